@@ -1,0 +1,19 @@
+// Server addresses as users type them: `host:port` or `unix:PATH`.
+#pragma once
+
+#include <string>
+
+namespace glrelay::proto {
+
+struct Address {
+  std::string host;  // An IPv6 host keeps its brackets.
+  int port = 0;
+  std::string path;  // Set for a Unix socket, which has no host.
+
+  // Throws std::invalid_argument with a message for the user.
+  static Address parse(const std::string& text);
+  std::string text() const;
+  bool is_local() const;
+};
+
+}  // namespace glrelay::proto

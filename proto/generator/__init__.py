@@ -1,0 +1,1 @@
+"""Generates the encoders, decoders and command table from gl.xml and the overlay."""

@@ -1,0 +1,54 @@
+"""The generator's command line."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import jinja2
+
+from . import opcodes
+from .model import Model, build_model
+from .overlay import Overlay
+from .pointers import GeneratorError
+from .registry import load_registry
+
+HERE = Path(__file__).parent
+
+
+def render(model: Model, out: Path, names: list[str]) -> None:
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE / "templates"), trim_blocks=True,
+                                     lstrip_blocks=True, keep_trailing_newline=True,
+                                     undefined=jinja2.StrictUndefined)
+    for name in names:
+        text = environment.get_template(f"{name}.j2").render(
+            model=model, gl_commands=[c for c in model.commands if c.is_gl],
+            sent=sorted((c for c in model.commands if c.has_opcode), key=lambda c: c.opcode))
+        path = out / name
+        # An unchanged file keeps its time, so nothing is compiled again.
+        if not path.exists() or path.read_text() != text:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--gl-xml", type=Path, default=Path("/usr/share/khronos-api/gl.xml"))
+    parser.add_argument("--registry", type=Path, default=HERE.parent / "registry")
+    parser.add_argument("--append-opcodes", action="store_true", help="give new commands their opcodes")
+    parser.add_argument("--out", type=Path, default=Path("."))
+    parser.add_argument("files", nargs="*", help="templates to render, without .j2")
+    options = parser.parse_args()
+    try:
+        model = build_model(load_registry(options.gl_xml), Overlay(options.registry))
+        if options.append_opcodes:
+            opcodes.append_missing(options.registry / "opcodes.txt", model.commands)
+        opcodes.assign(options.registry / "opcodes.txt", model.commands)
+    except GeneratorError as error:
+        print(f"generator: {error}", file=sys.stderr)
+        return 1
+    render(model, options.out, options.files)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,138 @@
+"""Joins the registry and the overlay into the commands that the templates print."""
+
+from dataclasses import dataclass, field
+
+from .overlay import Overlay
+from .pointers import Field, GeneratorError, make_field
+from .registry import Prototype, Registry, parse_prototype
+
+
+@dataclass
+class Command:
+    """`layout` is generated, raw, draw or none (the command is never sent as itself)."""
+
+    prototype: Prototype
+    layout: str
+    fields: list[Field] = field(default_factory=list)
+    aliases: list[str] = field(default_factory=list)
+    is_gl: bool = True
+    sent_as: str = ""
+    opcode: int = 0
+    client_handled: bool = False
+    client_tracked: bool = False
+    server_handled: bool = False
+    hooks: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.prototype.name
+
+    @property
+    def result(self) -> str:
+        return self.prototype.result
+
+    @property
+    def declared(self) -> list[str]:
+        return [f"{p.type} {p.name}" for p in self.prototype.parameters]
+
+    @property
+    def passed(self) -> list[str]:
+        return [p.name for p in self.prototype.parameters]
+
+    @property
+    def inline_fields(self) -> list[Field]:
+        return [f for f in self.fields if f.kind != "sized"]
+
+    @property
+    def sized_fields(self) -> list[Field]:
+        return [f for f in self.fields if f.kind == "sized"]
+
+    @property
+    def has_reply(self) -> bool:
+        return self.result != "void" or any(p.is_output for p in self.prototype.parameters)
+
+    @property
+    def is_simple(self) -> bool:
+        """It has a constant size and no reply."""
+        return not self.has_reply and not self.sized_fields
+
+    @property
+    def has_opcode(self) -> bool:
+        return self.layout != "none" and self.sent_as == self.name
+
+    @property
+    def khronos_opcode(self) -> int | None:
+        """Khronos's opcode, for GL 1.x commands whose GLX layout is just their parameters in order."""
+        opcode = self.prototype.render_opcode
+        if opcode is None or self.layout != "generated" or not self.is_simple:
+            return None
+        # GLX moves doubles to the front.
+        doubles = {"GLdouble" in f.parameter.type or "GLclampd" in f.parameter.type for f in self.fields}
+        return opcode if len(doubles) <= 1 and (opcode <= 230 or 4096 <= opcode <= 4134) else None
+
+
+@dataclass
+class Model:
+    commands: list[Command]
+    extensions: list[str]
+    not_relayed: list[str]
+    registry: Registry
+    overlay: Overlay
+
+
+def _layout(name: str, overlay: Overlay) -> str:
+    if overlay.lists("client", "only", name):
+        return "none"
+    if overlay.lists("server", "draws", name):
+        return "draw"
+    return "raw" if overlay.lists("server", "raw", name) else "generated"
+
+
+def _command(prototype: Prototype, overlay: Overlay) -> Command:
+    name = prototype.name
+    command = Command(prototype, _layout(name, overlay), sent_as=name)
+    command.client_handled = overlay.lists("client", "handled", name) or command.layout != "generated"
+    command.client_tracked = overlay.lists("client", "tracked", name)
+    command.server_handled = overlay.lists("server", "handled", name)
+    for side in ("client", "server"):
+        for when in ("before", "after"):
+            command.hooks[f"{side}_{when}"] = overlay.hooks(side, when, name)
+    if command.layout == "generated":
+        if "*" in prototype.result or prototype.result == "GLsync":
+            raise GeneratorError(f"gl{name} returns an address; it has to be written by hand")
+        command.fields = [make_field(prototype, parameter, overlay) for parameter in prototype.parameters]
+    return command
+
+
+def _relayed_names(registry: Registry, overlay: Overlay) -> set[str]:
+    for extension, declarations in overlay.data["added"].items():
+        prototypes = {p.name: p for p in map(parse_prototype, declarations)}
+        registry.prototypes.update(prototypes)
+        registry.extensions[extension] = set(prototypes)
+    names = registry.core.union(*(registry.extensions.get(name, set()) for name in overlay.extensions))
+    return {name for name in names if not overlay.lists("left_out", "commands", name)}
+
+
+def build_model(registry: Registry, overlay: Overlay) -> Model:
+    names = _relayed_names(registry, overlay)
+    commands = {name: _command(registry.prototypes[name], overlay)
+                for name in sorted(names) if registry.prototypes[name].alias not in names}
+    not_relayed = []
+    for name, prototype in sorted(registry.prototypes.items()):
+        target = prototype
+        while target.name not in commands and target.alias:
+            target = registry.prototypes[target.alias]
+        if target.name not in commands:
+            not_relayed.append(name)
+        elif target is not prototype:
+            commands[target.name].aliases.append(name)
+    for command in commands.values():
+        vector = commands.get(command.prototype.vector_form or "")
+        if vector and vector.khronos_opcode:
+            command.sent_as = vector.name
+    for key, layout in (("internal", "raw"), ("khronos_draws", "draw")):
+        for name in overlay.data["server"][key]:
+            commands[name] = Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name)
+    if unused := overlay.unused_patterns():
+        raise GeneratorError(f"overlay.toml: nothing matches {', '.join(unused)}")
+    return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay)

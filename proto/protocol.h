@@ -1,0 +1,19 @@
+// The numbers that both ends of a session agree on.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace glrelay::proto {
+
+inline constexpr uint32_t kVersion = 1;
+inline constexpr uint32_t kOldestVersion = 1;
+inline constexpr const char* kSessionMethod = "/glrelay.v1.Relay/Session";
+
+// Commands, replies and frames travel in pieces of about this size, well under gRPC's default limit.
+inline constexpr size_t kChunkBytes = size_t{1} << 20;
+inline constexpr size_t kMaxMessageBytes = size_t{4} << 20;
+
+inline constexpr uint32_t kMaxSurfaceSize = 16384;
+
+}  // namespace glrelay::proto
