@@ -1,0 +1,139 @@
+// The OSMesa back end. OSMesa keeps the real buffers in the context and copies colour out to our memory on
+// each flush, so a surface's colour is put back whenever it meets a context that last drew something else.
+#include <GL/osmesa.h>
+
+#include <array>
+#include <utility>
+
+#include "render_core/backends/pixel_upload.h"
+#include "render_core/backends/shared_library.h"
+#include "render_core/driver.h"
+
+namespace glrelay::render {
+namespace {
+
+struct OsContext : NativeContext {
+  std::unique_ptr<osmesa_context, void (*)(OSMesaContext)> handle{nullptr, nullptr};
+  uint64_t content = 0;
+};
+
+struct OsSurface : NativeSurface {
+  std::vector<uint32_t> pixels;
+  uint32_t width = 1;
+  uint32_t height = 1;
+  // Equals a context's while that context's own buffer holds these pixels. Zero until the first binding.
+  uint64_t content = 0;
+
+  proto::ImageView view() const { return {pixels.data(), width, height, width}; }
+};
+
+class OsMesaBackend final : public Backend {
+ public:
+  OsMesaBackend() {
+    traits_.name = "osmesa";
+    for (const uint32_t accum : {0, 16}) {
+      for (const auto& [depth, stencil] : {std::pair{0U, 0U}, {16, 0}, {24, 0}, {24, 8}}) {
+        traits_.formats.push_back({8, depth, stencil, accum, 0, false});
+      }
+    }
+    load_driver([this](const char* name) { return reinterpret_cast<void*>(OSMesaGetProcAddress(name)); });
+    // The first context pays for starting the driver; this way, no client does.
+    create_context({}, nullptr);
+  }
+
+  const BackendTraits& traits() const override { return traits_; }
+
+  std::unique_ptr<NativeContext> create_context(const ContextRequest& request, NativeContext* share) override {
+    if (request.api == Api::kGles) throw BackendError("OSMesa has no OpenGL ES; serve with --backend egl");
+    if (request.robust_access || request.lose_on_reset) {
+      throw BackendError("OSMesa has no robust contexts; serve with --backend egl");
+    }
+    const PixelFormat& format = traits_.formats[request.format];
+    const bool core = request.api == Api::kCore || request.forward_compatible;
+    const std::array<int, 15> list = {OSMESA_FORMAT,
+                                      OSMESA_BGRA,
+                                      OSMESA_DEPTH_BITS,
+                                      static_cast<int>(format.depth_bits),
+                                      OSMESA_STENCIL_BITS,
+                                      static_cast<int>(format.stencil_bits),
+                                      OSMESA_ACCUM_BITS,
+                                      static_cast<int>(format.accum_bits),
+                                      OSMESA_PROFILE,
+                                      core ? OSMESA_CORE_PROFILE : OSMESA_COMPAT_PROFILE,
+                                      OSMESA_CONTEXT_MAJOR_VERSION,
+                                      request.major,
+                                      OSMESA_CONTEXT_MINOR_VERSION,
+                                      request.minor,
+                                      0};
+    auto context = std::make_unique<OsContext>();
+    context->handle = {
+        OSMesaCreateContextAttribs(list.data(),
+                                   share != nullptr ? static_cast<OsContext*>(share)->handle.get() : nullptr),
+        OSMesaDestroyContext};
+    if (!context->handle) throw BackendError("the driver has no such context");
+    return context;
+  }
+
+  std::unique_ptr<NativeSurface> create_surface(uint32_t /*format*/, uint32_t width, uint32_t height) override {
+    auto surface = std::make_unique<OsSurface>();
+    surface->pixels.resize(size_t{width} * height);
+    surface->width = width;
+    surface->height = height;
+    return surface;
+  }
+
+  void make_current(NativeContext* native, NativeSurface* draw, NativeSurface* /*read*/) override {
+    if (context_ != nullptr) gl.Finish();
+    context_ = static_cast<OsContext*>(native);
+    surface_ = static_cast<OsSurface*>(draw);
+    if (context_ == nullptr) {
+      OSMesaMakeCurrent(nullptr, nullptr, GL_UNSIGNED_BYTE, 0, 0);
+      return;
+    }
+    void* memory = surface_ != nullptr ? surface_->pixels.data() : &no_surface_;
+    const proto::ImageView view = surface_ != nullptr ? surface_->view() : proto::ImageView{nullptr, 1, 1, 1};
+    if (OSMesaMakeCurrent(context_->handle.get(), memory, GL_UNSIGNED_BYTE, static_cast<GLsizei>(view.width),
+                          static_cast<GLsizei>(view.height)) == GL_FALSE) {
+      throw BackendError("OSMesa cannot bind this context to this surface");
+    }
+    OSMesaPixelStore(OSMESA_Y_UP, 0);
+    const uint64_t held = std::exchange(context_->content, ++contents_);
+    if (surface_ == nullptr) return;
+    if (surface_->content != 0 && surface_->content != held) upload_to_default_framebuffer(view);
+    surface_->content = context_->content;
+  }
+
+  proto::ImageView read_pixels(NativeSurface& surface) override {
+    if (&surface == surface_) gl.Finish();
+    return static_cast<OsSurface&>(surface).view();
+  }
+
+  void write_pixels(NativeSurface& native, proto::ImageView image) override {
+    auto& surface = static_cast<OsSurface&>(native);
+    if (&surface == surface_) return upload_to_default_framebuffer(image);
+    for (uint32_t y = 0; y < image.height; ++y) {
+      std::copy_n(image.row(y), image.width, surface.pixels.data() + size_t{y} * image.width);
+    }
+    surface.content = ++contents_;
+  }
+
+ private:
+  SharedLibrary library_{"libOSMesa.so.8"};
+  GLRELAY_IMPORT(OSMesaCreateContextAttribs);
+  GLRELAY_IMPORT(OSMesaDestroyContext);
+  GLRELAY_IMPORT(OSMesaGetProcAddress);
+  GLRELAY_IMPORT(OSMesaMakeCurrent);
+  GLRELAY_IMPORT(OSMesaPixelStore);
+
+  BackendTraits traits_;
+  OsContext* context_ = nullptr;
+  OsSurface* surface_ = nullptr;
+  uint32_t no_surface_ = 0;
+  uint64_t contents_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> open_osmesa() { return std::make_unique<OsMesaBackend>(); }
+
+}  // namespace glrelay::render

@@ -1,0 +1,26 @@
+#include "render_core/commands/batch.h"
+
+#include "proto/command_table.h"
+#include "render_core/driver.h"
+
+namespace glrelay::render {
+
+void run_command(Context& context, const proto::Command& command) {
+  const Decoder decoder = find_decoder(command.opcode);
+  if (decoder == nullptr)
+    throw proto::ProtocolError("malformed batch: no command has opcode " + std::to_string(command.opcode));
+  try {
+    proto::Reader parameters(command.parameters);
+    decoder(context, parameters);
+  } catch (const proto::ProtocolError& error) {
+    throw proto::ProtocolError(std::string("malformed ") + proto::find_command(command.opcode)->name +
+                               " command: " + error.what());
+  }
+}
+
+void run_batch(Context& context, proto::Bytes commands) {
+  if (commands.size() % 4 != 0) throw proto::ProtocolError("malformed batch: its size is no multiple of 4");
+  for (proto::Reader batch(commands); batch.left() > 0;) run_command(context, proto::next_command(batch));
+}
+
+}  // namespace glrelay::render

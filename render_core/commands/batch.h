@@ -1,0 +1,14 @@
+// Runs the commands of a batch.
+#pragma once
+
+#include "proto/wire/framing.h"
+
+namespace glrelay::render {
+
+class Context;
+
+// Both need the context to be current. They throw ProtocolError, naming the command, if one is malformed.
+void run_command(Context& context, const proto::Command& command);
+void run_batch(Context& context, proto::Bytes commands);
+
+}  // namespace glrelay::render

@@ -1,0 +1,128 @@
+// Mapped buffers. The driver's mapping stays on the server, and the client works on a copy of it.
+#include "proto/wire/byte_runs.h"
+#include "proto/wire/map_command.h"
+#include "render_core/commands/bound_buffer.h"
+
+namespace glrelay::render {
+namespace {
+
+using proto::BufferNaming;
+
+struct Mapping {
+  std::byte* data = nullptr;
+  uint64_t offset = 0;
+  uint64_t length = 0;
+  GLbitfield access = 0;
+};
+
+// The driver is asked each time: any context may have unmapped, replaced or deleted the buffer meanwhile.
+Mapping find_mapping(Context& context, GLuint name) {
+  if (!context.outside_begin_end() || gl.IsBuffer(name) == GL_FALSE) return {};
+  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
+  const auto get = [&](GLenum pname) { return buffer_parameter(context, GL_ARRAY_BUFFER, pname); };
+  void* data = nullptr;
+  gl.GetBufferPointerv(GL_ARRAY_BUFFER, GL_BUFFER_MAP_POINTER, &data);
+  if (data == nullptr) return {};
+  return {static_cast<std::byte*>(data), get(GL_BUFFER_MAP_OFFSET), get(GL_BUFFER_MAP_LENGTH),
+          static_cast<GLbitfield>(get(GL_BUFFER_ACCESS_FLAGS))};
+}
+
+void* map(const proto::MapRequest& request) {
+  const auto& [naming, buffer, ranged, access, offset, length, kept] = request;
+  switch (naming) {
+    case BufferNaming::kTarget:
+      return ranged != 0 ? gl.MapBufferRange(buffer, offset, length, access) : gl.MapBuffer(buffer, access);
+    case BufferNaming::kName:
+      return ranged != 0 ? gl.MapNamedBufferRange(buffer, offset, length, access)
+                         : gl.MapNamedBuffer(buffer, access);
+    case BufferNaming::kNameExt:
+      return ranged != 0 ? gl.MapNamedBufferRangeEXT(buffer, offset, length, access)
+                         : gl.MapNamedBufferEXT(buffer, access);
+  }
+  throw proto::ProtocolError("it names its buffer in an unknown way");
+}
+
+GLuint name_of(const proto::MapRequest& request) {
+  if (request.naming != BufferNaming::kTarget) return request.buffer;
+  const size_t index = proto::buffer_target_index(request.buffer);
+  return index < proto::kBufferTargets.size() ? Context::integer(proto::kBufferTargets[index].binding) : 0;
+}
+
+}  // namespace
+
+void raw::MapBufferRange(Context& context, proto::Reader& reader) {
+  const auto request = reader.get<proto::MapRequest>();
+  reader.expect_end();
+  const GLuint name = map(request) != nullptr ? name_of(request) : 0;
+  const Mapping mapping = name != 0 ? find_mapping(context, name) : Mapping{};
+  proto::Writer& out = context.start_reply();
+  if (mapping.data != nullptr) {
+    proto::MapReply reply{mapping.offset, mapping.length, name, mapping.access, proto::MapContent::kFollows, 0};
+    if ((mapping.access & (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)) != 0) {
+      // Both ends start from zeros, so that only what the program writes has to travel.
+      std::memset(mapping.data, 0, mapping.length);
+      reply.content = proto::MapContent::kZeros;
+    } else if (request.kept != proto::ContentHash{} &&
+               request.kept == proto::content_hash(mapping.data, mapping.length)) {
+      reply.content = proto::MapContent::kKept;
+    }
+    out.put(reply);
+    if (reply.content == proto::MapContent::kFollows) out.bytes({mapping.data, mapping.length});
+    context.group->mapping_twins.erase(name);
+    if ((mapping.access & GL_MAP_PERSISTENT_BIT) != 0) {
+      context.group->mapping_twins[name].assign(mapping.data, mapping.data + mapping.length);
+    }
+  }
+  context.send_reply();
+}
+
+void raw::WriteMapping(Context& context, proto::Reader& reader) {
+  const auto name = reader.get<GLuint>();
+  const Mapping mapping = find_mapping(context, name);
+  if ((mapping.access & GL_MAP_WRITE_BIT) == 0) return;
+  const auto twin = context.group->mapping_twins.find(name);
+  const bool has_twin = twin != context.group->mapping_twins.end() && twin->second.size() == mapping.length;
+  proto::read_runs(reader, mapping.length, [&](uint64_t at, proto::Bytes bytes) {
+    std::memcpy(mapping.data + at, bytes.data(), bytes.size());
+    if (has_twin) std::memcpy(twin->second.data() + at, bytes.data(), bytes.size());
+  });
+  reader.expect_end();
+}
+
+void raw::EndMapping(Context& context, proto::Reader& reader) {
+  const auto name = reader.get<GLuint>();
+  reader.expect_end();
+  if (find_mapping(context, name).data == nullptr) return context.raise(GL_INVALID_OPERATION);
+  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
+  gl.UnmapBuffer(GL_ARRAY_BUFFER);
+  context.group->mapping_twins.erase(name);
+}
+
+void raw::IsMapped(Context& context, proto::Reader& reader) {
+  const auto name = reader.get<GLuint>();
+  reader.expect_end();
+  const bool mapped = find_mapping(context, name).data != nullptr;
+  context.start_reply().put(static_cast<uint32_t>(mapped));
+  context.send_reply();
+}
+
+void raw::ReadMappings(Context& context, proto::Reader& reader) {
+  reader.expect_end();
+  proto::Writer& out = context.start_reply();
+  if (!context.outside_begin_end()) return context.send_reply();
+  auto& twins = context.group->mapping_twins;
+  for (auto twin = twins.begin(); twin != twins.end();) {
+    const Mapping mapping = find_mapping(context, twin->first);
+    if ((mapping.access & GL_MAP_PERSISTENT_BIT) == 0 || mapping.length != twin->second.size()) {
+      twin = twins.erase(twin);
+      continue;
+    }
+    out.put(twin->first);
+    proto::RunWriter runs(out);
+    proto::add_changes(runs, {mapping.data, mapping.length}, twin->second.data(), 0, 0);
+    ++twin;
+  }
+  context.send_reply();
+}
+
+}  // namespace glrelay::render

@@ -1,0 +1,229 @@
+#include "render_core/session.h"
+
+#include <map>
+
+#include "proto/protocol.h"
+#include "render_core/commands/batch.h"
+#include "render_core/context.h"
+#include "render_core/message_output.h"
+
+namespace glrelay::render {
+
+using proto::ProtocolError;
+
+class Session::State {
+ public:
+  State(Backend& backend, const SessionLimits& limits, Send send)
+      : backend_(backend), limits_(limits), output_(std::move(send)) {}
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() {
+    try {
+      release();
+    } catch (const BackendError&) {
+      // Nothing is left to draw with, so there is no one to tell.
+    }
+  }
+
+  void handle(const v1::ClientMessage& message) {
+    if (message.has_hello() == welcomed_) throw ProtocolError("a session has one Hello, and it comes first");
+    switch (message.kind_case()) {
+      case v1::ClientMessage::kHello: return welcome(message.hello());
+      case v1::ClientMessage::kCreateContext: return create_context(message.create_context());
+      case v1::ClientMessage::kDestroyContext: return destroy_context(message.destroy_context().context());
+      case v1::ClientMessage::kCreateSurface: return create_surface(message.create_surface());
+      case v1::ClientMessage::kResizeSurface: return resize_surface(message.resize_surface());
+      case v1::ClientMessage::kDestroySurface: return destroy_surface(message.destroy_surface().surface());
+      case v1::ClientMessage::kBind: return bind(message.bind());
+      case v1::ClientMessage::kBatch: return run(message.batch());
+      case v1::ClientMessage::kSwapBuffers:
+        return find(surfaces_, message.swap_buffers().surface(), "surface")->swap();
+      case v1::ClientMessage::kPing: return pong(message.ping().token());
+      case v1::ClientMessage::KIND_NOT_SET: break;
+    }
+    throw ProtocolError("the client sent a kind of message that this server does not know");
+  }
+
+ private:
+  struct Stream {
+    std::unique_ptr<Context> context;
+    proto::LargeCommand large;
+  };
+
+  template <class T>
+  static T& find(std::map<uint32_t, T>& objects, uint32_t id, const char* kind) {
+    const auto found = objects.find(id);
+    if (found == objects.end())
+      throw ProtocolError(std::string("there is no ") + kind + " " + std::to_string(id));
+    return found->second;
+  }
+
+  void check_format(uint32_t format) const {
+    if (format >= backend_.traits().formats.size())
+      throw ProtocolError("there is no pixel format " + std::to_string(format));
+  }
+
+  void check_size(uint32_t width, uint32_t height) const {
+    if (width == 0 || height == 0 || std::max(width, height) > limits_.surface_size) {
+      throw ProtocolError("a surface of " + std::to_string(width) + "x" + std::to_string(height) +
+                          " is empty or past the server's limit of " + std::to_string(limits_.surface_size) +
+                          " (--max-surface-size)");
+    }
+  }
+
+  void release() {
+    current_ = nullptr;
+    backend_.make_current(nullptr, nullptr, nullptr);
+  }
+
+  void welcome(const v1::Hello& hello) {
+    welcomed_ = true;
+    v1::ServerMessage message;
+    v1::Welcome& welcome = *message.mutable_welcome();
+    const BackendTraits& traits = backend_.traits();
+    welcome.set_version(std::min(hello.version(), proto::kVersion));
+    welcome.set_backend(traits.name);
+    welcome.set_max_surface_size(limits_.surface_size);
+    welcome.set_has_gles(traits.has_gles);
+    welcome.set_has_robustness(traits.has_robustness);
+    for (const PixelFormat& format : traits.formats) {
+      v1::PixelFormat& out = *welcome.add_formats();
+      out.set_alpha_bits(format.alpha_bits);
+      out.set_depth_bits(format.depth_bits);
+      out.set_stencil_bits(format.stencil_bits);
+      out.set_accum_bits(format.accum_bits);
+      out.set_samples(format.samples);
+      out.set_srgb(format.srgb);
+    }
+    output_.send(message);
+  }
+
+  static ContextRequest read_request(const v1::CreateContext& create) {
+    if (!v1::Api_IsValid(create.api()) || create.major() > 99 || create.minor() > 99)
+      throw BackendError("no such API or version exists");
+    return {create.format(),
+            static_cast<Api>(create.api()),
+            std::max(1, static_cast<int>(create.major())),
+            static_cast<int>(create.minor()),
+            create.debug(),
+            create.forward_compatible(),
+            create.robust_access(),
+            create.lose_on_reset(),
+            create.no_error()};
+  }
+
+  void create_context(const v1::CreateContext& create) {
+    if (create.context() == 0 || contexts_.contains(create.context()))
+      throw ProtocolError("a new context needs an unused id");
+    check_format(create.format());
+    Context* share = create.share() != 0 ? find(contexts_, create.share(), "context").context.get() : nullptr;
+    v1::ServerMessage message;
+    v1::ContextInfo& info = *message.mutable_context_info();
+    info.set_context(create.context());
+    try {
+      if (contexts_.size() >= limits_.contexts) {
+        throw BackendError("the server's limit of " + std::to_string(limits_.contexts) +
+                           " contexts is reached (--max-contexts)");
+      }
+      current_ = nullptr;
+      auto context =
+          std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_, scratch_);
+      describe(context->description(), info);
+      contexts_[create.context()].context = std::move(context);
+    } catch (const BackendError& error) {
+      info.set_refusal(error.what());
+    }
+    output_.send(message);
+  }
+
+  static void describe(const ContextDescription& about, v1::ContextInfo& info) {
+    info.set_api(static_cast<v1::Api>(about.api));
+    info.set_vendor(about.vendor);
+    info.set_renderer(about.renderer);
+    info.set_version(about.version);
+    for (const std::string& name : about.extensions) info.add_extensions(name);
+    for (const GLenum name : about.known_state) info.add_known_state(name);
+    info.set_vertex_attribs(about.vertex_attribs);
+    info.set_texture_coords(about.texture_coords);
+  }
+
+  void destroy_context(uint32_t id) {
+    find(contexts_, id, "context");
+    release();
+    contexts_.erase(id);
+  }
+
+  void create_surface(const v1::CreateSurface& create) {
+    if (create.surface() == 0 || surfaces_.contains(create.surface()))
+      throw ProtocolError("a new surface needs an unused id");
+    if (surfaces_.size() >= limits_.surfaces) {
+      throw ProtocolError("the server's limit of " + std::to_string(limits_.surfaces) +
+                          " surfaces is reached (--max-surfaces)");
+    }
+    check_format(create.format());
+    check_size(create.width(), create.height());
+    surfaces_[create.surface()] = std::make_shared<Surface>(
+        backend_, output_,
+        SurfaceRequest{create.surface(), create.format(), create.width(), create.height(),
+                       create.double_buffered(), create.offscreen()});
+  }
+
+  void resize_surface(const v1::ResizeSurface& resize) {
+    check_size(resize.width(), resize.height());
+    release();
+    find(surfaces_, resize.surface(), "surface")->resize(resize.width(), resize.height());
+  }
+
+  // A context that is bound to the surface keeps it alive.
+  void destroy_surface(uint32_t id) {
+    find(surfaces_, id, "surface");
+    surfaces_.erase(id);
+  }
+
+  void bind(const v1::Bind& bind) {
+    if ((bind.draw() == 0) != (bind.read() == 0))
+      throw ProtocolError("a context needs both a draw and a read surface, or neither");
+    const auto surface = [&](uint32_t id) { return id != 0 ? find(surfaces_, id, "surface") : nullptr; };
+    Context& context = *find(contexts_, bind.context(), "context").context;
+    release();
+    context.framebuffer.set_surfaces(surface(bind.draw()), surface(bind.read()));
+  }
+
+  void run(const v1::Batch& batch) {
+    Stream& stream = find(contexts_, batch.context(), "context");
+    Context& context = *stream.context;
+    if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
+    const proto::Bytes bytes = proto::as_bytes(batch.commands());
+    if (!batch.large()) {
+      if (stream.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
+      run_batch(context, bytes);
+    } else if (const std::optional<proto::Command> command = stream.large.add(bytes)) {
+      run_command(context, *command);
+      stream.large.reset();
+    }
+  }
+
+  void pong(uint64_t token) {
+    v1::ServerMessage message;
+    message.mutable_pong()->set_token(token);
+    output_.send(message);
+  }
+
+  Backend& backend_;
+  SessionLimits limits_;
+  MessageOutput output_;
+  Scratch scratch_;
+  bool welcomed_ = false;
+  std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
+  std::map<uint32_t, Stream> contexts_;
+  Context* current_ = nullptr;
+};
+
+Session::Session(Backend& backend, const SessionLimits& limits, Send send)
+    : state_(std::make_unique<State>(backend, limits, std::move(send))) {}
+
+Session::~Session() = default;
+
+void Session::handle(const v1::ClientMessage& message) { state_->handle(message); }
+
+}  // namespace glrelay::render

@@ -1,0 +1,101 @@
+#include "render_core/surfaces/default_framebuffer.h"
+
+#include "render_core/context.h"
+
+namespace glrelay::render {
+namespace {
+
+bool is_front(GLenum buffer) { return buffer == GL_FRONT || buffer == GL_FRONT_LEFT; }
+bool is_both(GLenum buffer) { return buffer == GL_FRONT_AND_BACK || buffer == GL_LEFT; }
+
+}  // namespace
+
+void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
+  draw_ = std::move(draw);
+  read_ = std::move(read);
+}
+
+void DefaultFramebuffer::make_current() {
+  backend_.make_current(&native_, draw_ ? draw_->native() : nullptr, read_ ? read_->native() : nullptr);
+  if (!draw_) return;
+  const SurfaceRequest& surface = draw_->request();
+  if (!std::exchange(had_surface_, true)) {
+    // The context has already been current without a surface, which used up the driver's own first time.
+    gl.Viewport(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
+    gl.Scissor(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
+    if (context_.api() != Api::kGles && context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
+      const GLenum buffer = surface.double_buffered ? GL_BACK : GL_FRONT;
+      gl.DrawBuffer(buffer);
+      gl.ReadBuffer(buffer);
+    }
+  } else if (context_.api() != Api::kGles && !context_.may_be_in_begin_end() &&
+             context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && context_.list_mode == 0) {
+    // The driver keeps the choice with each native surface, but GL keeps it with the context.
+    context_.quietly([&] {
+      gl.DrawBuffer(draw_token_);
+      gl.ReadBuffer(read_token_);
+    });
+  }
+  follow_choice();
+}
+
+void DefaultFramebuffer::follow_choice() {
+  if (!draw_ || context_.api() == Api::kGles) return;
+  if (!context_.may_be_in_begin_end()) {
+    if (context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) draw_token_ = context_.integer(GL_DRAW_BUFFER);
+    if (context_.integer(GL_READ_FRAMEBUFFER_BINDING) == 0) read_token_ = context_.integer(GL_READ_BUFFER);
+  }
+  draw_->draw_to(is_front(draw_token_)  ? ColorBuffer::kFront
+                 : is_both(draw_token_) ? ColorBuffer::kBoth
+                                        : ColorBuffer::kBack);
+}
+
+void DefaultFramebuffer::begin_read(bool copies) {
+  if (!read_) return;
+  const ColorBuffer wanted =
+      is_front(read_token_) || is_both(read_token_) ? ColorBuffer::kFront : ColorBuffer::kBack;
+  const bool separate = backend_.traits().has_read_surface;
+  if (read_->holds(wanted) && (separate || read_ == draw_)) return;
+  if (!context_.outside_begin_end() || context_.integer(GL_READ_FRAMEBUFFER_BINDING) != 0) return;
+  diverted_ = true;
+  if (copies && separate && read_ == draw_) {
+    const SurfaceRequest& surface = read_->request();
+    stand_in_ = backend_.create_surface(surface.format, surface.width, surface.height);
+    backend_.write_pixels(*stand_in_, read_->pixels(wanted));
+    backend_.make_current(&native_, draw_->native(), stand_in_.get());
+    return;
+  }
+  read_->hold(wanted);
+  if (!separate && read_ != draw_) backend_.make_current(&native_, read_->native(), read_->native());
+}
+
+void DefaultFramebuffer::end_read() {
+  if (!std::exchange(diverted_, false)) return;
+  make_current();
+  stand_in_.reset();
+}
+
+void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false); }
+void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true); }
+void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
+
+void hook::color_buffers_change(Context& context) {
+  context.note_listable_change();
+  if (context.outside_begin_end()) context.framebuffer.follow_choice();
+}
+
+void handle::Flush(Context& context) {
+  gl.Flush();
+  Surface* surface = context.framebuffer.draw_surface();
+  if (surface != nullptr && context.outside_begin_end()) surface->flush();
+}
+
+void raw::Finish(Context& context, proto::Reader& reader) {
+  reader.expect_end();
+  gl.Finish();
+  handle::Flush(context);
+  context.start_reply();
+  context.send_reply();
+}
+
+}  // namespace glrelay::render
