@@ -1,0 +1,46 @@
+folder_headers(client_lib)
+system_library(png libpng)
+system_library(grpc grpc++)
+system_library(x11 x11 x11-xcb xcb xcb-shm)
+generate_from_registry(entry_points client_lib client_lib/entry_points.h client_lib/entry_points.cpp)
+generate_from_registry(public_gl public glrelay/gl.h)
+
+# A library that lives in someone else's process: it exports `symbols` and nothing else, and is never unloaded,
+# since threads and X hooks point into it.
+function(guest_library name symbols)
+  set(script ${CMAKE_CURRENT_BINARY_DIR}/${name}.map)
+  file(CONFIGURE OUTPUT ${script} CONTENT "{ global: ${symbols}; local: *; };\n")
+  target_link_options(${name} PRIVATE LINKER:--version-script=${script} LINKER:-z,nodelete)
+  set_target_properties(${name} PROPERTIES INSTALL_RPATH $ORIGIN)
+endfunction()
+
+add_library(glrelay_counters STATIC session/counters.cpp)
+target_link_libraries(glrelay_counters PUBLIC client_lib_headers glrelay_proto)
+
+file(GLOB sources CONFIGURE_DEPENDS draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp)
+list(FILTER sources EXCLUDE REGEX /counters.cpp$)
+add_library(glrelay SHARED ${sources} ${entry_points} ${public_gl})
+target_include_directories(glrelay PUBLIC
+  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>")
+target_compile_features(glrelay PUBLIC cxx_std_20)
+target_link_libraries(glrelay PRIVATE glrelay_counters PkgConfig::png Threads::Threads)
+set_target_properties(glrelay PROPERTIES SOVERSION 0)
+guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")
+
+add_library(glrelay_grpc MODULE transport/grpc_transport.cpp)
+target_link_libraries(glrelay_grpc PRIVATE client_lib_headers proto_headers PkgConfig::grpc)
+guest_library(glrelay_grpc glrelay_open_transport)
+add_dependencies(glrelay glrelay_grpc)
+
+add_library(glrelay_x11 STATIC x11/window_presenter.cpp x11/x_image.cpp)
+target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers PkgConfig::x11)
+
+foreach(api glx egl)
+  string(TOUPPER ${api} upper)
+  file(GLOB sources CONFIGURE_DEPENDS ${api}/*.cpp)
+  add_library(${upper}_glrelay SHARED ${sources})
+  target_link_libraries(${upper}_glrelay PRIVATE glrelay_x11)
+  set_target_properties(${upper}_glrelay PROPERTIES SOVERSION 0)
+  guest_library(${upper}_glrelay __${api}_Main)
+endforeach()
+configure_file(egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)

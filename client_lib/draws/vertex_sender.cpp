@@ -1,0 +1,214 @@
+#include "client_lib/draws/vertex_sender.h"
+
+#include "client_lib/gl/call.h"
+#include "client_lib/gl/readable_memory.h"
+
+namespace glrelay::client {
+namespace {
+
+using proto::Draw;
+using proto::Opcode;
+using proto::VertexRun;
+
+// Below this, looking a block up costs about as much as sending it.
+constexpr uint64_t kSmallestCached = 256;
+
+const std::byte* at_address(uint64_t address) { return reinterpret_cast<const std::byte*>(address); }
+
+void read_runs(proto::Reader& reply, std::vector<VertexRun>& runs) {
+  runs.resize(reply.count(sizeof(VertexRun)));
+  for (VertexRun& run : runs) run = reply.get<VertexRun>();
+}
+
+}  // namespace
+
+void VertexSender::send(Draw draw) {
+  context_.cause = draw.form;
+  context_.group->mappings.publish(context_);
+  infos_.clear();
+  cache_.start_draw();
+  next_transient_ = 0;
+  too_large_ = false;
+  if (draw.has(proto::kHasParts)) draw.parts = parts;
+  send_sources(draw);
+  if (too_large_) return context_.stream.raise(GL_OUT_OF_MEMORY);
+  draw.arrays = infos_;
+  context_.scratch.clear();
+  const Opcode opcode = proto::write_draw(context_.scratch, draw);
+  context_.stream.queue_bytes(opcode, context_.scratch.view());
+  context_.stream.end_call();
+}
+
+void VertexSender::send_sources(Draw& draw) {
+  StateMirror& mirror = context_.mirror;
+  if (draw.has(proto::kUsesElementArray)) {
+    if (!mirror.uses_client_arrays || mirror.vertex_array().element_array.enabled == 0) return;
+    draw.type = mirror.vertex_array().element_array.type;
+  }
+  const bool is_element = draw.form == Opcode::ArrayElement;
+  if (!draw.reads_arrays()) return;
+
+  bool known_here = !draw.has(proto::kIndexed | proto::kIndirect);
+  if (!draw.has(proto::kIndirect)) {
+    known_here = known_here || send_indices(draw);
+  } else if (context_.info.api == Api::kCompatibility && !draw.has(proto::kHasCountOffset) &&
+             mirror.buffer(GL_DRAW_INDIRECT_BUFFER) == 0) {
+    send_plain(GL_DRAW_INDIRECT_BUFFER, at_address(std::exchange(draw.offset, 0)), draw.indirect_bytes() / 4, 4,
+               GL_UNSIGNED_INT);
+  }
+  if (!mirror.uses_client_arrays) return;
+
+  const proto::VertexArrays& arrays =
+      (is_element && mirror.in_begin_end ? mirror.last_vertex_array() : mirror.vertex_array()).arrays;
+  slots_.clear();
+  for (uint32_t slot = 0; slot < arrays.size(); ++slot) {
+    if (arrays[slot].in_client_memory()) slots_.push_back(slot);
+  }
+  // glArrayElement reads every enabled array; other draws, only those that the shader uses.
+  if (!slots_.empty() && find_use(draw, known_here))
+    send_arrays(mirror.last_vertex_array().arrays, !is_element);
+}
+
+bool VertexSender::send_indices(Draw& draw) {
+  if (draw.has(proto::kUsesElementArray)) {
+    const proto::ElementArray& elements = context_.mirror.vertex_array().element_array;
+    if (elements.object != 0) return false;
+    draw.offset = elements.address;
+  } else if (context_.mirror.buffer(GL_ELEMENT_ARRAY_BUFFER) != 0) {
+    return false;
+  }
+  const uint32_t size = proto::index_bytes(draw.type);
+  const std::byte* indices = at_address(std::exchange(draw.offset, 0));
+  uint64_t count = draw.count;
+  if (draw.has(proto::kHasParts)) {
+    joined_indices_.clear();
+    for (proto::DrawPart& part : parts) {
+      const std::byte* list = at_address(std::exchange(part.offset, joined_indices_.size()));
+      if (!is_readable(list, uint64_t{size} * part.count)) return false;
+      joined_indices_.insert(joined_indices_.end(), list, list + uint64_t{size} * part.count);
+    }
+    indices = joined_indices_.data();
+    count = joined_indices_.size() / size;
+  }
+  indices_ = static_cast<const std::byte*>(send_plain(GL_ELEMENT_ARRAY_ATI, indices, count, size, draw.type));
+  return indices_ != nullptr;
+}
+
+const void* VertexSender::send_plain(GLenum array, const void* data, uint64_t count, uint32_t item_bytes,
+                                     GLenum type) {
+  if (count == 0 || count >= UINT32_MAX) return nullptr;
+  const VertexRun all{0, static_cast<uint32_t>(count)};
+  const std::optional<uint32_t> number =
+      send_block({address_of(data), item_bytes, item_bytes}, {&all, 1}, true);
+  if (!number) return nullptr;
+  infos_.push_back({type, 1, {array, 0}, 0, 0, 0, *number, 0});
+  return data;
+}
+
+bool VertexSender::find_use(const Draw& draw, bool known_here) {
+  if (!known_here) {
+    // The indices are in a buffer, which the GL itself may have written. Only the server can look.
+    Draw question = draw;
+    question.arrays = infos_;
+    proto::Writer& out = context_.scratch;
+    out.clear();
+    out.put(uint32_t{0});
+    out.patch(0, static_cast<uint32_t>(proto::write_draw(out, question)));
+    context_.stream.queue_bytes(Opcode::GetVertexUse, out.view());
+    proto::Reader reply = context_.stream.wait(draw.form);
+    if (reply.left() == 0) return false;
+    read_runs(reply, asked_vertices_);
+    read_runs(reply, instances_);
+    vertices_ = asked_vertices_;
+    return true;
+  }
+  const bool is_element = draw.form == Opcode::ArrayElement;
+  const VertexRules& rules =
+      is_element && context_.mirror.in_begin_end ? context_.mirror.last_rules() : context_.mirror.rules();
+  if (is_element && rules.restart.enabled != 0 && rules.restart.index == static_cast<uint32_t>(draw.first))
+    return false;
+  const bool indexed = draw.has(proto::kIndexed);
+  lists_.clear();
+  const auto add = [&](uint64_t offset, int32_t count, int32_t base_vertex) {
+    const auto bias = static_cast<uint32_t>(indexed ? base_vertex : offset) + rules.base;
+    if (count > 0)
+      lists_.push_back({indexed ? indices_ + offset : nullptr, static_cast<uint32_t>(count), bias});
+  };
+  if (!draw.has(proto::kHasParts)) add(draw.first, draw.count, draw.base_vertex);
+  for (const proto::DrawPart& part : draw.parts) add(part.offset, part.count, part.base_vertex);
+  const uint32_t size = proto::index_bytes(draw.type);
+  const proto::DrawIndices indices{lists_, size, indexed ? rules.restart.index_for(size) : std::nullopt};
+  const proto::IndexRange range = proto::vertex_range(indices);
+  if (range.max > proto::kMaxVertex) return false;  // The server raises the error.
+  vertices_ = finder_.find(indices, range);
+  instances_.assign(1, {draw.base_instance, static_cast<uint32_t>(draw.instances)});
+  return true;
+}
+
+void VertexSender::send_arrays(const proto::VertexArrays& arrays, bool probe) {
+  std::ranges::sort(slots_, {}, [&](uint32_t slot) { return arrays[slot].address; });
+  for (size_t first = 0, end = 0; first < slots_.size(); first = end) {
+    const proto::VertexArray& leader = arrays[slots_[first]];
+    Block block{leader.address, leader.step(), leader.element_bytes()};
+    for (end = first + 1; end < slots_.size(); ++end) {
+      const proto::VertexArray& next = arrays[slots_[end]];
+      const uint64_t width = next.address - leader.address + next.element_bytes();
+      if (next.step() != block.stride || next.divisor != leader.divisor || width > block.stride) break;
+      block.width = std::max(block.width, static_cast<uint32_t>(width));
+    }
+    std::span<const VertexRun> runs = vertices_;
+    VertexRun per_instance{};
+    if (leader.divisor != 0) {
+      const proto::IndexRange range = proto::instance_range(instances_, leader.divisor);
+      per_instance = {range.min, range.max - range.min + 1};
+      runs = {&per_instance, range.empty() || range.max > proto::kMaxVertex ? 0U : 1U};
+    }
+    const std::optional<uint32_t> number = send_block(block, runs, probe);
+    for (size_t i = first; i < end && number; ++i) {
+      const proto::VertexArray& array = arrays[slots_[i]];
+      infos_.push_back({array.type, array.size, proto::array_name(slots_[i]), array.normalized, array.integer,
+                        0, *number, static_cast<uint32_t>(array.address - leader.address)});
+    }
+  }
+}
+
+std::optional<uint32_t> VertexSender::send_block(Block block, std::span<const VertexRun> runs, bool probe) {
+  if (runs.empty() || block.width == 0) return std::nullopt;
+  const auto bytes_of = [&](VertexRun run) {
+    return proto::Bytes(at_address(block.address + uint64_t{run.first} * block.stride),
+                        proto::run_bytes(run.count, block.stride, block.width));
+  };
+  const auto readable = [&](VertexRun run) { return is_readable(bytes_of(run).data(), bytes_of(run).size()); };
+  uint64_t cost = runs.size_bytes();
+  for (const VertexRun& run : runs) cost += bytes_of(run).size();
+  if (probe) {
+    // One look at everything is cheaper than one at each run, unless the runs are far apart.
+    const VertexRun whole{runs.front().first, runs.back().first + runs.back().count - runs.front().first};
+    const bool all_readable = bytes_of(whole).size() <= cost + 65536 * runs.size() && readable(whole);
+    if (!all_readable && !std::ranges::all_of(runs, readable)) return std::nullopt;
+  }
+  too_large_ = too_large_ || cost + 16 > proto::kMaxLargeCommand;
+  if (too_large_) return std::nullopt;
+
+  CommandStream& stream = context_.stream;
+  std::array<uint32_t, 4> header = {0, block.stride, block.width, static_cast<uint32_t>(runs.size())};
+  std::optional<uint32_t> number;
+  if (cost >= kSmallestCached && cost <= proto::kBlockCacheBytes) {
+    proto::ContentHash content =
+        proto::content_hash(runs.data(), runs.size_bytes(), proto::content_hash(header.data(), sizeof header));
+    for (const VertexRun& run : runs)
+      content = proto::content_hash(bytes_of(run).data(), bytes_of(run).size(), content);
+    if ((number = cache_.find(content))) return number;
+    number = cache_.add(content, cost,
+                        [&](uint32_t dropped) { stream.queue(Opcode::VertexBlock, dropped, 0U, 0U, 0U); });
+  }
+  header[0] = number ? *number : next_transient_++;
+  stream.begin(Opcode::VertexBlock, sizeof header + cost);
+  stream.write(std::as_bytes(std::span(header)));
+  stream.write(std::as_bytes(runs));
+  for (const VertexRun& run : runs) stream.write(bytes_of(run));
+  stream.end();
+  return header[0];
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,200 @@
+// The EGL entry points for displays, devices and configs.
+#include <algorithm>
+#include <utility>
+
+#include "client_lib/egl/objects.h"
+
+// Last, because of its macros.
+#include <X11/Xlib.h>
+
+namespace glrelay::egl {
+namespace {
+
+// The one device is the server.
+int device = 0;
+
+void check_device(EGLDeviceEXT handle) {
+  if (handle != &device) throw Failure{EGL_BAD_DEVICE_EXT};
+}
+
+uint32_t open_x_display(EglDisplay& display) {
+  Display* own = display.native == nullptr ? XOpenDisplay(nullptr) : nullptr;
+  Display* dpy = own != nullptr ? own : static_cast<Display*>(display.native);
+  if (dpy == nullptr) return 0;
+  display.x_display_name = DisplayString(dpy);
+  const Visual* visual = DefaultVisual(dpy, DefaultScreen(dpy));
+  const auto id = static_cast<uint32_t>(visual->red_mask == 0xFF0000 ? visual->visualid : 0);
+  if (own != nullptr) XCloseDisplay(own);
+  return id;
+}
+
+EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
+  return guarded([&]() -> EGLBoolean {
+    const std::lock_guard lock(objects().mutex);
+    EglDisplay& display = *objects().displays.at(handle);
+    if (display.configs.empty()) {
+      // The default display is X11's where there is one, and otherwise has only pbuffers.
+      const bool tries_x = display.platform == EGL_PLATFORM_X11_KHR || display.platform == EGL_NONE;
+      const uint32_t visual = tries_x ? open_x_display(display) : 0;
+      if (display.platform == EGL_PLATFORM_X11_KHR && display.x_display_name.empty())
+        throw Failure{EGL_NOT_INITIALIZED};
+      display.configs = make_configs(process_connection().server(), visual);
+    }
+    display.initialized = true;
+    if (major != nullptr) *major = 1;
+    if (minor != nullptr) *minor = 5;
+    return EGL_TRUE;
+  });
+}
+
+// Whatever is current stays alive until it is released.
+EGLBoolean terminate(EGLDisplay handle) {
+  return guarded([&]() -> EGLBoolean {
+    const std::lock_guard lock(objects().mutex);
+    EglDisplay& display = *objects().displays.at(handle);
+    display.initialized = false;
+    display.surfaces.clear();
+    display.contexts.clear();
+    display.syncs.clear();
+    return EGL_TRUE;
+  });
+}
+
+const char* display_extensions() {
+  static const std::string& list = *new std::string([] {
+    const ServerInfo& server = process_connection().server();
+    std::string names =
+        "EGL_KHR_create_context EGL_KHR_create_context_no_error EGL_KHR_fence_sync "
+        "EGL_KHR_get_all_proc_addresses "
+        "EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_wait_sync EGL_MESA_configless_context";
+    if (std::ranges::any_of(server.formats, &PixelFormat::srgb)) names += " EGL_KHR_gl_colorspace";
+    if (server.has_robustness) names += " EGL_EXT_create_context_robustness";
+    return names;
+  }());
+  return list.c_str();
+}
+
+const char* query_string(EGLDisplay handle, EGLint name) {
+  if (handle == EGL_NO_DISPLAY && name == EGL_EXTENSIONS) {
+    return "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query "
+           "EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses";
+  }
+  return entry(handle, [&](EglDisplay& /*display*/) {
+    switch (name) {
+      case EGL_VENDOR: return "glrelay";
+      case EGL_VERSION: return "1.5";
+      case EGL_CLIENT_APIS: return process_connection().server().has_gles ? "OpenGL OpenGL_ES" : "OpenGL";
+      case EGL_EXTENSIONS: return display_extensions();
+      default: throw Failure{EGL_BAD_PARAMETER};
+    }
+  });
+}
+
+void list_configs(const std::vector<const Config*>& found, EGLConfig* configs, EGLint capacity, EGLint* count) {
+  const auto all = static_cast<EGLint>(found.size());
+  store(count, configs != nullptr ? std::clamp(capacity, 0, all) : all);
+  for (EGLint i = 0; configs != nullptr && i < *count; ++i) configs[i] = const_cast<Config*>(found[i]);
+}
+
+EGLBoolean get_configs(EGLDisplay handle, EGLConfig* configs, EGLint capacity, EGLint* count) {
+  return entry(handle, [&](EglDisplay& display) {
+    std::vector<const Config*> all;
+    for (const Config& config : display.configs) all.push_back(&config);
+    list_configs(all, configs, capacity, count);
+  });
+}
+
+EGLBoolean choose_config(EGLDisplay handle, const EGLint* attributes, EGLConfig* configs, EGLint capacity,
+                         EGLint* count) {
+  return entry(handle, [&](EglDisplay& display) {
+    list_configs(choose_configs(display.configs, read_attributes(attributes)), configs, capacity, count);
+  });
+}
+
+EGLBoolean get_config_attrib(EGLDisplay handle, EGLConfig config, EGLint name, EGLint* value) {
+  return entry(handle, [&](EglDisplay& display) {
+    const std::optional<EGLint> found = display.config(config).attribute(name);
+    if (!found) throw Failure{EGL_BAD_ATTRIBUTE};
+    store(value, *found);
+  });
+}
+
+EGLBoolean query_devices(EGLint capacity, EGLDeviceEXT* devices, EGLint* count) {
+  return guarded([&]() -> EGLBoolean {
+    if (devices != nullptr && capacity <= 0) throw Failure{EGL_BAD_PARAMETER};
+    store(count, 1);
+    if (devices != nullptr) devices[0] = &device;
+    return EGL_TRUE;
+  });
+}
+
+EGLBoolean query_device_attrib(EGLDeviceEXT handle, EGLint /*name*/, EGLAttrib* /*value*/) {
+  return guarded([&]() -> EGLBoolean {
+    check_device(handle);
+    throw Failure{EGL_BAD_ATTRIBUTE};  // Only extensions that the device lacks define any.
+  });
+}
+
+const char* query_device_string(EGLDeviceEXT handle, EGLint name) {
+  return guarded([&] {
+    check_device(handle);
+    if (name != EGL_EXTENSIONS) throw Failure{EGL_BAD_PARAMETER};
+    return "";
+  });
+}
+
+EGLBoolean query_display_attrib(EGLDisplay handle, EGLint name, EGLAttrib* value) {
+  return entry(handle, [&](EglDisplay& /*display*/) {
+    if (name != EGL_DEVICE_EXT) throw Failure{EGL_BAD_ATTRIBUTE};
+    store(value, reinterpret_cast<EGLAttrib>(&device));
+  });
+}
+
+EGLint get_error() { return std::exchange(current.error, EGL_SUCCESS); }
+
+}  // namespace
+
+const Config& EglDisplay::config(EGLConfig handle) const {
+  const auto found = std::ranges::find_if(configs, [&](const Config& config) { return &config == handle; });
+  if (found == configs.end()) throw Failure{EGL_BAD_CONFIG};
+  return *found;
+}
+
+EGLDisplay get_platform_display(EGLenum platform, void* native, const EGLAttrib* attributes) {
+  return guarded([&]() -> EGLDisplay {
+    const bool known =
+        platform == EGL_PLATFORM_X11_KHR || (platform == EGL_PLATFORM_DEVICE_EXT && native == &device) ||
+        ((platform == EGL_NONE || platform == EGL_PLATFORM_SURFACELESS_MESA) && native == nullptr);
+    if (!known) throw Failure{EGL_BAD_PARAMETER};
+    for (const auto& [name, value] : read_attributes(attributes)) {
+      if (name != EGL_DEVICE_EXT && (name != EGL_PLATFORM_X11_SCREEN_KHR || platform != EGL_PLATFORM_X11_KHR))
+        throw Failure{EGL_BAD_ATTRIBUTE};
+    }
+    const std::lock_guard lock(objects().mutex);
+    for (const auto& [handle, display] : objects().displays.all()) {
+      if (display->platform == platform && display->native == native) return handle;
+    }
+    return objects().displays.add({platform, native});
+  });
+}
+
+void sync_native_display(const EglDisplay& display) {
+  if (display.platform == EGL_PLATFORM_X11_KHR && display.native != nullptr)
+    XSync(static_cast<Display*>(display.native), False);
+}
+
+std::vector<Function> display_functions() {
+  return {function("eglInitialize", initialize),
+          function("eglTerminate", terminate),
+          function("eglQueryString", query_string),
+          function("eglGetConfigs", get_configs),
+          function("eglChooseConfig", choose_config),
+          function("eglGetConfigAttrib", get_config_attrib),
+          function("eglQueryDevicesEXT", query_devices),
+          function("eglQueryDeviceAttribEXT", query_device_attrib),
+          function("eglQueryDeviceStringEXT", query_device_string),
+          function("eglQueryDisplayAttribEXT", query_display_attrib),
+          function("eglGetError", get_error)};
+}
+
+}  // namespace glrelay::egl

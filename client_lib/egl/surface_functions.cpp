@@ -1,0 +1,188 @@
+// The EGL entry points for windows, pixmaps and pbuffers, and for swapping.
+#include <algorithm>
+
+#include "client_lib/egl/objects.h"
+#include "client_lib/x11/window_presenter.h"
+
+namespace glrelay::egl {
+namespace {
+
+// Fills in the defaults, and refuses what this type of surface does not take.
+Attributes surface_attributes(Attributes given, EGLint type) {
+  Attributes all = {{EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR},
+                    {EGL_VG_ALPHA_FORMAT, EGL_VG_ALPHA_FORMAT_NONPRE},
+                    {EGL_VG_COLORSPACE, EGL_VG_COLORSPACE_sRGB}};
+  if (type == EGL_WINDOW_BIT) all[EGL_RENDER_BUFFER] = EGL_BACK_BUFFER;
+  if (type == EGL_PBUFFER_BIT) {
+    all.insert({{EGL_WIDTH, 0},
+                {EGL_HEIGHT, 0},
+                {EGL_LARGEST_PBUFFER, EGL_FALSE},
+                {EGL_TEXTURE_FORMAT, EGL_NO_TEXTURE},
+                {EGL_TEXTURE_TARGET, EGL_NO_TEXTURE},
+                {EGL_MIPMAP_TEXTURE, EGL_FALSE}});
+  }
+  for (const auto& [name, value] : given) {
+    // No config can be bound to a texture.
+    if (!all.contains(name) ||
+        ((name == EGL_TEXTURE_FORMAT || name == EGL_TEXTURE_TARGET) && value != EGL_NO_TEXTURE))
+      throw Failure{EGL_BAD_ATTRIBUTE};
+    all[name] = value;
+  }
+  all.insert({{EGL_RENDER_BUFFER, type == EGL_PIXMAP_BIT ? EGL_SINGLE_BUFFER : EGL_BACK_BUFFER},
+              {EGL_SWAP_BEHAVIOR, EGL_BUFFER_DESTROYED},
+              {EGL_MULTISAMPLE_RESOLVE, EGL_MULTISAMPLE_RESOLVE_DEFAULT},
+              {EGL_HORIZONTAL_RESOLUTION, EGL_UNKNOWN},
+              {EGL_VERTICAL_RESOLUTION, EGL_UNKNOWN},
+              {EGL_PIXEL_ASPECT_RATIO, EGL_UNKNOWN}});
+  return all;
+}
+
+PixelFormat surface_format(const Config& config, const Attributes& attributes) {
+  const EGLAttrib space = attributes.at(EGL_GL_COLORSPACE);
+  if (space != EGL_GL_COLORSPACE_SRGB && space != EGL_GL_COLORSPACE_LINEAR) throw Failure{EGL_BAD_ATTRIBUTE};
+  PixelFormat format = config.format;
+  format.srgb = space == EGL_GL_COLORSPACE_SRGB;
+  if (std::ranges::count(process_connection().server().formats, format) == 0) throw Failure{EGL_BAD_MATCH};
+  return format;
+}
+
+EGLSurface create_native(EGLDisplay handle, EGLConfig config_handle, uintptr_t native, const Attributes& given,
+                         EGLint type) {
+  return entry(handle, [&](EglDisplay& display) {
+    const Failure bad_native{type == EGL_WINDOW_BIT ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_NATIVE_PIXMAP};
+    if (display.x_display_name.empty() || native == 0) throw Failure(bad_native);
+    const Config& config = display.config(config_handle);
+    const Attributes attributes = surface_attributes(given, type);
+    for (const auto& [id, surface] : display.surfaces.all()) {
+      if (surface->native == native) throw Failure{EGL_BAD_ALLOC};
+    }
+    sync_native_display(display);
+    const auto presenter = x11::WindowPresenter::open(display.x_display_name, native);
+    if (!presenter || (presenter->visual() != 0) != (type == EGL_WINDOW_BIT)) throw Failure(bad_native);
+    auto surface = process_connection().create_surface({presenter->wanted_size(false).value(),
+                                                        surface_format(config, attributes),
+                                                        type == EGL_WINDOW_BIT, false, presenter});
+    return display.surfaces.add(
+        {type, &config, std::move(surface), presenter, static_cast<uint32_t>(native), attributes});
+  });
+}
+
+template <EGLint kType>
+EGLSurface create_by_id(EGLDisplay handle, EGLConfig config, uintptr_t native, const EGLint* attributes) {
+  return create_native(handle, config, native, read_attributes(attributes), kType);
+}
+
+// The platform forms take the address of the X id.
+template <EGLint kType, class Attribute>
+EGLSurface create_by_address(EGLDisplay handle, EGLConfig config, const uintptr_t* native,
+                             const Attribute* attributes) {
+  return create_native(handle, config, native != nullptr ? *native : 0, read_attributes(attributes), kType);
+}
+
+EGLSurface create_pbuffer(EGLDisplay handle, EGLConfig config_handle, const EGLint* list) {
+  return entry(handle, [&](EglDisplay& display) {
+    const Config& config = display.config(config_handle);
+    Attributes attributes = surface_attributes(read_attributes(list), EGL_PBUFFER_BIT);
+    const EGLAttrib limit = process_connection().server().max_surface_size;
+    const auto side = [&](EGLint name) {
+      if (attributes[name] < 0) throw Failure{EGL_BAD_PARAMETER};
+      if (attributes[name] > limit && attributes[EGL_LARGEST_PBUFFER] == EGL_FALSE)
+        throw Failure{EGL_BAD_ALLOC};
+      attributes[name] = std::min(attributes[name], limit);
+      return std::max(1, static_cast<int>(attributes[name]));
+    };
+    const Size size{side(EGL_WIDTH), side(EGL_HEIGHT)};
+    attributes[EGL_MIPMAP_LEVEL] = 0;
+    auto surface = process_connection().create_surface({size, surface_format(config, attributes), false, true});
+    return display.surfaces.add({EGL_PBUFFER_BIT, &config, std::move(surface), nullptr, 0, attributes});
+  });
+}
+
+EGLBoolean destroy_surface(EGLDisplay handle, EGLSurface surface) {
+  return entry(handle, [&](EglDisplay& display) { display.surfaces.remove(surface); });
+}
+
+EGLBoolean query_surface(EGLDisplay handle, EGLSurface id, EGLint name, EGLint* value) {
+  return entry(handle, [&](EglDisplay& display) {
+    const EglSurface& surface = *display.surfaces.at(id);
+    if (const auto found = surface.attributes.find(name); found != surface.attributes.end())
+      return store(value, static_cast<EGLint>(found->second));
+    switch (name) {
+      case EGL_CONFIG_ID: return store(value, surface.config->id);
+      case EGL_WIDTH: return store(value, surface.presenter->wanted_size(true).value().width);
+      case EGL_HEIGHT: return store(value, surface.presenter->wanted_size(true).value().height);
+      case EGL_LARGEST_PBUFFER:
+      case EGL_TEXTURE_FORMAT:
+      case EGL_TEXTURE_TARGET:
+      case EGL_MIPMAP_TEXTURE:
+      case EGL_MIPMAP_LEVEL: return;  // Only a pbuffer has these, and asking is no error.
+      default: throw Failure{EGL_BAD_ATTRIBUTE};
+    }
+  });
+}
+
+EGLBoolean surface_attrib(EGLDisplay handle, EGLSurface id, EGLint name, EGLint value) {
+  return entry(handle, [&](EglDisplay& display) {
+    Attributes& attributes = display.surfaces.at(id)->attributes;
+    if (name == EGL_MIPMAP_LEVEL) throw Failure{EGL_BAD_PARAMETER};
+    if (name != EGL_SWAP_BEHAVIOR && name != EGL_MULTISAMPLE_RESOLVE) throw Failure{EGL_BAD_ATTRIBUTE};
+    if (value != attributes[name]) throw Failure{EGL_BAD_MATCH};  // No config offers the other choice.
+  });
+}
+
+// A pbuffer's swap changes nothing for GL, but it marks a frame for --frames-out.
+EGLBoolean swap_buffers(EGLDisplay handle, EGLSurface id) {
+  const auto surface = entry(handle, [&](EglDisplay& display) {
+    if (id != current.draw) throw Failure{EGL_BAD_SURFACE};
+    return display.surfaces.at(id)->surface;
+  });
+  if (!surface) return EGL_FALSE;
+  return guarded([&]() -> EGLBoolean {
+    surface->swap();
+    return EGL_TRUE;
+  });
+}
+
+EGLBoolean swap_interval(EGLDisplay handle, EGLint interval) {
+  return entry(handle, [&](EglDisplay& display) {
+    if (current.context == EGL_NO_CONTEXT) throw Failure{EGL_BAD_CONTEXT};
+    const EglSurface& surface = *display.surfaces.at(current.draw);
+    if (surface.type == EGL_WINDOW_BIT) surface.surface->set_swap_interval(std::clamp(interval, 0, 1));
+  });
+}
+
+// For what no config offers.
+template <EGLint kError>
+EGLBoolean refuse(EGLDisplay handle, EGLSurface id) {
+  return entry(handle, [&](EglDisplay& display) {
+    display.surfaces.at(id);
+    throw Failure{kError};
+  });
+}
+
+EGLSurface create_from_client_buffer(EGLDisplay handle) {
+  return entry(handle, [](EglDisplay& /*display*/) -> EGLSurface { throw Failure{EGL_BAD_PARAMETER}; });
+}
+
+}  // namespace
+
+std::vector<Function> surface_functions() {
+  return {function("eglCreateWindowSurface", create_by_id<EGL_WINDOW_BIT>),
+          function("eglCreatePixmapSurface", create_by_id<EGL_PIXMAP_BIT>),
+          function("eglCreatePlatformWindowSurface", create_by_address<EGL_WINDOW_BIT, EGLAttrib>),
+          function("eglCreatePlatformPixmapSurface", create_by_address<EGL_PIXMAP_BIT, EGLAttrib>),
+          function("eglCreatePlatformWindowSurfaceEXT", create_by_address<EGL_WINDOW_BIT, EGLint>),
+          function("eglCreatePlatformPixmapSurfaceEXT", create_by_address<EGL_PIXMAP_BIT, EGLint>),
+          function("eglCreatePbufferSurface", create_pbuffer),
+          function("eglCreatePbufferFromClientBuffer", create_from_client_buffer),
+          function("eglDestroySurface", destroy_surface),
+          function("eglQuerySurface", query_surface),
+          function("eglSurfaceAttrib", surface_attrib),
+          function("eglSwapBuffers", swap_buffers),
+          function("eglSwapInterval", swap_interval),
+          function("eglBindTexImage", refuse<EGL_BAD_MATCH>),
+          function("eglReleaseTexImage", refuse<EGL_BAD_MATCH>),
+          function("eglCopyBuffers", refuse<EGL_BAD_NATIVE_PIXMAP>)};
+}
+
+}  // namespace glrelay::egl

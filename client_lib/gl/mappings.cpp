@@ -1,0 +1,142 @@
+#include "client_lib/gl/mappings.h"
+
+#include "client_lib/gl/gl_context.h"
+#include "proto/wire/byte_runs.h"
+
+namespace glrelay::client {
+namespace {
+
+// GL_MIN_MAP_BUFFER_ALIGNMENT is 64 in Mesa, and no more than this anywhere.
+constexpr uint64_t kAlignment = 4096;
+constexpr uint64_t kKeptBytes = uint64_t{64} << 20;
+constexpr size_t kKeptMappings = 256;
+constexpr uint64_t kChangesPerCommand = uint64_t{16} << 20;
+
+}  // namespace
+
+void Mappings::recount() {
+  uint64_t kept = 0;
+  size_t kept_count = 0;
+  std::erase_if(mappings_, [&](const auto& entry) {
+    return entry.second.access == 0 &&
+           ((kept += entry.second.length) > kKeptBytes || ++kept_count > kKeptMappings);
+  });
+  count_ = mappings_.size();
+  persistent_count_ =
+      std::ranges::count_if(mappings_, [](const auto& entry) { return entry.second.persistent(); });
+}
+
+void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) {
+  // The lock is not held during the wait, in which the debug callback may run.
+  Mapping mapping;
+  {
+    const std::lock_guard lock(mutex_);
+    if (const auto kept = mappings_.find(name); kept != mappings_.end() && kept->second.access == 0) {
+      mapping = std::move(mappings_.extract(kept).mapped());
+    }
+  }
+  const bool invalidates = request.ranged != 0 &&
+                           (request.access & (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)) != 0;
+  if (mapping.twin != nullptr && !invalidates) request.kept = proto::content_hash(mapping.twin, mapping.length);
+  proto::Reader reply = context.stream.ask(proto::Opcode::MapBufferRange, request);
+  if (reply.left() == 0) return nullptr;
+
+  const auto mapped = reply.get<proto::MapReply>();
+  if (mapped.access_bits == 0 || mapped.length > (uint64_t{1} << 40) ||
+      (request.ranged != 0 && mapped.length != static_cast<uint64_t>(request.length)) ||
+      (mapped.content == proto::MapContent::kKept &&
+       (mapping.twin == nullptr || mapped.length != mapping.length))) {
+    throw proto::ProtocolError("it is not the mapping that was asked for");
+  }
+  const uint64_t half = proto::round_up(mapped.length, kAlignment) + kAlignment;
+  if (mapping.memory.size() < 2 * half) mapping.memory = proto::Pages(2 * half);
+  mapping.twin = mapping.memory.data();
+  mapping.copy = mapping.twin + half + mapped.offset % kAlignment;
+  mapping.length = mapped.length;
+  mapping.access = mapped.access_bits;
+  if (mapped.content == proto::MapContent::kFollows) {
+    std::memcpy(mapping.twin, reply.bytes(mapped.length).data(), mapped.length);
+  } else if (mapped.content != proto::MapContent::kKept) {
+    std::memset(mapping.twin, 0, mapped.length);
+  }
+  void* copy = std::memcpy(mapping.copy, mapping.twin, mapped.length);
+  const std::lock_guard lock(mutex_);
+  mappings_[mapped.name] = std::move(mapping);
+  recount();
+  return copy;
+}
+
+void* Mappings::pointer(GLuint name) {
+  const std::lock_guard lock(mutex_);
+  const auto found = mappings_.find(name);
+  return found != mappings_.end() && found->second.access != 0 ? found->second.copy : nullptr;
+}
+
+void Mappings::send_changes(GlContext& context, GLuint name, Mapping& mapping, uint64_t offset,
+                            uint64_t length) {
+  if ((mapping.access & GL_MAP_WRITE_BIT) == 0) return;
+  // The GL may be using the rest of a persistent or unsynchronized mapping, so nothing unchanged is sent.
+  const size_t max_gap = mapping.persistent() ? 0 : 32;
+  proto::Writer& out = context.scratch;
+  for (uint64_t at = offset; at < offset + length; at += kChangesPerCommand) {
+    out.clear();
+    out.put(name);
+    proto::RunWriter runs(out);
+    proto::add_changes(runs, {mapping.copy + at, std::min(kChangesPerCommand, offset + length - at)},
+                       mapping.twin + at, at, max_gap);
+    if (!runs.empty()) context.stream.queue_bytes(proto::Opcode::WriteMapping, out.view());
+  }
+}
+
+void Mappings::flush(GlContext& context, GLuint name, int64_t offset, int64_t length) {
+  const std::lock_guard lock(mutex_);
+  const auto found = mappings_.find(name);
+  if (found == mappings_.end() || offset < 0 || length < 0 ||
+      static_cast<uint64_t>(offset) + length > found->second.length)
+    return;
+  send_changes(context, name, found->second, offset, length);
+}
+
+bool Mappings::unmap(GlContext& context, GLuint name) {
+  const std::lock_guard lock(mutex_);
+  const auto found = mappings_.find(name);
+  if (found == mappings_.end() || found->second.access == 0) return false;
+  send_changes(context, name, found->second, 0, found->second.length);
+  found->second.access = 0;
+  recount();
+  return true;
+}
+
+void Mappings::forget(GLuint name) {
+  if (!any()) return;
+  const std::lock_guard lock(mutex_);
+  if (mappings_.erase(name) != 0) recount();
+}
+
+void Mappings::publish_persistent(GlContext& context) {
+  if (context.mirror.in_begin_end) return;
+  const std::lock_guard lock(mutex_);
+  for (auto& [name, mapping] : mappings_) {
+    if (mapping.persistent()) send_changes(context, name, mapping, 0, mapping.length);
+  }
+}
+
+void Mappings::fetch(GlContext& context) {
+  if (persistent_count_ == 0 || context.mirror.in_begin_end) return;
+  publish_persistent(context);
+  context.stream.queue(proto::Opcode::ReadMappings);
+  proto::Reader reply = context.stream.wait(context.cause);
+  const std::lock_guard lock(mutex_);
+  while (reply.left() >= 4) {
+    const auto found = mappings_.find(reply.get<GLuint>());
+    Mapping* mapping = found != mappings_.end() && found->second.persistent() ? &found->second : nullptr;
+    proto::read_runs(reply, mapping != nullptr ? mapping->length : UINT64_MAX,
+                     [&](uint64_t at, proto::Bytes bytes) {
+                       if (mapping == nullptr) return;
+                       std::memcpy(mapping->copy + at, bytes.data(), bytes.size());
+                       std::memcpy(mapping->twin + at, bytes.data(), bytes.size());
+                     });
+  }
+}
+
+}  // namespace glrelay::client

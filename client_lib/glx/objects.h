@@ -1,0 +1,100 @@
+// The GLX front's records: screens, drawables, contexts, and what each thread has current.
+#pragma once
+
+#include <mutex>
+
+#include "client_lib/glx/configs.h"
+#include "client_lib/x11/vendor_guard.h"
+#include "client_lib/x11/window_presenter.h"
+
+namespace glrelay::glx {
+
+// Thrown to make an entry point raise an X error.
+struct XFailure {
+  int code;
+  bool is_glx = false;
+  XID resource = 0;
+};
+
+enum class DrawableKind { kWindow, kPixmap, kPbuffer };
+
+struct GlxDrawable {
+  DrawableKind kind;
+  const Config* config;
+  std::shared_ptr<Surface> surface;
+  std::shared_ptr<x11::WindowPresenter> presenter = nullptr;
+  XID glx_id = None;  // None for a plain X window.
+  unsigned long event_mask = 0;
+  int swap_interval = 0;
+  bool preserved = true;
+  bool largest = false;
+};
+
+struct GlxContext {
+  std::shared_ptr<Context> context;
+  const Config* config;
+  int screen;
+  ContextOptions options;
+};
+
+struct GlxDisplay {
+  // Never destroyed, since contexts and drawables that are still current point into them.
+  std::map<int, ScreenConfigs*> screens;
+  std::map<XID, std::shared_ptr<GlxDrawable>> drawables;
+};
+
+// Lock `mutex` to use it. It is never held while waiting for a frame.
+struct Objects {
+  std::recursive_mutex mutex;
+  std::map<Display*, GlxDisplay> displays;
+  std::map<GLXContext, std::shared_ptr<GlxContext>> contexts;
+
+  GlxDisplay& display(Display* dpy);
+  // Throws for a screen that does not exist.
+  ScreenConfigs& screen(Display* dpy, int screen);
+  // All three throw if there is no such thing.
+  const Config& config(Display* dpy, GLXFBConfig handle);
+  const Config& config(Display* dpy, const XVisualInfo* visual);
+  std::shared_ptr<GlxContext> context(GLXContext handle);
+  // A plain X window gets its record on first use, with `config` or else its visual's. Null if `id` is neither.
+  std::shared_ptr<GlxDrawable> drawable(Display* dpy, XID id, const Config* config);
+  std::shared_ptr<GlxDrawable> wrap(Display* dpy, XID x_drawable, const Config* config, DrawableKind kind);
+};
+
+struct Current {
+  Display* display = nullptr;
+  GLXDrawable drawable = None;
+};
+
+inline thread_local Current current;
+
+inline Objects& objects() { return x11::per_process<Objects>(); }
+
+inline GLXFBConfig handle_of(const Config& config) {
+  return reinterpret_cast<GLXFBConfig>(const_cast<Config*>(&config));
+}
+
+void raise_x_error(Display* dpy, const XFailure& failure, int request);
+
+// Runs an entry point with the lock held. `request` is its GLX minor opcode, for an error.
+template <class Body>
+auto entry(Display* dpy, int request, Body body) noexcept {
+  const auto locked = [&] {
+    Objects& all = objects();
+    const std::lock_guard lock(all.mutex);
+    return body(all);
+  };
+  return x11::guard_entry(
+      locked, [&](const XFailure& failure) { raise_x_error(dpy, failure, request); }, XFailure{BadAlloc});
+}
+
+using x11::Function;
+using x11::function;
+
+// One for each file of entry points.
+std::vector<Function> config_functions();
+std::vector<Function> context_functions();
+std::vector<Function> drawable_functions();
+std::vector<Function> font_functions();
+
+}  // namespace glrelay::glx

@@ -1,0 +1,127 @@
+#include "client_lib/session/channel.h"
+
+#include "client_lib/session/blocked_signals.h"
+#include "proto/address.h"
+#include "proto/printable.h"
+
+namespace glrelay::client {
+namespace {
+
+constexpr std::chrono::seconds kHandshakeTime{4};
+
+std::string grpc_target(const std::string& server) {
+  try {
+    const proto::Address address = proto::Address::parse(server);
+    return address.path.empty() ? "dns:///" + address.text() : address.text();
+  } catch (const std::invalid_argument& error) {
+    throw Error(error.what());
+  }
+}
+
+// gRPC nests the causes of an error, and the innermost is the one that a user can act on.
+std::string innermost_cause(std::string text) {
+  if (text.starts_with("DNS resolution failed")) return "no such host";
+  if (const size_t colon = text.rfind(": "); colon != std::string::npos) text.erase(0, colon + 2);
+  if (!text.empty()) text[0] = static_cast<char>(std::tolower(text[0]));
+  return text;
+}
+
+}  // namespace
+
+Channel::Channel(const Options& options, Counters& counters, bool probe, Handlers handlers)
+    : address_(proto::printable(options.server)), counters_(counters), handlers_(std::move(handlers)) {
+  {
+    const BlockedSignals blocked;
+    transport_ = open_transport({grpc_target(options.server).c_str()});
+    thread_ = std::thread([this, probe] { run(probe); });
+  }
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, kHandshakeTime, [&] { return welcomed_ || !refusal_.empty(); });
+  if (welcomed_) return;
+  const std::string reason =
+      !refusal_.empty()
+          ? refusal_
+          : "cannot reach " + address_ + " (no answer within 4 s); is \"glrelay serve\" running there?";
+  lock.unlock();
+  cancel();
+  thread_.join();
+  throw Error(reason);
+}
+
+Channel::~Channel() {
+  cancel();
+  thread_.join();
+}
+
+void Channel::cancel() {
+  cancelled_ = true;
+  transport_->cancel();
+}
+
+void Channel::send(const v1::ClientMessage& message, bool more) {
+  const std::lock_guard lock(send_mutex_);
+  if (finished_) return;
+  const size_t size = message.ByteSizeLong();
+  message.SerializeWithCachedSizesToArray(static_cast<uint8_t*>(transport_->reserve(size)));
+  counters_.bytes_sent += size;
+  transport_->send(more);
+}
+
+void Channel::run(bool probe) {
+  transport_->start();
+  send(hello_message(probe));
+  std::string reason = receive_until_end();
+  if (!reason.empty()) transport_->cancel();
+  {
+    const std::lock_guard lock(send_mutex_);
+    finished_ = true;
+  }
+  const Ending ending = transport_->finish();
+  if (reason.empty()) reason = describe(ending);
+  std::unique_lock lock(mutex_);
+  refusal_ = reason;
+  changed_.notify_all();
+  const bool tell = welcomed_ && !probe && !cancelled_;
+  lock.unlock();
+  if (tell) handlers_.on_end(reason);
+}
+
+std::string Channel::receive_until_end() {
+  v1::ServerMessage message;
+  const void* data = nullptr;
+  size_t size = 0;
+  try {
+    while (transport_->receive(&data, &size)) {
+      counters_.bytes_received += size;
+      if (!message.ParseFromArray(data, static_cast<int>(size)))
+        throw proto::ProtocolError("it sent a damaged message");
+      if (message.has_failure()) return describe({true, message.failure().reason().c_str()});
+      if (message.has_welcome() == welcomed_) throw proto::ProtocolError("it did not start with one Welcome");
+      if (welcomed_) {
+        handlers_.on_message(message);
+        continue;
+      }
+      server_ = read_welcome(message.welcome());
+      const std::lock_guard lock(mutex_);
+      welcomed_ = true;
+      changed_.notify_all();
+    }
+  } catch (const proto::ProtocolError& error) {
+    return "cannot use the server at " + address_ + ": " + error.what();
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+  return "";
+}
+
+std::string Channel::describe(Ending ending) const {
+  const std::string reason = proto::printable(ending.reason);
+  if (ending.reached_server) {
+    return "the server at " + address_ + (welcomed_ ? " ended the session" : " refused the session") +
+           (reason.empty() ? "" : ": " + reason);
+  }
+  if (welcomed_) return "lost the connection to " + address_ + " (" + innermost_cause(reason) + ")";
+  return "cannot reach " + address_ + " (" + innermost_cause(reason) + "); is \"glrelay serve\" running there?";
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,54 @@
+// The stream of messages under a Link: connects, says Hello, and runs the thread that receives.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "client_lib/session/messages.h"
+#include "client_lib/transport/transport.h"
+
+namespace glrelay::client {
+
+class Channel {
+ public:
+  struct Handlers {
+    // Both run on the channel's thread, and only after the Welcome. Throwing from the first ends the session.
+    std::function<void(const v1::ServerMessage&)> on_message;
+    std::function<void(const std::string& reason)> on_end;
+  };
+
+  // Returns once the server has said Welcome. Throws Error.
+  Channel(const Options& options, Counters& counters, bool probe, Handlers handlers);
+  Channel(const Channel&) = delete;
+  Channel& operator=(const Channel&) = delete;
+  ~Channel();
+
+  const ServerInfo& server() const { return server_; }
+  // Blocks while the server is not keeping up. Does nothing once the stream has ended.
+  void send(const v1::ClientMessage& message, bool more = false);
+  void cancel();
+
+ private:
+  void run(bool probe);
+  std::string receive_until_end();
+  std::string describe(Ending ending) const;
+
+  std::string address_;
+  Counters& counters_;
+  Handlers handlers_;
+  TransportPointer transport_;
+  ServerInfo server_;
+  std::mutex send_mutex_;
+  bool finished_ = false;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool welcomed_ = false;
+  std::string refusal_;
+  std::atomic<bool> cancelled_ = false;
+  std::thread thread_;
+};
+
+}  // namespace glrelay::client

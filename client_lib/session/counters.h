@@ -1,0 +1,37 @@
+// What --stats reports. Under `glrelay run` the counters are in shared memory, so they cover all of the
+// program's processes and survive however those end.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+namespace glrelay::client {
+
+// What a round trip is charged to when no GL command caused it. No command has these opcodes.
+inline constexpr uint16_t kCauseCreateContext = 0xFFFE;
+inline constexpr uint16_t kCauseWaitForFrame = 0xFFFF;
+
+// Starts as zeros.
+struct Counters {
+  std::atomic<uint64_t> frames;
+  std::atomic<uint64_t> frames_saved;
+  std::atomic<uint64_t> bytes_sent;
+  std::atomic<uint64_t> bytes_received;
+  std::atomic<uint64_t> round_trips;
+  std::array<std::atomic<uint32_t>, 65536> round_trips_by_opcode;
+};
+
+// The name of the variable that holds the path of the shared counters.
+inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
+
+// Maps the file, which is grown to size if need be; with no path, private memory.
+// Throws std::system_error.
+std::shared_ptr<Counters> map_counters(const std::string& path);
+
+// Throws std::system_error.
+void write_stats(const Counters& counters, const std::string& path);
+
+}  // namespace glrelay::client

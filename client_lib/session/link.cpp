@@ -1,0 +1,281 @@
+#include "client_lib/session/link.h"
+
+#include <map>
+
+#include "client_lib/session/channel.h"
+#include "proto/printable.h"
+
+namespace glrelay::client {
+namespace {
+
+constexpr uint32_t kFramesInFlight = 3;
+
+class ServerLink final : public Link {
+ public:
+  ServerLink(Options options, std::shared_ptr<Counters> counters, bool probe)
+      : options_(std::move(options)),
+        counters_(std::move(counters)),
+        channel_(std::make_unique<Channel>(
+            options_, *counters_, probe,
+            Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
+                              [this](const std::string& reason) { end(reason); }})) {}
+
+  ServerLink(const ServerLink&) = delete;
+  ServerLink& operator=(const ServerLink&) = delete;
+  ~ServerLink() override { channel_.reset(); }
+
+  const ServerInfo& server() const override { return channel_->server(); }
+  const Options& options() const override { return options_; }
+  Counters& counters() const override { return *counters_; }
+
+  ContextInfo create_context(const ContextOptions& options, uint32_t share) override {
+    throw_if_failed();
+    v1::ClientMessage message;
+    v1::CreateContext& create = *message.mutable_create_context();
+    const uint32_t id = ++last_id_;
+    create.set_context(id);
+    create.set_share(share);
+    create.set_format(format_index(server(), options.format));
+    write_context_options(options, create);
+    std::unique_lock lock(mutex_);
+    Mailbox& mailbox = contexts_[id];
+    lock.unlock();
+    send(message);
+    lock.lock();
+    count_round_trip(kCauseCreateContext);
+    wait(lock, [&] { return mailbox.info.has_value(); });
+    const v1::ContextInfo info = std::move(*mailbox.info);
+    if (info.refusal().empty()) return read_context_info(info);
+    contexts_.erase(id);
+    throw Error("the server cannot make this context: " + proto::printable(info.refusal()));
+  }
+
+  void destroy_context(uint32_t context) override {
+    if (abandoned_) return;
+    v1::ClientMessage message;
+    message.mutable_destroy_context()->set_context(context);
+    send(message);
+    const std::lock_guard lock(mutex_);
+    contexts_.erase(context);
+  }
+
+  void bind(uint32_t context, uint32_t draw, uint32_t read) override {
+    v1::ClientMessage message;
+    message.mutable_bind()->set_context(context);
+    message.mutable_bind()->set_draw(draw);
+    message.mutable_bind()->set_read(read);
+    send(message);
+  }
+
+  void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) override {
+    if (abandoned_) return;
+    const std::lock_guard lock(batch_mutex_);
+    v1::Batch& batch = *batch_message_.mutable_batch();
+    batch.set_context(context);
+    batch.mutable_commands()->assign(proto::as_text(commands));
+    batch.set_large(large);
+    send(batch_message_, more);
+  }
+
+  void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) override {
+    throw_if_failed();
+    count_round_trip(cause);
+    std::unique_lock lock(mutex_);
+    Mailbox& mailbox = contexts_[context];
+    wait(lock, [&] { return mailbox.complete; });
+    mailbox.complete = false;
+    std::swap(reply, mailbox.reply);
+    mailbox.reply.data.clear();
+    mailbox.reply.debug.clear();
+    if (mailbox.reply.data.capacity() > (size_t{32} << 20)) mailbox.reply.data.shrink_to_fit();
+  }
+
+  uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
+    throw_if_failed();
+    v1::ClientMessage message;
+    v1::CreateSurface& create = *message.mutable_create_surface();
+    create.set_surface(++last_id_);
+    create.set_format(format_index(server(), options.format));
+    create.set_width(options.size.width);
+    create.set_height(options.size.height);
+    create.set_double_buffered(options.double_buffered);
+    create.set_offscreen(options.offscreen);
+    {
+      const std::lock_guard lock(mutex_);
+      surfaces_[create.surface()].receiver = std::move(receiver);
+    }
+    send(message);
+    return create.surface();
+  }
+
+  void resize_surface(uint32_t surface, Size size) override {
+    v1::ClientMessage message;
+    message.mutable_resize_surface()->set_surface(surface);
+    message.mutable_resize_surface()->set_width(size.width);
+    message.mutable_resize_surface()->set_height(size.height);
+    send(message);
+  }
+
+  void destroy_surface(uint32_t surface) override {
+    if (abandoned_) return;
+    v1::ClientMessage message;
+    message.mutable_destroy_surface()->set_surface(surface);
+    send(message);
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return failed_ || surfaces_[surface].in_flight == 0; });
+    surfaces_.erase(surface);
+  }
+
+  void swap(uint32_t surface) override {
+    throw_if_failed();
+    std::unique_lock lock(mutex_);
+    Frames& frames = surfaces_[surface];
+    ++frames.in_flight;
+    lock.unlock();
+    v1::ClientMessage message;
+    message.mutable_swap_buffers()->set_surface(surface);
+    send(message);
+    lock.lock();
+    wait(lock, [&] { return frames.in_flight < kFramesInFlight; });
+  }
+
+  void wait_for_frames(uint32_t surface) override {
+    throw_if_failed();
+    std::unique_lock lock(mutex_);
+    const Frames& frames = surfaces_[surface];
+    if (frames.in_flight != 0) count_round_trip(kCauseWaitForFrame);
+    wait(lock, [&] { return frames.in_flight == 0; });
+  }
+
+  void drain() override {
+    if (failed_) return;
+    v1::ClientMessage message;
+    const uint64_t token = ++last_id_;
+    message.mutable_ping()->set_token(token);
+    send(message);
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return failed_ || last_pong_ >= token; });
+  }
+
+  void fail(const std::string& reason) override {
+    if (abandoned_) return;
+    end(reason);
+    channel_->cancel();
+  }
+
+  void throw_if_failed() const override {
+    if (abandoned_) throw Error("a connection cannot be used in the child of a fork; make a new context there");
+    if (!failed_) return;
+    const std::lock_guard lock(mutex_);
+    throw Error(failure_);
+  }
+
+  void abandon() override { abandoned_ = failed_ = true; }
+
+ private:
+  struct Mailbox {
+    std::optional<v1::ContextInfo> info;
+    Reply reply;
+    bool complete = false;
+  };
+
+  struct Frames {
+    std::shared_ptr<FrameReceiver> receiver;
+    uint32_t in_flight = 0;
+  };
+
+  void send(const v1::ClientMessage& message, bool more = false) {
+    if (!failed_) channel_->send(message, more);
+  }
+
+  template <class Condition>
+  void wait(std::unique_lock<std::mutex>& lock, Condition condition) {
+    changed_.wait(lock, [&] { return failed_ || condition(); });
+    if (!condition()) throw Error(failure_);
+  }
+
+  void count_round_trip(uint16_t cause) {
+    ++counters_->round_trips;
+    ++counters_->round_trips_by_opcode[cause];
+  }
+
+  Mailbox& mailbox_of(uint32_t context) {
+    const auto found = contexts_.find(context);
+    if (found == contexts_.end() || found->second.complete)
+      throw proto::ProtocolError("it answered what was not asked");
+    return found->second;
+  }
+
+  void receive(const v1::ServerMessage& message) {
+    if (message.has_frame()) return receive_frame(message.frame());
+    {
+      const std::lock_guard lock(mutex_);
+      if (message.has_reply()) {
+        Mailbox& mailbox = mailbox_of(message.reply().context());
+        append_reply(message.reply(), mailbox.reply);
+        mailbox.complete = !message.reply().more();
+      } else if (message.has_context_info()) {
+        mailbox_of(message.context_info().context()).info = message.context_info();
+      } else if (message.has_pong()) {
+        last_pong_ = std::max(last_pong_, message.pong().token());
+      }
+    }
+    changed_.notify_all();
+  }
+
+  void receive_frame(const v1::Frame& frame) {
+    std::unique_lock lock(mutex_);
+    auto found = surfaces_.find(frame.surface());
+    // The front buffer of a surface can be flushed just before the surface is destroyed.
+    if (found == surfaces_.end()) return;
+    const std::shared_ptr<FrameReceiver> receiver = found->second.receiver;
+    lock.unlock();
+    const proto::Patch patch = read_patch(frame, rectangles_);
+    if (receiver) receiver->receive({static_cast<int>(frame.width()), static_cast<int>(frame.height())}, patch);
+    if (frame.more()) return;
+    ++counters_->frames;
+    lock.lock();
+    found = surfaces_.find(frame.surface());
+    if (frame.swap() && found != surfaces_.end() && found->second.in_flight > 0) --found->second.in_flight;
+    lock.unlock();
+    changed_.notify_all();
+  }
+
+  void end(const std::string& reason) {
+    // Waiting threads stay put until the handler has run, since it may end the process.
+    std::call_once(ended_, [&] {
+      if (options_.on_failure) options_.on_failure(reason);
+      const std::lock_guard lock(mutex_);
+      failure_ = reason;
+      failed_ = true;
+    });
+    changed_.notify_all();
+  }
+
+  Options options_;
+  std::shared_ptr<Counters> counters_;
+  std::atomic<uint32_t> last_id_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::atomic<bool> abandoned_ = false;
+  std::once_flag ended_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::map<uint32_t, Mailbox> contexts_;
+  std::map<uint32_t, Frames> surfaces_;
+  uint64_t last_pong_ = 0;
+  std::string failure_;
+
+  std::mutex batch_mutex_;
+  v1::ClientMessage batch_message_;
+  std::vector<proto::Rectangle> rectangles_;
+  std::unique_ptr<Channel> channel_;
+};
+
+}  // namespace
+
+std::shared_ptr<Link> Link::open(const Options& options, std::shared_ptr<Counters> counters, bool probe) {
+  return std::make_shared<ServerLink>(options, std::move(counters), probe);
+}
+
+}  // namespace glrelay::client

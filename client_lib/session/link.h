@@ -1,0 +1,81 @@
+// A session with the server: sends messages from any thread, and hands what comes back to whoever waits for it.
+#pragma once
+
+#include <glrelay/glrelay.h>
+
+#include <unordered_set>
+
+#include "client_lib/session/counters.h"
+#include "proto/frames/tile_codec.h"
+
+namespace glrelay::client {
+
+struct DebugMessage {
+  uint32_t source;
+  uint32_t type;
+  uint32_t id;
+  uint32_t severity;
+  std::string text;
+};
+
+struct Reply {
+  std::string data;
+  bool no_error = false;
+  std::vector<DebugMessage> debug;
+};
+
+struct ContextInfo {
+  uint32_t id = 0;
+  Api api = Api::kCompatibility;
+  std::string vendor;
+  std::string renderer;
+  std::string version;
+  std::vector<std::string> extensions;
+  std::unordered_set<uint32_t> known_state;
+  uint32_t vertex_attribs = 0;
+  uint32_t texture_coords = 0;
+};
+
+// Gets a surface's frames, on the link's own thread. It may throw to end the session.
+class FrameReceiver {
+ public:
+  virtual ~FrameReceiver() = default;
+  virtual void receive(Size size, const proto::Patch& patch) = 0;
+};
+
+// After a failure, sending does nothing and waiting throws Error.
+class Link {
+ public:
+  // Throws Error. A probe is over as soon as the server has answered.
+  static std::shared_ptr<Link> open(const Options& options, std::shared_ptr<Counters> counters, bool probe);
+  virtual ~Link() = default;
+
+  virtual const ServerInfo& server() const = 0;
+  virtual const Options& options() const = 0;
+  virtual Counters& counters() const = 0;
+
+  virtual ContextInfo create_context(const ContextOptions& options, uint32_t share) = 0;
+  virtual void destroy_context(uint32_t context) = 0;
+  virtual void bind(uint32_t context, uint32_t draw, uint32_t read) = 0;
+  // `more`: another message follows at once.
+  virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
+  // `cause` is the opcode that the wait is charged to.
+  virtual void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) = 0;
+
+  virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
+  virtual void resize_surface(uint32_t surface, Size size) = 0;
+  virtual void destroy_surface(uint32_t surface) = 0;
+  // Returns once few enough of the surface's frames are on their way.
+  virtual void swap(uint32_t surface) = 0;
+  // Returns once all have been shown.
+  virtual void wait_for_frames(uint32_t surface) = 0;
+  // The same for every surface, without throwing.
+  virtual void drain() = 0;
+
+  virtual void fail(const std::string& reason) = 0;
+  virtual void throw_if_failed() const = 0;
+  // In the child of a fork, where the link's threads do not exist: it must never be touched again.
+  virtual void abandon() = 0;
+};
+
+}  // namespace glrelay::client
