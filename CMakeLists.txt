@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.25)
+project(glrelay VERSION 0.1.0 LANGUAGES CXX)
+
+option(GLRELAY_WERROR "Treat compiler warnings as errors" OFF)
+option(GLRELAY_TESTS "Build the tests, benchmarks and examples" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra $<$<BOOL:${GLRELAY_WERROR}>:-Werror>)
+add_link_options(LINKER:--as-needed)
+
+# The build tree has the shape of an installed one, and finds its parts relative to itself.
+set(PRIVATE_DIR ${PROJECT_BINARY_DIR}/lib/glrelay)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PRIVATE_DIR})
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+include(cmake/folders.cmake)
+include(cmake/generate.cmake)
+
+add_subdirectory(proto)
+add_subdirectory(client_lib)
+add_subdirectory(render_core)
+add_subdirectory(server)
+add_subdirectory(cli)
+if(GLRELAY_TESTS)
+  add_subdirectory(examples)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,119 @@
+#include "cli/run.h"
+
+#include <dlfcn.h>
+#include <glrelay/glrelay.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "cli/private_server.h"
+#include "client_lib/session/counters.h"
+#include "proto/printable.h"
+#include "server/process.h"
+
+namespace glrelay::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+void set_variable(const char* name, const std::string& value) { setenv(name, value.c_str(), 1); }
+
+void prepend(const char* name, const std::string& entry) {
+  const char* old = std::getenv(name);
+  set_variable(name, old != nullptr && *old != '\0' ? entry + ":" + old : entry);
+}
+
+// libglvnd falls back to local rendering without a word if it cannot load a vendor, so that is tried here.
+void select_vendor() {
+  const fs::path folder = server::private_folder();
+  for (const char* name : {"libGLX_glrelay.so.0", "libEGL_glrelay.so.0"}) {
+    if (dlopen((folder / name).c_str(), RTLD_LAZY) == nullptr)
+      throw std::runtime_error(std::string("cannot load glrelay's GL library: ") + dlerror());
+  }
+  if (folder.string().find_first_of(":;") != std::string::npos) {
+    throw std::runtime_error("the loader cannot search " + proto::printable(folder.string()) +
+                             "; move glrelay to a path without a colon");
+  }
+  prepend("LD_LIBRARY_PATH", folder);
+  set_variable("__GLX_VENDOR_LIBRARY_NAME", "glrelay");
+  set_variable("__EGL_VENDOR_LIBRARY_FILENAMES", folder / "egl_vendor.json");
+}
+
+void prepare_frames_folder(const std::string& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error) throw std::system_error(error, "cannot write frames to " + proto::printable(folder));
+  set_variable("GLRELAY_FRAMES_OUT", fs::absolute(folder));
+}
+
+// Passes signals on until the program ends, and returns waitpid's status.
+int supervise(pid_t program, const sigset_t& signals) {
+  for (int status = 0;;) {
+    if (waitpid(program, &status, WNOHANG) == program) return status;
+    siginfo_t info{};
+    // What the terminal sends has reached the program already.
+    if (sigwaitinfo(&signals, &info) > 0 && info.si_signo != SIGCHLD && info.si_code != SI_KERNEL &&
+        info.si_pid != program)
+      kill(program, info.si_signo);
+  }
+}
+
+[[noreturn]] void die_of(int signal) {
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  std::signal(signal, SIG_DFL);
+  sigset_t only;
+  sigemptyset(&only);
+  sigaddset(&only, signal);
+  sigprocmask(SIG_UNBLOCK, &only, nullptr);
+  std::raise(signal);
+  _exit(128 + signal);
+}
+
+}  // namespace
+
+int run(const RunOptions& options) {
+  const int shared = memfd_create("glrelay-counters", MFD_CLOEXEC);
+  const std::string counters_path = "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(shared);
+  const auto counters = client::map_counters(counters_path);
+  if (!options.stats.empty()) client::write_stats(*counters, options.stats);
+  if (!options.frames_out.empty()) prepare_frames_folder(options.frames_out);
+
+  std::optional<PrivateServer> private_server;
+  if (options.server.empty()) private_server.emplace();
+  std::string address = private_server ? private_server->address() : options.server;
+  // The program may change its working directory before it connects.
+  if (address.starts_with("unix:")) address = "unix:" + fs::absolute(address.substr(5)).string();
+  set_variable("GLRELAY_SERVER", address);
+  set_variable(client::kCountersVariable, counters_path);
+  select_vendor();
+  if (!private_server) check_server(Options::from_environment());
+
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal :
+       {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGABRT})
+    sigaddset(&signals, signal);
+  std::signal(SIGCHLD, SIG_DFL);
+  sigprocmask(SIG_BLOCK, &signals, nullptr);
+  pid_t program = 0;
+  try {
+    program = server::spawn({options.program});
+  } catch (const std::system_error& error) {
+    std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", proto::printable(options.program[0]).c_str(),
+                 error.code().message().c_str());
+    return error.code().value() == ENOENT ? 127 : 126;
+  }
+  const int status = supervise(program, signals);
+
+  private_server.reset();
+  if (!options.stats.empty()) client::write_stats(*counters, options.stats);
+  if (WIFSIGNALED(status)) die_of(WTERMSIG(status));
+  return WEXITSTATUS(status);
+}
+
+}  // namespace glrelay::cli

@@ -1,0 +1,107 @@
+#include "server/worker_pool.h"
+
+#include <sys/wait.h>
+
+#include "proto/printable.h"
+#include "proto/relay.pb.h"
+#include "server/process.h"
+
+namespace glrelay::server {
+
+WorkerPool::WorkerPool(asio::io_context& io, const Settings& settings)
+    : io_(io), settings_(settings), children_(io, SIGCHLD), pause_(io) {
+  reap();
+}
+
+void WorkerPool::reap() {
+  children_.async_wait([this](asio::error_code error, int /*signal*/) {
+    if (error) return;
+    int status = 0;
+    for (pid_t pid = 0; (pid = waitpid(-1, &status, WNOHANG)) > 0;) {
+      if (auto worker = running_.extract(pid)) worker.mapped()->exited(status);
+    }
+    reap();
+  });
+}
+
+void WorkerPool::warm_up(std::function<void(const std::string&)> done) {
+  take(
+      [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
+        if (worker) ready_.push_back(worker);
+        done(failure);
+      });
+}
+
+void WorkerPool::take(Taker taker) {
+  if (stopped_) return taker(nullptr, "the server is shutting down");
+  waiting_.push_back(std::move(taker));
+  replenish();
+}
+
+void WorkerPool::replenish() {
+  std::erase_if(ready_, [](const auto& worker) { return worker->has_exited(); });
+  while (!ready_.empty() && !waiting_.empty()) {
+    const Taker taker = std::move(waiting_.front());
+    auto worker = std::move(ready_.front());
+    waiting_.pop_front();
+    ready_.pop_front();
+    taker(std::move(worker), "");
+  }
+  while (starting_ < waiting_.size()) start_one();
+  // The next warm worker can wait until the client that took this one has had the processor for a moment.
+  pause_.expires_after(std::chrono::milliseconds(100));
+  pause_.async_wait([this](asio::error_code error) {
+    if (!error && !stopped_ && ready_.empty() && starting_ == 0) start_one();
+  });
+}
+
+void WorkerPool::start_one() {
+  ++starting_;
+  std::shared_ptr<WorkerProcess> worker;
+  try {
+    worker = WorkerProcess::start(io_, settings_);
+  } catch (const std::system_error& error) {
+    return started(nullptr, "cannot start a worker (" + error.code().message() + ")");
+  }
+  running_[worker->pid()] = worker;
+  worker->read([this, worker](const std::optional<grpc::Slice>& first) {
+    if (first && first->size() == 0) return started(worker, "");
+    v1::ServerMessage message;
+    if (first) message.ParseFromArray(first->begin(), static_cast<int>(first->size()));
+    worker->kill();
+    worker->when_exited([this, reason = message.failure().reason()](int status) {
+      started(nullptr,
+              "cannot start the " + settings_.backend + " back end: " +
+                  (reason.empty() ? "the worker " + describe_status(status) : proto::printable(reason)));
+    });
+  });
+}
+
+void WorkerPool::started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
+  --starting_;
+  if (stopped_) return;
+  if (worker) {
+    ready_.push_back(worker);
+    replenish();
+  } else if (!waiting_.empty()) {
+    const Taker taker = std::move(waiting_.front());
+    waiting_.pop_front();
+    taker(nullptr, failure);
+  }
+}
+
+void WorkerPool::stop() {
+  stopped_ = true;
+  children_.cancel();
+  pause_.cancel();
+  for (const auto& [pid, worker] : running_) worker->kill();
+  for (const auto& [pid, worker] : std::exchange(running_, {})) {
+    int status = 0;
+    waitpid(pid, &status, 0);
+    worker->exited(status);
+  }
+  ready_.clear();
+  waiting_.clear();
+}
+
+}  // namespace glrelay::server

@@ -1,0 +1,123 @@
+#include "server/worker_process.h"
+
+#include <spdlog/spdlog.h>
+
+#include <asio/read.hpp>
+#include <asio/write.hpp>
+
+#include "proto/printable.h"
+#include "proto/protocol.h"
+#include "server/process.h"
+
+namespace glrelay::server {
+namespace {
+
+constexpr size_t kMaxLoggedBytes = 16384;
+
+// Only what configures the driver or the run-time is passed on. The server's environment may hold secrets.
+std::vector<std::string> worker_environment() {
+  std::vector<std::string> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view variable = *entry;
+    for (const char* prefix :
+         {"MESA_", "LIBGL_", "GALLIUM_", "LP_", "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_"}) {
+      if (variable.starts_with(prefix)) kept.emplace_back(variable);
+    }
+  }
+  return kept;
+}
+
+// Returns the worker's end.
+asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::socket& ours) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    throw std::system_error(errno, std::generic_category());
+  ours.assign({}, ends[0]);
+  asio::local::stream_protocol::socket theirs(ours.get_executor(), {}, ends[1]);
+  for (auto* socket : {&ours, &theirs})
+    socket->set_option(asio::socket_base::send_buffer_size(proto::kChunkBytes));
+  return theirs;
+}
+
+}  // namespace
+
+std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const Settings& settings) {
+  auto worker = std::make_shared<WorkerProcess>(io);
+  auto socket = connect_pair(worker->socket_);
+  auto log = connect_pair(worker->log_);
+  worker->pid_ = spawn(
+      {.arguments = {private_folder() / "glrelay-worker", settings.backend},
+       .environment = worker_environment(),
+       .descriptors = {log.native_handle(), log.native_handle(), log.native_handle(), socket.native_handle()},
+       .own_process_group = true});
+  worker->forward_log();
+  return worker;
+}
+
+void WorkerProcess::forward_log() {
+  log_.async_read_some(asio::buffer(log_text_),
+                       [self = shared_from_this()](asio::error_code error, size_t size) {
+                         if (error) return;
+                         std::string_view text(self->log_text_.data(), size);
+                         if (text.ends_with('\n')) text.remove_suffix(1);
+                         if ((self->logged_ += size) <= kMaxLoggedBytes)
+                           spdlog::warn("worker {} says: {}", self->pid_, proto::printable(text, size));
+                         self->forward_log();
+                       });
+}
+
+void WorkerProcess::read(std::function<void(std::optional<grpc::Slice>)> done) {
+  asio::async_read(
+      socket_, asio::buffer(&read_size_, sizeof read_size_),
+      [self = shared_from_this(), done = std::move(done)](asio::error_code error, size_t /*size*/) mutable {
+        if (error || self->read_size_ > proto::kMaxMessageBytes) return done(std::nullopt);
+        grpc::Slice message(grpc_slice_malloc_large(self->read_size_), grpc::Slice::STEAL_REF);
+        const auto buffer = asio::buffer(const_cast<uint8_t*>(message.begin()), message.size());
+        const auto all_at_once = [](asio::error_code failed, size_t /*size*/) {
+          return failed ? 0 : proto::kMaxMessageBytes;
+        };
+        asio::async_read(self->socket_, buffer, all_at_once,
+                         [self, message, done = std::move(done)](asio::error_code failed, size_t /*size*/) {
+                           done(failed ? std::nullopt : std::optional(message));
+                         });
+      });
+}
+
+void WorkerProcess::write(const grpc::ByteBuffer& message, std::function<void(bool)> done) {
+  write_size_ = message.Length();
+  writing_.clear();
+  if (write_size_ > 0) message.Dump(&writing_);
+  std::vector<asio::const_buffer> buffers = {asio::buffer(&write_size_, sizeof write_size_)};
+  for (const grpc::Slice& slice : writing_) buffers.emplace_back(slice.begin(), slice.size());
+  const auto all_at_once = [](asio::error_code failed, size_t /*size*/) {
+    return failed ? 0 : proto::kMaxMessageBytes;
+  };
+  asio::async_write(
+      socket_, buffers, all_at_once,
+      [self = shared_from_this(), done = std::move(done)](asio::error_code error, size_t /*size*/) {
+        self->writing_.clear();
+        done(!error);
+      });
+}
+
+void WorkerProcess::end_input() {
+  asio::error_code ignored;
+  socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+}
+
+void WorkerProcess::kill() {
+  // Until it has been reaped, the id cannot be another process's.
+  if (!status_) ::kill(pid_, SIGKILL);
+}
+
+void WorkerProcess::when_exited(std::function<void(int)> handler) {
+  if (status_) return handler(*status_);
+  on_exit_ = std::move(handler);
+}
+
+void WorkerProcess::exited(int status) {
+  status_ = status;
+  if (on_exit_) std::exchange(on_exit_, nullptr)(status);
+}
+
+}  // namespace glrelay::server

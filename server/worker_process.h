@@ -1,0 +1,52 @@
+// A worker as the front sees it: a process, and a socket whose bytes are not trusted.
+#pragma once
+
+#include <grpcpp/support/byte_buffer.h>
+
+#include <asio/io_context.hpp>
+#include <asio/local/stream_protocol.hpp>
+#include <functional>
+#include <optional>
+
+#include "server/settings.h"
+
+namespace glrelay::server {
+
+// Everything here, and every callback, runs on the I/O thread. One read and one write may be under way.
+class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
+ public:
+  // Throws std::system_error.
+  static std::shared_ptr<WorkerProcess> start(asio::io_context& io, const Settings& settings);
+  explicit WorkerProcess(asio::io_context& io) : socket_(io), log_(io) {}
+
+  pid_t pid() const { return pid_; }
+  bool has_exited() const { return status_.has_value(); }
+
+  // `done` gets nothing at the end of the stream.
+  void read(std::function<void(std::optional<grpc::Slice>)> done);
+  void write(const grpc::ByteBuffer& message, std::function<void(bool)> done);
+  // Lets the worker finish what it has, and exit.
+  void end_input();
+  void kill();
+
+  // Called with waitpid's status, at once if the worker has already exited.
+  void when_exited(std::function<void(int)> handler);
+  // From whoever reaps children.
+  void exited(int status);
+
+ private:
+  void forward_log();
+
+  asio::local::stream_protocol::socket socket_;
+  asio::local::stream_protocol::socket log_;
+  pid_t pid_ = 0;
+  std::optional<int> status_;
+  std::function<void(int)> on_exit_;
+  uint32_t read_size_ = 0;
+  uint32_t write_size_ = 0;
+  std::vector<grpc::Slice> writing_;
+  std::array<char, 1024> log_text_{};
+  size_t logged_ = 0;
+};
+
+}  // namespace glrelay::server

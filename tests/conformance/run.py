@@ -1,0 +1,89 @@
+"""Runs piglit directly and through glrelay, and lists the tests that pass only directly."""
+
+import argparse
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from harness.processes import BUILD, Server, Xvfb, direct_environment, relayed_environment
+
+from .piglit import SEED, SUITES, Results
+
+KNOWN = Path(__file__).with_name("known_differences.txt")
+
+
+def known_differences(backend):
+    """Maps each pattern to its reason. A paragraph is a reason in comment lines, then patterns."""
+    known = {}
+    for paragraph in KNOWN.read_text().split("\n\n"):
+        reason = " ".join(line[2:] for line in paragraph.splitlines() if line.startswith("# "))
+        if not (only := re.match(r"\((\w+)\)", reason)) or only[1] == backend:
+            known.update({line: reason for line in paragraph.splitlines() if not line.startswith("#")})
+    return known
+
+
+def is_as_good(direct, relayed):
+    return relayed["result"] == "pass" and set(direct["passed_subtests"]) <= set(relayed["passed_subtests"])
+
+
+def compare(suite, options, server, display):
+    names = [name for name in suite.tests() if re.search(options.pattern, name)]
+    if options.slice:
+        names = sorted(random.Random(SEED).sample(names, min(len(names), options.slice)))
+    display = display if suite.platform == "glx" else None
+    direct = Results(options.out / f"{suite.name}-direct.jsonl")
+    direct.run(suite, [name for name in names if name not in direct.tests], [], direct_environment(display))
+    names = [name for name in names if direct.tests[name]["result"] == "pass"]
+    relayed = Results(options.out / f"{suite.name}-{options.backend}.jsonl")
+
+    def differing():
+        return [name for name in names if not is_as_good(direct.tests[name], relayed.tests[name])]
+
+    missing = [name for name in names if name not in relayed.tests or options.again == "all"
+               or (options.again and not is_as_good(direct.tests[name], relayed.tests[name]))]
+    relayed.run(suite, missing, server.run_command(), relayed_environment(display))
+
+    known = known_differences(options.backend)
+    unknown = 0
+    for name in differing():
+        reason = next((why for pattern, why in known.items() if re.fullmatch(pattern, name)), None)
+        unknown += reason is None
+        print(f"{'known' if reason else 'NEW':5} {relayed.tests[name]['result']:7} {name}")
+    if names:
+        same = len(names) - len(differing())
+        print(f"{suite.name}: {same} of the {len(names)} tests that pass directly pass through glrelay on "
+              f"{options.backend} ({100 * same / len(names):.2f}%)", flush=True)
+    return len(names), unknown
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="./dev conformance", description=__doc__)
+    parser.add_argument("pattern", nargs="?", default="", help="a regular expression for the tests' names")
+    parser.add_argument("--suite", action="append", choices=[suite.name for suite in SUITES])
+    parser.add_argument("--backend", default="egl", choices=["egl", "osmesa"])
+    parser.add_argument("--slice", type=int, help="a seeded sample of this many tests from each suite")
+    parser.add_argument("--again", choices=["differences", "all"], help="repeat relayed tests that have a result")
+    parser.add_argument("--fresh", action="store_true", help="forget all results first")
+    parser.add_argument("--out", type=Path, default=BUILD / "conformance")
+    options = parser.parse_args()
+    if options.fresh:
+        for path in options.out.glob("*.jsonl"):
+            path.unlink()
+    with Xvfb() as x, Server("--backend", options.backend) as server:
+        about = subprocess.run([*server.run_command(), "glxinfo", "-B"], env=relayed_environment(x.display),
+                               capture_output=True, text=True, timeout=60)
+        if "renderer string: glrelay (" not in about.stdout:
+            sys.exit(f"programs do not render through glrelay: {about.stderr}")
+        counts = [compare(suite, options, server, x.display) for suite in SUITES
+                  if not options.suite or suite.name in options.suite]
+    compared, unknown = map(sum, zip(*counts))
+    if compared == 0:
+        sys.exit("no test that passes directly matches the pattern")
+    if unknown:
+        sys.exit(f"{unknown} differences are not in {KNOWN.name}; their output is in {options.out}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Starts the real parts that tests, benchmarks and conformance runs need, and stops them by their process ids."""
