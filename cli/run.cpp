@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <xcb/xcb.h>
 
 #include <csignal>
 
@@ -40,6 +41,14 @@ void select_vendor() {
   prepend("LD_LIBRARY_PATH", folder);
   set_variable("__GLX_VENDOR_LIBRARY_NAME", "glrelay");
   set_variable("__EGL_VENDOR_LIBRARY_FILENAMES", folder / "egl_vendor.json");
+}
+
+// The connection stays open: an X server resets when its last client leaves, and would refuse the program.
+void cover_for_missing_glx() {
+  xcb_connection_t* x = xcb_connect(nullptr, nullptr);
+  const std::unique_ptr<xcb_query_extension_reply_t, decltype(&std::free)> glx(
+      xcb_query_extension_reply(x, xcb_query_extension(x, 3, "GLX"), nullptr), std::free);
+  if (glx && glx->present == 0) prepend("LD_PRELOAD", "libglrelay_glx_shim.so");
 }
 
 void prepare_frames_folder(const std::string& folder) {
@@ -91,6 +100,7 @@ int run(const RunOptions& options) {
   set_variable("GLRELAY_SERVER", address);
   set_variable(client::kCountersVariable, counters_path);
   select_vendor();
+  cover_for_missing_glx();
   if (!private_server) check_server(Options::from_environment());
 
   sigset_t signals;

@@ -17,7 +17,8 @@ endfunction()
 add_library(glrelay_counters STATIC session/counters.cpp)
 target_link_libraries(glrelay_counters PUBLIC client_lib_headers glrelay_proto)
 
-file(GLOB sources CONFIGURE_DEPENDS draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp)
+file(GLOB sources CONFIGURE_DEPENDS draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp
+  transport/bridged_transport.cpp)
 list(FILTER sources EXCLUDE REGEX /counters.cpp$)
 add_library(glrelay SHARED ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay PUBLIC
@@ -27,10 +28,16 @@ target_link_libraries(glrelay PRIVATE glrelay_counters PkgConfig::png Threads::T
 set_target_properties(glrelay PROPERTIES SOVERSION 0)
 guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")
 
-add_library(glrelay_grpc MODULE transport/grpc_transport.cpp)
+add_library(glrelay_grpc SHARED transport/grpc_transport.cpp)
 target_link_libraries(glrelay_grpc PRIVATE client_lib_headers proto_headers PkgConfig::grpc)
 guest_library(glrelay_grpc glrelay_open_transport)
-add_dependencies(glrelay glrelay_grpc)
+add_executable(glrelay-bridge transport/bridge_main.cpp)
+target_link_libraries(glrelay-bridge PRIVATE client_lib_headers proto_headers glrelay_grpc Threads::Threads)
+set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR} INSTALL_RPATH $ORIGIN)
+add_dependencies(glrelay glrelay-bridge)
+
+add_library(glrelay_glx_shim MODULE x11/glx_shim.cpp)
+target_compile_options(glrelay_glx_shim PRIVATE -O2 -fno-sanitize=all)
 
 add_library(glrelay_x11 STATIC x11/window_presenter.cpp x11/x_image.cpp)
 target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers PkgConfig::x11)

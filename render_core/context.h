@@ -22,6 +22,7 @@ struct ContextDescription {
   std::unordered_set<GLenum> known_state;
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
+  bool has_named_framebuffers = false;
 };
 
 // Asks the current context, and leaves no error or debug message behind.

@@ -82,6 +82,7 @@ ContextDescription describe_current_context(const ContextRequest& request) {
 
   // The plain string is in the order that old programs with short buffers need, so it is preferred.
   about.extensions = driver_extensions(about.api == Api::kCore);
+  about.has_named_framebuffers = std::ranges::count(about.extensions, "GL_ARB_direct_state_access") != 0;
   const std::vector<std::string> supplied = {"GL_ATI_element_array", "GL_ATI_vertex_array_object",
                                              "GL_MESAX_array_element_base"};
   std::erase_if(about.extensions, [&](const std::string& name) {

@@ -19,8 +19,8 @@ std::vector<std::string> worker_environment() {
   std::vector<std::string> kept;
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view variable = *entry;
-    for (const char* prefix :
-         {"MESA_", "LIBGL_", "GALLIUM_", "LP_", "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_"}) {
+    for (const char* prefix : {"MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "LP_",
+                               "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_"}) {
       if (variable.starts_with(prefix)) kept.emplace_back(variable);
     }
   }

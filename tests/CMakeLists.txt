@@ -1,0 +1,28 @@
+find_package(Catch2 2 REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+# Test programs sit in bin/, from where they find the server as `glrelay` does.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_compile_options(-Wno-missing-field-initializers)
+
+function(catch_program name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${name} ${sources} ${ARGN})
+  target_link_libraries(${name} PRIVATE Catch2::Catch2WithMain)
+  # Catch's macros take long to optimize, and gain nothing from it.
+  target_compile_options(${name} PRIVATE -O0)
+endfunction()
+
+catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp)
+target_link_libraries(unit-tests PRIVATE glrelay_proto client_lib_headers rapidcheck)
+
+catch_program(gl-tests gl ../cli/private_server.cpp)
+target_link_libraries(gl-tests PRIVATE glrelay glrelay_render_core glrelay_process cli_headers)
+add_dependencies(gl-tests glrelay-server)
+
+# These link the system's libGL, as any program does.
+system_library(glx gl x11)
+foreach(name scenes guest)
+  add_executable(${name} e2e/programs/${name}.cpp)
+  target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
+endforeach()

@@ -49,11 +49,15 @@ void Call::compressed(const void* data, proto::ImageSize size, int64_t image_siz
 }
 
 void Call::text(const GLchar* string, int64_t length) {
+  if (length < 0 && string != nullptr && !is_readable(string, 1)) return out_.put(proto::kWithheldTag);
   array(string, length < 0 && string != nullptr ? static_cast<int64_t>(std::strlen(string)) : length);
 }
 
 void Call::texts(const GLchar* const* strings, int64_t count, const GLint* lengths) {
-  if (strings == nullptr) return out_.put(proto::kNullTag);
+  if (strings == nullptr || !is_readable(strings, bytes_of<GLchar*>(count)) ||
+      (lengths != nullptr && !is_readable(lengths, bytes_of<GLint>(count)))) {
+    return out_.put(proto::kNullTag);
+  }
   out_.put(static_cast<uint32_t>(std::max<int64_t>(count, 0)));
   for (int64_t i = 0; i < count; ++i) text(strings[i], lengths != nullptr ? lengths[i] : -1);
 }

@@ -84,7 +84,8 @@ void track::PixelStorei(GlContext& context, GLenum pname, GLint param) {
     const bool valid = field.member == &proto::PixelStore::alignment
                            ? param == 1 || param == 2 || param == 4 || param == 8
                            : param >= 0;
-    if (valid) (pname == field.pack ? state->pack : state->unpack).*field.member = param;
+    proto::PixelStore& store = pname == field.pack ? state->pack : state->unpack;
+    if (valid) store.*field.member = param;
   }
 }
 

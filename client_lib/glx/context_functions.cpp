@@ -24,17 +24,15 @@ GLXContext create(Objects& all, const Config* config, int screen, GLXContext sha
   }
   options.share.reset();
   auto record = std::make_shared<GlxContext>(GlxContext{std::move(context), config, screen, options});
-  auto* handle = reinterpret_cast<GLXContext>(record.get());
+  // A destroyed context lives on while it is current, and its address must not be given out again meanwhile.
+  auto* handle = reinterpret_cast<GLXContext>(record->context.get());
   all.contexts[handle] = std::move(record);
   return handle;
 }
 
 void check_render_type(int type) {
   if (type == GLX_RGBA_TYPE) return;
-  throw XFailure{type == GLX_COLOR_INDEX_TYPE || type == GLX_RGBA_FLOAT_TYPE_ARB ||
-                         type == GLX_RGBA_UNSIGNED_FLOAT_TYPE_EXT
-                     ? BadMatch
-                     : BadValue};
+  throw XFailure{type == GLX_COLOR_INDEX_TYPE ? BadMatch : BadValue};
 }
 
 Api api_of(int profile) {

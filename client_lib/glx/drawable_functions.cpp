@@ -31,6 +31,11 @@ void destroy(Display* dpy, XID id, DrawableKind kind, int request, int error) {
     if (found == drawables.end() || found->second->kind != kind) throw XFailure{error, true, id};
     const std::shared_ptr<GlxDrawable> drawable = found->second;
     std::erase_if(drawables, [&](const auto& entry) { return entry.second == drawable; });
+    if (kind != DrawableKind::kWindow) return;
+    // A GLX window ends with its X window.
+    XSync(dpy, False);
+    drawable->presenter->wanted_size(true);
+    if (drawable->presenter->is_destroyed()) throw XFailure{error, true, id};
   });
 }
 

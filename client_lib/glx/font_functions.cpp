@@ -13,7 +13,7 @@ XChar2b as_glyph(int code) { return {static_cast<unsigned char>(code >> 8), stat
 std::vector<GLubyte> glyph_bits(Display* dpy, Font font, XChar2b glyph, const XCharStruct& box) {
   const int width = box.rbearing - box.lbearing;
   const int height = box.ascent + box.descent;
-  if (width <= 0 || height <= 0) return {};
+  if (width <= 0 || height <= 0) return {0};
   const Pixmap pixmap = XCreatePixmap(dpy, DefaultRootWindow(dpy), width, height, 1);
   XGCValues values{};
   values.font = font;
@@ -55,8 +55,11 @@ void use_x_font(Font font, int first, int count, int list_base) {
       XTextExtents16(metrics, &glyph, 1, &unused, &unused, &unused, &box);
       const std::vector<GLubyte> bits = glyph_bits(dpy, font, glyph, box);
       gl::NewList(list_base + i, GL_COMPILE);
-      gl::Bitmap(bits.empty() ? 0 : box.rbearing - box.lbearing, bits.empty() ? 0 : box.ascent + box.descent,
-                 static_cast<GLfloat>(-box.lbearing), box.descent, box.width, 0, bits.data());
+      // A blank gets one clear bit, because Mesa fails to compile an empty bitmap and loses its advance.
+      const bool blank = box.rbearing <= box.lbearing || box.ascent + box.descent <= 0;
+      gl::Bitmap(blank ? 1 : box.rbearing - box.lbearing, blank ? 1 : box.ascent + box.descent,
+                 static_cast<GLfloat>(-box.lbearing), static_cast<GLfloat>(box.descent - 1), box.width, 0,
+                 bits.data());
       gl::EndList();
     }
     gl::PopClientAttrib();

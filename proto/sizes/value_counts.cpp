@@ -17,7 +17,7 @@ int64_t value_count(GLenum pname) {
   if (is_any(pname, {GL_ALIASED_LINE_WIDTH_RANGE, GL_ALIASED_POINT_SIZE_RANGE, GL_DEPTH_BOUNDS_EXT,
                      GL_DEPTH_RANGE, GL_LINE_WIDTH_RANGE, GL_MAP1_GRID_DOMAIN, GL_MAP2_GRID_SEGMENTS,
                      GL_MAX_VIEWPORT_DIMS, GL_PATCH_DEFAULT_INNER_LEVEL, GL_POINT_SIZE_RANGE, GL_POLYGON_MODE,
-                     GL_SAMPLE_POSITION, GL_VIEWPORT_BOUNDS_RANGE})) {
+                     GL_MULTISAMPLE_LINE_WIDTH_RANGE_ARB, GL_SAMPLE_POSITION, GL_VIEWPORT_BOUNDS_RANGE})) {
     return 2;
   }
   if (is_any(pname, {GL_COLOR_INDEXES, GL_COMPUTE_WORK_GROUP_SIZE, GL_CURRENT_NORMAL,
@@ -47,6 +47,7 @@ int64_t value_count(GLenum pname) {
                      GL_OBJECT_PLANE,
                      GL_PATCH_DEFAULT_OUTER_LEVEL,
                      GL_POSITION,
+                     GL_RGBA_SIGNED_COMPONENTS_EXT,
                      GL_SCISSOR_BOX,
                      GL_SPECULAR,
                      GL_TEXTURE_BORDER_COLOR,

@@ -38,6 +38,7 @@ struct EglSurface : Owned<NativeSurface> {
   using Owned::Owned;
   uint32_t width = 0;
   uint32_t height = 0;
+  bool multisampled = false;
 };
 
 class EglBackend final : public Backend {
@@ -97,6 +98,7 @@ class EglBackend final : public Backend {
     auto surface = std::make_unique<EglSurface>(display_, handle, eglDestroySurface);
     surface->width = width;
     surface->height = height;
+    surface->multisampled = traits_.formats[format].samples > 0;
     return surface;
   }
 
@@ -110,8 +112,11 @@ class EglBackend final : public Backend {
     const auto& surface = static_cast<EglSurface&>(native);
     pixels_.resize(size_t{surface.width} * surface.height);
     with_helper(native, [&] {
-      gl.ReadPixels(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height), GL_BGRA,
-                    GL_UNSIGNED_BYTE, pixels_.data());
+      const auto width = static_cast<GLsizei>(surface.width);
+      const auto height = static_cast<GLsizei>(surface.height);
+      if (surface.multisampled) resolve(width, height);
+      gl.ReadPixels(0, 0, width, height, GL_BGRA, GL_UNSIGNED_BYTE, pixels_.data());
+      if (surface.multisampled) gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     });
     return {pixels_.data() + pixels_.size() - surface.width, surface.width, surface.height,
             -ptrdiff_t{surface.width}};
@@ -153,6 +158,17 @@ class EglBackend final : public Backend {
     bind(helper_.get(), &surface, &surface);
     work();
     bind(current_.context, current_.draw, current_.read);
+  }
+
+  // Leaves the result bound for reading. llvmpipe's glReadPixels would take one sample of each pixel.
+  void resolve(GLsizei width, GLsizei height) {
+    gl.BindRenderbufferEXT(GL_RENDERBUFFER, 1);
+    if (std::exchange(resolved_size_, {width, height}) != std::pair(width, height))
+      gl.RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, width, height);
+    gl.BindFramebufferEXT(GL_DRAW_FRAMEBUFFER, 1);
+    gl.FramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, 1);
+    gl.BlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    gl.BindFramebuffer(GL_READ_FRAMEBUFFER, 1);
   }
 
   bool try_display(EGLenum platform, void* native) {
@@ -221,6 +237,7 @@ class EglBackend final : public Backend {
   std::vector<EGLConfig> configs_;
   std::unique_ptr<NativeContext> helper_;
   std::vector<uint32_t> pixels_;
+  std::pair<GLsizei, GLsizei> resolved_size_;
   struct {
     NativeContext* context = nullptr;
     NativeSurface* draw = nullptr;

@@ -27,6 +27,15 @@ struct OsSurface : NativeSurface {
   proto::ImageView view() const { return {pixels.data(), width, height, width}; }
 };
 
+// OSMesa copies its colour out at a flush, but only while the default framebuffer is the one drawn to.
+void copy_out() {
+  GLint bound = 0;
+  gl.GetIntegerv(GL_DRAW_FRAMEBUFFER_BINDING, &bound);
+  if (bound != 0) gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+  gl.Finish();
+  if (bound != 0) gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, bound);
+}
+
 class OsMesaBackend final : public Backend {
  public:
   OsMesaBackend() {
@@ -83,7 +92,7 @@ class OsMesaBackend final : public Backend {
   }
 
   void make_current(NativeContext* native, NativeSurface* draw, NativeSurface* /*read*/) override {
-    if (context_ != nullptr) gl.Finish();
+    if (context_ != nullptr) copy_out();
     context_ = static_cast<OsContext*>(native);
     surface_ = static_cast<OsSurface*>(draw);
     if (context_ == nullptr) {
@@ -104,7 +113,7 @@ class OsMesaBackend final : public Backend {
   }
 
   proto::ImageView read_pixels(NativeSurface& surface) override {
-    if (&surface == surface_) gl.Finish();
+    if (&surface == surface_) copy_out();
     return static_cast<OsSurface&>(surface).view();
   }
 

@@ -23,6 +23,11 @@ bool is_in_object_buffer(Context& context, GLenum pname) {
          context.group->object_buffers.id_of(Context::integer(tokens->buffer)) != 0;
 }
 
+bool is_double_buffered(const Context& context) {
+  const Surface* surface = context.framebuffer.draw_surface();
+  return surface != nullptr && surface->request().double_buffered;
+}
+
 std::optional<int64_t> own_value(Context& context, GLenum pname) {
   if (!context.outside_begin_end()) return std::nullopt;
   if (pname == GL_NUM_EXTENSIONS && context.knows(pname)) return context.description().extensions.size();
@@ -33,10 +38,9 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
            (request.debug ? GL_CONTEXT_FLAG_DEBUG_BIT : 0) |
            (request.forward_compatible ? GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT : 0);
   }
-  const Surface* surface = context.framebuffer.draw_surface();
-  if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles && surface != nullptr &&
+  if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles &&
       Context::integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
-    return surface->request().double_buffered;
+    return is_double_buffered(context);
   }
   if (context.api() != Api::kCompatibility) return std::nullopt;
   if (pname == GL_ARRAY_ELEMENT_BASE_MESAX) return context.draws.base;
@@ -69,6 +73,18 @@ void handle::GetFloatv(Context& context, GLenum pname, GLfloat* data) {
 }
 void handle::GetDoublev(Context& context, GLenum pname, GLdouble* data) {
   get(context, pname, data, gl.GetDoublev);
+}
+
+void handle::GetFramebufferParameteriv(Context& context, GLenum target, GLenum pname, GLint* params) {
+  if (!context.succeeds([&] { gl.GetFramebufferParameteriv(target, pname, params); })) return;
+  const GLenum binding =
+      target == GL_READ_FRAMEBUFFER ? GL_READ_FRAMEBUFFER_BINDING : GL_DRAW_FRAMEBUFFER_BINDING;
+  if (pname == GL_DOUBLEBUFFER && Context::integer(binding) == 0) *params = is_double_buffered(context);
+}
+
+void handle::GetNamedFramebufferParameteriv(Context& context, GLuint framebuffer, GLenum pname, GLint* param) {
+  if (!context.succeeds([&] { gl.GetNamedFramebufferParameteriv(framebuffer, pname, param); })) return;
+  if (pname == GL_DOUBLEBUFFER && framebuffer == 0) *param = is_double_buffered(context);
 }
 
 GLboolean handle::IsEnabled(Context& context, GLenum cap) {

@@ -11,22 +11,31 @@ using proto::Opcode;
 GLint wrapped(uint64_t sum) { return static_cast<GLint>(static_cast<uint32_t>(sum)); }
 
 void call_multi(const proto::Draw& draw, uint64_t origin, uint32_t base, Scratch& scratch) {
-  const size_t parts = draw.parts.size();
+  // llvmpipe drops a whole multi-draw whose first list is empty. A list of one vertex draws nothing either, and
+  // keeps the others their gl_DrawID. Where one vertex is a primitive, the empty lists have to go.
+  const auto first_used = std::ranges::find_if(draw.parts, &proto::DrawPart::count);
+  const bool starts_empty = first_used != draw.parts.begin() && first_used != draw.parts.end();
+  const bool drops = starts_empty && (draw.mode == GL_POINTS || draw.mode == GL_PATCHES);
+  const std::span<const proto::DrawPart> lists(drops ? first_used : draw.parts.begin(), draw.parts.end());
+  const size_t parts = lists.size();
+  const GLsizei draw_count = drops ? static_cast<GLsizei>(parts) : draw.draw_count;
   auto* counts = reinterpret_cast<GLsizei*>(scratch.take(parts * sizeof(GLsizei)));
   auto* vertices = reinterpret_cast<GLint*>(scratch.take(parts * sizeof(GLint)));
   auto* indices = reinterpret_cast<const void**>(scratch.take(parts * sizeof(void*)));
   const bool indexed = draw.has(proto::kIndexed);
   bool shifted = draw.form == Opcode::MultiDrawElementsBaseVertex;
   for (size_t i = 0; i < parts; ++i) {
-    const proto::DrawPart& part = draw.parts[i];
+    const proto::DrawPart part = i == 0 && starts_empty && !drops
+                                     ? proto::DrawPart{first_used->offset, 1, first_used->base_vertex}
+                                     : lists[i];
     counts[i] = part.count;
     vertices[i] = wrapped((indexed ? part.base_vertex : part.offset) + base);
     indices[i] = as_pointer(origin + part.offset);
     shifted = shifted || vertices[i] != 0;
   }
-  if (!indexed) return gl.MultiDrawArrays(draw.mode, vertices, counts, draw.draw_count);
-  if (!shifted) return gl.MultiDrawElements(draw.mode, counts, draw.type, indices, draw.draw_count);
-  gl.MultiDrawElementsBaseVertex(draw.mode, counts, draw.type, indices, draw.draw_count, vertices);
+  if (!indexed) return gl.MultiDrawArrays(draw.mode, vertices, counts, draw_count);
+  if (!shifted) return gl.MultiDrawElements(draw.mode, counts, draw.type, indices, draw_count);
+  gl.MultiDrawElementsBaseVertex(draw.mode, counts, draw.type, indices, draw_count, vertices);
 }
 
 void call_elements(const proto::Draw& draw, const void* indices, GLint base_vertex) {

@@ -3,6 +3,7 @@
 //
 // Rebasing moves the arrays, not the indices. Each client array is pointed at where its element 0 would be if
 // the server had all of it, so gl_VertexID, gl_BaseVertex and gl_DrawID are what they would be locally.
+#include "proto/sizes/value_counts.h"
 #include "render_core/draws/draw_sources.h"
 #include "render_core/draws/driver_draw.h"
 
@@ -45,6 +46,10 @@ void report_errors(Context& context, Draw draw) {
   };
   if (draw.first < 0 || draw.stride < 0 || std::ranges::any_of(draw.parts, negative))
     return context.raise(GL_INVALID_VALUE);
+  // Compiling a draw maps its buffers, and llvmpipe crashes on one that has no storage.
+  const bool only_empty = draw.count == 0 && draw.mode <= GL_PATCHES && draw.start <= draw.end &&
+                          (!draw.has(proto::kIndexed) || proto::index_bytes(draw.type) != 0);
+  if (context.list_mode != 0 && (only_empty || draw.draw_count == 0)) return;
   if (draw.has(proto::kIndirect) && Context::integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == 0) {
     // A compatibility context reads the parameters before it looks at the mode.
     const uint64_t zeros =
@@ -88,6 +93,7 @@ void run(Context& context, Draw& draw) {
     const uint64_t limit = driver_checks_nothing       ? arrays.vertices_in_buffers(sources.instances())
                            : draw.has(proto::kIndexed) ? UINT64_MAX
                                                        : uint64_t{proto::kMaxVertex} + 1;
+    if (vertices.empty() && driver_checks_nothing) return;
     if (!vertices.empty() && vertices.max >= limit) throw DrawRefused{};
     rebase_client_arrays(context, draw, sources, vertices);
     if (context.list_mode != 0 && !draw.has(proto::kHasInstances | proto::kIndirect)) arrays.pin_instanced();

@@ -24,9 +24,9 @@ void DefaultFramebuffer::make_current() {
     gl.Viewport(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
     gl.Scissor(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
     if (context_.api() != Api::kGles && context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
-      const GLenum buffer = surface.double_buffered ? GL_BACK : GL_FRONT;
-      gl.DrawBuffer(buffer);
-      gl.ReadBuffer(buffer);
+      draw_token_ = read_token_ = surface.double_buffered ? GL_BACK : GL_FRONT;
+      gl.DrawBuffer(draw_token_);
+      gl.ReadBuffer(read_token_);
     }
   } else if (context_.api() != Api::kGles && !context_.may_be_in_begin_end() &&
              context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && context_.list_mode == 0) {
@@ -75,6 +75,13 @@ void DefaultFramebuffer::end_read() {
   stand_in_.reset();
 }
 
+void DefaultFramebuffer::set_clearing(bool clearing) {
+  if (!draw_ || !context_.description().has_named_framebuffers || draw_token_ != GL_BACK) return;
+  gl.NamedFramebufferDrawBuffer(0, clearing ? GL_BACK_LEFT : GL_BACK);
+}
+
+void hook::clear_begins(Context& context) { context.framebuffer.set_clearing(true); }
+void hook::clear_ends(Context& context) { context.framebuffer.set_clearing(false); }
 void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false); }
 void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true); }
 void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }

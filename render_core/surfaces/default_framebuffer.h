@@ -24,6 +24,8 @@ class DefaultFramebuffer {
   // Around a command that reads pixels. A copy also draws, so both buffers have to be there at once.
   void begin_read(bool copies);
   void end_read();
+  // Mesa takes GL_BACK to mean the one buffer that there is, except in glClearBuffer, where GL_BACK_LEFT does.
+  void set_clearing(bool clearing);
 
  private:
   Context& context_;

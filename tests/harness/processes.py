@@ -1,6 +1,7 @@
 """A glrelay server and an X server, each on loopback and each ended when its `with` block is."""
 
 import os
+import re
 import select
 import subprocess
 import tempfile
@@ -67,6 +68,9 @@ class Server(Background):
 
     def log(self):
         return Path(self._log.name).read_text()
+
+    def worker_of(self, client):
+        return int(re.search(rf"client {client} is .* with worker (\d+)", self.log())[1])
 
     def run_command(self, *flags):
         return [GLRELAY, "run", "--server", self.address, *map(str, flags), "--"]

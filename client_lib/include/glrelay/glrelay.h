@@ -25,10 +25,10 @@ struct Options {
   // `host:port` or `unix:PATH`.
   std::string server;
   // A folder that receives every frame as a PNG file.
-  std::string frames_out;
+  std::string frames_out = {};
   // Called once, on any thread, when the session ends by a failure. From then on GL calls do nothing, and
   // the methods below throw Error.
-  std::function<void(const std::string& reason)> on_failure;
+  std::function<void(const std::string& reason)> on_failure = nullptr;
 
   // From the GLRELAY_* variables. Throws Error for a bad value.
   static Options from_environment();

@@ -1,0 +1,68 @@
+#include <glrelay/glrelay.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include "client_lib/transport/bridge.h"
+#include "proto/message_socket.h"
+
+namespace glrelay::client {
+namespace {
+
+class BridgedTransport final : public Transport {
+ public:
+  BridgedTransport(int socket, const TransportOptions& options) : socket_(socket), messages_(socket) {
+    messages_.send(proto::as_bytes(options.target));
+  }
+
+  void start() override {}
+
+  bool receive(const void** data, size_t* size) override {
+    const std::optional<proto::Bytes> message = messages_.receive();
+    if (!message || message->empty()) return false;
+    *data = message->data();
+    *size = message->size();
+    return true;
+  }
+
+  Ending finish() override {
+    if (const auto ending = messages_.receive(); ending && !ending->empty()) ending_ = proto::as_text(*ending);
+    return {ending_[0] == '1', ending_.c_str() + 1};
+  }
+
+  void* reserve(size_t size) override { return messages_.reserve(size); }
+  bool send(bool /*more*/) override { return messages_.send(); }
+  void cancel() override { shutdown(socket_, SHUT_RDWR); }
+
+  void destroy() override {
+    close(socket_);
+    delete this;
+  }
+
+ private:
+  int socket_;
+  proto::MessageSocket messages_;
+  std::string ending_ = "0glrelay-bridge has ended";
+};
+
+}  // namespace
+
+TransportPointer open_bridged_transport(const std::string& program, const TransportOptions& options) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    throw Error("cannot make a socket for " + program);
+  TransportPointer transport(new BridgedTransport(ends[0], options));
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
+  posix_spawn_file_actions_addclosefrom_np(&actions, 1);
+  std::array<char*, 2> arguments = {const_cast<char*>(program.c_str()), nullptr};
+  pid_t pid = 0;
+  const int error = posix_spawn(&pid, program.c_str(), &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  if (error != 0) throw Error("cannot run " + program + " (" + std::strerror(error) + ")");
+  waitpid(pid, nullptr, 0);  // It detaches at once, so the program never meets a child that it did not start.
+  return transport;
+}
+
+}  // namespace glrelay::client

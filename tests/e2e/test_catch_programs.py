@@ -1,0 +1,22 @@
+"""Runs the Catch2 programs, the GL one on both back ends."""
+
+import subprocess
+
+import pytest
+
+from harness.processes import BUILD, direct_environment
+
+
+def run_catch(name, **variables):
+    done = subprocess.run([BUILD / "bin" / name], env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
+                          capture_output=True, text=True, timeout=240)
+    assert done.returncode == 0 and "All tests passed" in done.stdout, done.stdout[-8000:] + done.stderr[-2000:]
+
+
+def test_units():
+    run_catch("unit-tests")
+
+
+@pytest.mark.parametrize("backend", ["egl", "osmesa"])
+def test_gl_through_the_cpp_api(backend):
+    run_catch("gl-tests", GLRELAY_BACKEND=backend)

@@ -1,0 +1,136 @@
+"""`glrelay run` and `glrelay serve`, with good input and bad."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+
+import pytest
+
+from harness.pictures import program
+from harness.processes import (BUILD, GLRELAY, Background, Server, children, direct_environment, is_running, read_line,
+                               relayed_environment, wait_until)
+
+
+def glrelay(*arguments, **options):
+    return subprocess.run([GLRELAY, *map(str, arguments)], capture_output=True, text=True, timeout=30, **options)
+
+
+def assert_fails_with(words, *arguments, **options):
+    started = time.monotonic()
+    done = glrelay(*arguments, **options)
+    assert done.returncode > 0 and time.monotonic() - started < 5
+    assert done.stderr.startswith("glrelay: ") and done.stderr.count("\n") == 1 and words in done.stderr, done.stderr
+
+
+def drawing(launcher, display):
+    running = Background([*launcher, *program("guest", "draws_until_killed")], env=relayed_environment(display) if len(launcher) > 3
+                         else direct_environment(display), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    assert read_line(running.process.stdout) == "drawing"
+    return running
+
+
+def descendants(pid):
+    return [each for child in children(pid) for each in [child, *descendants(child)]]
+
+
+def test_help_and_version():
+    assert glrelay("--version").stdout.startswith("glrelay 0.")
+    assert "serve" in glrelay("--help").stdout
+    assert "--frames-out" in glrelay("run", "--help").stdout
+    assert "--listen" in glrelay("serve", "--help").stdout
+
+
+@pytest.mark.parametrize("words, arguments", [
+    ("subcommand", []),
+    ("--bogus", ["run", "--bogus", "--", "true"]),
+    ("program", ["run"]),
+    ("host:port", ["run", "--server", "gpu1", "--", "true"]),
+    ("cannot run no-such\\x0aprogram", ["run", "--", "no-such\nprogram"]),
+    ("cannot write /nonexistent/stats", ["run", "--stats", "/nonexistent/stats", "--", "true"]),
+    ("cannot write frames", ["run", "--frames-out", "/dev/null/frames", "--", "true"]),
+    ("cannot reach unix:/nonexistent", ["run", "--server", "unix:/nonexistent", "--", "true"]),
+    ("--backend", ["serve", "--backend", "vulkan"]),
+    ("65535", ["serve", "--listen", "127.0.0.1:99999"]),
+    ("cannot listen", ["serve", "--listen", "unix:/nonexistent/socket"]),
+])
+def test_bad_input_gets_one_clear_line(words, arguments):
+    assert_fails_with(words, *arguments)
+
+
+@pytest.mark.parametrize("listens, words", [(False, "connection refused"), (True, "no answer")])
+def test_an_unreachable_or_silent_server_is_reported(listens, words):
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listens:
+            port.listen()
+        assert_fails_with(words, "run", "--server", f"127.0.0.1:{port.getsockname()[1]}", "--", "true")
+
+
+def test_an_address_in_use_is_refused(egl_server, tmp_path):
+    assert_fails_with("cannot listen", "serve", "--listen", egl_server.address)
+    with Server(listen=f"unix:{tmp_path}/socket") as first:
+        assert_fails_with("another server", "serve", "--listen", first.address)
+
+
+def test_a_back_end_that_cannot_start_is_reported():
+    assert_fails_with("cannot start the egl back end", "serve", "--listen", "127.0.0.1:0", "--backend", "egl",
+                      env={**relayed_environment(), "EGL_LOG_LEVEL": "fatal"})
+
+
+def test_run_passes_on_arguments_input_output_and_status():
+    done = glrelay("run", "--", "sh", "-c", 'cat; printf "<%s>" "$@" >&2; exit 7', "sh", "--help", "", "[a,b]", "--", input="in")
+    assert (done.returncode, done.stdout, done.stderr) == (7, "in", "<--help><><[a,b]><-->")
+    assert glrelay("run", "--", "sh", "-c", "kill -USR1 $$").returncode == -signal.SIGUSR1
+
+
+def test_run_passes_on_signals():
+    with Background([GLRELAY, "run", "--", "sh", "-c", "trap 'exit 3' TERM; echo ready; while :; do sleep 0.05; done"], stdout=subprocess.PIPE) as run:
+        assert read_line(run.process.stdout) == "ready"
+        run.process.terminate()
+        assert run.process.wait(10) == 3
+
+
+def test_variables_alone_are_enough(egl_server, display, tmp_path):
+    env = {**relayed_environment(display), "LD_LIBRARY_PATH": str(BUILD / "lib" / "glrelay"), "__GLX_VENDOR_LIBRARY_NAME": "glrelay"}
+    command = program("scenes", "lit_lists", 20, 20)
+    unnamed = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert unnamed.returncode == 69 and "set GLRELAY_SERVER" in unnamed.stderr
+    env.update(GLRELAY_SERVER=egl_server.address, GLRELAY_STATS="stats.json", GLRELAY_FRAMES_OUT="frames")
+    subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, check=True)
+    assert json.loads((tmp_path / "stats.json").read_text())["frames"] == len(os.listdir(tmp_path / "frames")) == 3
+
+
+@pytest.mark.parametrize("victim", ["run", "program"])
+def test_a_killed_client_leaves_no_private_server_or_worker(display, victim):
+    with drawing([GLRELAY, "run", "--"], display) as run:
+        family = descendants(run.pid)
+        assert len(family) >= 3
+        os.kill(run.pid if victim == "run" else children(run.pid)[-1], signal.SIGKILL)
+        assert wait_until(lambda: not any(map(is_running, family)))
+
+
+def test_a_killed_client_leaves_no_worker_on_a_shared_server(display):
+    with Server() as server, drawing(server.run_command(), display) as run:
+        worker = server.worker_of(1)
+        run.process.kill()
+        assert wait_until(lambda: not is_running(worker))
+
+
+def test_a_crashed_worker_ends_its_client_only_and_says_why(display):
+    with Server() as server, drawing(server.run_command(), display) as first, drawing(server.run_command(), display) as second:
+        os.kill(server.worker_of(1), signal.SIGSEGV)
+        assert first.process.wait(5) == 69
+        assert "worker was killed by signal 11" in first.process.stderr.read()
+        assert second.process.poll() is None and is_running(server.worker_of(2))
+
+
+def test_sigterm_stops_the_server_and_its_workers_and_tells_the_clients(display):
+    with Server() as server, drawing(server.run_command(), display) as run:
+        workers = children(server.pid)
+        server.process.terminate()
+        assert (server.process.wait(5), run.process.wait(5)) == (0, 69)
+        assert "the server is shutting down" in run.process.stderr.read()
+        assert not any(map(is_running, workers))

@@ -1,0 +1,24 @@
+// Mesa in this process, with no relay in between: the oracle.
+#pragma once
+
+#include "render_core/backends/backend.h"
+#include "render_core/driver.h"
+
+// Makes a direct compatibility context current. Its functions are in `gl`, and do not disturb a relayed
+// context.
+class DirectGl {
+ public:
+  explicit DirectGl(int side);
+  DirectGl(const DirectGl&) = delete;
+  DirectGl& operator=(const DirectGl&) = delete;
+  ~DirectGl();
+
+  glrelay::render::Driver gl{};
+
+ private:
+  std::unique_ptr<glrelay::render::NativeContext> context_;
+  std::unique_ptr<glrelay::render::NativeSurface> surface_;
+};
+
+// The relayed functions in the same shape, for code that runs both ways.
+glrelay::render::Driver relayed_functions();

@@ -1,0 +1,51 @@
+// Queries against the same queries made directly.
+#include "direct_gl.h"
+#include "relay_fixture.h"
+
+TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every token there is") {
+  const DirectGl direct(kSide);
+  direct.gl.DrawBuffer(GL_BACK);
+  direct.gl.ReadBuffer(GL_BACK);
+  // The relay's own state, the time, and four that crash llvmpipe.
+  const std::vector<GLenum> differing = {
+      GL_DOUBLEBUFFER,           GL_NUM_EXTENSIONS,      GL_ARRAY_ELEMENT_BASE_MESAX, GL_ELEMENT_ARRAY_ATI,
+      GL_ELEMENT_ARRAY_TYPE_ATI, GL_TIMESTAMP,           GL_DEVICE_UUID_EXT,          GL_DRIVER_UUID_EXT,
+      GL_DEVICE_LUID_EXT,        GL_DEVICE_NODE_MASK_EXT};
+  int valid = 0;
+  for (GLenum pname = 0; pname < 0x10000; ++pname) {
+    if (std::ranges::count(differing, pname) != 0) continue;
+    std::array<GLfloat, 128> expected{};
+    expected.fill(-77);
+    std::array<GLfloat, 128> actual = expected;
+    direct.gl.GetFloatv(pname, expected.data());
+    const GLenum error = direct.gl.GetError();
+    if (error != GL_NO_ERROR && pname % 64 != 0) continue;
+    valid += error == GL_NO_ERROR ? 1 : 0;
+    gl::GetFloatv(pname, actual.data());
+    CAPTURE(pname);
+    CHECK(gl::GetError() == error);
+    CHECK(std::memcmp(actual.data(), expected.data(), sizeof actual) == 0);
+  }
+  CHECK(valid > 500);
+}
+
+TEST_CASE_METHOD(Relay, "a value that looks like the server's fill pattern still arrives") {
+  for (const GLuint mask : {0xA5A5A5A5, 0x5A5A5A5AU}) {
+    gl::IndexMask(mask);
+    CHECK(static_cast<GLuint>(integer(GL_INDEX_WRITEMASK)) == mask);
+  }
+}
+
+TEST_CASE_METHOD(Relay, "a synchronous debug callback runs inside the call that caused it") {
+  int messages = 0;
+  gl::DebugMessageCallback(
+      [](GLenum, GLenum type, GLuint, GLenum, GLsizei, const GLchar*, const void* count) {
+        *static_cast<int*>(const_cast<void*>(count)) += type == GL_DEBUG_TYPE_ERROR ? 1 : 0;
+      },
+      &messages);
+  gl::Enable(GL_DEBUG_OUTPUT);
+  gl::Enable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
+  gl::LineWidth(-1);
+  CHECK(messages == 1);
+  gl::DebugMessageCallback(nullptr, nullptr);
+}

@@ -1,0 +1,85 @@
+"""A loopback proxy that stands in for a network: it forwards, delays and limits the rate, and can be cut."""
+
+import queue
+import socket
+import threading
+import time
+
+
+class Link:
+    """`target` is (host, port) or a Unix socket's path. `round_trip` is in seconds, `rate` in bits per second."""
+
+    # What a router would queue before TCP has to slow down.
+    QUEUE_SECONDS = 0.2
+
+    def __init__(self, target, round_trip=0.0, rate=None, port=0):
+        self._target, self._delay, self._rate = target, round_trip / 2, rate
+        self._listener = socket.create_server(("127.0.0.1", port))
+        self.port = self._listener.getsockname()[1]
+        self.address = f"127.0.0.1:{self.port}"
+        self._sockets = []
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+        self.cut()
+
+    def cut(self):
+        sockets, self._sockets = self._sockets, []
+        for end in sockets:
+            self._shut(end)
+
+    @staticmethod
+    def _shut(end):
+        try:
+            end.shutdown(socket.SHUT_RDWR)
+        except OSError:
+            pass
+
+    def _accept(self):
+        while True:
+            try:
+                near = self._listener.accept()[0]
+            except OSError:
+                return
+            far = socket.socket(socket.AF_UNIX if isinstance(self._target, str) else socket.AF_INET)
+            if far.connect_ex(self._target) != 0:
+                near.close()
+                continue
+            for end in (near, far):
+                if end.family == socket.AF_INET:
+                    end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._sockets += [near, far]
+            for source, sink in ((near, far), (far, near)):
+                packets = queue.SimpleQueue()
+                threading.Thread(target=self._receive, args=(source, packets), daemon=True).start()
+                threading.Thread(target=self._deliver, args=(packets, sink), daemon=True).start()
+
+    def _receive(self, source, packets):
+        free_at = 0.0
+        while True:
+            try:
+                data = source.recv(16384 if self._rate else 1 << 20)
+            except OSError:
+                data = b""
+            now = time.monotonic()
+            free_at = max(free_at, now) + (8 * len(data) / self._rate if self._rate else 0)
+            packets.put((free_at + self._delay, data))
+            if not data:
+                return
+            time.sleep(max(0.0, free_at - now - self.QUEUE_SECONDS))
+
+    def _deliver(self, packets, sink):
+        while True:
+            due, data = packets.get()
+            time.sleep(max(0.0, due - time.monotonic()))
+            try:
+                sink.sendall(data)
+            except OSError:
+                data = b""
+            if not data:
+                return self._shut(sink)
