@@ -23,6 +23,13 @@ CLI::App* add_run(CLI::App& app, RunOptions& options) {
       ->type_name("ADDR")
       ->envname("GLRELAY_SERVER")
       ->check(server::kIsAddress);
+  run->add_option("--codec", options.codec,
+                  "auto is exact while the link keeps up, and JPEG for what moves when it does not")
+      ->envname("GLRELAY_CODEC")
+      ->check(CLI::IsMember({"auto", "lossless", "jpeg"}));
+  run->add_option("--errors", options.errors, "deferred lets glGetError report late instead of waiting")
+      ->envname("GLRELAY_ERRORS")
+      ->check(CLI::IsMember({"exact", "deferred"}));
   run->add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
       ->type_name("FILE")
       ->envname("GLRELAY_STATS");

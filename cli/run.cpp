@@ -98,6 +98,8 @@ int run(const RunOptions& options) {
   // The program may change its working directory before it connects.
   if (address.starts_with("unix:")) address = "unix:" + fs::absolute(address.substr(5)).string();
   set_variable("GLRELAY_SERVER", address);
+  set_variable("GLRELAY_CODEC", options.codec);
+  set_variable("GLRELAY_ERRORS", options.errors);
   set_variable(client::kCountersVariable, counters_path);
   select_vendor();
   cover_for_missing_glx();
@@ -118,7 +120,11 @@ int run(const RunOptions& options) {
                  error.code().message().c_str());
     return error.code().value() == ENOENT ? 127 : 126;
   }
+  const auto started = std::chrono::steady_clock::now();
   const int status = supervise(program, signals);
+  const std::string advice = client::round_trip_advice(
+      *counters, std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
+  if (!advice.empty()) std::fprintf(stderr, "glrelay: %s\n", advice.c_str());
 
   private_server.reset();
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);

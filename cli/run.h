@@ -8,6 +8,8 @@ namespace glrelay::cli {
 
 struct RunOptions {
   std::string server;
+  std::string codec = "auto";
+  std::string errors = "exact";
   std::string stats;
   std::string frames_out;
   std::vector<std::string> program;

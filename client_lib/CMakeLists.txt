@@ -17,7 +17,7 @@ endfunction()
 add_library(glrelay_counters STATIC session/counters.cpp)
 target_link_libraries(glrelay_counters PUBLIC client_lib_headers glrelay_proto)
 
-file(GLOB sources CONFIGURE_DEPENDS draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp
+file(GLOB sources CONFIGURE_DEPENDS answers/*.cpp draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp
   transport/bridged_transport.cpp)
 list(FILTER sources EXCLUDE REGEX /counters.cpp$)
 add_library(glrelay SHARED ${sources} ${entry_points} ${public_gl})

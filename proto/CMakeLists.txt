@@ -1,5 +1,5 @@
 folder_headers(proto)
-system_library(codecs liblz4 libxxhash libhwy)
+system_library(codecs liblz4 libxxhash libhwy libturbojpeg)
 system_library(protobuf_lite protobuf-lite)
 find_program(GLRELAY_PROTOC protoc REQUIRED)
 

@@ -46,6 +46,9 @@ struct CommandInfo {
 std::span<const CommandInfo> all_commands();
 const CommandInfo* find_command(uint32_t opcode);
 
+// The glGet names of limits and the like. Not every one exists in every context.
+std::span<const uint32_t> constant_names();
+
 // With its GL_ prefix.
 bool is_relayed_extension(std::string_view name);
 

@@ -18,27 +18,32 @@ class MessageSocket {
  public:
   explicit MessageSocket(int socket) : socket_(socket) {}
 
-  // Fill the memory from reserve(), then send it.
+  // Fill the memory from reserve(), then send it. `tail` is the rest of the message, and is not copied.
   void* reserve(size_t size) {
-    outgoing_size_ = 4 + size;
-    if (outgoing_.size() < outgoing_size_) outgoing_.resize(outgoing_size_);
-    std::memcpy(outgoing_.data(), &size, 4);
-    return outgoing_.data() + 4;
+    outgoing_size_ = size;
+    if (outgoing_.size() < size) outgoing_.resize(size);
+    return outgoing_.data();
   }
 
-  bool send() {
-    for (size_t at = 0; at < outgoing_size_;) {
-      const ssize_t sent =
-          TEMP_FAILURE_RETRY(::send(socket_, outgoing_.data() + at, outgoing_size_ - at, MSG_NOSIGNAL));
+  bool send(Bytes tail = {}) {
+    auto size = static_cast<uint32_t>(outgoing_size_ + tail.size());
+    std::array<iovec, 3> parts = {{{&size, sizeof size},
+                                   {outgoing_.data(), std::exchange(outgoing_size_, 0)},
+                                   {const_cast<std::byte*>(tail.data()), tail.size()}}};
+    msghdr message{};
+    message.msg_iov = parts.data();
+    message.msg_iovlen = parts.size();
+    for (size_t left = sizeof size + size; left > 0;) {
+      ssize_t sent = TEMP_FAILURE_RETRY(sendmsg(socket_, &message, MSG_NOSIGNAL));
       if (sent <= 0) return false;
-      at += sent;
+      left -= sent;
+      for (iovec& part : parts) {
+        const size_t done = std::min<size_t>(part.iov_len, sent);
+        part = {static_cast<std::byte*>(part.iov_base) + done, part.iov_len - done};
+        sent -= static_cast<ssize_t>(done);
+      }
     }
     return true;
-  }
-
-  bool send(Bytes message) {
-    std::ranges::copy(message, static_cast<std::byte*>(reserve(message.size())));
-    return send();
   }
 
   // Nothing at the end of the stream. The bytes last until the next call.
@@ -50,9 +55,6 @@ class MessageSocket {
     start_ += sizeof size + size;
     return Bytes(incoming_.data() + start_ - size, size);
   }
-
-  // Whether receive() has bytes that the descriptor no longer shows.
-  bool has_buffered() const { return start_ < end_; }
 
  private:
   // Reads several messages at a time where they are small.

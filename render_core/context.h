@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "proto/wire/writer.h"
+#include "render_core/commands/notices.h"
 #include "render_core/commands/scratch.h"
 #include "render_core/draws/draw_state.h"
 #include "render_core/driver.h"
@@ -23,6 +24,7 @@ struct ContextDescription {
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
   bool has_named_framebuffers = false;
+  std::vector<std::pair<GLenum, GLint>> constants;
 };
 
 // Asks the current context, and leaves no error or debug message behind.
@@ -37,6 +39,8 @@ class Context {
   Context& operator=(const Context&) = delete;
   ~Context() = default;
 
+  uint32_t id() const { return id_; }
+  Output& output() const { return output_; }
   const ContextRequest& request() const { return request_; }
   const ContextDescription& description() const { return description_; }
   Api api() const { return description_.api; }
@@ -100,6 +104,8 @@ class Context {
   DefaultFramebuffer framebuffer;
   DrawState draws;
   std::vector<DebugMessage> debug_messages;
+  Unfinished unfinished;
+  uint64_t batches = 0;
   GLenum list_mode = 0;
   GLenum render_mode = GL_RENDER;
   proto::Pages feedback_buffer;

@@ -2,6 +2,7 @@
 #include <sstream>
 
 #include "proto/command_table.h"
+#include "proto/sizes/value_counts.h"
 #include "proto/wire/state_snapshot.h"
 #include "render_core/context.h"
 
@@ -78,6 +79,13 @@ ContextDescription describe_current_context(const ContextRequest& request) {
     about.texture_coords =
         std::min<uint32_t>(std::max(number(GL_MAX_TEXTURE_COORDS), number(GL_MAX_TEXTURE_UNITS)),
                            proto::kAttrib0 - proto::kTexCoord0);
+  }
+
+  for (const GLenum name : proto::constant_names()) {
+    std::array<GLint, 16> values{};
+    if (proto::value_count(name) == 1) gl.GetIntegerv(name, values.data());
+    if (proto::value_count(name) == 1 && gl.GetError() == GL_NO_ERROR)
+      about.constants.emplace_back(name, values[0]);
   }
 
   // The plain string is in the order that old programs with short buffers need, so it is preferred.

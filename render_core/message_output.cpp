@@ -4,6 +4,36 @@
 
 namespace glrelay::render {
 
+namespace {
+
+// The tag and the length of a field of `size` bytes.
+std::string field_start(int number, size_t size) {
+  using google::protobuf::io::CodedOutputStream;
+  std::array<uint8_t, 16> bytes{};
+  uint8_t* end = CodedOutputStream::WriteVarint64ToArray(
+      size, CodedOutputStream::WriteTagToArray(number << 3 | 2, bytes.data()));
+  return {bytes.data(), end};
+}
+
+uint64_t microseconds() {
+  return std::chrono::steady_clock::now().time_since_epoch() / std::chrono::microseconds(1);
+}
+
+}  // namespace
+
+void MessageOutput::send(const v1::ServerMessage& message) {
+  const std::lock_guard lock(mutex_);
+  message.SerializeToString(&head_);
+  send_(proto::as_bytes(head_), {});
+}
+
+void MessageOutput::pong(uint64_t token) {
+  v1::ServerMessage message;
+  message.mutable_pong()->set_token(token);
+  message.mutable_pong()->set_time(microseconds());
+  send(message);
+}
+
 void MessageOutput::reply(uint32_t context, proto::Bytes data, bool no_error,
                           const std::vector<DebugMessage>& debug) {
   v1::Reply& reply = *reply_.mutable_reply();
@@ -23,25 +53,43 @@ void MessageOutput::reply(uint32_t context, proto::Bytes data, bool no_error,
       message.set_severity(debug[i].severity);
       message.set_text(debug[i].text);
     }
-    send_(reply_);
+    send(reply_);
   } while (!data.empty());
 }
 
-void MessageOutput::frame(uint32_t surface, uint32_t width, uint32_t height, const proto::Patch& patch,
-                          bool swap) {
-  v1::Frame& frame = *frame_.mutable_frame();
+void MessageOutput::notice(const Notice& notice) {
+  v1::ServerMessage message;
+  v1::Notice& out = *message.mutable_notice();
+  out.set_context(notice.context);
+  out.set_batches(notice.batches);
+  out.set_error(notice.error);
+  for (const uint64_t fence : notice.signaled_fences) out.add_signaled_fences(fence);
+  for (const auto& [id, result] : notice.query_results) (*out.mutable_query_results())[id] = result;
+  send(message);
+}
+
+void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) {
+  v1::Frame& frame = frame_;
   frame.Clear();
-  frame.set_surface(surface);
-  frame.set_width(width);
-  frame.set_height(height);
+  frame.set_surface(header.surface);
+  frame.set_width(header.width);
+  frame.set_height(header.height);
   for (const proto::Rectangle& area : patch.rectangles) {
     for (const uint32_t number : {area.x, area.y, area.width, area.height}) frame.add_rectangles(number);
   }
   frame.set_codec(static_cast<v1::Codec>(patch.codec));
-  frame.mutable_pixels()->assign(proto::as_text(patch.pixels));
   frame.set_more(patch.more);
-  frame.set_swap(swap);
-  send_(frame_);
+  frame.set_swap(header.kind == FrameKind::kSwap);
+  frame.set_refinement(header.kind == FrameKind::kRefinement);
+  frame.set_squared_error(header.squared_error);
+  frame.set_time(microseconds());
+  // The pixels are written as the last field, from where they are.
+  const std::lock_guard lock(mutex_);
+  const std::string pixels_key = field_start(v1::Frame::kPixelsFieldNumber, patch.pixels.size());
+  head_ = field_start(v1::ServerMessage::kFrameFieldNumber,
+                      frame.ByteSizeLong() + pixels_key.size() + patch.pixels.size());
+  frame.AppendToString(&head_);
+  send_(proto::as_bytes(head_ += pixels_key), patch.pixels);
 }
 
 }  // namespace glrelay::render

@@ -1,6 +1,8 @@
 // Wraps replies and frames in the protocol's messages, in pieces of a bounded size.
 #pragma once
 
+#include <mutex>
+
 #include "proto/relay.pb.h"
 #include "render_core/output.h"
 #include "render_core/session.h"
@@ -11,16 +13,20 @@ class MessageOutput final : public Output {
  public:
   explicit MessageOutput(Session::Send send) : send_(std::move(send)) {}
 
-  void send(const v1::ServerMessage& message) const { send_(message); }
+  void send(const v1::ServerMessage& message);
+  void pong(uint64_t token);
   void reply(uint32_t context, proto::Bytes data, bool no_error,
              const std::vector<DebugMessage>& debug) override;
-  void frame(uint32_t surface, uint32_t width, uint32_t height, const proto::Patch& patch, bool swap) override;
+  void notice(const Notice& notice) override;
+  void frame(const FrameHeader& header, const proto::Patch& patch) override;
 
  private:
+  std::mutex mutex_;
   Session::Send send_;
+  std::string head_;
   // Kept, so that their strings keep their memory.
   v1::ServerMessage reply_;
-  v1::ServerMessage frame_;
+  v1::Frame frame_;
 };
 
 }  // namespace glrelay::render

@@ -1,5 +1,7 @@
 #include "render_core/session.h"
 
+#include <lz4.h>
+
 #include <map>
 
 #include "proto/protocol.h"
@@ -36,13 +38,14 @@ class Session::State {
       case v1::ClientMessage::kDestroySurface: return destroy_surface(message.destroy_surface().surface());
       case v1::ClientMessage::kBind: return bind(message.bind());
       case v1::ClientMessage::kBatch: return run(message.batch());
-      case v1::ClientMessage::kSwapBuffers:
-        return find(surfaces_, message.swap_buffers().surface(), "surface")->swap();
+      case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
       case v1::ClientMessage::kPing: return pong(message.ping().token());
       case v1::ClientMessage::KIND_NOT_SET: break;
     }
     throw ProtocolError("the client sent a kind of message that this server does not know");
   }
+
+  void finish() { frames_.wait_until_sent(); }
 
  private:
   struct Stream {
@@ -143,6 +146,7 @@ class Session::State {
     info.set_version(about.version);
     for (const std::string& name : about.extensions) info.add_extensions(name);
     for (const GLenum name : about.known_state) info.add_known_state(name);
+    for (const auto& [name, value] : about.constants) (*info.mutable_constants())[name] = value;
     info.set_vertex_attribs(about.vertex_attribs);
     info.set_texture_coords(about.texture_coords);
   }
@@ -163,7 +167,7 @@ class Session::State {
     check_format(create.format());
     check_size(create.width(), create.height());
     surfaces_[create.surface()] = std::make_shared<Surface>(
-        backend_, output_,
+        backend_, frames_,
         SurfaceRequest{create.surface(), create.format(), create.width(), create.height(),
                        create.double_buffered(), create.offscreen()});
   }
@@ -176,7 +180,7 @@ class Session::State {
 
   // A context that is bound to the surface keeps it alive.
   void destroy_surface(uint32_t id) {
-    find(surfaces_, id, "surface");
+    find(surfaces_, id, "surface")->stop_showing();
     surfaces_.erase(id);
   }
 
@@ -193,7 +197,8 @@ class Session::State {
     Stream& stream = find(contexts_, batch.context(), "context");
     Context& context = *stream.context;
     if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
-    const proto::Bytes bytes = proto::as_bytes(batch.commands());
+    ++context.batches;
+    const proto::Bytes bytes = commands_of(batch);
     if (!batch.large()) {
       if (stream.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
       run_batch(context, bytes);
@@ -203,16 +208,36 @@ class Session::State {
     }
   }
 
+  proto::Bytes commands_of(const v1::Batch& batch) {
+    if (batch.lz4_size() == 0) return proto::as_bytes(batch.commands());
+    if (batch.lz4_size() > proto::kMaxMessageBytes)
+      throw ProtocolError("malformed batch: it unpacks to more than a message holds");
+    unpacked_.resize(batch.lz4_size());
+    const auto size = static_cast<int>(unpacked_.size());
+    if (LZ4_decompress_safe(batch.commands().data(), unpacked_.data(),
+                            static_cast<int>(batch.commands().size()), size) != size) {
+      throw ProtocolError("malformed batch: its LZ4 block is damaged");
+    }
+    return proto::as_bytes(unpacked_);
+  }
+
+  void swap(const v1::SwapBuffers& swap) {
+    find(surfaces_, swap.surface(), "surface")
+        ->swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link()}, swap.measure_error());
+    if (current_ != nullptr) report_finished(*current_);
+  }
+
   void pong(uint64_t token) {
-    v1::ServerMessage message;
-    message.mutable_pong()->set_token(token);
-    output_.send(message);
+    frames_.wait_until_sent();
+    output_.pong(token);
   }
 
   Backend& backend_;
   SessionLimits limits_;
   MessageOutput output_;
+  FrameSender frames_{output_};
   Scratch scratch_;
+  std::string unpacked_;
   bool welcomed_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   std::map<uint32_t, Stream> contexts_;
@@ -223,6 +248,8 @@ Session::Session(Backend& backend, const SessionLimits& limits, Send send)
     : state_(std::make_unique<State>(backend, limits, std::move(send))) {}
 
 Session::~Session() = default;
+
+void Session::finish() { state_->finish(); }
 
 void Session::handle(const v1::ClientMessage& message) { state_->handle(message); }
 

@@ -4,11 +4,11 @@
 #include <functional>
 #include <memory>
 
+#include "proto/wire/reader.h"
 #include "render_core/backends/backend.h"
 
 namespace glrelay::v1 {
 class ClientMessage;
-class ServerMessage;
 }  // namespace glrelay::v1
 
 namespace glrelay::render {
@@ -21,13 +21,16 @@ struct SessionLimits {
 
 class Session {
  public:
-  using Send = std::function<void(const v1::ServerMessage&)>;
+  // Gets a serialized ServerMessage in two parts. Called from two threads, but never from both at once.
+  using Send = std::function<void(proto::Bytes head, proto::Bytes tail)>;
 
   Session(Backend& backend, const SessionLimits& limits, Send send);
   ~Session();
 
   // Throws proto::ProtocolError or BackendError, with the reason for the client; the session is over then.
   void handle(const v1::ClientMessage& message);
+  // Returns once every frame has been sent.
+  void finish();
 
  private:
   class State;

@@ -1,4 +1,5 @@
 // `glrelay serve`: puts the parts of the server together, and takes them apart on SIGTERM.
+#include <malloc.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
@@ -54,6 +55,9 @@ int main(int argc, char** argv) {
   try {
     const Settings settings = read_command_line(argc, argv);
     std::signal(SIGPIPE, SIG_IGN);
+    // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
     spdlog::set_default_logger(spdlog::stderr_logger_mt("glrelay"));
     spdlog::set_pattern(settings.is_private ? "glrelay: %v" : "%Y-%m-%dT%H:%M:%S.%e %l %v");
     spdlog::set_level(settings.is_private ? spdlog::level::warn : spdlog::level::info);

@@ -148,6 +148,8 @@ void local::NamedBufferStorage(GlContext& context, GLuint buffer, GLsizeiptr siz
   after_new_storage(context, buffer);
 }
 
+void hook::buffers_change(GlContext& context) { context.group->mappings.note_change(); }
+void hook::buffers_become_writable(GlContext& context) { context.group->mappings.note_writable(); }
 void hook::publish_mappings(GlContext& context) { context.group->mappings.publish(context); }
 void hook::fetch_mappings(GlContext& context) { context.group->mappings.fetch(context); }
 

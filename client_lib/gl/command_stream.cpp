@@ -45,6 +45,7 @@ void CommandStream::queue_bytes(proto::Opcode opcode, proto::Bytes parameters) {
 
 void CommandStream::send_piece() {
   reply_is_current_ = false;
+  ++batches_;
   link_.send_batch(context_, proto::as_bytes(piece_), true, false);
   piece_.clear();
 }
@@ -52,6 +53,7 @@ void CommandStream::send_piece() {
 void CommandStream::flush(bool more) {
   if (used_ == 0) return;
   reply_is_current_ = false;
+  ++batches_;
   link_.send_batch(context_, {buffer_.data(), std::exchange(used_, 0)}, false, more);
 }
 

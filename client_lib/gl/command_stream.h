@@ -64,6 +64,9 @@ class CommandStream {
   void flush(bool more = false);
   // Sends the queue and waits for the last command's reply, which lasts until the next one.
   proto::Reader wait(proto::Opcode cause);
+  // The number, from 1, of the batch that holds the last command queued.
+  uint64_t current_batch() const { return batches_ + (used_ != 0 ? 1 : 0); }
+  std::vector<Notice> take_notices() { return link_.take_notices(context_); }
   void raise(GLenum error) { put(proto::Opcode::RaiseError, error); }
 
   // The last reply said that no error is waiting, and nothing has been queued since.
@@ -86,6 +89,7 @@ class CommandStream {
   Link& link_;
   uint32_t context_;
   size_t used_ = 0;
+  uint64_t batches_ = 0;
   bool synchronous_ = false;
   bool wants_synchronous_ = false;
   bool reply_is_current_ = false;

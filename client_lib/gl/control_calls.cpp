@@ -26,11 +26,16 @@ GLsync local::FenceSync(GlContext& context, GLenum condition, GLbitfield flags) 
   // Another context may be told of the fence before this one flushes.
   if (context.group.use_count() > 1) context.stream.flush();
   const bool valid = condition == GL_SYNC_GPU_COMMANDS_COMPLETE && flags == 0 && !context.mirror.in_begin_end;
-  return valid ? reinterpret_cast<GLsync>(id) : nullptr;
+  if (!valid) return nullptr;
+  const std::lock_guard lock(context.group->mutex);
+  context.group->fences[id] = false;
+  return reinterpret_cast<GLsync>(id);
 }
 
 void local::DeleteSync(GlContext& context, GLsync sync) {
   context.stream.put(Opcode::DeleteSync, address_of(sync));
+  const std::lock_guard lock(context.group->mutex);
+  context.group->fences.erase(address_of(sync));
 }
 
 void local::DebugMessageCallback(GlContext& context, GLDEBUGPROC callback, const void* userParam) {

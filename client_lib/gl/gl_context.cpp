@@ -82,7 +82,10 @@ void GlContext::release() {
 
 void GlContext::forget_current() { current_context = nullptr; }
 
-void GlContext::before_swap(const Link& link) { stream.flush(&link == link_.get()); }
+void GlContext::before_swap(const Link& link) {
+  stream.flush(&link == link_.get());
+  pushed.update();
+}
 
 void GlContext::fail_with_current_exception() noexcept {
   try {

@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "client_lib/answers/pushed_results.h"
 #include "client_lib/draws/vertex_sender.h"
 #include "client_lib/gl/command_stream.h"
 #include "client_lib/gl/share_group.h"
@@ -29,6 +30,7 @@ class GlContext final : public Context, public std::enable_shared_from_this<GlCo
   // From a catch block in an entry point: ends the session.
   void fail_with_current_exception() noexcept;
 
+  const Options& options() const { return link_->options(); }
   bool knows(GLenum pname) const { return info.known_state.contains(pname); }
 
  private:
@@ -44,6 +46,7 @@ class GlContext final : public Context, public std::enable_shared_from_this<GlCo
   const std::shared_ptr<ShareGroup> group;
   StateMirror mirror;
   VertexSender vertices;
+  PushedResults pushed{*this};
   // The parameters of the command that is being built.
   proto::Writer scratch;
   // The GL call that is running, which any round trip on its behalf is charged to.

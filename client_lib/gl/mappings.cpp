@@ -26,7 +26,27 @@ void Mappings::recount() {
       std::ranges::count_if(mappings_, [](const auto& entry) { return entry.second.persistent(); });
 }
 
+// The request that last succeeded will succeed again, and if nothing can have written the buffer, the copy that
+// was kept is still right.
+bool Mappings::map_again(GlContext& context, const proto::MapRequest& request, GLuint name) {
+  const std::lock_guard lock(mutex_);
+  const auto found = mappings_.find(name);
+  if (found == mappings_.end() || gl_can_write_ || context.mirror.in_begin_end) return false;
+  Mapping& kept = found->second;
+  if (kept.access != 0 || kept.changes != changes_ || kept.request != request ||
+      (kept.granted & GL_MAP_PERSISTENT_BIT) != 0)
+    return false;
+  if ((kept.granted & proto::kInvalidatingMap) != 0) {
+    std::memset(kept.twin, 0, kept.length);
+    std::memset(kept.copy, 0, kept.length);
+  }
+  kept.access = kept.granted;
+  context.stream.queue(proto::Opcode::MapAgain, request);
+  return true;
+}
+
 void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) {
+  if (map_again(context, request, name)) return pointer(name);
   // The lock is not held during the wait, in which the debug callback may run.
   Mapping mapping;
   {
@@ -35,8 +55,9 @@ void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) 
       mapping = std::move(mappings_.extract(kept).mapped());
     }
   }
-  const bool invalidates = request.ranged != 0 &&
-                           (request.access & (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)) != 0;
+  mapping.request = request;
+  mapping.changes = changes_;
+  const bool invalidates = request.ranged != 0 && (request.access & proto::kInvalidatingMap) != 0;
   if (mapping.twin != nullptr && !invalidates) request.kept = proto::content_hash(mapping.twin, mapping.length);
   proto::Reader reply = context.stream.ask(proto::Opcode::MapBufferRange, request);
   if (reply.left() == 0) return nullptr;
@@ -53,7 +74,7 @@ void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) 
   mapping.twin = mapping.memory.data();
   mapping.copy = mapping.twin + half + mapped.offset % kAlignment;
   mapping.length = mapped.length;
-  mapping.access = mapped.access_bits;
+  mapping.access = mapping.granted = mapped.access_bits;
   if (mapped.content == proto::MapContent::kFollows) {
     std::memcpy(mapping.twin, reply.bytes(mapped.length).data(), mapped.length);
   } else if (mapped.content != proto::MapContent::kKept) {

@@ -24,6 +24,9 @@ class Mappings {
   bool unmap(GlContext& context, GLuint name);
   // The buffer is gone, or has new storage.
   void forget(GLuint name);
+  // A command has changed some buffer. Or some buffer has been bound where draws and queries can write it.
+  void note_change() { ++changes_; }
+  void note_writable() { gl_can_write_ = true; }
   bool any() const { return count_ != 0; }
 
   // Before a command that may read a persistently mapped buffer.
@@ -39,17 +42,25 @@ class Mappings {
     std::byte* copy = nullptr;
     std::byte* twin = nullptr;
     uint64_t length = 0;
+    GLbitfield granted = 0;
     GLbitfield access = 0;  // Zero once it is unmapped, and only kept for the next time.
+
+    // What made this mapping, and when.
+    proto::MapRequest request{};
+    uint64_t changes = 0;
 
     bool persistent() const { return (access & GL_MAP_PERSISTENT_BIT) != 0; }
   };
 
+  bool map_again(GlContext& context, const proto::MapRequest& request, GLuint name);
   void publish_persistent(GlContext& context);
   static void send_changes(GlContext& context, GLuint name, Mapping& mapping, uint64_t offset, uint64_t length);
   void recount();
 
   std::mutex mutex_;
   std::unordered_map<GLuint, Mapping> mappings_;
+  std::atomic<uint64_t> changes_ = 0;
+  std::atomic<bool> gl_can_write_ = false;
   std::atomic<size_t> count_ = 0;
   std::atomic<size_t> persistent_count_ = 0;
 };

@@ -56,6 +56,24 @@ const VertexRules& StateMirror::rules() {
   return rules_;
 }
 
+std::optional<GLint> StateMirror::known_integer(GLenum pname) const {
+  if (!known_ || !context_.knows(pname)) return std::nullopt;
+  if (pname == GL_VERTEX_ARRAY_BINDING) return state_.vertex_array;
+  if (pname == GL_ELEMENT_ARRAY_BUFFER_BINDING)
+    return bound_->element_buffer_known ? std::optional<GLint>(bound_->element_buffer) : std::nullopt;
+  for (size_t i = 0; i < state_.buffers.size(); ++i) {
+    // This one changes with the transform feedback object, which the mirror does not follow.
+    if (pname == GL_TRANSFORM_FEEDBACK_BUFFER_BINDING) break;
+    if (pname == proto::kBufferTargets[i].binding && state_.buffers[i] != kUnknownBuffer)
+      return state_.buffers[i];
+  }
+  for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
+    if (pname == field.pack) return state_.pack.*field.member;
+    if (pname == field.unpack) return state_.unpack.*field.member;
+  }
+  return std::nullopt;
+}
+
 void StateMirror::forget_everything() {
   if (std::exchange(known_, false)) {
     for (auto& [name, object] : vertex_arrays_) object.arrays_known = object.element_buffer_known = false;

@@ -39,6 +39,8 @@ class StateMirror {
   const proto::PixelStore& unpack() { return known().unpack; }
   const VertexArrayObject& vertex_array();
   const VertexRules& rules();
+  // What glGetIntegerv would return, if the mirror is sure of it.
+  std::optional<GLint> known_integer(GLenum pname) const;
   // Between glBegin and glEnd the server cannot be asked, so glBegin has done that.
   const VertexArrayObject& last_vertex_array() const { return *bound_; }
   const VertexRules& last_rules() const { return rules_; }

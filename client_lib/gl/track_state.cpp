@@ -35,6 +35,7 @@ void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) 
   ++context.group->deletions;
   for (const GLuint name : names(context, n, buffers)) {
     context.mirror.delete_buffer(name);
+    context.group->buffer_names.withdraw(name);
     context.group->mappings.forget(name);
     const std::lock_guard lock(context.group->mutex);
     context.group->buffers.erase(name);
@@ -42,10 +43,14 @@ void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) 
 }
 
 void track::BindBuffer(GlContext& context, GLenum target, GLuint buffer) {
+  if (buffer != 0 && (target == GL_PIXEL_PACK_BUFFER || target == GL_QUERY_BUFFER))
+    hook::buffers_become_writable(context);
+  context.group->buffer_names.withdraw(buffer);
   context.mirror.bind_buffer(target, buffer, context.info.api != Api::kCore || is_buffer(context, buffer));
 }
 
 void track::BindBufferBase(GlContext& context, GLenum target, GLuint /*index*/, GLuint buffer) {
+  if (target != GL_UNIFORM_BUFFER) hook::buffers_become_writable(context);
   context.mirror.bind_buffer(target, buffer, false);
 }
 

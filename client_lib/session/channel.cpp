@@ -93,7 +93,11 @@ std::string Channel::receive_until_end() {
   try {
     while (transport_->receive(&data, &size)) {
       counters_.bytes_received += size;
-      if (!message.ParseFromArray(data, static_cast<int>(size)))
+      // Parsing afresh would free a frame's pixels only to allocate them again. Another kind replaces the
+      // frame.
+      message.has_frame() ? message.mutable_frame()->Clear() : message.Clear();
+      google::protobuf::io::CodedInputStream bytes(static_cast<const uint8_t*>(data), static_cast<int>(size));
+      if (size == 0 || !message.MergeFromCodedStream(&bytes) || !bytes.ConsumedEntireMessage())
         throw proto::ProtocolError("it sent a damaged message");
       if (message.has_failure()) return describe({true, message.failure().reason().c_str()});
       if (message.has_welcome() == welcomed_) throw proto::ProtocolError("it did not start with one Welcome");

@@ -19,6 +19,16 @@ std::string variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
+// The position of the variable's value among the choices. The first is the default.
+ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
+  const std::string value = variable(name);
+  const auto found = value.empty() ? choices.begin() : std::ranges::find(choices, value);
+  if (found != choices.end()) return found - choices.begin();
+  std::string message = std::string(name) + " is \"" + proto::printable(value) + "\"; it has to be one of:";
+  for (const std::string& allowed : choices) message += " " + allowed;
+  throw Error(message);
+}
+
 class RemoteConnection final : public Connection {
  public:
   RemoteConnection(const Options& options, std::shared_ptr<Counters> counters)
@@ -96,7 +106,13 @@ void forget_parent() {
 }  // namespace client
 
 Options Options::from_environment() {
-  return {client::variable("GLRELAY_SERVER"), client::variable("GLRELAY_FRAMES_OUT"), nullptr};
+  using client::choice;
+  return {client::variable("GLRELAY_SERVER"),
+          client::variable("GLRELAY_FRAMES_OUT"),
+          nullptr,
+          static_cast<Codec>(choice("GLRELAY_CODEC", {"auto", "lossless", "jpeg"})),
+          choice("GLRELAY_ERRORS", {"exact", "deferred"}) == 1,
+          choice("GLRELAY_CHECK", {"0", "1"}) == 1};
 }
 
 std::shared_ptr<Connection> connect(const Options& options) {

@@ -22,6 +22,21 @@ struct Counters {
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
   std::array<std::atomic<uint32_t>, 65536> round_trips_by_opcode;
+  // What the round trips took on the network alone.
+  std::atomic<uint64_t> latency_lost_us;
+  // From swap to screen, by whole milliseconds. The last counts all that took longer.
+  std::array<std::atomic<uint32_t>, 2001> frames_by_latency;
+  // Only in the checking mode.
+  std::atomic<uint64_t> squared_error;
+  std::atomic<uint64_t> measured_pixels;
+
+  void note_latency(double seconds) {
+    ++frames_by_latency[std::min(static_cast<size_t>(seconds * 1000), frames_by_latency.size() - 1)];
+  }
+  void note_error(uint64_t squared, uint64_t pixels) {
+    squared_error += squared;
+    measured_pixels += pixels;
+  }
 };
 
 // The name of the variable that holds the path of the shared counters.
@@ -30,6 +45,9 @@ inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
 // Maps the file, which is grown to size if need be; with no path, private memory.
 // Throws std::system_error.
 std::shared_ptr<Counters> map_counters(const std::string& path);
+
+// What to tell the user if round trips took much of the program's `seconds`; otherwise empty.
+std::string round_trip_advice(const Counters& counters, double seconds);
 
 // Throws std::system_error.
 void write_stats(const Counters& counters, const std::string& path);

@@ -3,12 +3,22 @@
 #include <map>
 
 #include "client_lib/session/channel.h"
+#include "client_lib/session/pacer.h"
 #include "proto/printable.h"
 
 namespace glrelay::client {
 namespace {
 
-constexpr uint32_t kFramesInFlight = 3;
+// Nearer than this, compressing an upload takes longer than sending it.
+constexpr double kFarRoundTrip = 0.002;
+constexpr size_t kMaxNotices = 256;
+
+double now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+// A thread that waits for a reply has just sent the question.
+thread_local double last_batch_at = 0;
 
 class ServerLink final : public Link {
  public:
@@ -18,7 +28,9 @@ class ServerLink final : public Link {
         channel_(std::make_unique<Channel>(
             options_, *counters_, probe,
             Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
-                              [this](const std::string& reason) { end(reason); }})) {}
+                              [this](const std::string& reason) { end(reason); }})) {
+    if (!probe) ping();  // The first measure of the link.
+  }
 
   ServerLink(const ServerLink&) = delete;
   ServerLink& operator=(const ServerLink&) = delete;
@@ -69,25 +81,33 @@ class ServerLink final : public Link {
 
   void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) override {
     if (abandoned_) return;
+    last_batch_at = now();
     const std::lock_guard lock(batch_mutex_);
     v1::Batch& batch = *batch_message_.mutable_batch();
     batch.set_context(context);
-    batch.mutable_commands()->assign(proto::as_text(commands));
+    write_commands(commands, compresses_uploads_, batch);
     batch.set_large(large);
     send(batch_message_, more);
   }
 
   void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) override {
     throw_if_failed();
-    count_round_trip(cause);
     std::unique_lock lock(mutex_);
+    count_round_trip(cause);
     Mailbox& mailbox = contexts_[context];
     wait(lock, [&] { return mailbox.complete; });
+    pacer_.note_round_trip(now() - last_batch_at);
     mailbox.complete = false;
     std::swap(reply, mailbox.reply);
     mailbox.reply.data.clear();
     mailbox.reply.debug.clear();
     if (mailbox.reply.data.capacity() > (size_t{32} << 20)) mailbox.reply.data.shrink_to_fit();
+  }
+
+  std::vector<Notice> take_notices(uint32_t context) override {
+    if (failed_) return {};
+    const std::lock_guard lock(mutex_);
+    return std::exchange(contexts_[context].notices, {});
   }
 
   uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
@@ -102,7 +122,9 @@ class ServerLink final : public Link {
     create.set_offscreen(options.offscreen);
     {
       const std::lock_guard lock(mutex_);
-      surfaces_[create.surface()].receiver = std::move(receiver);
+      const bool may_be_lossy =
+          options.presenter && options_.frames_out.empty() && options_.codec != Codec::kLossless;
+      surfaces_[create.surface()] = {std::move(receiver), may_be_lossy};
     }
     send(message);
     return create.surface();
@@ -122,7 +144,7 @@ class ServerLink final : public Link {
     message.mutable_destroy_surface()->set_surface(surface);
     send(message);
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return failed_ || surfaces_[surface].in_flight == 0; });
+    changed_.wait(lock, [&] { return failed_ || surfaces_[surface].swapped_at.empty(); });
     surfaces_.erase(surface);
   }
 
@@ -130,29 +152,32 @@ class ServerLink final : public Link {
     throw_if_failed();
     std::unique_lock lock(mutex_);
     Frames& frames = surfaces_[surface];
-    ++frames.in_flight;
-    lock.unlock();
+    frames.swapped_at.push_back(now());
+    const proto::CodecPolicy policy = pacer_.policy();
     v1::ClientMessage message;
-    message.mutable_swap_buffers()->set_surface(surface);
+    v1::SwapBuffers& swap = *message.mutable_swap_buffers();
+    swap.set_surface(surface);
+    swap.set_byte_budget(frames.may_be_lossy ? policy.budget : 0);
+    swap.set_always_jpeg(frames.may_be_lossy && options_.codec == Codec::kJpeg);
+    swap.set_fast_link(policy.fast_link);
+    swap.set_measure_error(frames.may_be_lossy && options_.check);
+    lock.unlock();
     send(message);
     lock.lock();
-    wait(lock, [&] { return frames.in_flight < kFramesInFlight; });
+    wait(lock, [&] { return frames.swapped_at.size() < pacer_.frames_in_flight(frames.interval); });
   }
 
   void wait_for_frames(uint32_t surface) override {
     throw_if_failed();
     std::unique_lock lock(mutex_);
     const Frames& frames = surfaces_[surface];
-    if (frames.in_flight != 0) count_round_trip(kCauseWaitForFrame);
-    wait(lock, [&] { return frames.in_flight == 0; });
+    if (!frames.swapped_at.empty()) count_round_trip(kCauseWaitForFrame);
+    wait(lock, [&] { return frames.swapped_at.empty(); });
   }
 
   void drain() override {
     if (failed_) return;
-    v1::ClientMessage message;
-    const uint64_t token = ++last_id_;
-    message.mutable_ping()->set_token(token);
-    send(message);
+    const uint64_t token = ping();
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return failed_ || last_pong_ >= token; });
   }
@@ -177,12 +202,26 @@ class ServerLink final : public Link {
     std::optional<v1::ContextInfo> info;
     Reply reply;
     bool complete = false;
+    std::vector<Notice> notices;
   };
 
   struct Frames {
     std::shared_ptr<FrameReceiver> receiver;
-    uint32_t in_flight = 0;
+    bool may_be_lossy = false;
+    // Of each frame that is on its way.
+    std::deque<double> swapped_at = {};
+    double shown_at = 0;
+    double interval = 1.0 / 60;
   };
+
+  // The token is the time, so the answer says how long it took.
+  uint64_t ping() {
+    const auto token = static_cast<uint64_t>(now() * 1e6);
+    v1::ClientMessage message;
+    message.mutable_ping()->set_token(token);
+    send(message);
+    return token;
+  }
 
   void send(const v1::ClientMessage& message, bool more = false) {
     if (!failed_) channel_->send(message, more);
@@ -196,6 +235,7 @@ class ServerLink final : public Link {
 
   void count_round_trip(uint16_t cause) {
     ++counters_->round_trips;
+    counters_->latency_lost_us += static_cast<uint64_t>(pacer_.round_trip() * 1e6);
     ++counters_->round_trips_by_opcode[cause];
   }
 
@@ -218,25 +258,47 @@ class ServerLink final : public Link {
         mailbox_of(message.context_info().context()).info = message.context_info();
       } else if (message.has_pong()) {
         last_pong_ = std::max(last_pong_, message.pong().token());
+        pacer_.note_round_trip(std::max(1e-6, now() - 1e-6 * static_cast<double>(message.pong().token())));
+        note_arrival(message.pong().time(), 0);
+      } else if (message.has_notice()) {
+        const auto found = contexts_.find(message.notice().context());
+        // A context that never looks loses nothing by this: it can still ask.
+        if (found != contexts_.end() && found->second.notices.size() < kMaxNotices)
+          found->second.notices.push_back(read_notice(message.notice()));
       }
     }
     changed_.notify_all();
   }
 
+  void note_arrival(uint64_t server_time, uint64_t bytes) {
+    pacer_.note_arrival(1e-6 * static_cast<double>(server_time), now(), ready_since_, bytes);
+    compresses_uploads_ = pacer_.round_trip() > kFarRoundTrip || pacer_.is_limited();
+  }
+
   void receive_frame(const v1::Frame& frame) {
     std::unique_lock lock(mutex_);
+    note_arrival(frame.time(), frame.pixels().size());
     auto found = surfaces_.find(frame.surface());
     // The front buffer of a surface can be flushed just before the surface is destroyed.
     if (found == surfaces_.end()) return;
     const std::shared_ptr<FrameReceiver> receiver = found->second.receiver;
     lock.unlock();
     const proto::Patch patch = read_patch(frame, rectangles_);
-    if (receiver) receiver->receive({static_cast<int>(frame.width()), static_cast<int>(frame.height())}, patch);
-    if (frame.more()) return;
+    if (receiver)
+      receiver->receive({static_cast<int>(frame.width()), static_cast<int>(frame.height())}, patch,
+                        frame.refinement());
+    ready_since_ = now();
+    if (frame.more() || frame.refinement()) return;
     ++counters_->frames;
+    if (options_.check) counters_->note_error(frame.squared_error(), uint64_t{frame.width()} * frame.height());
     lock.lock();
     found = surfaces_.find(frame.surface());
-    if (frame.swap() && found != surfaces_.end() && found->second.in_flight > 0) --found->second.in_flight;
+    if (!frame.swap() || found == surfaces_.end() || found->second.swapped_at.empty()) return;
+    Frames& frames = found->second;
+    counters_->note_latency(ready_since_ - frames.swapped_at.front());
+    frames.swapped_at.pop_front();
+    frames.interval +=
+        (std::min(ready_since_ - std::exchange(frames.shown_at, ready_since_), 0.1) - frames.interval) / 8;
     lock.unlock();
     changed_.notify_all();
   }
@@ -263,12 +325,17 @@ class ServerLink final : public Link {
   std::condition_variable changed_;
   std::map<uint32_t, Mailbox> contexts_;
   std::map<uint32_t, Frames> surfaces_;
+  Pacer pacer_;
   uint64_t last_pong_ = 0;
   std::string failure_;
 
   std::mutex batch_mutex_;
   v1::ClientMessage batch_message_;
+  std::atomic<bool> compresses_uploads_ = false;
+
+  // Only the channel's thread uses these two.
   std::vector<proto::Rectangle> rectangles_;
+  double ready_since_ = 0;
   std::unique_ptr<Channel> channel_;
 };
 

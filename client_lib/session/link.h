@@ -3,6 +3,7 @@
 
 #include <glrelay/glrelay.h>
 
+#include <unordered_map>
 #include <unordered_set>
 
 #include "client_lib/session/counters.h"
@@ -24,6 +25,13 @@ struct Reply {
   std::vector<DebugMessage> debug;
 };
 
+struct Notice {
+  uint64_t batches;
+  uint32_t error;
+  std::vector<uint64_t> signaled_fences;
+  std::vector<std::pair<uint32_t, uint64_t>> query_results;
+};
+
 struct ContextInfo {
   uint32_t id = 0;
   Api api = Api::kCompatibility;
@@ -34,13 +42,14 @@ struct ContextInfo {
   std::unordered_set<uint32_t> known_state;
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
+  std::unordered_map<uint32_t, int32_t> constants = {};
 };
 
 // Gets a surface's frames, on the link's own thread. It may throw to end the session.
 class FrameReceiver {
  public:
   virtual ~FrameReceiver() = default;
-  virtual void receive(Size size, const proto::Patch& patch) = 0;
+  virtual void receive(Size size, const proto::Patch& patch, bool is_refinement) = 0;
 };
 
 // After a failure, sending does nothing and waiting throws Error.
@@ -61,6 +70,7 @@ class Link {
   virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
   // `cause` is the opcode that the wait is charged to.
   virtual void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) = 0;
+  virtual std::vector<Notice> take_notices(uint32_t context) = 0;
 
   virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;

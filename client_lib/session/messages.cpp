@@ -1,5 +1,7 @@
 #include "client_lib/session/messages.h"
 
+#include <lz4.h>
+
 #include "proto/command_table.h"
 #include "proto/printable.h"
 #include "proto/protocol.h"
@@ -63,9 +65,31 @@ ContextInfo read_context_info(const v1::ContextInfo& info) {
                      {info.known_state().begin(), info.known_state().end()},
                      std::min<uint32_t>(info.vertex_attribs(), proto::kSlotCount - proto::kAttrib0),
                      std::min<uint32_t>(info.texture_coords(), proto::kAttrib0 - proto::kTexCoord0)};
+  for (const auto& [name, value] : info.constants()) result.constants[name] = value;
   // A newer server may relay extensions whose commands this client cannot send.
   std::ranges::copy_if(info.extensions(), std::back_inserter(result.extensions), proto::is_relayed_extension);
   return result;
+}
+
+void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch) {
+  std::string& out = *batch.mutable_commands();
+  const auto size = static_cast<int>(commands.size());
+  int packed = 0;
+  if (compress && size >= 512) {
+    out.resize(size - size / 16);  // LZ4 gives up if it cannot save this much.
+    packed =
+        LZ4_compress_default(proto::as_text(commands).data(), out.data(), size, static_cast<int>(out.size()));
+  }
+  batch.set_lz4_size(packed > 0 ? size : 0);
+  if (packed > 0) return out.resize(packed);
+  out.assign(proto::as_text(commands));
+}
+
+Notice read_notice(const v1::Notice& notice) {
+  return {notice.batches(),
+          notice.error(),
+          {notice.signaled_fences().begin(), notice.signaled_fences().end()},
+          {notice.query_results().begin(), notice.query_results().end()}};
 }
 
 void append_reply(const v1::Reply& piece, Reply& reply) {

@@ -11,7 +11,7 @@ class RemoteSurface::Picture final : public FrameReceiver {
   Picture(std::shared_ptr<Presenter> presenter, std::string frames_out, Counters& counters)
       : presenter_(std::move(presenter)), frames_out_(std::move(frames_out)), counters_(counters) {}
 
-  void receive(Size size, const proto::Patch& patch) override {
+  void receive(Size size, const proto::Patch& patch, bool is_refinement) override {
     const std::lock_guard lock(mutex_);
     if (!in_frame_) begin(size);
     if (size != size_) throw proto::ProtocolError("a frame changes its size half way");
@@ -26,7 +26,7 @@ class RemoteSurface::Picture final : public FrameReceiver {
     in_frame_ = patch.more;
     if (in_frame_) return;
     if (presenter_) presenter_->end_frame(changed_);
-    if (!frames_out_.empty()) save();
+    if (!frames_out_.empty() && !is_refinement) save();
   }
 
   Image copy() {

@@ -13,12 +13,20 @@ namespace {
 class GrpcTransport final : public Transport {
  public:
   explicit GrpcTransport(const TransportOptions& options) {
+    // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
+    // such memory back to the kernel, and frames stop causing page faults.
+    void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
+    std::free(large);
     grpc::ChannelArguments arguments;
     arguments.SetMaxReceiveMessageSize(proto::kMaxMessageBytes);
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    // A window that is wide from the start: growing into it takes several round trips.
+    arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, proto::kMaxMessageBytes);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, proto::kMaxMessageBytes);
+    arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
     // Without these, a server that vanishes with no reset would leave the program waiting for ever.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10000);
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20000);
@@ -33,9 +41,11 @@ class GrpcTransport final : public Transport {
 
   bool receive(const void** data, size_t* size) override {
     grpc::ByteBuffer buffer;
-    if (!stream_->Read(&buffer)) return false;
-    if (!buffer.TrySingleSlice(&received_).ok() && !buffer.DumpToSingleSlice(&received_).ok()) return false;
-    *data = received_.begin();
+    if (!stream_->Read(&buffer) || !buffer.Dump(&slices_).ok()) return false;
+    received_.clear();
+    for (const grpc::Slice& slice : slices_) received_.insert(received_.end(), slice.begin(), slice.end());
+    slices_.clear();
+    *data = received_.data();
     *size = received_.size();
     return true;
   }
@@ -66,7 +76,8 @@ class GrpcTransport final : public Transport {
   std::shared_ptr<grpc::Channel> channel_;
   grpc::ClientContext context_;
   std::unique_ptr<grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>> stream_;
-  grpc::Slice received_;
+  std::vector<grpc::Slice> slices_;
+  std::vector<uint8_t> received_;
   grpc::Slice outgoing_;
   std::string reason_;
 };

@@ -15,6 +15,7 @@ void TileDecoder::apply(const Patch& patch, MutableImageView image) {
     size += uint64_t{4} * area.width * area.height;
     if (size > kMaxMessageBytes) throw ProtocolError("a frame's piece is too large");
   }
+  if (patch.codec == Codec::kJpeg) return atlas_.decompress(patch.pixels, patch.rectangles, image);
   Bytes pixels = patch.pixels;
   if (patch.codec == Codec::kLz4) {
     if (pixels_.size() < size) pixels_.resize(size);

@@ -1,5 +1,6 @@
 """Joins the registry and the overlay into the commands that the templates print."""
 
+import re
 from dataclasses import dataclass, field
 
 from .overlay import Overlay
@@ -78,6 +79,11 @@ class Model:
     not_relayed: list[str]
     registry: Registry
     overlay: Overlay
+
+    @property
+    def constants(self) -> list[int]:
+        names = re.compile(self.overlay.data["constants"]["names"])
+        return sorted({value for name, value in self.registry.enums.items() if names.fullmatch(name) and value < 0x10000})
 
 
 def _layout(name: str, overlay: Overlay) -> str:

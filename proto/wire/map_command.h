@@ -2,8 +2,11 @@
 #pragma once
 
 #include "proto/content_hash.h"
+#include "proto/gl_types.h"
 
 namespace glrelay::proto {
+
+inline constexpr GLbitfield kInvalidatingMap = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT;
 
 enum class BufferNaming : uint32_t { kTarget, kName, kNameExt };
 
@@ -16,6 +19,8 @@ struct MapRequest {
   int64_t offset = 0;
   int64_t length = 0;
   ContentHash kept = {};  // Of the copy that the client kept from the buffer's last mapping.
+
+  bool operator==(const MapRequest&) const = default;
 };
 
 enum class MapContent : uint32_t { kZeros, kKept, kFollows };

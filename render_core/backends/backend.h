@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "proto/frames/image.h"
+#include "proto/frames/picture.h"
 
 namespace glrelay::render {
 
@@ -71,9 +71,9 @@ class Backend {
   // Any of them may be null. Whatever is destroyed must not be current.
   virtual void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) = 0;
 
-  // Neither depends on, nor changes, the current context's state. The view lasts until the next call.
-  virtual proto::ImageView read_pixels(NativeSurface& surface) = 0;
-  virtual void write_pixels(NativeSurface& surface, proto::ImageView image) = 0;
+  // Neither depends on, nor changes, the current context's state. The picture has the surface's size.
+  virtual void read_pixels(NativeSurface& surface, proto::Picture& picture) = 0;
+  virtual void write_pixels(NativeSurface& surface, const proto::Picture& picture) = 0;
 };
 
 std::unique_ptr<Backend> open_osmesa();

@@ -36,8 +36,6 @@ struct EglContext : Owned<NativeContext> {
 
 struct EglSurface : Owned<NativeSurface> {
   using Owned::Owned;
-  uint32_t width = 0;
-  uint32_t height = 0;
   bool multisampled = false;
 };
 
@@ -96,8 +94,6 @@ class EglBackend final : public Backend {
     void* handle = eglCreatePbufferSurface(display_, configs_[format], list.data());
     if (handle == EGL_NO_SURFACE) fail("the driver cannot make a surface of this size");
     auto surface = std::make_unique<EglSurface>(display_, handle, eglDestroySurface);
-    surface->width = width;
-    surface->height = height;
     surface->multisampled = traits_.formats[format].samples > 0;
     return surface;
   }
@@ -108,28 +104,20 @@ class EglBackend final : public Backend {
   }
 
   // A context of our own does the copying, so the program's state plays no part in it.
-  proto::ImageView read_pixels(NativeSurface& native) override {
-    const auto& surface = static_cast<EglSurface&>(native);
-    pixels_.resize(size_t{surface.width} * surface.height);
-    with_helper(native, [&] {
-      const auto width = static_cast<GLsizei>(surface.width);
-      const auto height = static_cast<GLsizei>(surface.height);
-      if (surface.multisampled) resolve(width, height);
-      gl.ReadPixels(0, 0, width, height, GL_BGRA, GL_UNSIGNED_BYTE, pixels_.data());
-      if (surface.multisampled) gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
+  void read_pixels(NativeSurface& surface, proto::Picture& picture) override {
+    const bool multisampled = static_cast<EglSurface&>(surface).multisampled;
+    with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
+      if (multisampled) resolve(width, height);
+      gl.ReadPixels(0, 0, width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
+      if (multisampled) gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     });
-    return {pixels_.data() + pixels_.size() - surface.width, surface.width, surface.height,
-            -ptrdiff_t{surface.width}};
   }
 
-  void write_pixels(NativeSurface& native, proto::ImageView image) override {
-    std::vector<uint32_t> rows;
-    for (uint32_t y = image.height; y-- > 0;) rows.insert(rows.end(), image.row(y), image.row(y) + image.width);
-    with_helper(native, [&] {
-      gl.Viewport(0, 0, static_cast<GLsizei>(image.width), static_cast<GLsizei>(image.height));
+  void write_pixels(NativeSurface& surface, const proto::Picture& picture) override {
+    with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
+      gl.Viewport(0, 0, width, height);
       gl.WindowPos2i(0, 0);
-      gl.DrawPixels(static_cast<GLsizei>(image.width), static_cast<GLsizei>(image.height), GL_BGRA,
-                    GL_UNSIGNED_BYTE, rows.data());
+      gl.DrawPixels(width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
       gl.Finish();
     });
   }
@@ -153,10 +141,10 @@ class EglBackend final : public Backend {
   }
 
   template <class Work>
-  void with_helper(NativeSurface& surface, Work work) {
+  void with_helper(NativeSurface& surface, const proto::Picture& picture, Work work) {
     if (current_.context != nullptr) gl.Finish();
     bind(helper_.get(), &surface, &surface);
-    work();
+    work(static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height));
     bind(current_.context, current_.draw, current_.read);
   }
 
@@ -236,7 +224,6 @@ class EglBackend final : public Backend {
   BackendTraits traits_;
   std::vector<EGLConfig> configs_;
   std::unique_ptr<NativeContext> helper_;
-  std::vector<uint32_t> pixels_;
   std::pair<GLsizei, GLsizei> resolved_size_;
   struct {
     NativeContext* context = nullptr;

@@ -18,13 +18,11 @@ struct OsContext : NativeContext {
 };
 
 struct OsSurface : NativeSurface {
-  std::vector<uint32_t> pixels;
-  uint32_t width = 1;
-  uint32_t height = 1;
+  OsSurface(uint32_t width, uint32_t height) : picture(width, height) {}
+
+  proto::Picture picture;
   // Equals a context's while that context's own buffer holds these pixels. Zero until the first binding.
   uint64_t content = 0;
-
-  proto::ImageView view() const { return {pixels.data(), width, height, width}; }
 };
 
 // OSMesa copies its colour out at a flush, but only while the default framebuffer is the one drawn to.
@@ -84,11 +82,7 @@ class OsMesaBackend final : public Backend {
   }
 
   std::unique_ptr<NativeSurface> create_surface(uint32_t /*format*/, uint32_t width, uint32_t height) override {
-    auto surface = std::make_unique<OsSurface>();
-    surface->pixels.resize(size_t{width} * height);
-    surface->width = width;
-    surface->height = height;
-    return surface;
+    return std::make_unique<OsSurface>(width, height);
   }
 
   void make_current(NativeContext* native, NativeSurface* draw, NativeSurface* /*read*/) override {
@@ -99,30 +93,27 @@ class OsMesaBackend final : public Backend {
       OSMesaMakeCurrent(nullptr, nullptr, GL_UNSIGNED_BYTE, 0, 0);
       return;
     }
-    void* memory = surface_ != nullptr ? surface_->pixels.data() : &no_surface_;
-    const proto::ImageView view = surface_ != nullptr ? surface_->view() : proto::ImageView{nullptr, 1, 1, 1};
-    if (OSMesaMakeCurrent(context_->handle.get(), memory, GL_UNSIGNED_BYTE, static_cast<GLsizei>(view.width),
-                          static_cast<GLsizei>(view.height)) == GL_FALSE) {
+    proto::Picture& picture = surface_ != nullptr ? surface_->picture : no_surface_;
+    if (OSMesaMakeCurrent(context_->handle.get(), picture.pixels.data(), GL_UNSIGNED_BYTE,
+                          static_cast<GLsizei>(picture.width),
+                          static_cast<GLsizei>(picture.height)) == GL_FALSE) {
       throw BackendError("OSMesa cannot bind this context to this surface");
     }
-    OSMesaPixelStore(OSMESA_Y_UP, 0);
     const uint64_t held = std::exchange(context_->content, ++contents_);
     if (surface_ == nullptr) return;
-    if (surface_->content != 0 && surface_->content != held) upload_to_default_framebuffer(view);
+    if (surface_->content != 0 && surface_->content != held) upload_to_default_framebuffer(picture);
     surface_->content = context_->content;
   }
 
-  proto::ImageView read_pixels(NativeSurface& surface) override {
+  void read_pixels(NativeSurface& surface, proto::Picture& picture) override {
     if (&surface == surface_) copy_out();
-    return static_cast<OsSurface&>(surface).view();
+    picture = static_cast<OsSurface&>(surface).picture;
   }
 
-  void write_pixels(NativeSurface& native, proto::ImageView image) override {
+  void write_pixels(NativeSurface& native, const proto::Picture& picture) override {
     auto& surface = static_cast<OsSurface&>(native);
-    if (&surface == surface_) return upload_to_default_framebuffer(image);
-    for (uint32_t y = 0; y < image.height; ++y) {
-      std::copy_n(image.row(y), image.width, surface.pixels.data() + size_t{y} * image.width);
-    }
+    surface.picture = picture;
+    if (&surface == surface_) return upload_to_default_framebuffer(picture);
     surface.content = ++contents_;
   }
 
@@ -132,12 +123,11 @@ class OsMesaBackend final : public Backend {
   GLRELAY_IMPORT(OSMesaDestroyContext);
   GLRELAY_IMPORT(OSMesaGetProcAddress);
   GLRELAY_IMPORT(OSMesaMakeCurrent);
-  GLRELAY_IMPORT(OSMesaPixelStore);
 
   BackendTraits traits_;
   OsContext* context_ = nullptr;
   OsSurface* surface_ = nullptr;
-  uint32_t no_surface_ = 0;
+  proto::Picture no_surface_{1, 1};
   uint64_t contents_ = 0;
 };
 

@@ -14,9 +14,7 @@ GLint integer(GLenum pname) {
   return value;
 }
 
-void fill_texture(GLuint texture, proto::ImageView image) {
-  std::vector<uint32_t> rows;
-  for (uint32_t y = image.height; y-- > 0;) rows.insert(rows.end(), image.row(y), image.row(y) + image.width);
+void fill_texture(GLuint texture, const proto::Picture& image) {
   const GLint buffer = integer(GL_PIXEL_UNPACK_BUFFER_BINDING);
   std::vector<std::pair<GLenum, GLint>> store = {{GL_UNPACK_ALIGNMENT, 4},
                                                  {GL_UNPACK_ROW_LENGTH, 0},
@@ -34,7 +32,7 @@ void fill_texture(GLuint texture, proto::ImageView image) {
   GLuint staging = 0;
   gl.CreateTextures(GL_TEXTURE_2D, 1, &staging);
   gl.TextureStorage2D(staging, 1, GL_RGBA8UI, width, height);
-  gl.TextureSubImage2D(staging, 0, 0, 0, width, height, GL_BGRA_INTEGER, GL_UNSIGNED_BYTE, rows.data());
+  gl.TextureSubImage2D(staging, 0, 0, 0, width, height, GL_BGRA_INTEGER, GL_UNSIGNED_BYTE, image.pixels.data());
   gl.TextureView(texture, GL_TEXTURE_2D, staging, GL_RGBA8, 0, 1, 0, 1);
   gl.DeleteTextures(1, &staging);
   exchange_store();
@@ -43,7 +41,7 @@ void fill_texture(GLuint texture, proto::ImageView image) {
 
 }  // namespace
 
-void upload_to_default_framebuffer(proto::ImageView image) {
+void upload_to_default_framebuffer(const proto::Picture& image) {
   GLuint texture = 0;
   GLuint source = 0;
   gl.GenTextures(1, &texture);

@@ -2,10 +2,10 @@
 // whose buffers no other context can reach. The program's state is the same afterwards.
 #pragma once
 
-#include "proto/frames/image.h"
+#include "proto/frames/picture.h"
 
 namespace glrelay::render {
 
-void upload_to_default_framebuffer(proto::ImageView image);
+void upload_to_default_framebuffer(const proto::Picture& image);
 
 }  // namespace glrelay::render

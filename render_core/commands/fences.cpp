@@ -10,6 +10,7 @@ void raw::FenceSync(Context& context, proto::Reader& reader) {
   reader.expect_end();
   if (id == 0 || context.group->fences.contains(id)) throw proto::ProtocolError("its fence's name is taken");
   if (GLsync sync = gl.FenceSync(condition, flags)) context.group->fences[id] = sync;
+  if (context.unfinished.fences.size() < 4096) context.unfinished.fences.insert(id);
 }
 
 void raw::DeleteSync(Context& context, proto::Reader& reader) {
@@ -20,6 +21,7 @@ void raw::DeleteSync(Context& context, proto::Reader& reader) {
     if (id != 0) context.raise(GL_INVALID_VALUE);
   } else if (context.succeeds([&] { gl.DeleteSync(fence->second); })) {
     context.group->fences.erase(fence);
+    context.unfinished.fences.erase(id);
   }
 }
 

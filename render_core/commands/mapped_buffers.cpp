@@ -58,7 +58,7 @@ void raw::MapBufferRange(Context& context, proto::Reader& reader) {
   proto::Writer& out = context.start_reply();
   if (mapping.data != nullptr) {
     proto::MapReply reply{mapping.offset, mapping.length, name, mapping.access, proto::MapContent::kFollows, 0};
-    if ((mapping.access & (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)) != 0) {
+    if ((mapping.access & proto::kInvalidatingMap) != 0) {
       // Both ends start from zeros, so that only what the program writes has to travel.
       std::memset(mapping.data, 0, mapping.length);
       reply.content = proto::MapContent::kZeros;
@@ -74,6 +74,13 @@ void raw::MapBufferRange(Context& context, proto::Reader& reader) {
     }
   }
   context.send_reply();
+}
+
+void raw::MapAgain(Context& context, proto::Reader& reader) {
+  const auto request = reader.get<proto::MapRequest>();
+  reader.expect_end();
+  const Mapping mapping = map(request) != nullptr ? find_mapping(context, name_of(request)) : Mapping{};
+  if ((mapping.access & proto::kInvalidatingMap) != 0) std::memset(mapping.data, 0, mapping.length);
 }
 
 void raw::WriteMapping(Context& context, proto::Reader& reader) {

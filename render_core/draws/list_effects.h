@@ -26,6 +26,7 @@ struct ListRun {
 struct ListEffects {
   std::map<GLuint, std::vector<ListStep>> steps;
   bool set_element_base = false;
+  bool use_queries = false;
   // Some list changes arrays or colour buffers, which have to be read again after any list has run.
   bool have_side_effects = false;
 

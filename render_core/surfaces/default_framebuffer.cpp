@@ -61,7 +61,7 @@ void DefaultFramebuffer::begin_read(bool copies) {
   if (copies && separate && read_ == draw_) {
     const SurfaceRequest& surface = read_->request();
     stand_in_ = backend_.create_surface(surface.format, surface.width, surface.height);
-    backend_.write_pixels(*stand_in_, read_->pixels(wanted));
+    backend_.write_pixels(*stand_in_, *read_->pixels(wanted));
     backend_.make_current(&native_, draw_->native(), stand_in_.get());
     return;
   }
@@ -101,6 +101,8 @@ void raw::Finish(Context& context, proto::Reader& reader) {
   reader.expect_end();
   gl.Finish();
   handle::Flush(context);
+  // The client shows frames in order with replies, so they are on the screen when glFinish returns.
+  if (Surface* surface = context.framebuffer.draw_surface()) surface->wait_until_shown();
   context.start_reply();
   context.send_reply();
 }

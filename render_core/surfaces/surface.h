@@ -3,7 +3,7 @@
 #pragma once
 
 #include "render_core/backends/backend.h"
-#include "render_core/output.h"
+#include "render_core/surfaces/frame_sender.h"
 
 namespace glrelay::render {
 
@@ -20,39 +20,42 @@ struct SurfaceRequest {
 
 class Surface {
  public:
-  Surface(Backend& backend, Output& output, const SurfaceRequest& request);
+  Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& request);
 
   const SurfaceRequest& request() const { return request_; }
   NativeSurface* native() const { return native_.get(); }
 
   // The surface must not be current. Its contents are lost.
   void resize(uint32_t width, uint32_t height);
+  // The client has let the surface go, though a context may still draw to it.
+  void stop_showing();
 
   // Puts a buffer where the driver draws and reads. What is drawn to kBoth reaches the front as a whole.
   void hold(ColorBuffer buffer);
   bool holds(ColorBuffer buffer) const;
-  // The view lasts until the next call on this surface or its back end.
-  proto::ImageView pixels(ColorBuffer buffer);
+  proto::SharedPicture pixels(ColorBuffer buffer);
 
   // Tells the surface where the program draws.
   void draw_to(ColorBuffer buffer);
-  void swap();
+  void swap(const proto::CodecPolicy& policy, bool measure_error);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
+  void wait_until_shown() { sender_.wait_until_sent(); }
 
  private:
-  void keep(proto::ImageView image);
-  void show(proto::ImageView image, bool swap);
+  proto::SharedPicture read_back();
 
   Backend& backend_;
-  Output& output_;
+  FrameSender& sender_;
   SurfaceRequest request_;
   std::unique_ptr<NativeSurface> native_;
-  proto::TileEncoder encoder_;
   ColorBuffer held_ = ColorBuffer::kBack;
   ColorBuffer drawn_ = ColorBuffer::kBack;
-  // The buffer that is not held. Empty when that is the front, and equals the last frame shown.
-  std::vector<uint32_t> waiting_;
+  // The buffer that is not held. Null while it is all zeros.
+  proto::SharedPicture waiting_;
+  // A picture that only this list holds is free for the next frame.
+  std::vector<std::shared_ptr<proto::Picture>> pool_;
+  proto::CodecPolicy policy_;
   bool front_drawn_ = false;
 };
 

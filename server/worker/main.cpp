@@ -1,4 +1,5 @@
 // A worker: one process for one client, so that a driver's crash is that client's alone.
+#include <malloc.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -13,9 +14,9 @@ namespace {
 
 proto::MessageSocket front(kWorkerSocket);
 
-void send_message(const v1::ServerMessage& message) {
-  message.SerializeWithCachedSizesToArray(static_cast<uint8_t*>(front.reserve(message.ByteSizeLong())));
-  if (!front.send()) _exit(0);  // The front has let this client go.
+void send_message(proto::Bytes head, proto::Bytes tail = {}) {
+  std::ranges::copy(head, static_cast<std::byte*>(front.reserve(head.size())));
+  if (!front.send(tail)) _exit(0);  // The front has let this client go.
 }
 
 // Mesa offers program binaries only when it has a shader cache, but no client may leave anything for the next.
@@ -43,6 +44,7 @@ std::unique_ptr<render::Backend> start_backend(const std::string& name) {
       throw std::runtime_error("the client sent something that is no ClientMessage");
     session.handle(message);
   }
+  session.finish();
   _exit(0);  // Taking the driver apart would only cost time.
 }
 
@@ -54,6 +56,9 @@ int main(int argc, char** argv) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
+  // Large buffers come and go with every message. Handing them back to the kernel each time costs page faults.
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
   try {
     glrelay::server::serve(argv[1]);
   } catch (const std::exception& error) {
@@ -61,7 +66,7 @@ int main(int argc, char** argv) {
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     message.mutable_failure()->set_reason(out_of_memory ? "the client's worker ran out of memory"
                                                         : error.what());
-    glrelay::server::send_message(message);
+    glrelay::server::send_message(glrelay::proto::as_bytes(message.SerializeAsString()));
     _exit(1);
   }
 }

@@ -113,6 +113,15 @@ TEST_CASE_METHOD(Relay, "only the changed bytes of a mapped buffer travel") {
   std::array<uint8_t, 3> bytes{};
   gl::GetBufferSubData(GL_ARRAY_BUFFER, 69999, 3, bytes.data());
   CHECK(bytes == std::array<uint8_t, 3>{3, 0, 3});
+  const auto mapped_byte = [] {
+    const uint8_t value = static_cast<uint8_t*>(gl::MapBuffer(GL_ARRAY_BUFFER, GL_READ_WRITE))[70000];
+    gl::UnmapBuffer(GL_ARRAY_BUFFER);
+    return value;
+  };
+  CHECK(mapped_byte() == 0);
+  CHECK(round_trips_of(mapped_byte) == 0);
+  gl::BufferSubData(GL_ARRAY_BUFFER, 70000, 1, bytes.data());
+  CHECK(mapped_byte() == 3);
 }
 
 TEST_CASE_METHOD(Points, "a coherent mapping carries what read() and the GL write into it") {

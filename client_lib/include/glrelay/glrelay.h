@@ -21,6 +21,12 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+enum class Codec {
+  kAuto,  // Exact while the link keeps up, JPEG when it does not, and exact again once the picture rests.
+  kLossless,
+  kJpeg,  // JPEG for whatever moves.
+};
+
 struct Options {
   // `host:port` or `unix:PATH`.
   std::string server;
@@ -29,6 +35,13 @@ struct Options {
   // Called once, on any thread, when the session ends by a failure. From then on GL calls do nothing, and
   // the methods below throw Error.
   std::function<void(const std::string& reason)> on_failure = nullptr;
+
+  // For surfaces that have a presenter. Saved frames, and those of any other surface, are always exact.
+  Codec codec = Codec::kAuto;
+  // glGetError does not wait for the server, and so reports an error some calls late.
+  bool deferred_errors = false;
+  // For tests: compares every local answer with the server's, and measures the error of JPEG frames.
+  bool check = false;
 
   // From the GLRELAY_* variables. Throws Error for a bad value.
   static Options from_environment();

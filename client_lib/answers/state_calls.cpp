@@ -1,6 +1,6 @@
 // Queries that the client answers itself, or whose answer is a pointer.
+#include "client_lib/answers/checked.h"
 #include "client_lib/entry_points.h"
-#include "client_lib/gl/gl_context.h"
 
 namespace glrelay::client {
 namespace {
@@ -28,7 +28,14 @@ void get(GlContext& context, GLenum pname, T* data, void (*ask)(GlContext&, GLen
     *data = static_cast<T>(std::is_same_v<T, GLboolean> ? 1 : context.info.extensions.size());
     return;
   }
-  ask(context, pname, data);
+  std::optional<GLint> value;
+  if constexpr (std::is_same_v<T, GLint>) {
+    const auto constant = context.info.constants.find(pname);
+    value = constant != context.info.constants.end() ? constant->second : context.mirror.known_integer(pname);
+  }
+  if (!value || context.mirror.in_begin_end || data == nullptr) return ask(context, pname, data);
+  answer(context, "glGetIntegerv", data, static_cast<T>(*value),
+         [&](T* remote) { ask(context, pname, remote); });
 }
 
 }  // namespace
@@ -55,7 +62,12 @@ const GLubyte* local::GetStringi(GlContext& context, GLenum name, GLuint index) 
 }
 
 GLenum local::GetError(GlContext& context) {
-  return context.stream.free_of_errors() ? GL_NO_ERROR : encode::GetError(context);
+  if (context.options().deferred_errors) {
+    if (!context.stream.free_of_errors()) context.stream.put(proto::Opcode::ReportError);
+    return context.pushed.take_error();
+  }
+  const auto ask = [&] { return encode::GetError(context); };
+  return context.stream.free_of_errors() ? checked<GLenum>(context, "glGetError", GL_NO_ERROR, ask) : ask();
 }
 
 void local::GetBooleanv(GlContext& context, GLenum pname, GLboolean* data) {

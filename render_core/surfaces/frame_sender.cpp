@@ -1,0 +1,118 @@
+#include "render_core/surfaces/frame_sender.h"
+
+namespace glrelay::render {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds kRestTime{150};
+constexpr std::chrono::milliseconds kRefineInterval{17};
+
+uint64_t squared_error(proto::ImageView exact, const std::vector<uint32_t>& seen) {
+  uint64_t sum = 0;
+  for (uint32_t y = 0; y < exact.height; ++y) {
+    for (uint32_t x = 0; x < exact.width; ++x) {
+      for (const int shift : {0, 8, 16}) {
+        const int error = static_cast<int>(exact.row(y)[x] >> shift & 255) -
+                          static_cast<int>(seen[size_t{y} * exact.width + x] >> shift & 255);
+        sum += static_cast<uint64_t>(error * error);
+      }
+    }
+  }
+  return sum;
+}
+
+}  // namespace
+
+FrameSender::~FrameSender() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  changed_.notify_all();
+  thread_.join();
+}
+
+void FrameSender::submit(FrameJob job) {
+  {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return !waiting_ || failure_; });
+    if (failure_) std::rethrow_exception(failure_);
+    waiting_ = std::move(job);
+  }
+  changed_.notify_all();
+}
+
+void FrameSender::wait_until_sent() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return (!waiting_ && !sending_) || failure_; });
+  if (failure_) std::rethrow_exception(failure_);
+}
+
+void FrameSender::forget(uint32_t surface) {
+  wait_until_sent();
+  const std::lock_guard lock(mutex_);
+  streams_.erase(surface);
+}
+
+void FrameSender::run() {
+  std::unique_lock lock(mutex_);
+  while (!stopping_ && !failure_) {
+    auto next = streams_.end();
+    for (auto at = streams_.begin(); at != streams_.end(); ++at) {
+      if (!at->second->encoder.is_exact() &&
+          (next == streams_.end() || at->second->refine_at < next->second->refine_at))
+        next = at;
+    }
+    if (!waiting_ && (next == streams_.end() || next->second->refine_at > Clock::now())) {
+      changed_.wait_until(
+          lock, next != streams_.end() ? next->second->refine_at : Clock::now() + std::chrono::hours(1));
+      continue;
+    }
+    const std::optional<FrameJob> job = std::exchange(waiting_, std::nullopt);
+    const uint32_t surface = job ? job->surface : next->first;
+    std::exception_ptr failure;
+    try {
+      std::shared_ptr<Stream>& kept = streams_[surface];
+      if (!kept) kept = std::make_shared<Stream>();
+      const std::shared_ptr<Stream> stream = kept;
+      sending_ = true;
+      lock.unlock();
+      changed_.notify_all();
+      job ? send(*job, *stream) : refine(surface, *stream);
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    if (!lock.owns_lock()) lock.lock();
+    failure_ = failure;
+    sending_ = false;
+    changed_.notify_all();
+  }
+}
+
+void FrameSender::send(const FrameJob& job, Stream& stream) {
+  FrameHeader header{job.surface, job.width, job.height, job.kind};
+  if (!job.picture) return output_.frame(header, {});
+  bool changed = false;
+  stream.budget = job.policy.budget;
+  stream.encoder.encode(job.picture, job.policy, [&](const proto::Patch& patch) {
+    changed = changed || !patch.rectangles.empty();
+    if (job.measure_error) {
+      stream.decoded.resize(job.picture->pixels.size());
+      stream.decoder.apply(patch, {stream.decoded.data(), job.width, job.height, job.width});
+      if (!patch.more) header.squared_error = squared_error(job.picture->view(), stream.decoded);
+    }
+    if (changed || job.kind == FrameKind::kSwap) output_.frame(header, patch);
+  });
+  stream.refine_at = Clock::now() + kRestTime;
+}
+
+void FrameSender::refine(uint32_t surface, Stream& stream) {
+  const proto::Picture& picture = *stream.encoder.last_frame();
+  stream.encoder.refine(stream.budget != 0 ? stream.budget : UINT64_MAX, [&](const proto::Patch& patch) {
+    output_.frame({surface, picture.width, picture.height, FrameKind::kRefinement}, patch);
+  });
+  stream.refine_at = Clock::now() + kRefineInterval;
+}
+
+}  // namespace glrelay::render

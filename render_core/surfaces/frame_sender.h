@@ -1,0 +1,62 @@
+// Encodes and sends frames on a thread of its own, while the next frame is being drawn. It also refines
+// pictures that have come to rest, whether or not the program ever swaps again.
+#pragma once
+
+#include <condition_variable>
+#include <map>
+#include <mutex>
+#include <thread>
+
+#include "render_core/output.h"
+
+namespace glrelay::render {
+
+struct FrameJob {
+  uint32_t surface;
+  uint32_t width;
+  uint32_t height;
+  proto::SharedPicture picture;  // Null for an offscreen surface.
+  FrameKind kind;
+  proto::CodecPolicy policy;
+  bool measure_error;
+};
+
+class FrameSender {
+ public:
+  explicit FrameSender(Output& output) : output_(output), thread_([this] { run(); }) {}
+  FrameSender(const FrameSender&) = delete;
+  FrameSender& operator=(const FrameSender&) = delete;
+  ~FrameSender();
+
+  // Waits while another frame is waiting, so a slow client holds the drawing back. These two throw what the
+  // thread has thrown.
+  void submit(FrameJob job);
+  void wait_until_sent();
+  void forget(uint32_t surface);
+
+ private:
+  struct Stream {
+    proto::TileEncoder encoder;
+    uint64_t budget = 0;
+    std::chrono::steady_clock::time_point refine_at;
+    // What the client sees, kept only to measure its error.
+    proto::TileDecoder decoder;
+    std::vector<uint32_t> decoded;
+  };
+
+  void run();
+  void send(const FrameJob& job, Stream& stream);
+  void refine(uint32_t surface, Stream& stream);
+
+  Output& output_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::optional<FrameJob> waiting_;
+  std::map<uint32_t, std::shared_ptr<Stream>> streams_;
+  bool sending_ = false;
+  bool stopping_ = false;
+  std::exception_ptr failure_;
+  std::thread thread_;
+};
+
+}  // namespace glrelay::render
