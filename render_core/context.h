@@ -55,6 +55,7 @@ class Context {
   bool outside_begin_end();
   bool may_be_in_begin_end() const { return may_be_in_begin_end_; }
   void note_possible_begin() { may_be_in_begin_end_ = true; }
+  void note_end() { may_be_in_begin_end_ = false; }
 
   // The driver's error flag is read early whenever render_core needs to know how a call went. The first error
   // waits here for the program's glGetError. collect_error() says whether there was a new one.

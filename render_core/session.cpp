@@ -69,8 +69,7 @@ class Session::State {
   void check_size(uint32_t width, uint32_t height) const {
     if (width == 0 || height == 0 || std::max(width, height) > limits_.surface_size) {
       throw ProtocolError("a surface of " + std::to_string(width) + "x" + std::to_string(height) +
-                          " is empty or past the server's limit of " + std::to_string(limits_.surface_size) +
-                          " (--max-surface-size)");
+                          " is empty or past the server's limit of " + std::to_string(limits_.surface_size));
     }
   }
 
@@ -126,7 +125,7 @@ class Session::State {
     try {
       if (contexts_.size() >= limits_.contexts) {
         throw BackendError("the server's limit of " + std::to_string(limits_.contexts) +
-                           " contexts is reached (--max-contexts)");
+                           " contexts is reached");
       }
       current_ = nullptr;
       auto context =
@@ -161,8 +160,7 @@ class Session::State {
     if (create.surface() == 0 || surfaces_.contains(create.surface()))
       throw ProtocolError("a new surface needs an unused id");
     if (surfaces_.size() >= limits_.surfaces) {
-      throw ProtocolError("the server's limit of " + std::to_string(limits_.surfaces) +
-                          " surfaces is reached (--max-surfaces)");
+      throw ProtocolError("the server's limit of " + std::to_string(limits_.surfaces) + " surfaces is reached");
     }
     check_format(create.format());
     check_size(create.width(), create.height());

@@ -18,6 +18,8 @@ void serve(const Settings& settings) {
   WorkerPool workers(io, settings);
   Admission admission(io, settings, workers);
   GrpcFront front(io, settings, [&](const std::shared_ptr<Stream>& stream) { admission.consider(stream); });
+  if (!settings.listen.is_local())
+    spdlog::warn("anyone who can reach {} can run code in the driver as this user", front.address().text());
   std::string failure;
   const auto stop = [&] {
     admission.end_all("the server is shutting down");

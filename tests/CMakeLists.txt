@@ -13,7 +13,7 @@ function(catch_program name folder)
   target_compile_options(${name} PRIVATE -O0)
 endfunction()
 
-catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp)
+catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/session/pacer.cpp)
 target_link_libraries(unit-tests PRIVATE glrelay_proto client_lib_headers rapidcheck)
 
 catch_program(gl-tests gl ../cli/private_server.cpp)
@@ -22,7 +22,11 @@ add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
 system_library(glx gl x11)
-foreach(name scenes guest)
+foreach(name scenes guest habits)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
 endforeach()
+
+find_package(benchmark REQUIRED)
+add_executable(index-bench bench/index_bench.cpp)
+target_link_libraries(index-bench PRIVATE glrelay glrelay_proto benchmark::benchmark)

@@ -46,7 +46,12 @@ bool Mappings::map_again(GlContext& context, const proto::MapRequest& request, G
 }
 
 void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) {
-  if (map_again(context, request, name)) return pointer(name);
+  if (map_again(context, request, name)) {
+    if (context.options().check && context.stream.ask(proto::Opcode::IsMapped, name).get<uint32_t>() == 0) {
+      throw Error("a buffer was mapped locally, but the server could not map it");
+    }
+    return pointer(name);
+  }
   // The lock is not held during the wait, in which the debug callback may run.
   Mapping mapping;
   {

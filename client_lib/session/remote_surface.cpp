@@ -76,7 +76,7 @@ void RemoteSurface::check(Size size) const {
   const int limit = link_->server().max_surface_size;
   if (size.width < 1 || size.height < 1 || size.width > limit || size.height > limit) {
     throw Error("a surface of " + std::to_string(size.width) + "x" + std::to_string(size.height) +
-                " is empty or past the server's limit of " + std::to_string(limit) + " (--max-surface-size)");
+                " is empty or past the server's limit of " + std::to_string(limit));
   }
 }
 

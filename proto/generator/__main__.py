@@ -19,10 +19,11 @@ def render(model: Model, out: Path, names: list[str]) -> None:
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE / "templates"), trim_blocks=True,
                                      lstrip_blocks=True, keep_trailing_newline=True,
                                      undefined=jinja2.StrictUndefined)
+    sent = sorted((c for c in model.commands if c.has_opcode), key=lambda c: c.opcode)
     for name in names:
         text = environment.get_template(f"{name}.j2").render(
             model=model, gl_commands=[c for c in model.commands if c.is_gl],
-            sent=sorted((c for c in model.commands if c.has_opcode), key=lambda c: c.opcode))
+            sent=sent)
         path = out / name
         # An unchanged file keeps its time, so nothing is compiled again.
         if not path.exists() or path.read_text() != text:

@@ -83,7 +83,9 @@ class Model:
     @property
     def constants(self) -> list[int]:
         names = re.compile(self.overlay.data["constants"]["names"])
-        return sorted({value for name, value in self.registry.enums.items() if names.fullmatch(name) and value < 0x10000})
+        return sorted(
+            {value for name, value in self.registry.enums.items() if names.fullmatch(name) and value < 0x10000}
+        )
 
 
 def _layout(name: str, overlay: Overlay) -> str:
@@ -121,8 +123,11 @@ def _relayed_names(registry: Registry, overlay: Overlay) -> set[str]:
 
 def build_model(registry: Registry, overlay: Overlay) -> Model:
     names = _relayed_names(registry, overlay)
-    commands = {name: _command(registry.prototypes[name], overlay)
-                for name in sorted(names) if registry.prototypes[name].alias not in names}
+    commands = {
+        name: _command(registry.prototypes[name], overlay)
+        for name in sorted(names)
+        if registry.prototypes[name].alias not in names
+    }
     not_relayed = []
     for name, prototype in sorted(registry.prototypes.items()):
         target = prototype

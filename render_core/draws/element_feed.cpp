@@ -95,12 +95,16 @@ void handle::Begin(Context& context, GLenum mode) {
     context.draws.elements.begin();
     context.note_possible_begin();
   }
+  context.draws.open_list.in_begin = context.list_mode != 0;
   gl.Begin(mode);
 }
 
 void handle::End(Context& context) {
   gl.End();
-  if (context.list_mode != GL_COMPILE) context.draws.elements.end();
+  context.draws.open_list.in_begin = false;
+  if (context.list_mode == GL_COMPILE) return;
+  context.note_end();
+  context.draws.elements.end();
 }
 
 }  // namespace glrelay::render

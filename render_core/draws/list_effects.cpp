@@ -56,11 +56,12 @@ bool follows_calls(const Context& context) {
 
 void after_call(Context& context) {
   if (context.list_mode == GL_COMPILE) return;
-  if (context.group->lists.have_side_effects && !context.draws.elements.begun()) {
-    context.draws.arrays.forget();
-    context.framebuffer.follow_choice();
-  }
   context.note_possible_begin();
+  if (!context.group->lists.have_side_effects || context.draws.elements.begun()) return;
+  context.draws.arrays.forget();
+  // The list may have left a glBegin open, where even asking is an error that the program must not see.
+  if (!context.group->lists.leave_begin_open && context.outside_begin_end())
+    context.framebuffer.follow_choice();
 }
 
 }  // namespace
@@ -127,6 +128,7 @@ void handle::EndList(Context& context) {
   if (context.list_mode == 0 || !context.outside_begin_end()) return;
   context.list_mode = Context::integer(GL_LIST_MODE);
   OpenList& open = context.draws.open_list;
+  context.group->lists.leave_begin_open |= std::exchange(open.in_begin, false);
   context.group->lists.steps.erase(open.name);
   if (!open.steps.empty()) context.group->lists.steps[open.name] = std::move(open.steps);
 }

@@ -27,6 +27,7 @@ struct ListEffects {
   std::map<GLuint, std::vector<ListStep>> steps;
   bool set_element_base = false;
   bool use_queries = false;
+  bool leave_begin_open = false;
   // Some list changes arrays or colour buffers, which have to be read again after any list has run.
   bool have_side_effects = false;
 
@@ -38,6 +39,7 @@ struct OpenList {
   GLuint name = 0;
   std::vector<ListStep> steps;
   GLuint last_list_base = 0;
+  bool in_begin = false;
 };
 
 }  // namespace glrelay::render

@@ -25,12 +25,24 @@ SCENES = {
 
 def command(scenes, seconds):
     # Each scene runs briefly first, so that no way of rendering is timed while it compiles shaders.
-    return ["glmark2", "--size", "1280x720", "--reuse-context",
-            *[part for scene in scenes for length in (0.3, seconds) for part in ("-b", f"{SCENES[scene]}:duration={length}")]]
+    return [
+        "glmark2",
+        "--size",
+        "1280x720",
+        "--reuse-context",
+        *[
+            part
+            for scene in scenes
+            for length in (0.3, seconds)
+            for part in ("-b", f"{SCENES[scene]}:duration={length}")
+        ],
+    ]
 
 
 def frame_rates(launcher, env, renderer, scenes, seconds):
-    output = subprocess.run([*launcher, *command(scenes, seconds)], env=env, capture_output=True, text=True, timeout=900).stdout
+    output = subprocess.run(
+        [*launcher, *command(scenes, seconds)], env=env, capture_output=True, text=True, timeout=900
+    ).stdout
     times = re.findall(r"FrameTime: ([\d.]+) ms", output)
     if not re.search(rf"GL_RENDERER:\s+{re.escape(renderer)}", output) or len(times) != 2 * len(scenes):
         raise RuntimeError(f"glmark2 did not run on {renderer}:\n{output}")
@@ -42,8 +54,12 @@ def virgl(display):
     """Yields the environment for its clients. Mesa 22 knows no other place for the socket."""
     socket = Path("/tmp/.virgl_test")
     before = socket.stat().st_ctime_ns if socket.exists() else None
-    with Background(["virgl_test_server", "--use-egl-surfaceless", "--multi-clients"], env=direct_environment(),
-                    stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+    with Background(
+        ["virgl_test_server", "--use-egl-surfaceless", "--multi-clients"],
+        env=direct_environment(),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    ):
         wait_until(lambda: socket.exists() and socket.stat().st_ctime_ns != before)
         yield {**direct_environment(display), "GALLIUM_DRIVER": "virpipe"}
 
@@ -51,6 +67,11 @@ def virgl(display):
 def with_stats(launcher, program, display, **variables):
     """Runs a program through `glrelay run`, and returns its output and statistics."""
     with tempfile.NamedTemporaryFile("r") as stats:
-        done = subprocess.run([*launcher[:-1], "--stats", stats.name, "--", *program], capture_output=True, text=True,
-                              env={**relayed_environment(display), **variables}, timeout=900)
+        done = subprocess.run(
+            [*launcher[:-1], "--stats", stats.name, "--", *program],
+            capture_output=True,
+            text=True,
+            env={**relayed_environment(display), **variables},
+            timeout=900,
+        )
         return done.stdout, json.load(stats)

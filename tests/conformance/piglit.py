@@ -25,27 +25,41 @@ class Suite:
 
     def tests(self):
         with gzip.open(PROFILES / f"{self.profile}.xml.gz") as file:
-            tests = [(test.get("name"), {o.get("name"): o.get("value") for o in test.iter("option")})
-                     for test in ElementTree.parse(file).iter("Test")]
+            tests = [
+                (test.get("name"), {o.get("name"): o.get("value") for o in test.iter("option")})
+                for test in ElementTree.parse(file).iter("Test")
+            ]
         if self.platform == "surfaceless_egl":
             # Piglit passes -fbo to the tests that it may run side by side.
-            tests = [(name, options) for name, options in tests
-                     if options.get("run_concurrent") == "True" and not name.startswith("glx")]
+            tests = [
+                (name, options)
+                for name, options in tests
+                if options.get("run_concurrent") == "True" and not name.startswith("glx")
+            ]
         names = sorted({name for name, _ in tests})
         return sorted(random.Random(SEED).sample(names, self.sample)) if self.sample else names
 
 
-SUITES = [Suite("quick_gl", "quick_gl", "glx"), Suite("quick_shader", "quick_shader", "glx", 2000),
-          Suite("surfaceless", "quick_gl", "surfaceless_egl", 500)]
+SUITES = [
+    Suite("quick_gl", "quick_gl", "glx"),
+    Suite("quick_shader", "quick_shader", "glx", 2000),
+    Suite("surfaceless", "quick_gl", "surfaceless_egl", 500),
+]
 
 
 def read_results(folder):
     with bz2.open(Path(folder) / "results.json.bz2") as file:
         tests = json.load(file)["tests"]
-    return {name: {"result": test["result"], "command": test["command"], "seconds": test["time"]["end"] - test["time"]["start"],
-                   "passed_subtests": sorted(k for k, v in test["subtests"].items() if v == "pass"),
-                   "output": (test["out"][-1500:] + test["err"][-1500:])}
-            for name, test in tests.items()}
+    return {
+        name: {
+            "result": test["result"],
+            "command": test["command"],
+            "seconds": test["time"]["end"] - test["time"]["start"],
+            "passed_subtests": sorted(k for k, v in test["subtests"].items() if v == "pass"),
+            "output": (test["out"][-1500:] + test["err"][-1500:]),
+        }
+        for name, test in tests.items()
+    }
 
 
 class Results:
@@ -67,8 +81,26 @@ class Results:
             with tempfile.TemporaryDirectory() as folder:
                 listing = Path(folder) / "tests.txt"
                 listing.write_text("".join(name + "\n" for name in names[start:start + TESTS_PER_RUN]))
-                subprocess.run([*launcher, "piglit", "run", suite.profile, f"{folder}/out", "--platform", suite.platform,
-                                "--test-list", listing, "--timeout", "120", "--log-level", "dummy"],
-                               env=env, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+                subprocess.run(
+                    [
+                        *launcher,
+                        "piglit",
+                        "run",
+                        suite.profile,
+                        f"{folder}/out",
+                        "--platform",
+                        suite.platform,
+                        "--test-list",
+                        listing,
+                        "--timeout",
+                        "120",
+                        "--log-level",
+                        "dummy",
+                    ],
+                    env=env,
+                    cwd=folder,
+                    check=True,
+                    stdout=subprocess.DEVNULL,
+                )
                 self.add(read_results(f"{folder}/out"))
             print(f"  {self.path.stem}: {min(start + TESTS_PER_RUN, len(names))} of {len(names)}", flush=True)

@@ -10,8 +10,18 @@ import time
 import pytest
 
 from harness.pictures import program
-from harness.processes import (BUILD, GLRELAY, Background, Server, children, direct_environment, is_running, read_line,
-                               relayed_environment, wait_until)
+from harness.processes import (
+    BUILD,
+    GLRELAY,
+    Background,
+    Server,
+    children,
+    direct_environment,
+    is_running,
+    read_line,
+    relayed_environment,
+    wait_until,
+)
 
 
 def glrelay(*arguments, **options):
@@ -26,8 +36,12 @@ def assert_fails_with(words, *arguments, **options):
 
 
 def drawing(launcher, display):
-    running = Background([*launcher, *program("guest", "draws_until_killed")], env=relayed_environment(display) if len(launcher) > 3
-                         else direct_environment(display), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    running = Background(
+        [*launcher, *program("guest", "draws_until_killed")],
+        env=relayed_environment(display) if len(launcher) > 3 else direct_environment(display),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
     assert read_line(running.process.stdout) == "drawing"
     return running
 
@@ -43,19 +57,22 @@ def test_help_and_version():
     assert "--listen" in glrelay("serve", "--help").stdout
 
 
-@pytest.mark.parametrize("words, arguments", [
-    ("subcommand", []),
-    ("--bogus", ["run", "--bogus", "--", "true"]),
-    ("program", ["run"]),
-    ("host:port", ["run", "--server", "gpu1", "--", "true"]),
-    ("cannot run no-such\\x0aprogram", ["run", "--", "no-such\nprogram"]),
-    ("cannot write /nonexistent/stats", ["run", "--stats", "/nonexistent/stats", "--", "true"]),
-    ("cannot write frames", ["run", "--frames-out", "/dev/null/frames", "--", "true"]),
-    ("cannot reach unix:/nonexistent", ["run", "--server", "unix:/nonexistent", "--", "true"]),
-    ("--backend", ["serve", "--backend", "vulkan"]),
-    ("65535", ["serve", "--listen", "127.0.0.1:99999"]),
-    ("cannot listen", ["serve", "--listen", "unix:/nonexistent/socket"]),
-])
+@pytest.mark.parametrize(
+    "words, arguments",
+    [
+        ("subcommand", []),
+        ("--bogus", ["run", "--bogus", "--", "true"]),
+        ("program", ["run"]),
+        ("host:port", ["run", "--server", "gpu1", "--", "true"]),
+        ("cannot run no-such\\x0aprogram", ["run", "--", "no-such\nprogram"]),
+        ("cannot write /nonexistent/stats", ["run", "--stats", "/nonexistent/stats", "--", "true"]),
+        ("cannot write frames", ["run", "--frames-out", "/dev/null/frames", "--", "true"]),
+        ("cannot reach unix:/nonexistent", ["run", "--server", "unix:/nonexistent", "--", "true"]),
+        ("--backend", ["serve", "--backend", "vulkan"]),
+        ("65535", ["serve", "--listen", "127.0.0.1:99999"]),
+        ("cannot listen", ["serve", "--listen", "unix:/nonexistent/socket"]),
+    ],
+)
 def test_bad_input_gets_one_clear_line(words, arguments):
     assert_fails_with(words, *arguments)
 
@@ -76,25 +93,41 @@ def test_an_address_in_use_is_refused(egl_server, tmp_path):
 
 
 def test_a_back_end_that_cannot_start_is_reported():
-    assert_fails_with("cannot start the egl back end", "serve", "--listen", "127.0.0.1:0", "--backend", "egl",
-                      env={**relayed_environment(), "EGL_LOG_LEVEL": "fatal"})
+    assert_fails_with(
+        "cannot start the egl back end",
+        "serve",
+        "--listen",
+        "127.0.0.1:0",
+        "--backend",
+        "egl",
+        env={**relayed_environment(), "EGL_LOG_LEVEL": "fatal"},
+    )
 
 
 def test_run_passes_on_arguments_input_output_and_status():
-    done = glrelay("run", "--", "sh", "-c", 'cat; printf "<%s>" "$@" >&2; exit 7', "sh", "--help", "", "[a,b]", "--", input="in")
+    done = glrelay(
+        "run", "--", "sh", "-c", 'cat; printf "<%s>" "$@" >&2; exit 7', "sh", "--help", "", "[a,b]", "--", input="in"
+    )
     assert (done.returncode, done.stdout, done.stderr) == (7, "in", "<--help><><[a,b]><-->")
     assert glrelay("run", "--", "sh", "-c", "kill -USR1 $$").returncode == -signal.SIGUSR1
 
 
 def test_run_passes_on_signals():
-    with Background([GLRELAY, "run", "--", "sh", "-c", "trap 'exit 3' TERM; echo ready; while :; do sleep 0.05; done"], stdout=subprocess.PIPE) as run:
+    with Background(
+        [GLRELAY, "run", "--", "sh", "-c", "trap 'exit 3' TERM; echo ready; while :; do sleep 0.05; done"],
+        stdout=subprocess.PIPE,
+    ) as run:
         assert read_line(run.process.stdout) == "ready"
         run.process.terminate()
         assert run.process.wait(10) == 3
 
 
 def test_variables_alone_are_enough(egl_server, display, tmp_path):
-    env = {**relayed_environment(display), "LD_LIBRARY_PATH": str(BUILD / "lib" / "glrelay"), "__GLX_VENDOR_LIBRARY_NAME": "glrelay"}
+    env = {
+        **relayed_environment(display),
+        "LD_LIBRARY_PATH": str(BUILD / "lib" / "glrelay"),
+        "__GLX_VENDOR_LIBRARY_NAME": "glrelay",
+    }
     command = program("scenes", "lit_lists", 20, 20)
     unnamed = subprocess.run(command, env=env, capture_output=True, text=True)
     assert unnamed.returncode == 69 and "set GLRELAY_SERVER" in unnamed.stderr
@@ -120,7 +153,9 @@ def test_a_killed_client_leaves_no_worker_on_a_shared_server(display):
 
 
 def test_a_crashed_worker_ends_its_client_only_and_says_why(display):
-    with Server() as server, drawing(server.run_command(), display) as first, drawing(server.run_command(), display) as second:
+    with Server() as server, drawing(server.run_command(), display) as first, drawing(
+        server.run_command(), display
+    ) as second:
         os.kill(server.worker_of(1), signal.SIGSEGV)
         assert first.process.wait(5) == 69
         assert "worker was killed by signal 11" in first.process.stderr.read()

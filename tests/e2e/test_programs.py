@@ -13,17 +13,28 @@ from harness.processes import BUILD, direct_environment, relayed_environment
 
 
 def relayed(server, command, display, *flags):
-    return subprocess.run([*server.run_command(*flags), *command], env=relayed_environment(display), capture_output=True,
-                          text=True, timeout=300)
+    return subprocess.run(
+        [*server.run_command(*flags), *command],
+        env=relayed_environment(display),
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
 
 
 def test_glxinfo_shows_the_drivers_version_and_only_relayed_extensions(server, display):
     ours = relayed(server, ["glxinfo"], display).stdout
     direct = subprocess.check_output(["glxinfo"], env=direct_environment(display), text=True)
     assert "OpenGL renderer string: glrelay (llvmpipe" in ours
-    assert re.findall(r"OpenGL (?:core profile )?version string.*", ours) == re.findall(r"OpenGL (?:core profile )?version string.*", direct)
+    assert re.findall(r"OpenGL (?:core profile )?version string.*", ours) == re.findall(
+        r"OpenGL (?:core profile )?version string.*", direct
+    )
     names = set(re.findall(r"GL_\w+", ours))
-    assert names - set(re.findall(r"GL_\w+", direct)) == {"GL_ATI_element_array", "GL_ATI_vertex_array_object", "GL_MESAX_array_element_base"}
+    assert names - set(re.findall(r"GL_\w+", direct)) == {
+        "GL_ATI_element_array",
+        "GL_ATI_vertex_array_object",
+        "GL_MESAX_array_element_base",
+    }
     assert len(names) > 280 and not names & {"GL_AMD_pinned_memory", "GL_EXT_memory_object_fd", "GL_OES_EGL_image"}
 
 
@@ -43,7 +54,7 @@ def validated(output):
 def test_glmark2_validates_every_scene_that_it_does_directly(server, display, name):
     if name == "glmark2-es2" and server.backend == "osmesa":
         pytest.skip("OSMesa has no OpenGL ES")
-    done = relayed(server, [name, "--validate"], display)
+    done = relayed(server, ["env", "GLRELAY_CHECK=1", name, "--validate"], display)
     direct = subprocess.check_output([name, "--validate"], env=direct_environment(display), text=True)
     assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout
     assert validated(done.stdout) == validated(direct) and len(validated(direct)) > 20
@@ -58,12 +69,18 @@ def test_a_headless_script_equals_direct_rendering(server, platform, tmp_path):
 
 @pytest.mark.parametrize("when", ["before", "after"])
 def test_a_program_may_use_grpc_and_protobuf_itself(egl_server, when):
-    assert_same(relayed_pictures(egl_server, program("headless.py", "surfaceless", when)), direct_pictures(program("headless.py", "surfaceless")))
+    assert_same(
+        relayed_pictures(egl_server, program("headless.py", "surfaceless", when)),
+        direct_pictures(program("headless.py", "surfaceless")),
+    )
 
 
 @pytest.mark.parametrize("habit, says", [("forks", b""), ("exits_while_current", b"drew at exit\n"), ("signals", b"")])
 def test_the_client_is_a_good_guest(egl_server, display, habit, says):
-    assert output_of([*egl_server.run_command(), *program("guest", habit)], relayed_environment(display), "glrelay") == says
+    assert (
+        output_of([*egl_server.run_command(), *program("guest", habit)], relayed_environment(display), "glrelay")
+        == says
+    )
 
 
 @pytest.mark.parametrize("order", ["gl,x", "x,gl"])

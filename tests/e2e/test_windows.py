@@ -8,8 +8,18 @@ from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, relayed_pictures
 from harness.processes import Xvfb
 
-SCENES = ["lit_lists", "pixel_store", "framebuffer_and_mapping", "resize", "expose", "front_buffer", "font",
-          "two_windows", "threads", "pbuffer_and_pixmap"]
+SCENES = [
+    "lit_lists",
+    "pixel_store",
+    "framebuffer_and_mapping",
+    "resize",
+    "expose",
+    "front_buffer",
+    "font",
+    "two_windows",
+    "threads",
+    "pbuffer_and_pixmap",
+]
 
 
 @pytest.mark.parametrize("size", [(333, 211), (64, 48)])
@@ -50,7 +60,9 @@ def test_a_forwarded_x_connection_works(egl_server, display):
 
 def test_saved_frames_are_numbered_across_the_whole_program(server, display, tmp_path):
     command = program("scenes", "lit_lists", 75, 41)
-    shown = relayed_pictures(server, ["sh", "-c", '"$@" && "$@"', "sh", *command], display, ["--frames-out", tmp_path / "a b"])
+    shown = relayed_pictures(
+        server, ["sh", "-c", '"$@" && "$@"', "sh", *command], display, ["--frames-out", tmp_path / "a b"]
+    )
     files = sorted((tmp_path / "a b").iterdir())
     assert [file.name for file in files] == [f"frame-{number:06}.png" for number in range(6)]
     assert_same([numpy.array(Image.open(file)) for file in files], shown)

@@ -39,7 +39,8 @@ def direct_pictures(command, display=None):
 
 
 def relayed_pictures(server, command, display=None, flags=()):
-    return read_ppms(output_of([*server.run_command(*flags), *command], relayed_environment(display), "glrelay (llvmpipe"))
+    env = {**relayed_environment(display), "GLRELAY_CHECK": "1"}
+    return read_ppms(output_of([*server.run_command(*flags), *command], env, "glrelay (llvmpipe"))
 
 
 def assert_same(actual, expected):

@@ -57,7 +57,17 @@ class Background:
             self.process.wait()
 
 
-class Server(Background):
+class Endpoint:
+    """Anything that a client can be pointed at."""
+
+    def __init__(self, address):
+        self.address = address
+
+    def run_command(self, *flags):
+        return [GLRELAY, "run", "--server", self.address, *map(str, flags), "--"]
+
+
+class Server(Background, Endpoint):
     def __init__(self, *flags, listen="127.0.0.1:0", env=None):
         self._log = tempfile.NamedTemporaryFile("a", prefix="glrelay-log-")
         super().__init__([GLRELAY, "serve", "--listen", listen, *flags], stdout=subprocess.PIPE, stderr=self._log,
@@ -71,9 +81,6 @@ class Server(Background):
 
     def worker_of(self, client):
         return int(re.search(rf"client {client} is .* with worker (\d+)", self.log())[1])
-
-    def run_command(self, *flags):
-        return [GLRELAY, "run", "--server", self.address, *map(str, flags), "--"]
 
 
 class Xvfb(Background):

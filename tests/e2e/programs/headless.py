@@ -25,13 +25,26 @@ def open_display(platform):
 def make_current(platform="surfaceless", width=WIDTH, height=HEIGHT):
     display = open_display(platform)
     EGL.eglInitialize(display, None, None)
-    wanted = [EGL.EGL_SURFACE_TYPE, EGL.EGL_PBUFFER_BIT, EGL.EGL_RENDERABLE_TYPE, EGL.EGL_OPENGL_BIT, EGL.EGL_BUFFER_SIZE, 32,
-              EGL.EGL_ALPHA_SIZE, 8, EGL.EGL_DEPTH_SIZE, 24, EGL.EGL_NONE]
+    wanted = [
+        EGL.EGL_SURFACE_TYPE,
+        EGL.EGL_PBUFFER_BIT,
+        EGL.EGL_RENDERABLE_TYPE,
+        EGL.EGL_OPENGL_BIT,
+        EGL.EGL_BUFFER_SIZE,
+        32,
+        EGL.EGL_ALPHA_SIZE,
+        8,
+        EGL.EGL_DEPTH_SIZE,
+        24,
+        EGL.EGL_NONE,
+    ]
     configs, count = (EGL.EGLConfig * 64)(), EGL.EGLint()
     EGL.eglChooseConfig(display, (EGL.EGLint * len(wanted))(*wanted), configs, 64, count)
     red = EGL.EGLint()
     config = next(c for c in configs if EGL.eglGetConfigAttrib(display, c, EGL.EGL_RED_SIZE, red) and red.value == 8)
-    surface = EGL.eglCreatePbufferSurface(display, config, (EGL.EGLint * 5)(EGL.EGL_WIDTH, width, EGL.EGL_HEIGHT, height, EGL.EGL_NONE))
+    surface = EGL.eglCreatePbufferSurface(
+        display, config, (EGL.EGLint * 5)(EGL.EGL_WIDTH, width, EGL.EGL_HEIGHT, height, EGL.EGL_NONE)
+    )
     EGL.eglBindAPI(EGL.EGL_OPENGL_API)
     EGL.eglMakeCurrent(display, surface, surface, EGL.eglCreateContext(display, config, EGL.EGL_NO_CONTEXT, None))
     print("renderer:", GL.glGetString(GL.GL_RENDERER).decode(), file=sys.stderr)
@@ -44,8 +57,15 @@ def use_grpc():
 
     import grpc
     from google.protobuf.wrappers_pb2 import StringValue
-    server = grpc.server(ThreadPoolExecutor(1), [grpc.method_handlers_generic_handler(
-        "own", {"Echo": grpc.unary_unary_rpc_method_handler(lambda request, _: request)})])
+
+    server = grpc.server(
+        ThreadPoolExecutor(1),
+        [
+            grpc.method_handlers_generic_handler(
+                "own", {"Echo": grpc.unary_unary_rpc_method_handler(lambda request, _: request)}
+            )
+        ],
+    )
     port = server.add_insecure_port("127.0.0.1:0")
     server.start()
     with grpc.insecure_channel(f"127.0.0.1:{port}", [("grpc.enable_http_proxy", 0)]) as channel:

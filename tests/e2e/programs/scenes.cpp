@@ -218,6 +218,37 @@ void pbuffer_and_pixmap(const GlWindow& window) {
   print_drawable(window.display, pixmap, window.width, window.height);
 }
 
+// Noise that moves, and then stops.
+void rest(const GlWindow& window, bool keeps_swapping) {
+  glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB, 64, 64, 0, GL_RGB, GL_UNSIGNED_BYTE, pattern(12288).data());
+  const auto draw = [&](int frame) {
+    draw_triangle(static_cast<float>(frame));
+    draw_textured_quad();
+    window.swap();
+  };
+  for (int frame = 0; frame < 12; ++frame) draw(frame);
+  window.print();
+  // However busy the machine, it waits until the window shows what GL has.
+  std::vector<uint32_t> exact(size_t{1} * window.width * window.height);
+  draw_triangle(11);
+  draw_textured_quad();
+  glReadPixels(0, 0, window.width, window.height, GL_BGRA, GL_UNSIGNED_BYTE, exact.data());
+  for (int tries = 0, wrong = 1; tries < 1000 && wrong > 0; ++tries) {
+    if (keeps_swapping) draw(11);
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    XImage* shown =
+        XGetImage(window.display, window.window, 0, 0, window.width, window.height, AllPlanes, ZPixmap);
+    wrong = 0;
+    for (int i = 0; i < std::ssize(exact); ++i)
+      wrong +=
+          (XGetPixel(shown, i % window.width, window.height - 1 - i / window.width) ^ exact[i]) % 0x1000000 != 0
+              ? 1
+              : 0;
+    XDestroyImage(shown);
+  }
+  window.print();
+}
+
 void with_config(const GlWindow& plain, const std::vector<int>& attributes) {
   const GlWindow window(plain.width, plain.height, attributes, 700);
   if (attributes[0] == GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) glEnable(GL_FRAMEBUFFER_SRGB);
@@ -239,6 +270,8 @@ int main(int argc, char** argv) {
       {"two_windows", two_windows},
       {"threads", threads},
       {"pbuffer_and_pixmap", pbuffer_and_pixmap},
+      {"rest", [](const GlWindow& window) { rest(window, false); }},
+      {"rest_while_swapping", [](const GlWindow& window) { rest(window, true); }},
       {"multisample",
        [](const GlWindow& window) {
          with_config(window, {GLX_SAMPLES, 4});

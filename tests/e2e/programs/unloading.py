@@ -13,7 +13,9 @@ for _ in range(2):
     gl.glGetString.restype = ctypes.c_char_p
     display = c_void_p(x11.XOpenDisplay(None))
     visual = c_void_p(gl.glXChooseVisual(display, 0, (c_int * 3)(4, 5, 0)))  # GLX_RGBA, GLX_DOUBLEBUFFER
-    window = c_ulong(x11.XCreateSimpleWindow(display, c_ulong(x11.XDefaultRootWindow(display)), 0, 0, 9, 9, 0, None, None))
+    window = c_ulong(
+        x11.XCreateSimpleWindow(display, c_ulong(x11.XDefaultRootWindow(display)), 0, 0, 9, 9, 0, None, None)
+    )
     gl.glXMakeCurrent(display, window, c_void_p(gl.glXCreateContext(display, visual, None, 1)))
     gl.glXSwapBuffers(display, window)
     print(gl.glGetString(0x1F01).decode())

@@ -1,0 +1,72 @@
+"""Frame rate, delay and picture quality across a slow link, with default settings."""
+
+import re
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from harness.link import Link
+from harness.processes import Background, Endpoint, relayed_environment, wait_until
+
+from . import glmark2
+from .report import table
+
+SCENES = ["build, client arrays", "texture", "phong shading", "shadow desktop", "ideas", "jellyfish"]
+LINKS = [(0.030, 50e6), (0.100, 10e6)]
+
+
+def measure(far, display, scene, seconds):
+    """Frames per second, the 95th percentile of the delay, and PSNR. Checking asks more questions, so it runs apart."""
+    if scene == "glxgears":
+        command = ["timeout", str(seconds), "glxgears", "-geometry", "1280x720"]
+    else:
+        command = ["glmark2", "--size", "1280x720", "-b", f"{glmark2.SCENES[scene]}:duration={seconds}"]
+    output, stats = glmark2.with_stats(far.run_command(), command, display)
+    timed = re.search(r"FrameTime: ([\d.]+)", output)
+    rate = 1000 / float(timed[1]) if timed else stats["frames"] / seconds
+    return (
+        rate,
+        stats["swap_to_screen_ms"]["p95"],
+        lambda: glmark2.with_stats(far.run_command(), command, display, GLRELAY_CHECK="1")[1].get("psnr_db"),
+    )
+
+
+def neverball_start(server, display):
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        with Background(
+            [*server.run_command("--frames-out", folder), "/usr/games/neverball"],
+            stderr=subprocess.DEVNULL,
+            env={**relayed_environment(display), "HOME": folder, "SDL_AUDIODRIVER": "dummy"},
+        ):
+            wait_until(Path(folder, "frame-000000.png").exists, 120)
+            return time.perf_counter() - started
+
+
+def run(server, display, options):
+    host, port = server.address.split(":")
+    for round_trip, rate in LINKS[: options.links]:
+        with Link((host, int(port)), round_trip, rate) as link:
+            far, rows = Endpoint(link.address), []
+            for scene in [scene for scene in ["glxgears", *SCENES] if options.scene in scene]:
+                rates, delays, qualities = zip(
+                    *(measure(far, display, scene, 2 * options.seconds) for _ in range(options.rounds))
+                )
+                psnr = qualities[0]()
+                rows.append(
+                    [scene, f"{median(rates):.0f}", f"{median(delays):.0f}", f"{psnr:.1f}" if psnr else "exact"]
+                )
+            table(
+                [
+                    f"{1000 * round_trip:.0f} ms, {rate / 1e6:.0f} Mbit/s",
+                    "frames/s",
+                    "swap to screen, 95th percentile, ms",
+                    "PSNR, dB",
+                ],
+                rows,
+            )
+            if not options.scene:
+                distant, near = (neverball_start(where, display) for where in (far, server))
+                print(f"Neverball's first frame: {distant:.1f} s, and {near:.1f} s on loopback.\n")

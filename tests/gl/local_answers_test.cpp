@@ -1,0 +1,109 @@
+// Answers that need no round trip. Each is also checked against the server's, by GLRELAY_CHECK's mode.
+#include <set>
+
+#include "relay_fixture.h"
+
+namespace {
+
+constexpr const char* kShader =
+    "uniform vec4 a[3]; uniform float b; attribute vec4 p; void main() { gl_Position = a[2] * b + p; }";
+
+// Runs `work` where local answers are counted, and again where they are checked.
+void both_ways(const std::function<void(Relay&, bool)>& work) {
+  Relay relay;
+  work(relay, true);
+  std::string failure;
+  const auto connection = glrelay::connect({.server = server_address(),
+                                            .on_failure = [&](const std::string& reason) { failure = reason; },
+                                            .check = true});
+  relay.surface = connection->create_surface({{Relay::kSide, Relay::kSide}});
+  connection->create_context({})->make_current(relay.surface);
+  work(relay, false);
+  CHECK(failure.empty());
+}
+
+}  // namespace
+
+TEST_CASE("limits, bindings and the pixel store are answered locally, also after a failed call") {
+  both_ways([](Relay& relay, bool counts) {
+    gl::BindBuffer(GL_ARRAY_BUFFER, 5);
+    gl::PixelStorei(GL_PACK_ALIGNMENT, 2);
+    gl::PixelStorei(GL_PACK_ALIGNMENT, 3);
+    const uint64_t round_trips = relay.round_trips_of([] {
+      CHECK(Relay::integer(GL_MAX_TEXTURE_SIZE) >= 2048);
+      CHECK(Relay::integer(GL_ARRAY_BUFFER_BINDING) == 5);
+      CHECK(Relay::integer(GL_PACK_ALIGNMENT) == 2);
+    });
+    CHECK((!counts || round_trips == 0));
+    const GLuint five = 5;
+    gl::DeleteBuffers(1, &five);
+    CHECK(Relay::integer(GL_ARRAY_BUFFER_BINDING) == 0);
+  });
+}
+
+TEST_CASE("one reply after a link brings its status and every location") {
+  both_ways([](Relay& relay, bool counts) {
+    const GLuint program = Relay::use_program(kShader, "void main() { gl_FragColor = vec4(1); }");
+    const uint64_t round_trips = relay.round_trips_of([&] {
+      GLint linked = 0;
+      gl::GetProgramiv(program, GL_LINK_STATUS, &linked);
+      CHECK(linked == GL_TRUE);
+      CHECK(gl::GetUniformLocation(program, "a") == gl::GetUniformLocation(program, "a[0]"));
+      CHECK(gl::GetUniformLocation(program, "b") >= 0);
+      CHECK(gl::GetUniformLocation(program, "c") == -1);
+      CHECK(gl::GetAttribLocation(program, "p") >= 0);
+    });
+    CHECK((!counts || round_trips == 1));
+    CHECK(gl::GetUniformLocation(program, "a[2]") == gl::GetUniformLocation(program, "a") + 2);
+    gl::BindAttribLocation(program, 7, "p");
+    gl::LinkProgram(program);
+    CHECK(gl::GetAttribLocation(program, "p") == 7);
+  });
+}
+
+TEST_CASE("finished queries and fences are known without asking, until they start again") {
+  both_ways([](Relay& relay, bool counts) {
+    GLuint query = 0;
+    gl::GenQueries(1, &query);
+    const auto count_samples = [&](GLfloat top) {
+      gl::BeginQuery(GL_SAMPLES_PASSED, query);
+      gl::Rectf(-1, -1, 1, top);
+      gl::EndQuery(GL_SAMPLES_PASSED);
+    };
+    const auto result = [&] {
+      GLuint samples = 0;
+      gl::GetQueryObjectuiv(query, GL_QUERY_RESULT, &samples);
+      return samples;
+    };
+    count_samples(1);
+    GLsync fence = gl::FenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
+    relay.surface->swap();
+    gl::Finish();
+    const uint64_t round_trips = relay.round_trips_of([&] {
+      CHECK(result() == 1024);
+      CHECK(gl::ClientWaitSync(fence, 0, 0) == GL_ALREADY_SIGNALED);
+    });
+    CHECK((!counts || round_trips == 0));
+    count_samples(-0.5F);
+    relay.surface->swap();
+    count_samples(0);
+    gl::Finish();
+    CHECK(result() == 512);
+    gl::DeleteSync(fence);
+    CHECK(gl::ClientWaitSync(fence, 0, 0) == GL_WAIT_FAILED);
+  });
+}
+
+TEST_CASE_METHOD(Relay, "names come in blocks, and never one that the program has taken itself") {
+  std::set<GLuint> used;
+  CHECK(round_trips_of([&] {
+          for (int i = 0; i < 500; ++i) {
+            GLuint name = 0;
+            gl::GenTextures(1, &name);
+            REQUIRE(used.insert(name).second);
+            if (i % 7 != 0) continue;
+            gl::BindTexture(GL_TEXTURE_2D, name + 2);
+            used.insert(name + 2);
+          }
+        }) < 15);
+}

@@ -1,0 +1,44 @@
+#include "client_lib/session/pacer.h"
+
+#include <catch2/catch.hpp>
+
+using glrelay::client::Pacer;
+
+namespace {
+
+// Sends a frame every 16 ms down a link, whose far clock is an hour off. `stall` holds up all but every fourth.
+Pacer after_frames(double rate, uint64_t bytes, double stall = 0) {
+  Pacer pacer;
+  pacer.note_arrival(3600, 0.015, 0, 0);
+  double arrived = 0;
+  for (int frame = 1; frame <= 60; ++frame) {
+    const double ready = arrived;
+    arrived = std::max(arrived, 0.016 * frame + 0.015) + static_cast<double>(bytes) / rate +
+              (frame % 4 != 1 ? stall : 0);
+    pacer.note_arrival(3600 + 0.016 * frame, arrived, ready, bytes);
+  }
+  return pacer;
+}
+
+}  // namespace
+
+TEST_CASE("a frame's budget follows the link's rate, whether or not frames queue") {
+  const Pacer pacer = after_frames(6.25e6, GENERATE(50000, 500000));
+  CHECK(pacer.is_limited());
+  CHECK(pacer.policy().budget == Approx(0.7 * 6.25e6 / 60).epsilon(0.05));
+}
+
+TEST_CASE("a fast link gets exact frames, even when a busy processor holds most of them up") {
+  const Pacer pacer = after_frames(1e9, 100000, GENERATE(0.0, 0.012));
+  CHECK(pacer.policy().budget == 0);
+  CHECK(pacer.policy().fast_link);
+}
+
+TEST_CASE("the frames in flight fill the round trip, and no more than two wait beyond it") {
+  Pacer pacer;
+  pacer.note_round_trip(0.250);
+  pacer.note_round_trip(0.100);
+  pacer.note_round_trip(0.180);
+  CHECK(pacer.frames_in_flight(0.010) == 12);
+  CHECK(pacer.frames_in_flight(1.0) == 2);
+}
