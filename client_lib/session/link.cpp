@@ -9,8 +9,6 @@
 namespace glrelay::client {
 namespace {
 
-// Nearer than this, compressing an upload takes longer than sending it.
-constexpr double kFarRoundTrip = 0.002;
 constexpr size_t kMaxNotices = 256;
 
 double now() {
@@ -165,6 +163,12 @@ class ServerLink final : public Link {
     send(message);
     lock.lock();
     wait(lock, [&] { return frames.swapped_at.size() < pacer_.frames_in_flight(frames.interval); });
+    if (policy.budget == 0) return;
+    // On a slow link, frames that no screen could show would only queue in front of those that it can.
+    frames.next_due = std::max(frames.next_due + Pacer::kFrameTime, now());
+    const std::chrono::duration<double> pause(frames.next_due - now());
+    lock.unlock();
+    std::this_thread::sleep_for(pause);
   }
 
   void wait_for_frames(uint32_t surface) override {
@@ -210,6 +214,7 @@ class ServerLink final : public Link {
     bool may_be_lossy = false;
     // Of each frame that is on its way.
     std::deque<double> swapped_at = {};
+    double next_due = 0;
     double shown_at = 0;
     double interval = 1.0 / 60;
   };
@@ -272,7 +277,8 @@ class ServerLink final : public Link {
 
   void note_arrival(uint64_t server_time, uint64_t bytes) {
     pacer_.note_arrival(1e-6 * static_cast<double>(server_time), now(), ready_since_, bytes);
-    compresses_uploads_ = pacer_.round_trip() > kFarRoundTrip || pacer_.is_limited();
+    // Nearby, compressing an upload takes longer than sending it.
+    compresses_uploads_ = pacer_.is_far() || pacer_.is_limited();
   }
 
   void receive_frame(const v1::Frame& frame) {

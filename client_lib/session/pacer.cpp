@@ -8,9 +8,11 @@ namespace {
 // Bytes per second.
 constexpr double kLimitedBelow = 40e6;
 constexpr double kFastAbove = 300e6;
-constexpr double kFramesPerSecond = 60;
 // The rest is headroom for frames that come out larger than planned.
-constexpr double kUsableShare = 0.7;
+constexpr double kUsableShare = 0.8;
+// Until a distant link has been measured. Guessing too high would start with a queue of exact frames.
+constexpr double kFirstGuess = 5e6;
+constexpr double kNearby = 0.002;
 constexpr size_t kSamples = 32;
 constexpr uint64_t kSmallestSample = 4096;
 constexpr double kClockDrift = 1e-4;
@@ -43,14 +45,19 @@ void Pacer::note_arrival(double sent, double arrived, double ready, uint64_t byt
 uint32_t Pacer::frames_in_flight(double interval) const {
   // Nearby, one frame each is being drawn, sent and shown. Far away the round trip holds more, and one that is
   // only waiting its turn would add to the delay.
-  if (round_trip_ < 0.002) return 3;
+  if (!is_far()) return 3;
   return static_cast<uint32_t>(
-      std::clamp(std::round(round_trip_ / std::max(interval, 0.004) + 1.9), 2.0, 64.0));
+      std::clamp(std::round(round_trip_ / std::max(interval, 0.004) + 2.5), 3.0, 64.0));
 }
 
+bool Pacer::is_far() const { return round_trip_ > kNearby; }
+
 proto::CodecPolicy Pacer::policy() const {
-  return {limited_ ? static_cast<uint64_t>(std::max(2000.0, kUsableShare * rate() / kFramesPerSecond)) : 0,
-          false, !limited_ && best_rate_ > kFastAbove};
+  const bool guesses = round_trip_ > 5 * kNearby && !limited_ && best_rate_ < kLimitedBelow;
+  if (guesses)
+    return {static_cast<uint64_t>(kUsableShare * (samples_.size() < 4 ? kFirstGuess : rate()) * kFrameTime)};
+  return {limited_ ? static_cast<uint64_t>(std::max(2000.0, kUsableShare * rate() * kFrameTime)) : 0, false,
+          !limited_ && best_rate_ > kFastAbove};
 }
 
 }  // namespace glrelay::client

@@ -11,6 +11,9 @@ namespace glrelay::client {
 
 class Pacer {
  public:
+  // What a limited link is planned for.
+  static constexpr double kFrameTime = 0.016;
+
   void note_round_trip(double seconds);
   // A message left at `sent`, by the server's clock, and arrived at `arrived`, by ours. The receiver had been
   // ready for it since `ready`.
@@ -18,6 +21,7 @@ class Pacer {
 
   // The shortest seen, and so free of any queue.
   double round_trip() const { return round_trip_; }
+  bool is_far() const;
   // Whether exact frames could be too much for the link.
   bool is_limited() const { return limited_; }
   // For a surface that shows a frame every `interval`.

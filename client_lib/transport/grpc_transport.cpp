@@ -26,7 +26,6 @@ class GrpcTransport final : public Transport {
     // A window that is wide from the start: growing into it takes several round trips.
     arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, proto::kMaxMessageBytes);
     arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, proto::kMaxMessageBytes);
-    arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
     // Without these, a server that vanishes with no reset would leave the program waiting for ever.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10000);
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20000);

@@ -47,7 +47,7 @@ class TileEncoder {
   void select_resting(uint8_t frames, uint64_t budget);
   void collect_rectangles();
   // The share of their size that LZ4 leaves of the selected tiles, judged from a few of them.
-  double sample_ratio();
+  double sample_ratio(size_t count);
   Bytes gather(std::span<const Rectangle> rectangles);
   Bytes compress(Bytes raw);
   // Sends the selected tiles, and returns the bytes that took.

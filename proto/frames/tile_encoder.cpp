@@ -10,6 +10,7 @@ namespace glrelay::proto {
 namespace {
 
 constexpr uint8_t kRestFrames = 8;
+constexpr size_t kSamples = 48;
 constexpr int kLowestQuality = 20;
 constexpr int kHighestQuality = 94;
 // LZ4 is quick only on what it compresses well.
@@ -33,7 +34,7 @@ void TileEncoder::encode(SharedPicture frame, const CodecPolicy& policy, const E
   last_ = std::move(frame);
   collect_rectangles();
 
-  const double ratio = policy.budget != 0 || policy.fast_link ? sample_ratio() : 0;
+  const double ratio = policy.budget != 0 ? sample_ratio(kSamples) : policy.fast_link ? sample_ratio(6) : 0;
   const bool too_large =
       policy.budget != 0 && ratio * static_cast<double>(selected_bytes_) > static_cast<double>(policy.budget);
   const Codec codec = policy.always_jpeg || too_large             ? Codec::kJpeg
@@ -83,9 +84,10 @@ void TileEncoder::collect_rectangles() {
   }
 }
 
-double TileEncoder::sample_ratio() {
+double TileEncoder::sample_ratio(size_t count) {
   if (rectangles_.empty()) return 0;
-  std::array<Rectangle, 6> samples{};
+  std::array<Rectangle, kSamples> all{};
+  const std::span samples = std::span(all).first(std::min(count, rectangles_.size()));
   for (size_t i = 0; i < samples.size(); ++i) {
     const Rectangle& area = rectangles_[(2 * i + 1) * rectangles_.size() / (2 * samples.size())];
     samples[i] = {area.x, area.y, area.width, std::min(area.height, 2U)};

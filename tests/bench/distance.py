@@ -20,12 +20,12 @@ LINKS = [(0.030, 50e6), (0.100, 10e6)]
 def measure(far, display, scene, seconds):
     """Frames per second, the 95th percentile of the delay, and PSNR. Checking asks more questions, so it runs apart."""
     if scene == "glxgears":
-        command = ["timeout", str(seconds), "glxgears", "-geometry", "1280x720"]
+        command = ["timeout", "6", "glxgears", "-geometry", "1280x720"]
     else:
         command = ["glmark2", "--size", "1280x720", "-b", f"{glmark2.SCENES[scene]}:duration={seconds}"]
     output, stats = glmark2.with_stats(far.run_command(), command, display)
-    timed = re.search(r"FrameTime: ([\d.]+)", output)
-    rate = 1000 / float(timed[1]) if timed else stats["frames"] / seconds
+    counted = re.search(r"= *([\d.]+) FPS", output)
+    rate = float(counted[1]) if counted else 1000 / float(re.search(r"FrameTime: ([\d.]+)", output)[1])
     return (
         rate,
         stats["swap_to_screen_ms"]["p95"],
@@ -52,7 +52,7 @@ def run(server, display, options):
             far, rows = Endpoint(link.address), []
             for scene in [scene for scene in ["glxgears", *SCENES] if options.scene in scene]:
                 rates, delays, qualities = zip(
-                    *(measure(far, display, scene, 2 * options.seconds) for _ in range(options.rounds))
+                    *(measure(far, display, scene, 3 * options.seconds) for _ in range(options.rounds))
                 )
                 psnr = qualities[0]()
                 rows.append(

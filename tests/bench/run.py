@@ -15,7 +15,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
-        "--seconds", type=float, default=2, help="for each scene in each round; twice that across a link"
+        "--seconds", type=float, default=2, help="for each scene in each round; thrice across a link"
     )
     parser.add_argument("--scene", default="", help="only the scenes whose name contains this")
     parser.add_argument("--links", type=int, default=2, help="how many of the slow links to measure")
