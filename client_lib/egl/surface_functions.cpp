@@ -8,7 +8,7 @@ namespace glrelay::egl {
 namespace {
 
 // Fills in the defaults, and refuses what this type of surface does not take.
-Attributes surface_attributes(Attributes given, EGLint type) {
+Attributes surface_attributes(const Attributes& given, EGLint type) {
   Attributes all = {{EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR},
                     {EGL_VG_ALPHA_FORMAT, EGL_VG_ALPHA_FORMAT_NONPRE},
                     {EGL_VG_COLORSPACE, EGL_VG_COLORSPACE_sRGB}};

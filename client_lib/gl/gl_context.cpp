@@ -99,9 +99,9 @@ void GlContext::fail_with_current_exception() noexcept {
 
 uintptr_t report_not_relayed(const char* name) noexcept {
   if (current_context == nullptr) return 0;
-  static auto& mutex = *new std::mutex;
-  static auto& reported = *new std::set<const char*>;
   try {
+    static auto& mutex = *new std::mutex;
+    static auto& reported = *new std::set<const char*>;
     current_context->stream.raise(GL_INVALID_OPERATION);
     const std::lock_guard lock(mutex);
     if (reported.insert(name).second)

@@ -22,8 +22,8 @@ std::vector<VisualChoice> usable_visuals(Display* display, int screen) {
   int count = 0;
   XVisualInfo* found = XGetVisualInfo(
       display, VisualScreenMask | VisualClassMask | VisualRedMaskMask | VisualBlueMaskMask, &wanted, &count);
-  std::vector<VisualChoice> visuals;
-  for (int i = 0; i < count; ++i) visuals.push_back({found[i].visualid, found[i].depth});
+  std::vector<VisualChoice> visuals(count);
+  for (int i = 0; i < count; ++i) visuals[i] = {found[i].visualid, found[i].depth};
   XFree(found);
   const VisualID standard = XVisualIDFromVisual(DefaultVisual(display, screen));
   std::ranges::stable_sort(visuals, {},

@@ -27,4 +27,5 @@ class SharedLibrary {
 }  // namespace glrelay::render
 
 // Declares a member that shadows the C function of the same name, found in the member `library_`.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is being declared.
 #define GLRELAY_IMPORT(name) decltype(&::name) name = library_.find<decltype(::name)>(#name)

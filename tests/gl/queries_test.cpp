@@ -24,7 +24,7 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
     gl::GetFloatv(pname, actual.data());
     CAPTURE(pname);
     CHECK(gl::GetError() == error);
-    CHECK(std::memcmp(actual.data(), expected.data(), sizeof actual) == 0);
+    CHECK(actual == expected);
   }
   CHECK(valid > 500);
 }
