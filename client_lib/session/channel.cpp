@@ -7,7 +7,9 @@
 namespace glrelay::client {
 namespace {
 
-constexpr std::chrono::seconds kHandshakeTime{4};
+constexpr std::chrono::milliseconds kProbeTime{3500};
+constexpr std::chrono::seconds kUsualWelcomeTime{1};
+constexpr std::chrono::seconds kLongestWelcomeTime{60};
 
 std::string grpc_target(const std::string& server) {
   try {
@@ -35,17 +37,26 @@ Channel::Channel(const Options& options, Counters& counters, bool probe, Handler
     transport_ = open_transport({grpc_target(options.server).c_str()});
     thread_ = std::thread([this, probe] { run(probe); });
   }
+  try {
+    if (wait_for_welcome(probe ? kProbeTime : kUsualWelcomeTime)) return;
+    if (!probe) {
+      // A busy server can take long to start a worker, but it answers a probe at once.
+      const Channel answered(options, counters, true, {});
+      if (wait_for_welcome(kLongestWelcomeTime)) return;
+    }
+    throw Error("cannot reach " + address_ + " (no answer); is \"glrelay serve\" running there?");
+  } catch (...) {
+    cancel();
+    thread_.join();
+    throw;
+  }
+}
+
+bool Channel::wait_for_welcome(std::chrono::milliseconds time) {
   std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, kHandshakeTime, [&] { return welcomed_ || !refusal_.empty(); });
-  if (welcomed_) return;
-  const std::string reason =
-      !refusal_.empty()
-          ? refusal_
-          : "cannot reach " + address_ + " (no answer within 4 s); is \"glrelay serve\" running there?";
-  lock.unlock();
-  cancel();
-  thread_.join();
-  throw Error(reason);
+  changed_.wait_for(lock, time, [&] { return welcomed_ || !refusal_.empty(); });
+  if (!welcomed_ && !refusal_.empty()) throw Error(refusal_);
+  return welcomed_;
 }
 
 Channel::~Channel() {

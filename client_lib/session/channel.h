@@ -31,6 +31,8 @@ class Channel {
   void cancel();
 
  private:
+  // Throws Error if the stream has ended without one.
+  bool wait_for_welcome(std::chrono::milliseconds time);
   void run(bool probe);
   std::string receive_until_end();
   std::string describe(Ending ending) const;

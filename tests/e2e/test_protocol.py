@@ -4,13 +4,14 @@ import re
 import struct
 import subprocess
 import sys
+import time
 
 import grpc
 import numpy
 import pytest
 from PIL import Image
 
-from harness.pictures import output_of, program
+from harness.pictures import output_of, program, relayed_pictures
 from harness.processes import ROOT, relayed_environment
 from harness.wire import intercepting, serving
 from wire_client import FLOAT, VERTEX_ARRAY, Session, array_info, block, command, messages, scene
@@ -184,3 +185,12 @@ def test_a_reply_cannot_write_outside_the_programs_array(egl_server):
             timeout=60,
         )
     assert done.returncode == 69 and "outside the array" in done.stderr
+
+
+def test_a_server_that_is_slow_to_start_a_worker_is_waited_for(egl_server):
+    def hold_back(message):
+        if message.welcome.formats:
+            time.sleep(5)
+
+    with intercepting(egl_server, on_received=hold_back) as proxy:
+        assert relayed_pictures(proxy, program("headless.py", "surfaceless"))

@@ -176,7 +176,7 @@ class Connection {
   virtual Traffic traffic() const = 0;
 };
 
-// Both throw Error within five seconds if the server cannot be used. check_server() takes no worker.
+// Both throw Error within five seconds if the server cannot be reached. check_server() takes no worker.
 std::shared_ptr<Connection> connect(const Options& options);
 void check_server(const Options& options);
 
