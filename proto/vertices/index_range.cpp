@@ -23,7 +23,7 @@ IndexRange scan(const uint8_t* bytes, size_t count, T restart) {
   const auto top = hn::Set(tag, kTop);
   IndexRange range;
   size_t at = 0;
-  if (count >= 2 * lanes) {
+  if (count >= 4 * lanes) {
     // Two pairs of accumulators, so that one load does not wait for the last one's result.
     auto low0 = top, low1 = top, high0 = hn::Zero(tag), high1 = hn::Zero(tag);
     const auto take = [&](size_t from, auto& low, auto& high) HWY_ATTR {
@@ -37,10 +37,15 @@ IndexRange scan(const uint8_t* bytes, size_t count, T restart) {
         high = hn::Max(high, values);
       }
     };
-    for (; at + 2 * lanes <= count; at += 2 * lanes) {
-      take(at, low0, high0);
-      take(at + lanes, low1, high1);
+    // Four quarters side by side: from main memory, one stream alone leaves most of the bandwidth unused.
+    const size_t quarter = count / (4 * lanes) * lanes;
+    for (size_t step = 0; step < quarter; step += lanes) {
+      take(step, low0, high0);
+      take(step + quarter, low1, high1);
+      take(step + 2 * quarter, low0, high0);
+      take(step + 3 * quarter, low1, high1);
     }
+    for (at = 4 * quarter; at + lanes <= count; at += lanes) take(at, low0, high0);
     HWY_ALIGN T lows[hn::MaxLanes(tag)];
     HWY_ALIGN T highs[hn::MaxLanes(tag)];
     hn::Store(hn::Min(low0, low1), tag, lows);

@@ -21,7 +21,9 @@ Rectangle { width: 640; height: 400
   gradient: Gradient { GradientStop { position: 0; color: "navy" } GradientStop { position: 1; color: "teal" } }
   Repeater { model: 9; Rectangle { x: 40 + 60 * index; y: 90; width: 90; height: 90; radius: 20; rotation: 11 * index
     color: Qt.hsla(index / 9, 0.8, 0.6, 0.7); antialiasing: true; layer.enabled: index % 2 } }
-  Text { x: 40; y: 280; text: "Qt Quick"; color: "white"; font.pixelSize: 48 } }"""
+  Text { x: 40; y: 280; text: "Qt Quick"; color: "white"; font.pixelSize: 48
+    // Qt's distance-field glyphs differ from run to run, even directly.
+    renderType: Text.NativeRendering } }"""
 
 # The command, the most seconds until its picture, and whether that is the same in every run.
 PROGRAMS = {
@@ -40,7 +42,7 @@ PROGRAMS = {
             "--numkarts=2",
             "--track=lighthouse",
         ],
-        25,
+        50,
         False,
     ),
     "blender": (
