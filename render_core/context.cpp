@@ -3,13 +3,14 @@
 namespace glrelay::render {
 
 Context::Context(uint32_t id, const ContextRequest& request, Context* share, Backend& backend, Output& output,
-                 Scratch& scratch)
+                 Scratch& scratch, Habits& habits)
     : id_(id),
       request_(request),
       output_(output),
       native_(backend.create_context(request, share != nullptr ? share->native_.get() : nullptr)),
       group(share != nullptr ? share->group : std::make_shared<ShareGroup>()),
       scratch(scratch),
+      habits(habits),
       framebuffer(*this, backend, *native_),
       draws(*this) {
   framebuffer.make_current();

@@ -34,7 +34,7 @@ class Context {
  public:
   // Leaves the new context current. Throws BackendError.
   Context(uint32_t id, const ContextRequest& request, Context* share, Backend& backend, Output& output,
-          Scratch& scratch);
+          Scratch& scratch, Habits& habits);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
   ~Context() = default;
@@ -102,6 +102,7 @@ class Context {
  public:
   std::shared_ptr<ShareGroup> group;
   Scratch& scratch;
+  Habits& habits;
   DefaultFramebuffer framebuffer;
   DrawState draws;
   std::vector<DebugMessage> debug_messages;

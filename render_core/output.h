@@ -5,17 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "proto/debug_message.h"
 #include "proto/frames/tile_codec.h"
 
 namespace glrelay::render {
 
-struct DebugMessage {
-  uint32_t source;
-  uint32_t type;
-  uint32_t id;
-  uint32_t severity;
-  std::string text;
-};
+using proto::DebugMessage;
 
 enum class FrameKind { kSwap, kFlush, kRefinement };
 
@@ -24,6 +19,8 @@ struct FrameHeader {
   uint32_t width;
   uint32_t height;
   FrameKind kind;
+  bool fresh = false;
+  bool contained = false;
   uint64_t squared_error = 0;
 };
 

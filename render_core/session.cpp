@@ -16,7 +16,7 @@ using proto::ProtocolError;
 class Session::State {
  public:
   State(Backend& backend, const SessionLimits& limits, Send send)
-      : backend_(backend), limits_(limits), output_(std::move(send)) {}
+      : backend_(backend), limits_(limits), output_(std::move(send)), scratch_(limits.memory) {}
   State(const State&) = delete;
   State& operator=(const State&) = delete;
   ~State() {
@@ -40,12 +40,23 @@ class Session::State {
       case v1::ClientMessage::kBatch: return run(message.batch());
       case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
       case v1::ClientMessage::kPing: return pong(message.ping().token());
+      case v1::ClientMessage::kSkipFrame:
+        return find(surfaces_, message.skip_frame().surface(), "surface")
+            ->skip_frame(message.skip_frame().draws());
+      // These are the transport's, and mean nothing in a session that cannot be resumed.
+      case v1::ClientMessage::kReceived:
+      case v1::ClientMessage::kLeaving: return;
       case v1::ClientMessage::KIND_NOT_SET: break;
     }
     throw ProtocolError("the client sent a kind of message that this server does not know");
   }
 
   void finish() { frames_.wait_until_sent(); }
+
+  proto::SharedPicture picture() {
+    Surface* surface = current_ != nullptr ? current_->framebuffer.draw_surface() : nullptr;
+    return surface != nullptr && !current_->may_be_in_begin_end() ? surface->front() : nullptr;
+  }
 
  private:
   struct Stream {
@@ -69,7 +80,8 @@ class Session::State {
   void check_size(uint32_t width, uint32_t height) const {
     if (width == 0 || height == 0 || std::max(width, height) > limits_.surface_size) {
       throw ProtocolError("a surface of " + std::to_string(width) + "x" + std::to_string(height) +
-                          " is empty or past the server's limit of " + std::to_string(limits_.surface_size));
+                          " is empty or past the server's limit of " + std::to_string(limits_.surface_size) +
+                          " (--max-surface-size)");
     }
   }
 
@@ -84,6 +96,8 @@ class Session::State {
     v1::Welcome& welcome = *message.mutable_welcome();
     const BackendTraits& traits = backend_.traits();
     welcome.set_version(std::min(hello.version(), proto::kVersion));
+    if (std::ranges::count(hello.features(), proto::kSkipFeature) != 0)
+      welcome.add_features(proto::kSkipFeature);
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
     welcome.set_has_gles(traits.has_gles);
@@ -125,11 +139,11 @@ class Session::State {
     try {
       if (contexts_.size() >= limits_.contexts) {
         throw BackendError("the server's limit of " + std::to_string(limits_.contexts) +
-                           " contexts is reached");
+                           " contexts is reached (--max-contexts)");
       }
       current_ = nullptr;
-      auto context =
-          std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_, scratch_);
+      auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
+                                               scratch_, habits_);
       describe(context->description(), info);
       contexts_[create.context()].context = std::move(context);
     } catch (const BackendError& error) {
@@ -160,7 +174,8 @@ class Session::State {
     if (create.surface() == 0 || surfaces_.contains(create.surface()))
       throw ProtocolError("a new surface needs an unused id");
     if (surfaces_.size() >= limits_.surfaces) {
-      throw ProtocolError("the server's limit of " + std::to_string(limits_.surfaces) + " surfaces is reached");
+      throw ProtocolError("the server's limit of " + std::to_string(limits_.surfaces) +
+                          " surfaces is reached (--max-surfaces)");
     }
     check_format(create.format());
     check_size(create.width(), create.height());
@@ -220,8 +235,13 @@ class Session::State {
   }
 
   void swap(const v1::SwapBuffers& swap) {
-    find(surfaces_, swap.surface(), "surface")
-        ->swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link()}, swap.measure_error());
+    Surface& surface = *find(surfaces_, swap.surface(), "surface");
+    const std::function<void()> follow = [&] { current_->framebuffer.make_current(); };
+    if (surface.inherit() && current_ != nullptr) follow();
+    if (habits_.draws_leave_traces) surface.note_escape();
+    const bool can_move = current_ != nullptr && current_->framebuffer.can_move_from(surface);
+    surface.swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link()}, swap.measure_error(),
+                 can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);
   }
 
@@ -235,6 +255,7 @@ class Session::State {
   MessageOutput output_;
   FrameSender frames_{output_};
   Scratch scratch_;
+  Habits habits_;
   std::string unpacked_;
   bool welcomed_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
@@ -246,6 +267,8 @@ Session::Session(Backend& backend, const SessionLimits& limits, Send send)
     : state_(std::make_unique<State>(backend, limits, std::move(send))) {}
 
 Session::~Session() = default;
+
+proto::SharedPicture Session::picture() { return state_->picture(); }
 
 void Session::finish() { state_->finish(); }
 

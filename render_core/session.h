@@ -17,6 +17,8 @@ struct SessionLimits {
   uint32_t contexts = 256;
   uint32_t surfaces = 256;
   uint32_t surface_size = 16384;
+  // Whoever runs the session enforces this. Here, only a query that would pass it by itself is refused.
+  uint64_t memory = UINT64_MAX;
 };
 
 class Session {
@@ -29,6 +31,8 @@ class Session {
 
   // Throws proto::ProtocolError or BackendError, with the reason for the client; the session is over then.
   void handle(const v1::ClientMessage& message);
+  // The front of the surface that is being drawn to, if there is one and it can be read now.
+  proto::SharedPicture picture();
   // Returns once every frame has been sent.
   void finish();
 

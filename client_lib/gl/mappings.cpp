@@ -28,30 +28,34 @@ void Mappings::recount() {
 
 // The request that last succeeded will succeed again, and if nothing can have written the buffer, the copy that
 // was kept is still right.
-bool Mappings::map_again(GlContext& context, const proto::MapRequest& request, GLuint name) {
+bool Mappings::can_map_again(GlContext& context, const proto::MapRequest& request, GLuint name) {
   const std::lock_guard lock(mutex_);
   const auto found = mappings_.find(name);
   if (found == mappings_.end() || gl_can_write_ || context.mirror.in_begin_end) return false;
+  const Mapping& kept = found->second;
+  return kept.access == 0 && kept.changes == changes_ && kept.request == request &&
+         (kept.granted & GL_MAP_PERSISTENT_BIT) == 0;
+}
+
+void* Mappings::map_again(GlContext& context, const proto::MapRequest& request, GLuint name) {
+  const std::lock_guard lock(mutex_);
+  const auto found = mappings_.find(name);
+  if (found == mappings_.end()) return nullptr;
   Mapping& kept = found->second;
-  if (kept.access != 0 || kept.changes != changes_ || kept.request != request ||
-      (kept.granted & GL_MAP_PERSISTENT_BIT) != 0)
-    return false;
   if ((kept.granted & proto::kInvalidatingMap) != 0) {
     std::memset(kept.twin, 0, kept.length);
     std::memset(kept.copy, 0, kept.length);
   }
   kept.access = kept.granted;
   context.stream.queue(proto::Opcode::MapAgain, request);
-  return true;
+  return kept.copy;
 }
 
 void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) {
-  if (map_again(context, request, name)) {
-    if (context.options().check && context.stream.ask(proto::Opcode::IsMapped, name).get<uint32_t>() == 0) {
-      throw Error("a buffer was mapped locally, but the server could not map it");
-    }
-    return pointer(name);
-  }
+  const bool predicted = can_map_again(context, request, name);
+  // Another thread's mapping may have pushed the kept copy out meanwhile.
+  if (void* copy = predicted && !context.options().check ? map_again(context, request, name) : nullptr)
+    return copy;
   // The lock is not held during the wait, in which the debug callback may run.
   Mapping mapping;
   {
@@ -65,9 +69,12 @@ void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) 
   const bool invalidates = request.ranged != 0 && (request.access & proto::kInvalidatingMap) != 0;
   if (mapping.twin != nullptr && !invalidates) request.kept = proto::content_hash(mapping.twin, mapping.length);
   proto::Reader reply = context.stream.ask(proto::Opcode::MapBufferRange, request);
-  if (reply.left() == 0) return nullptr;
+  const bool failed = reply.left() == 0;
+  const auto mapped = failed ? proto::MapReply{} : reply.get<proto::MapReply>();
+  if (predicted && context.options().check && (failed || mapped.content == proto::MapContent::kFollows))
+    throw Error("a buffer would have been mapped locally, but the server has other contents or cannot map it");
+  if (failed) return nullptr;
 
-  const auto mapped = reply.get<proto::MapReply>();
   if (mapped.access_bits == 0 || mapped.length > (uint64_t{1} << 40) ||
       (request.ranged != 0 && mapped.length != static_cast<uint64_t>(request.length)) ||
       (mapped.content == proto::MapContent::kKept &&

@@ -52,7 +52,8 @@ class Mappings {
     bool persistent() const { return (access & GL_MAP_PERSISTENT_BIT) != 0; }
   };
 
-  bool map_again(GlContext& context, const proto::MapRequest& request, GLuint name);
+  bool can_map_again(GlContext& context, const proto::MapRequest& request, GLuint name);
+  void* map_again(GlContext& context, const proto::MapRequest& request, GLuint name);
   void publish_persistent(GlContext& context);
   static void send_changes(GlContext& context, GLuint name, Mapping& mapping, uint64_t offset, uint64_t length);
   void recount();

@@ -7,17 +7,12 @@
 #include <unordered_set>
 
 #include "client_lib/session/counters.h"
+#include "proto/debug_message.h"
 #include "proto/frames/tile_codec.h"
 
 namespace glrelay::client {
 
-struct DebugMessage {
-  uint32_t source;
-  uint32_t type;
-  uint32_t id;
-  uint32_t severity;
-  std::string text;
-};
+using proto::DebugMessage;
 
 struct Reply {
   std::string data;

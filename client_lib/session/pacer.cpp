@@ -54,10 +54,9 @@ bool Pacer::is_far() const { return round_trip_ > kNearby; }
 
 proto::CodecPolicy Pacer::policy() const {
   const bool guesses = round_trip_ > 5 * kNearby && !limited_ && best_rate_ < kLimitedBelow;
-  if (guesses)
-    return {static_cast<uint64_t>(kUsableShare * (samples_.size() < 4 ? kFirstGuess : rate()) * kFrameTime)};
-  return {limited_ ? static_cast<uint64_t>(std::max(2000.0, kUsableShare * rate() * kFrameTime)) : 0, false,
-          !limited_ && best_rate_ > kFastAbove};
+  if (!guesses && !limited_) return {0, false, best_rate_ > kFastAbove};
+  const double planned = guesses && samples_.size() < 4 ? kFirstGuess : rate();
+  return {static_cast<uint64_t>(std::max(2000.0, kUsableShare * planned * kFrameTime))};
 }
 
 }  // namespace glrelay::client

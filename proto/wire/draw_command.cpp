@@ -91,11 +91,14 @@ bool Draw::reads_arrays() const {
   if (mode > GL_PATCHES || end < start || first < 0 || count <= 0 || instances <= 0 || draw_count <= 0) {
     return false;
   }
-  if (stride < 0 || stride % 4 != 0 || (has(kIndexed) && index_bytes(type) == 0)) return false;
+  return stride >= 0 && stride % 4 == 0 && (!has(kIndexed) || index_bytes(type) != 0) && !has_negative_part();
+}
+
+bool Draw::has_negative_part() const {
   const auto negative = [&](const DrawPart& part) {
     return part.count < 0 || (!has(kIndexed) && part.offset > INT32_MAX && part.count > 0);
   };
-  return std::none_of(parts.begin(), parts.end(), negative);
+  return std::any_of(parts.begin(), parts.end(), negative);
 }
 
 uint64_t Draw::indirect_bytes() const {

@@ -72,6 +72,8 @@ struct Draw {
   bool has(uint32_t traits) const;
   // False when GL rejects the draw, or draws nothing, before it would read an array.
   bool reads_arrays() const;
+  // Some list of a multi-draw has a negative count or first vertex.
+  bool has_negative_part() const;
   // The size of one set of indirect parameters, and of all that this draw reads.
   uint32_t indirect_item_bytes() const { return has(kIndexed) ? 20 : 16; }
   uint64_t indirect_bytes() const;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "proto/pages.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::proto {
@@ -38,10 +39,11 @@ class LargeCommand {
   // Returns the command once it is whole; it stays valid until reset().
   std::optional<Command> add(Bytes piece);
   void reset();
-  bool unfinished() const { return !bytes_.empty(); }
+  bool unfinished() const { return arrived_ != 0; }
 
  private:
-  std::string bytes_;
+  Pages memory_;
+  size_t arrived_ = 0;
 };
 
 }  // namespace glrelay::proto

@@ -2,6 +2,7 @@
 // read and replace. A process uses one back end, from one thread.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -57,6 +58,7 @@ struct BackendTraits {
   bool has_robustness = false;
   // One surface can be read while another is drawn to.
   bool has_read_surface = false;
+  bool can_read_later = false;
 };
 
 // Every method throws BackendError when the driver refuses.
@@ -74,6 +76,13 @@ class Backend {
   // Neither depends on, nor changes, the current context's state. The picture has the surface's size.
   virtual void read_pixels(NativeSurface& surface, proto::Picture& picture) = 0;
   virtual void write_pixels(NativeSurface& surface, const proto::Picture& picture) = 0;
+
+  // For a surface with one sample a pixel, which the current context has drawn. The result reads what has been
+  // drawn so far. It is called once, on the one other thread that may do so, while the surface is not current.
+  using LaterRead = std::function<void(proto::Picture&)>;
+  virtual LaterRead read_later(NativeSurface& /*surface*/) {
+    throw BackendError("the back end reads only at once");
+  }
 };
 
 std::unique_ptr<Backend> open_osmesa();

@@ -47,10 +47,17 @@ class EglBackend final : public Backend {
     for (const char* needed : {"EGL_KHR_no_config_context", "EGL_KHR_surfaceless_context"}) {
       if (!has_word(extensions, needed)) throw BackendError(std::string("EGL lacks ") + needed);
     }
-    traits_ = {"egl", {}, true, has_word(extensions, "EGL_EXT_create_context_robustness"), true};
+    traits_ = {
+        "egl",
+        {},
+        true,
+        has_word(extensions, "EGL_EXT_create_context_robustness"),
+        true,
+        has_word(extensions, "EGL_KHR_fence_sync") && has_word(extensions, "EGL_KHR_context_flush_control")};
     list_formats(has_word(extensions, "EGL_KHR_gl_colorspace"));
     load_driver([this](const char* name) { return reinterpret_cast<void*>(eglGetProcAddress(name)); });
     helper_ = create_context({}, nullptr);
+    reader_ = create_context({}, nullptr);
   }
 
   const BackendTraits& traits() const override { return traits_; }
@@ -73,6 +80,8 @@ class EglBackend final : public Backend {
         gles ? EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT
              : EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
         EGL_LOSE_CONTEXT_ON_RESET);
+    // Mesa's glFlush waits for a pbuffer's pixels, and so would every change of surface.
+    add(traits_.can_read_later, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR);
     list.push_back(EGL_NONE);
     const EGLenum api = gles ? EGL_OPENGL_ES_API : EGL_OPENGL_API;
     eglBindAPI(api);
@@ -99,6 +108,7 @@ class EglBackend final : public Backend {
   }
 
   void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) override {
+    if (current_.context != nullptr && current_.context != context) gl.Flush();
     bind(context, draw, read);
     current_ = {context, draw, read};
   }
@@ -111,6 +121,20 @@ class EglBackend final : public Backend {
       gl.ReadPixels(0, 0, width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
       if (multisampled) gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     });
+  }
+
+  LaterRead read_later(NativeSurface& surface) override {
+    // Mesa flushes for a new fence, without waiting.
+    EGLSync drawn = eglCreateSync(display_, EGL_SYNC_FENCE, nullptr);
+    if (drawn == EGL_NO_SYNC) fail("the driver cannot make a fence");
+    return [this, &surface, drawn](proto::Picture& picture) {
+      eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
+      eglDestroySync(display_, drawn);
+      bind(reader_.get(), &surface, &surface);
+      gl.ReadPixels(0, 0, static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height), GL_BGRA,
+                    GL_UNSIGNED_BYTE, picture.pixels.data());
+      bind(nullptr, nullptr, nullptr);
+    };
   }
 
   void write_pixels(NativeSurface& surface, const proto::Picture& picture) override {
@@ -208,10 +232,13 @@ class EglBackend final : public Backend {
   SharedLibrary library_{"libEGL.so.1"};
   GLRELAY_IMPORT(eglBindAPI);
   GLRELAY_IMPORT(eglChooseConfig);
+  GLRELAY_IMPORT(eglClientWaitSync);
   GLRELAY_IMPORT(eglCreateContext);
   GLRELAY_IMPORT(eglCreatePbufferSurface);
+  GLRELAY_IMPORT(eglCreateSync);
   GLRELAY_IMPORT(eglDestroyContext);
   GLRELAY_IMPORT(eglDestroySurface);
+  GLRELAY_IMPORT(eglDestroySync);
   GLRELAY_IMPORT(eglGetConfigAttrib);
   GLRELAY_IMPORT(eglGetError);
   GLRELAY_IMPORT(eglGetPlatformDisplay);
@@ -224,6 +251,7 @@ class EglBackend final : public Backend {
   BackendTraits traits_;
   std::vector<EGLConfig> configs_;
   std::unique_ptr<NativeContext> helper_;
+  std::unique_ptr<NativeContext> reader_;
   std::pair<GLsizei, GLsizei> resolved_size_;
   struct {
     NativeContext* context = nullptr;

@@ -151,7 +151,11 @@ void* Arguments::any_output(Result result, GLenum binding, uint64_t reach) {
       binding != GL_PIXEL_PACK_BUFFER_BINDING) {
     result.size = std::min(result.size, proto::kMaxResultBytes);
   }
-  if (result.data == nullptr || result.size > kLargestReach)
+  // Probing writes all of an output, whatever the call does.
+  const bool too_large =
+      result.kind != Result::kImage && result.kind != Result::kFilled && result.size > context_.scratch.limit();
+  if (too_large && result.data != nullptr) refusal_ = GL_OUT_OF_MEMORY;
+  if (result.data == nullptr || result.size > kLargestReach || too_large)
     result = {result.kind, result.data, 0, result.item_size};
   if (result.kind == Result::kFilled) result.layout = PixelLayout::flat(result.size);
   results_.add(result);

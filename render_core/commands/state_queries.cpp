@@ -38,6 +38,8 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
            (request.debug ? GL_CONTEXT_FLAG_DEBUG_BIT : 0) |
            (request.forward_compatible ? GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT : 0);
   }
+  // The back end turns the driver's own flush off, and flushes in its place.
+  if (pname == GL_CONTEXT_RELEASE_BEHAVIOR && context.knows(pname)) return GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH;
   if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles &&
       Context::integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
     return is_double_buffered(context);

@@ -55,6 +55,8 @@ void hook::arrays_change(Context& context) {
 }
 
 void handle::Enable(Context& context, GLenum cap) {
+  if (cap == GL_DEPTH_TEST) context.habits.buffers_written |= GL_DEPTH_BUFFER_BIT;
+  if (cap == GL_STENCIL_TEST) context.habits.buffers_written |= GL_STENCIL_BUFFER_BIT;
   note_capability(context, cap);
   gl.Enable(cap);
 }

@@ -41,11 +41,7 @@ bool can_draw(Context& context) {
 // For a draw that GL rejects, or that is empty.
 void report_errors(Context& context, Draw draw) {
   // Mesa does not check these while it compiles a display list.
-  const auto negative = [&](const proto::DrawPart& part) {
-    return part.count < 0 || (!draw.has(proto::kIndexed) && part.offset > INT32_MAX && part.count > 0);
-  };
-  if (draw.first < 0 || draw.stride < 0 || std::ranges::any_of(draw.parts, negative))
-    return context.raise(GL_INVALID_VALUE);
+  if (draw.first < 0 || draw.stride < 0 || draw.has_negative_part()) return context.raise(GL_INVALID_VALUE);
   // Compiling a draw maps its buffers, and llvmpipe crashes on one that has no storage.
   const bool only_empty = draw.count == 0 && draw.mode <= GL_PATCHES && draw.start <= draw.end &&
                           (!draw.has(proto::kIndexed) || proto::index_bytes(draw.type) != 0);
@@ -124,7 +120,7 @@ void raw::draw(Context& context, proto::Opcode opcode, proto::Reader& reader) {
   Draw draw = proto::read_draw(opcode, reader, context.draws.decoded);
   guarded(context, [&] {
     if (draw.form == proto::Opcode::ArrayElement) return context.draws.elements.feed(draw);
-    run(context, draw);
+    if (context.framebuffer.wants_draw()) run(context, draw);
   });
   context.draws.blocks.end_draw();
 }

@@ -39,24 +39,59 @@ void DefaultFramebuffer::make_current() {
   follow_choice();
 }
 
+void DefaultFramebuffer::inherit(Surface& surface) {
+  if (surface.inherit()) make_current();
+}
+
+void DefaultFramebuffer::note_any_use() {
+  if (!draw_) return;
+  inherit(*draw_);
+  inherit(*read_);
+  read_->note_escape();
+}
+
+bool DefaultFramebuffer::may_draw_to_surface() {
+  // After glBegin the answer is known already. After a list that may have begun, asking could be an error.
+  if (context_.may_be_in_begin_end()) return !context_.draws.elements.begun();
+  return context_.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) == 0;
+}
+
+bool DefaultFramebuffer::draws_to_surface_alone() {
+  return context_.list_mode == 0 && context_.render_mode == GL_RENDER && context_.outside_begin_end() &&
+         context_.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) == 0;
+}
+
+bool DefaultFramebuffer::can_move_from(const Surface& surface) {
+  return draw_.get() == &surface && read_ == draw_ && draws_to_surface_alone() &&
+         context_.integer_if_known(GL_READ_FRAMEBUFFER_BINDING) == 0;
+}
+
 void DefaultFramebuffer::follow_choice() {
   if (!draw_ || context_.api() == Api::kGles) return;
+  const std::pair before(draw_token_, read_token_);
   if (!context_.may_be_in_begin_end()) {
     if (context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) draw_token_ = context_.integer(GL_DRAW_BUFFER);
     if (context_.integer(GL_READ_FRAMEBUFFER_BINDING) == 0) read_token_ = context_.integer(GL_READ_BUFFER);
+  }
+  if (before != std::pair(draw_token_, read_token_) || is_front(draw_token_) || is_both(draw_token_)) {
+    if (draw_->request().double_buffered) inherit(*draw_);
   }
   draw_->draw_to(is_front(draw_token_)  ? ColorBuffer::kFront
                  : is_both(draw_token_) ? ColorBuffer::kBoth
                                         : ColorBuffer::kBack);
 }
 
-void DefaultFramebuffer::begin_read(bool copies) {
+void DefaultFramebuffer::begin_read(bool copies, bool stays) {
   if (!read_) return;
+  // A list can repeat the command at any time.
+  if (context_.list_mode != 0) hook::draws_leave_traces(context_);
+  if (!context_.outside_begin_end() || context_.integer_if_known(GL_READ_FRAMEBUFFER_BINDING) != 0) return;
+  inherit(*read_);
+  if (stays) read_->note_escape();
   const ColorBuffer wanted =
       is_front(read_token_) || is_both(read_token_) ? ColorBuffer::kFront : ColorBuffer::kBack;
   const bool separate = backend_.traits().has_read_surface;
   if (read_->holds(wanted) && (separate || read_ == draw_)) return;
-  if (!context_.outside_begin_end() || context_.integer(GL_READ_FRAMEBUFFER_BINDING) != 0) return;
   diverted_ = true;
   if (copies && separate && read_ == draw_) {
     const SurfaceRequest& surface = read_->request();
@@ -82,8 +117,12 @@ void DefaultFramebuffer::set_clearing(bool clearing) {
 
 void hook::clear_begins(Context& context) { context.framebuffer.set_clearing(true); }
 void hook::clear_ends(Context& context) { context.framebuffer.set_clearing(false); }
-void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false); }
-void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true); }
+void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false, true); }
+void hook::pixels_are_read(Context& context) {
+  context.framebuffer.begin_read(
+      false, context.outside_begin_end() && context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) != 0);
+}
+void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true, true); }
 void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
 
 void hook::color_buffers_change(Context& context) {

@@ -18,16 +18,35 @@ class DefaultFramebuffer {
   void make_current();
 
   Surface* draw_surface() const { return draw_.get(); }
+  // Whether the driver can be moved to the surface's spare buffer now.
+  bool can_move_from(const Surface& surface);
+
+  // Before a command that draws. wants_draw() also says whether one that does nothing else has to run.
+  void note_draw() {
+    if (draw_ && draw_->is_untouched() && may_draw_to_surface()) inherit(*draw_);
+  }
+  bool wants_draw() {
+    note_draw();
+    return !draw_ || !draw_->skips_draws() || !draws_to_surface_alone();
+  }
+  // Before a command that could read or write either surface.
+  void note_any_use();
+  bool may_draw_to_surface();
+  // For a command that is illegal between glBegin and glEnd: it runs now, and goes to the surface.
+  bool draws_to_surface_alone();
 
   // Asks the driver which buffers are chosen.
   void follow_choice();
   // Around a command that reads pixels. A copy also draws, so both buffers have to be there at once.
-  void begin_read(bool copies);
+  // What is read `stays` if it goes anywhere but to the client.
+  void begin_read(bool copies, bool stays);
   void end_read();
   // Mesa takes GL_BACK to mean the one buffer that there is, except in glClearBuffer, where GL_BACK_LEFT does.
   void set_clearing(bool clearing);
 
  private:
+  void inherit(Surface& surface);
+
   Context& context_;
   Backend& backend_;
   NativeContext& native_;

@@ -38,6 +38,7 @@ void FrameSender::submit(FrameJob job) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return !waiting_ || failure_; });
     if (failure_) std::rethrow_exception(failure_);
+    unread_ += job.read ? 1 : 0;
     waiting_ = std::move(job);
   }
   changed_.notify_all();
@@ -47,6 +48,11 @@ void FrameSender::wait_until_sent() {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return (!waiting_ && !sending_) || failure_; });
   if (failure_) std::rethrow_exception(failure_);
+}
+
+void FrameSender::wait_until_read() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return unread_ == 0 || failure_; });
 }
 
 void FrameSender::forget(uint32_t surface) {
@@ -70,7 +76,7 @@ void FrameSender::run() {
       continue;
     }
     const std::optional<FrameJob> job = std::exchange(waiting_, std::nullopt);
-    const uint32_t surface = job ? job->surface : next->first;
+    const uint32_t surface = job ? job->header.surface : next->first;
     std::exception_ptr failure;
     try {
       std::shared_ptr<Stream>& kept = streams_[surface];
@@ -91,7 +97,13 @@ void FrameSender::run() {
 }
 
 void FrameSender::send(const FrameJob& job, Stream& stream) {
-  FrameHeader header{job.surface, job.width, job.height, job.kind};
+  if (job.read) {
+    job.read();
+    const std::lock_guard lock(mutex_);
+    --unread_;
+    changed_.notify_all();
+  }
+  FrameHeader header = job.header;
   if (!job.picture) return output_.frame(header, {});
   bool changed = false;
   stream.budget = job.policy.budget;
@@ -99,10 +111,10 @@ void FrameSender::send(const FrameJob& job, Stream& stream) {
     changed = changed || !patch.rectangles.empty();
     if (job.measure_error) {
       stream.decoded.resize(job.picture->pixels.size());
-      stream.decoder.apply(patch, {stream.decoded.data(), job.width, job.height, job.width});
+      stream.decoder.apply(patch, {stream.decoded.data(), header.width, header.height, header.width});
       if (!patch.more) header.squared_error = squared_error(job.picture->view(), stream.decoded);
     }
-    if (changed || job.kind == FrameKind::kSwap) output_.frame(header, patch);
+    if (changed || header.kind == FrameKind::kSwap) output_.frame(header, patch);
   });
   stream.refine_at = Clock::now() + kRestTime;
 }

@@ -12,13 +12,12 @@
 namespace glrelay::render {
 
 struct FrameJob {
-  uint32_t surface;
-  uint32_t width;
-  uint32_t height;
-  proto::SharedPicture picture;  // Null for an offscreen surface.
-  FrameKind kind;
+  FrameHeader header;
+  proto::SharedPicture picture;  // Null for a frame that carries no pixels.
   proto::CodecPolicy policy;
-  bool measure_error;
+  bool measure_error = false;
+  // Fills the picture, if that is still to do.
+  std::function<void()> read = nullptr;
 };
 
 class FrameSender {
@@ -32,6 +31,8 @@ class FrameSender {
   // thread has thrown.
   void submit(FrameJob job);
   void wait_until_sent();
+  // Until every job's `read` has run, or never will.
+  void wait_until_read();
   void forget(uint32_t surface);
 
  private:
@@ -53,6 +54,7 @@ class FrameSender {
   std::condition_variable changed_;
   std::optional<FrameJob> waiting_;
   std::map<uint32_t, std::shared_ptr<Stream>> streams_;
+  size_t unread_ = 0;
   bool sending_ = false;
   bool stopping_ = false;
   std::exception_ptr failure_;

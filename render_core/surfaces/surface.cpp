@@ -8,6 +8,9 @@ Surface::Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& re
 }
 
 void Surface::resize(uint32_t width, uint32_t height) {
+  sender_.wait_until_read();
+  spare_.reset();
+  moved_ = false;
   native_ = backend_.create_surface(request_.format, width, height);
   request_.width = width;
   request_.height = height;
@@ -24,25 +27,54 @@ bool Surface::holds(ColorBuffer buffer) const {
   return !request_.double_buffered || held_ == buffer || held_ == ColorBuffer::kBoth;
 }
 
-proto::SharedPicture Surface::read_back() {
+std::shared_ptr<proto::Picture> Surface::free_picture() {
   const auto free = std::ranges::find_if(pool_, [](const auto& picture) { return picture.use_count() == 1; });
-  const auto picture =
-      free != pool_.end()
-          ? *free
-          : pool_.emplace_back(std::make_shared<proto::Picture>(request_.width, request_.height));
-  // The sender's last look at the picture comes before our first write to it.
-  std::atomic_thread_fence(std::memory_order_acquire);
+  // Counting one more owner is what puts the sender's last look at the picture before our first write to it.
+  if (free != pool_.end()) std::shared_ptr(*free).reset();
+  return free != pool_.end()
+             ? *free
+             : pool_.emplace_back(std::make_shared<proto::Picture>(request_.width, request_.height));
+}
+
+proto::SharedPicture Surface::read_back() {
+  auto picture = free_picture();
   backend_.read_pixels(*native_, *picture);
   return picture;
 }
 
 proto::SharedPicture Surface::pixels(ColorBuffer buffer) {
+  if (request_.double_buffered && buffer != ColorBuffer::kBack) reach_ = {FrameReach::Start::kInherited, false};
   if (holds(buffer)) return read_back();
+  sender_.wait_until_read();
   return waiting_ ? waiting_ : std::make_shared<proto::Picture>(request_.width, request_.height);
+}
+
+proto::SharedPicture Surface::front() {
+  sender_.wait_until_read();
+  return holds(ColorBuffer::kFront) ? read_back() : waiting_;
+}
+
+void Surface::start_fresh() {
+  reach_.start = FrameReach::Start::kFresh;
+  moved_ = false;
+}
+
+bool Surface::inherit() {
+  if (is_untouched()) reach_.start = FrameReach::Start::kInherited;
+  if (!std::exchange(moved_, false)) return false;
+  sender_.wait_until_read();
+  native_.swap(spare_);
+  return true;
+}
+
+void Surface::skip_frame(bool draws) {
+  skips_pixels_ = true;
+  skips_draws_ = draws;
 }
 
 void Surface::hold(ColorBuffer buffer) {
   if (!request_.double_buffered || buffer == held_) return;
+  reach_ = {FrameReach::Start::kInherited, false};
   if (held_ == ColorBuffer::kBoth) {
     waiting_ = read_back();
   } else if ((held_ == ColorBuffer::kFront) != (buffer == ColorBuffer::kFront)) {
@@ -59,23 +91,48 @@ void Surface::draw_to(ColorBuffer buffer) {
   front_drawn_ = front_drawn_ || buffer != ColorBuffer::kBack;
 }
 
-void Surface::swap(const proto::CodecPolicy& policy, bool measure_error) {
+void Surface::move_to_spare(FrameJob& job) {
+  if (!spare_) spare_ = backend_.create_surface(request_.format, request_.width, request_.height);
+  // llvmpipe makes a read wait for all that is queued, so this frame is not queued before the last is read.
+  sender_.wait_until_read();
+  const auto picture = free_picture();
+  job.read = [picture, read = backend_.read_later(*native_)] { read(*picture); };
+  job.picture = waiting_ = picture;
+  native_.swap(spare_);
+  moved_ = true;
+}
+
+void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const std::function<void()>& follow) {
   policy_ = policy;
-  const proto::SharedPicture back =
-      request_.double_buffered || !request_.offscreen ? pixels(ColorBuffer::kBack) : nullptr;
-  if (request_.double_buffered) {
-    if (held_ == ColorBuffer::kFront) backend_.write_pixels(*native_, *back);
-    waiting_ = back;
+  const bool draws_to_back = !request_.double_buffered || held_ == ColorBuffer::kBack;
+  const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
+  const bool sends_pixels = !request_.offscreen && !skips_pixels_;
+  FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh,
+                reach_.contained && draws_to_back},
+               nullptr,
+               policy,
+               measure_error};
+  if (fresh && follow && sends_pixels && request_.double_buffered && format().samples == 0 &&
+      backend_.traits().can_read_later) {
+    move_to_spare(job);
+    follow();
+  } else if (!skips_draws_ && (request_.double_buffered || sends_pixels)) {
+    const proto::SharedPicture back = pixels(ColorBuffer::kBack);
+    if (request_.double_buffered && held_ == ColorBuffer::kFront) backend_.write_pixels(*native_, *back);
+    if (request_.double_buffered) waiting_ = back;
+    if (sends_pixels) job.picture = back;
   }
-  sender_.submit({request_.id, request_.width, request_.height, request_.offscreen ? nullptr : back,
-                  FrameKind::kSwap, policy, measure_error});
+  sender_.submit(std::move(job));
   front_drawn_ = drawn_ != ColorBuffer::kBack;
+  reach_ = {};
+  skips_pixels_ = skips_draws_ = false;
 }
 
 void Surface::flush() {
-  if (request_.offscreen || (request_.double_buffered && !front_drawn_)) return;
-  sender_.submit({request_.id, request_.width, request_.height, pixels(ColorBuffer::kFront), FrameKind::kFlush,
-                  policy_, false});
+  if (request_.offscreen || skips_pixels_ || (request_.double_buffered && !front_drawn_)) return;
+  sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},
+                  pixels(ColorBuffer::kFront),
+                  policy_});
   front_drawn_ = drawn_ != ColorBuffer::kBack;
 }
 

@@ -1,8 +1,13 @@
 // A window or pbuffer. Back ends have one colour buffer per surface, so that buffer holds whichever of front
 // and back the program is using, and the other waits in memory.
+//
+// After a fresh frame, the next is expected to be fresh too. The surface then moves to a spare buffer at the
+// swap, so that the next frame's vertices are processed while this one is still being rasterized and read back.
+// If the next frame turns out to need the old pixels, the surface moves back first.
 #pragma once
 
 #include "render_core/backends/backend.h"
+#include "render_core/surfaces/frame_reach.h"
 #include "render_core/surfaces/frame_sender.h"
 
 namespace glrelay::render {
@@ -21,8 +26,12 @@ struct SurfaceRequest {
 class Surface {
  public:
   Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& request);
+  Surface(const Surface&) = delete;
+  Surface& operator=(const Surface&) = delete;
+  ~Surface() { sender_.wait_until_read(); }
 
   const SurfaceRequest& request() const { return request_; }
+  const PixelFormat& format() const { return backend_.traits().formats[request_.format]; }
   NativeSurface* native() const { return native_.get(); }
 
   // The surface must not be current. Its contents are lost.
@@ -35,20 +44,42 @@ class Surface {
   bool holds(ColorBuffer buffer) const;
   proto::SharedPicture pixels(ColorBuffer buffer);
 
+  // Before the first use of a frame's pixels, one of these two is called. inherit() may be called again, and
+  // returns whether native() has changed.
+  bool is_untouched() const { return reach_.start == FrameReach::Start::kUntouched; }
+  void start_fresh();
+  bool inherit();
+  void note_escape() { reach_.contained = false; }
+
+  // See SkipFrame in relay.proto.
+  void skip_frame(bool draws);
+  bool skips_draws() const { return skips_draws_; }
+  // What a viewer would see now. Null before the first frame.
+  proto::SharedPicture front();
+
   // Tells the surface where the program draws.
   void draw_to(ColorBuffer buffer);
-  void swap(const proto::CodecPolicy& policy, bool measure_error);
+  // The frame has been touched. `follow`, if there is one, makes the driver use a new native().
+  void swap(const proto::CodecPolicy& policy, bool measure_error, const std::function<void()>& follow);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
   void wait_until_shown() { sender_.wait_until_sent(); }
 
  private:
+  std::shared_ptr<proto::Picture> free_picture();
   proto::SharedPicture read_back();
+  void move_to_spare(FrameJob& job);
 
   Backend& backend_;
   FrameSender& sender_;
   SurfaceRequest request_;
   std::unique_ptr<NativeSurface> native_;
+  std::unique_ptr<NativeSurface> spare_;
+  // The surface's real contents are in the spare.
+  bool moved_ = false;
+  FrameReach reach_;
+  bool skips_pixels_ = false;
+  bool skips_draws_ = false;
   ColorBuffer held_ = ColorBuffer::kBack;
   ColorBuffer drawn_ = ColorBuffer::kBack;
   // The buffer that is not held. Null while it is all zeros.

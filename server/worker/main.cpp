@@ -57,8 +57,8 @@ int main(int argc, char** argv) {
     return 2;
   }
   // Large buffers come and go with every message. Handing them back to the kernel each time costs page faults.
-  mallopt(M_MMAP_THRESHOLD, 8 << 20);
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
   try {
     glrelay::server::serve(argv[1]);
   } catch (const std::exception& error) {

@@ -1,0 +1,28 @@
+// How far a frame reaches: whether it shows anything of the frames before it, and whether anything but its own
+// picture shows what it drew. Two shortcuts rest on that. A frame that is fresh can be drawn to a spare buffer
+// while the last is still being read back, and a replay can leave out draws that nothing shows.
+//
+// Whatever is in doubt counts as reaching.
+#pragma once
+
+#include "proto/gl_types.h"
+
+namespace glrelay::render {
+
+struct FrameReach {
+  enum class Start { kUntouched, kFresh, kInherited };
+
+  Start start = Start::kUntouched;
+  bool contained = true;
+};
+
+// What any of a session's contexts has ever done.
+struct Habits {
+  // A buffer that nothing has written still holds what it started with, so a frame is fresh without clearing
+  // it.
+  GLbitfield buffers_written = GL_COLOR_BUFFER_BIT;
+  // Draws may write buffers, images or queries.
+  bool draws_leave_traces = false;
+};
+
+}  // namespace glrelay::render
