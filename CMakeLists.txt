@@ -3,6 +3,8 @@ project(glrelay VERSION 0.1.0 LANGUAGES CXX)
 
 option(GLRELAY_WERROR "Treat compiler warnings as errors" OFF)
 option(GLRELAY_TESTS "Build the tests, benchmarks and examples" ON)
+option(GLRELAY_FUZZ "Instrument for libFuzzer and for coverage; needs Clang" OFF)
+set(GLRELAY_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -16,6 +18,18 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${GLRELAY_WERROR}>:-Werror>)
 add_link_options(LINKER:--as-needed)
+# Clang calls a library for an atomic pair of ints.
+link_libraries($<$<CXX_COMPILER_ID:Clang>:atomic>)
+if(GLRELAY_SANITIZE)
+  # GL functions are called through a table, whose entries may have a stand-in of another type.
+  add_compile_options(-O1 -g1 -fno-omit-frame-pointer -fsanitize=${GLRELAY_SANITIZE} -fno-sanitize=vptr
+    $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function> -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${GLRELAY_SANITIZE})
+endif()
+if(GLRELAY_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link -fprofile-instr-generate -fcoverage-mapping)
+  add_link_options(-fprofile-instr-generate)
+endif()
 
 # The build tree has the shape of an installed one, and finds its parts relative to itself.
 set(PRIVATE_DIR ${PROJECT_BINARY_DIR}/lib/glrelay)

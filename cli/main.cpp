@@ -2,7 +2,9 @@
 #include <unistd.h>
 
 #include "cli/private_server.h"
+#include "cli/render.h"
 #include "cli/run.h"
+#include "cli/status.h"
 #include "proto/protocol.h"
 #include "server/parse_flags.h"
 
@@ -17,12 +19,50 @@ namespace {
   throw std::system_error(errno, std::generic_category(), "cannot run " + program);
 }
 
-CLI::App* add_run(CLI::App& app, RunOptions& options) {
-  CLI::App* run = app.add_subcommand("run", "Run a program with its OpenGL rendered by a server");
-  run->add_option("--server", options.server, "host:port or unix:PATH; without it, a private server is started")
+void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise) {
+  command
+      .add_option("--server", choice.address, std::string("host:port or unix:PATH; without it, ") + otherwise)
       ->type_name("ADDR")
       ->envname("GLRELAY_SERVER")
       ->check(server::kIsAddress);
+  for (const CredentialFlag& each : kCredentialFlags) {
+    command.add_option(each.flag, choice.credentials.*each.member, each.help)
+        ->type_name(each.type)
+        ->envname(each.variable)
+        ->group("Access");
+  }
+}
+
+// For a type with a parse() of its own.
+template <class T>
+void add_parsed(CLI::App& command, const char* name, T& value, const char* type, const char* help) {
+  const auto parse = [name, &value](const std::string& text) {
+    try {
+      value = T::parse(text);
+    } catch (const std::invalid_argument& error) {
+      throw CLI::ValidationError(name, error.what());
+    }
+  };
+  command.add_option_function<std::string>(name, parse, help)->type_name(type);
+}
+
+CLI::App* add_render(CLI::App& app, RenderOptions& options) {
+  CLI::App* render = app.add_subcommand("render", "Replay a recording to PNG files or a raw stream");
+  render->add_option("file", options.file, "The recording")->type_name("FILE")->required();
+  render
+      ->add_option("--out", options.out,
+                   "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
+      ->type_name("DIR")
+      ->required();
+  add_parsed(*render, "--frames", options.frames, "A-B", "Only these, counting from 0");
+  add_parsed(*render, "--shard", options.shard, "I/N", "Only part I of N equal parts of them, counting from 0");
+  add_server(*render, options.server, "a private server is started");
+  return render;
+}
+
+CLI::App* add_run(CLI::App& app, RunOptions& options) {
+  CLI::App* run = app.add_subcommand("run", "Run a program with its OpenGL rendered by a server");
+  add_server(*run, options.server, "a private server is started");
   run->add_option("--codec", options.codec,
                   "auto is exact while the link keeps up, and JPEG for what moves when it does not")
       ->envname("GLRELAY_CODEC")
@@ -36,6 +76,9 @@ CLI::App* add_run(CLI::App& app, RunOptions& options) {
   run->add_option("--frames-out", options.frames_out, "Save every frame, from frame-000000.png on")
       ->type_name("DIR")
       ->envname("GLRELAY_FRAMES_OUT");
+  run->add_option("--record", options.record, "Record the calls, for render and dump")
+      ->type_name("FILE")
+      ->envname("GLRELAY_RECORD");
   run->add_option("program", options.program, "The program and its arguments, after --")
       ->type_name("")
       ->required();
@@ -50,19 +93,34 @@ int dispatch(int argc, char** argv) {
                        "glrelay " GLRELAY_VERSION " (protocol " + std::to_string(proto::kVersion) + ")");
   app.require_subcommand(1);
   RunOptions run_options;
-  add_run(app, run_options);
+  const CLI::App* run_command = add_run(app, run_options);
   app.add_subcommand("serve", "Render for clients");
+  RenderOptions render_options;
+  const CLI::App* render_command = add_render(app, render_options);
+  bool json = false;
+  std::string dumped;
+  CLI::App* dump_command = app.add_subcommand("dump", "Print a recording's calls");
+  dump_command->add_option("file", dumped, "The recording")->type_name("FILE")->required();
+  dump_command->add_flag("--json", json, "One JSON object a line");
+  ServerChoice asked{"127.0.0.1:7421", {}};
+  CLI::App* status_command = app.add_subcommand("status", "List a server's clients");
+  add_server(*status_command, asked, "127.0.0.1:7421");
+  status_command->add_flag("--json", json, "As JSON");
 
   // What follows "--" is the program's, to the letter.
   char** rest = std::find_if(argv, argv + argc, [](std::string_view argument) { return argument == "--"; });
-  const bool has_program = rest + 1 < argv + argc;
+  const bool has_program = rest + 1 < argv + argc && std::string_view(argv[1]) == "run";
   server::parse_flags(app, has_program ? static_cast<int>(rest - argv) + 2 : argc, argv);
   if (has_program) {
     run_options.program.pop_back();
     if (!run_options.program.empty()) run_options.program.emplace_back("--");
     run_options.program.insert(run_options.program.end(), rest + 1, argv + argc);
   }
-  return run(run_options);
+  if (*run_command) return run(run_options);
+  if (*render_command) render(render_options);
+  if (*dump_command) dump(dumped, json);
+  if (*status_command) print_status(asked, json);
+  return 0;
 }
 
 }  // namespace

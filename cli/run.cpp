@@ -10,9 +10,11 @@
 
 #include <csignal>
 
+#include "cli/frames_folder.h"
 #include "cli/private_server.h"
 #include "client_lib/session/counters.h"
 #include "proto/printable.h"
+#include "proto/recording/writer.h"
 #include "server/process.h"
 
 namespace glrelay::cli {
@@ -51,12 +53,31 @@ void cover_for_missing_glx() {
   if (glx && glx->present == 0) prepend("LD_PRELOAD", "libglrelay_glx_shim.so");
 }
 
-void prepare_frames_folder(const std::string& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-  if (error) throw std::system_error(error, "cannot write frames to " + proto::printable(folder));
-  set_variable("GLRELAY_FRAMES_OUT", fs::absolute(folder));
+void prepare_recording(const std::string& path) {
+  // Opening a pipe and closing it again would end its reader.
+  if (!fs::is_fifo(path) && !proto::RecordingWriter::create(path))
+    throw std::runtime_error("another program is being recorded to " + proto::printable(path));
+  set_variable("GLRELAY_RECORD", fs::absolute(path));
+}
+
+// A program that a signal has ended has written every frame, but no index.
+void complete_recordings(const std::string& first, uint64_t count) {
+  if (count == 0)
+    std::fprintf(stderr, "glrelay: the program drew nothing, so %s has no frames\n",
+                 proto::printable(first).c_str());
+  for (uint64_t number = 0; number < std::max<uint64_t>(count, 1); ++number) {
+    const std::string path = client::recording_path(first, number);
+    if (fs::is_regular_file(path)) proto::complete_recording(path);
+  }
+}
+
+void pass_on(const Credentials& credentials) {
+  for (const CredentialFlag& flag : kCredentialFlags) {
+    const std::string& value = credentials.*flag.member;
+    const bool is_path = !value.empty() && flag.member != &Credentials::tls_name &&
+                         !(flag.member == &Credentials::tls_ca && value == "system");
+    set_variable(flag.variable, is_path ? fs::absolute(value).string() : value);
+  }
 }
 
 // Passes signals on until the program ends, and returns waitpid's status.
@@ -90,20 +111,25 @@ int run(const RunOptions& options) {
   const std::string counters_path = "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(shared);
   const auto counters = client::map_counters(counters_path);
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);
-  if (!options.frames_out.empty()) prepare_frames_folder(options.frames_out);
+  if (!options.frames_out.empty()) {
+    prepare_frames_folder(options.frames_out);
+    set_variable("GLRELAY_FRAMES_OUT", fs::absolute(options.frames_out));
+  }
 
   std::optional<PrivateServer> private_server;
-  if (options.server.empty()) private_server.emplace();
-  std::string address = private_server ? private_server->address() : options.server;
+  if (options.server.address.empty()) private_server.emplace();
+  std::string address = private_server ? private_server->address() : options.server.address;
   // The program may change its working directory before it connects.
   if (address.starts_with("unix:")) address = "unix:" + fs::absolute(address.substr(5)).string();
   set_variable("GLRELAY_SERVER", address);
+  pass_on(private_server ? Credentials() : options.server.credentials);
   set_variable("GLRELAY_CODEC", options.codec);
   set_variable("GLRELAY_ERRORS", options.errors);
   set_variable(client::kCountersVariable, counters_path);
   select_vendor();
   cover_for_missing_glx();
   if (!private_server) check_server(Options::from_environment());
+  if (!options.record.empty()) prepare_recording(options.record);
 
   sigset_t signals;
   sigemptyset(&signals);
@@ -127,6 +153,7 @@ int run(const RunOptions& options) {
   if (!advice.empty()) std::fprintf(stderr, "glrelay: %s\n", advice.c_str());
 
   private_server.reset();
+  if (!options.record.empty()) complete_recordings(options.record, counters->recordings);
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);
   if (WIFSIGNALED(status)) die_of(WTERMSIG(status));
   return WEXITSTATUS(status);

@@ -1,17 +1,17 @@
 // `glrelay run`: starts a program with glrelay as its GL, and stays until it has ended.
 #pragma once
 
-#include <string>
-#include <vector>
+#include "cli/server_choice.h"
 
 namespace glrelay::cli {
 
 struct RunOptions {
-  std::string server;
+  ServerChoice server;
   std::string codec = "auto";
   std::string errors = "exact";
   std::string stats;
   std::string frames_out;
+  std::string record;
   std::vector<std::string> program;
 };
 

@@ -14,17 +14,29 @@ function(guest_library name symbols)
   set_target_properties(${name} PROPERTIES INSTALL_RPATH $ORIGIN)
 endfunction()
 
-add_library(glrelay_counters STATIC session/counters.cpp)
-target_link_libraries(glrelay_counters PUBLIC client_lib_headers glrelay_proto)
+add_library(glrelay_api INTERFACE)
+target_include_directories(glrelay_api INTERFACE include)
 
-file(GLOB sources CONFIGURE_DEPENDS answers/*.cpp draws/*.cpp gl/*.cpp session/*.cpp transport/load_transport.cpp
-  transport/bridged_transport.cpp)
-list(FILTER sources EXCLUDE REGEX /counters.cpp$)
-add_library(glrelay SHARED ${sources} ${entry_points} ${public_gl})
+# The way to a server, which the glrelay command also uses to replay a recording.
+set(channel_sources session/channel.cpp session/counters.cpp session/messages.cpp transport/endpoint.cpp)
+add_library(glrelay_channel STATIC ${channel_sources})
+target_link_libraries(glrelay_channel PUBLIC client_lib_headers glrelay_api glrelay_proto Threads::Threads)
+add_library(glrelay_transports OBJECT transport/load_transport.cpp transport/bridged_transport.cpp)
+target_link_libraries(glrelay_transports PUBLIC glrelay_channel)
+
+# All of the library but its transports, for which the fuzzer has its own.
+file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
+  answers/*.cpp draws/*.cpp gl/*.cpp session/*.cpp)
+list(REMOVE_ITEM sources ${channel_sources})
+add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
+target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
+target_link_libraries(glrelay_client PUBLIC glrelay_channel PkgConfig::png)
+
+add_library(glrelay SHARED)
 target_include_directories(glrelay PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>")
 target_compile_features(glrelay PUBLIC cxx_std_20)
-target_link_libraries(glrelay PRIVATE glrelay_counters PkgConfig::png Threads::Threads)
+target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transports)
 set_target_properties(glrelay PROPERTIES SOVERSION 0)
 guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")
 

@@ -19,3 +19,15 @@ function(generate_from_registry result folder)
     COMMENT "Generating ${folder}'s part of the GL command table")
   set(${result} ${files} PARENT_SCOPE)
 endfunction()
+
+# Compiles <folder>/<name>.proto into generated/<folder>, and names the source file in `result`.
+find_program(GLRELAY_PROTOC protoc REQUIRED)
+function(compile_messages result folder name)
+  set(out ${PROJECT_BINARY_DIR}/generated/${folder})
+  add_custom_command(
+    OUTPUT ${out}/${folder}/${name}.pb.cc ${out}/${folder}/${name}.pb.h
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${out}
+    COMMAND ${GLRELAY_PROTOC} -I${PROJECT_SOURCE_DIR} --cpp_out=${out} ${folder}/${name}.proto
+    DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/${name}.proto)
+  set(${result} ${out}/${folder}/${name}.pb.cc PARENT_SCOPE)
+endfunction()

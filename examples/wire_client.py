@@ -39,12 +39,12 @@ messages = load_messages()
 
 
 class Session:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, seconds: float = 60, metadata: tuple[tuple[str, str], ...] = ()) -> None:
         self._outgoing: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.channel = grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
         call = self.channel.stream_stream("/glrelay.v1.Relay/Session", messages.ClientMessage.SerializeToString,
                                           messages.ServerMessage.FromString)
-        self.incoming = call(iter(self._outgoing.get, None), timeout=60)
+        self.incoming = call(iter(self._outgoing.get, None), timeout=seconds, metadata=metadata)
 
     def send(self, **kind: Any) -> None:
         self._outgoing.put(messages.ClientMessage(**kind))

@@ -32,7 +32,8 @@ struct FieldInfo {
   const char* name;
   Carried carried;
   ValueType type;
-  uint8_t count;  // Of a fixed array; 0 for anything else.
+  uint8_t count = 0;       // Of a fixed array; 0 for anything else.
+  const char* group = "";  // See enum_names.h.
 };
 
 struct CommandInfo {

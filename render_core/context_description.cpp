@@ -14,13 +14,21 @@ std::string text(const GLubyte* string) {
 }
 
 std::unordered_set<GLenum> find_known_state(bool gles1) {
-  std::vector<GLenum> names = {GL_PRIMITIVE_RESTART,        GL_PRIMITIVE_RESTART_FIXED_INDEX,
-                               GL_VERTEX_ARRAY_BINDING,     GL_CLIENT_ACTIVE_TEXTURE,
-                               GL_MAX_VERTEX_ATTRIBS,       GL_MAX_TEXTURE_COORDS,
-                               GL_MAX_TEXTURE_UNITS,        GL_MAX_VERTEX_ATTRIB_BINDINGS,
-                               GL_NUM_EXTENSIONS,           GL_DRAW_FRAMEBUFFER_BINDING,
-                               GL_READ_FRAMEBUFFER_BINDING, GL_CONTEXT_RELEASE_BEHAVIOR, GL_DRAW_BUFFER0,
-                               GL_RASTERIZER_DISCARD,       GL_NUM_WINDOW_RECTANGLES_EXT};
+  std::vector<GLenum> names = {GL_PRIMITIVE_RESTART,
+                               GL_PRIMITIVE_RESTART_FIXED_INDEX,
+                               GL_VERTEX_ARRAY_BINDING,
+                               GL_CLIENT_ACTIVE_TEXTURE,
+                               GL_MAX_VERTEX_ATTRIBS,
+                               GL_MAX_TEXTURE_COORDS,
+                               GL_MAX_TEXTURE_UNITS,
+                               GL_MAX_VERTEX_ATTRIB_BINDINGS,
+                               GL_NUM_EXTENSIONS,
+                               GL_DRAW_FRAMEBUFFER_BINDING,
+                               GL_READ_FRAMEBUFFER_BINDING,
+                               GL_CONTEXT_RELEASE_BEHAVIOR,
+                               GL_DRAW_BUFFER0,
+                               GL_RASTERIZER_DISCARD,
+                               GL_NUM_WINDOW_RECTANGLES_EXT};
   for (const auto& field : proto::kPixelStoreFields) names.insert(names.end(), {field.pack, field.unpack});
   for (const auto& target : proto::kBufferTargets) names.push_back(target.binding);
 
@@ -84,10 +92,10 @@ ContextDescription describe_current_context(const ContextRequest& request) {
   }
 
   for (const GLenum name : proto::constant_names()) {
+    if (proto::value_count(name) != 1) continue;
     std::array<GLint, 16> values{};
-    if (proto::value_count(name) == 1) gl.GetIntegerv(name, values.data());
-    if (proto::value_count(name) == 1 && gl.GetError() == GL_NO_ERROR)
-      about.constants.emplace_back(name, values[0]);
+    gl.GetIntegerv(name, values.data());
+    if (gl.GetError() == GL_NO_ERROR) about.constants.emplace_back(name, values[0]);
   }
 
   // The plain string is in the order that old programs with short buffers need, so it is preferred.

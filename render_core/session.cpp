@@ -1,10 +1,8 @@
 #include "render_core/session.h"
 
-#include <lz4.h>
-
 #include <map>
 
-#include "proto/protocol.h"
+#include "proto/wire/packed_batch.h"
 #include "render_core/commands/batch.h"
 #include "render_core/context.h"
 #include "render_core/message_output.h"
@@ -211,7 +209,8 @@ class Session::State {
     Context& context = *stream.context;
     if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
     ++context.batches;
-    const proto::Bytes bytes = commands_of(batch);
+    const proto::Bytes bytes =
+        proto::unpack_batch(proto::as_bytes(batch.commands()), batch.lz4_size(), unpacked_);
     if (!batch.large()) {
       if (stream.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
       run_batch(context, bytes);
@@ -221,25 +220,14 @@ class Session::State {
     }
   }
 
-  proto::Bytes commands_of(const v1::Batch& batch) {
-    if (batch.lz4_size() == 0) return proto::as_bytes(batch.commands());
-    if (batch.lz4_size() > proto::kMaxMessageBytes)
-      throw ProtocolError("malformed batch: it unpacks to more than a message holds");
-    unpacked_.resize(batch.lz4_size());
-    const auto size = static_cast<int>(unpacked_.size());
-    if (LZ4_decompress_safe(batch.commands().data(), unpacked_.data(),
-                            static_cast<int>(batch.commands().size()), size) != size) {
-      throw ProtocolError("malformed batch: its LZ4 block is damaged");
-    }
-    return proto::as_bytes(unpacked_);
-  }
-
   void swap(const v1::SwapBuffers& swap) {
     Surface& surface = *find(surfaces_, swap.surface(), "surface");
     const std::function<void()> follow = [&] { current_->framebuffer.make_current(); };
     if (surface.inherit() && current_ != nullptr) follow();
     if (habits_.draws_leave_traces) surface.note_escape();
-    const bool can_move = current_ != nullptr && current_->framebuffer.can_move_from(surface);
+    // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
+    const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
+                          current_->framebuffer.can_move_from(surface);
     surface.swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link()}, swap.measure_error(),
                  can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);

@@ -2,6 +2,7 @@
 
 #include <grpc/support/log.h>
 #include <grpcpp/generic/async_generic_service.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
@@ -9,10 +10,11 @@
 
 #include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
+#include <asio/steady_timer.hpp>
 #include <thread>
 
+#include "proto/access/resuming.h"
 #include "proto/printable.h"
-#include "proto/protocol.h"
 
 namespace glrelay::server {
 namespace {
@@ -20,8 +22,13 @@ namespace {
 // A completion queue's tag is one of these, on the heap.
 using Event = std::function<void(bool)>;
 
+constexpr std::chrono::seconds kLastWriteTime{5};
+constexpr int kCallsPerConnection = 128;
+
 class GrpcStream final : public Stream, public std::enable_shared_from_this<GrpcStream> {
  public:
+  explicit GrpcStream(asio::io_context& io) : give_up_(io) {}
+
   void request(grpc::AsyncGenericService& service, grpc::ServerCompletionQueue& queue, Event started) {
     // This event never comes for a call that never starts, so it holds the stream only from then on.
     closed_event_ = std::make_unique<Event>([this](bool /*ok*/) { closed(); });
@@ -38,6 +45,22 @@ class GrpcStream final : public Stream, public std::enable_shared_from_this<Grpc
 
   std::string method() const override { return context_.method(); }
   std::string peer() const override { return context_.peer(); }
+
+  std::string header(const char* name) const override {
+    const auto found = context_.client_metadata().find(name);
+    return found != context_.client_metadata().end() ? std::string(found->second.begin(), found->second.end())
+                                                     : "";
+  }
+
+  std::string client_certificate() const override {
+    const auto auth = context_.auth_context();
+    const auto found = auth ? auth->FindPropertyValues("x509_pem_cert") : std::vector<grpc::string_ref>();
+    return found.empty() ? "" : std::string(found[0].begin(), found[0].end());
+  }
+
+  void add_header(const char* name, const std::string& value) override {
+    context_.AddInitialMetadata(name, value);
+  }
 
   void read(std::function<void(const grpc::ByteBuffer*)> done) override {
     if (status_ || closed_) return;
@@ -58,10 +81,18 @@ class GrpcStream final : public Stream, public std::enable_shared_from_this<Grpc
   void finish(const grpc::Status& status) override {
     if (status_) return;
     status_ = status;
+    if (closed_) return;
+    context_.AddTrailingMetadata(proto::kFinalTrailer, "1");
     if (!writing_) send_status();
+    give_up_.expires_after(kLastWriteTime);
+    give_up_.async_wait([self = shared_from_this()](asio::error_code cancelled) {
+      if (!cancelled) self->cancel();
+    });
   }
 
-  void cancel() override { context_.TryCancel(); }
+  void cancel() override {
+    if (!closed_) context_.TryCancel();
+  }
 
   void when_closed(std::function<void()> handler) override {
     if (closed_) return handler();
@@ -80,12 +111,14 @@ class GrpcStream final : public Stream, public std::enable_shared_from_this<Grpc
   void closed() {
     const auto self = std::move(while_open_);
     closed_ = true;
+    give_up_.cancel();
     if (on_closed_) std::exchange(on_closed_, nullptr)();
   }
 
   grpc::GenericServerContext context_;
   grpc::GenericServerAsyncReaderWriter stream_{&context_};
   grpc::ByteBuffer incoming_;
+  asio::steady_timer give_up_;
   std::unique_ptr<Event> closed_event_;
   std::shared_ptr<GrpcStream> while_open_;
   std::function<void()> on_closed_;
@@ -103,19 +136,44 @@ void check_socket_is_free(asio::io_context& io, const std::string& path) {
                              " (another server is using it)");
 }
 
+std::shared_ptr<grpc::ServerCredentials> credentials(const Access& access) {
+  if (access.certificate.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions tls(access.client_authorities.empty()
+                                            ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  tls.pem_root_certs = access.client_authorities;
+  tls.pem_key_cert_pairs.push_back({access.key, access.certificate});
+  return grpc::SslServerCredentials(tls);
+}
+
+void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
+  const int handshake_ms = 1000 * static_cast<int>(limits.handshake_time);
+  builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message));
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, handshake_ms);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, handshake_ms);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, kCallsPerConnection);
+  // gRPC narrows its windows as its buffers near this, and past it drops connections.
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize((limits.clients + uint64_t{16}) *
+                                                        std::max(limits.queue, 8 * limits.message)));
+  // A compressed message would be unpacked before its size is checked.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+}
+
 }  // namespace
 
 class GrpcFront::Server {
  public:
-  Server(asio::io_context& io, const Settings& settings, std::function<void(std::shared_ptr<Stream>)> on_call)
+  Server(asio::io_context& io, const Settings& settings, const Access& access,
+         std::function<void(std::shared_ptr<Stream>)> on_call)
       : address(settings.listen), io_(io), on_call_(std::move(on_call)) {
     gpr_set_log_function(
         [](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", proto::printable(entry->message, 2000)); });
     if (!address.path.empty()) check_socket_is_free(io, address.path);
     grpc::ServerBuilder builder;
-    builder.AddListeningPort(address.text(), grpc::InsecureServerCredentials(), &address.port);
+    builder.AddListeningPort(address.text(), credentials(access), &address.port);
     builder.RegisterAsyncGenericService(&service_);
-    builder.SetMaxReceiveMessageSize(proto::kMaxMessageBytes);
+    set_limits(builder, settings.limits);
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES,
                                static_cast<int>(proto::kMaxMessageBytes));
@@ -157,7 +215,7 @@ class GrpcFront::Server {
 
  private:
   void accept() {
-    const auto stream = std::make_shared<GrpcStream>();
+    const auto stream = std::make_shared<GrpcStream>(io_);
     stream->request(service_, *queue_, [this, stream](bool ok) {
       if (!ok) return;
       if (!stopping_) accept();
@@ -182,9 +240,9 @@ class GrpcFront::Server {
   std::thread stopper_;
 };
 
-GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings,
+GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings, const Access& access,
                      std::function<void(std::shared_ptr<Stream>)> on_call)
-    : server_(std::make_unique<Server>(io, settings, std::move(on_call))) {}
+    : server_(std::make_unique<Server>(io, settings, access, std::move(on_call))) {}
 
 GrpcFront::~GrpcFront() = default;
 

@@ -8,7 +8,7 @@
 #include <functional>
 #include <optional>
 
-#include "server/settings.h"
+#include "server/access.h"
 
 namespace glrelay::server {
 
@@ -19,11 +19,17 @@ class Stream {
 
   virtual std::string method() const = 0;
   virtual std::string peer() const = 0;
+  // Empty if the call has none.
+  virtual std::string header(const char* name) const = 0;
+  virtual std::string client_certificate() const = 0;
+
+  // It leaves with the first message.
+  virtual void add_header(const char* name, const std::string& value) = 0;
 
   // `done` gets null when the client has no more to send.
   virtual void read(std::function<void(const grpc::ByteBuffer*)> done) = 0;
   virtual void write(const grpc::ByteBuffer& message, std::function<void(bool)> done) = 0;
-  // After the write that is under way. Later reads and writes do nothing.
+  // After the write that is under way, unless the client leaves that unread. Later reads and writes do nothing.
   virtual void finish(const grpc::Status& status) = 0;
   // Does not wait for anything.
   virtual void cancel() = 0;
@@ -31,10 +37,29 @@ class Stream {
   virtual void when_closed(std::function<void()> handler) = 0;
 };
 
+template <class Message>
+grpc::ByteBuffer serialized(const Message& message) {
+  const grpc::Slice bytes(message.SerializeAsString());
+  return {&bytes, 1};
+}
+
+template <class Message>
+bool parse(const grpc::ByteBuffer& bytes, Message& message) {
+  grpc::Slice flat;
+  return bytes.Length() == 0 || (bytes.DumpToSingleSlice(&flat).ok() &&
+                                 message.ParseFromArray(flat.begin(), static_cast<int>(flat.size())));
+}
+
+// Writes one message and ends the call.
+inline void answer(Stream& stream, const grpc::ByteBuffer& message) {
+  stream.write(message, [](bool /*written*/) {});
+  stream.finish(grpc::Status::OK);
+}
+
 class GrpcFront {
  public:
   // Throws std::runtime_error if it cannot listen.
-  GrpcFront(asio::io_context& io, const Settings& settings,
+  GrpcFront(asio::io_context& io, const Settings& settings, const Access& access,
             std::function<void(std::shared_ptr<Stream>)> on_call);
   ~GrpcFront();
 

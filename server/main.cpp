@@ -1,52 +1,103 @@
-// `glrelay serve`: puts the parts of the server together, and takes them apart on SIGTERM.
+// `glrelay serve`: puts the parts of the server together, and takes them apart on a signal.
 #include <malloc.h>
-#include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
 
 #include <asio/executor_work_guard.hpp>
+#include <asio/post.hpp>
 #include <filesystem>
+#include <future>
 
-#include "server/admission.h"
 #include "server/command_line.h"
+#include "server/logging.h"
+#include "server/watching/http_front.h"
+#include "server/watching/services.h"
 
 namespace glrelay::server {
 namespace {
 
-void serve(const Settings& settings) {
-  asio::io_context io(1);
-  asio::signal_set stop_signals(io, SIGTERM, SIGINT);
-  WorkerPool workers(io, settings);
-  Admission admission(io, settings, workers);
-  GrpcFront front(io, settings, [&](const std::shared_ptr<Stream>& stream) { admission.consider(stream); });
-  if (!settings.listen.is_local())
-    spdlog::warn("anyone who can reach {} can run code in the driver as this user", front.address().text());
-  std::string failure;
-  const auto stop = [&] {
-    admission.end_all("the server is shutting down");
-    workers.stop();
-    front.stop([&] { io.stop(); });
-  };
-  // Whoever started the server can wait for this line, and learn the port from it.
-  const auto announce = [&] {
-    std::printf("listening on %s\n", front.address().text().c_str());
-    std::fflush(stdout);
-  };
+class Server {
+ public:
+  explicit Server(const Settings& settings) : settings_(settings) {
+    if (settings.http) http_.emplace(*settings.http, settings, access_, [this] { return look(); });
+  }
 
-  // A private server's program starts while the worker does, and hears from the session if that fails.
-  if (settings.is_private) announce();
-  workers.warm_up([&](const std::string& reason) {
-    if (settings.is_private) return;
-    failure = reason;
-    if (!failure.empty()) return stop();
-    announce();
-  });
-  stop_signals.async_wait([&](asio::error_code /*error*/, int /*signal*/) {
-    spdlog::info("shutting down");
-    stop();
-  });
-  const auto keep_running = asio::make_work_guard(io);
-  io.run();
-  if (!failure.empty()) throw std::runtime_error(failure);
+  void run() {
+    // A private server's program starts while the worker does, and hears from the session if that fails.
+    if (settings_.is_private) announce();
+    workers_.warm_up([this](const std::string& reason) {
+      if (settings_.is_private) return;
+      failure_ = reason;
+      failure_.empty() ? announce() : stop();
+    });
+    wait_for_signal();
+    const auto keep_running = asio::make_work_guard(io_);
+    io_.run();
+    if (!failure_.empty()) throw std::runtime_error(failure_);
+  }
+
+ private:
+  // Whoever started the server can wait for the first line, and learn the ports.
+  void announce() {
+    if (http_) spdlog::info("the status page is at {}", http_->url());
+    std::printf("listening on %s\n", front_.address().text().c_str());
+    std::fflush(stdout);
+  }
+
+  void wait_for_signal() {
+    signals_.async_wait([this](asio::error_code cancelled, int signal) {
+      if (cancelled) return;
+      if (signal == SIGINT || admission_.is_draining() || settings_.limits.drain_time == 0) return stop();
+      spdlog::info("draining, for at most {} s", settings_.limits.drain_time);
+      wait_for_signal();
+      drain_deadline_.expires_after(std::chrono::seconds(settings_.limits.drain_time));
+      drain_deadline_.async_wait([this](asio::error_code /*cancelled*/) { stop(); });
+      admission_.drain([this] { drain_deadline_.cancel(); });
+    });
+  }
+
+  void stop() {
+    if (std::exchange(stopping_, true)) return;
+    if (failure_.empty()) spdlog::info("shutting down");
+    admission_.end_all("the server is shutting down");
+    workers_.stop();
+    front_.stop([this] { io_.stop(); });
+  }
+
+  // From the HTTP server's threads.
+  std::optional<ServerView> look() {
+    const auto view = std::make_shared<std::promise<ServerView>>();
+    std::future<ServerView> seen = view->get_future();
+    asio::post(io_, [this, view] { view->set_value(admission_.view()); });
+    if (seen.wait_for(std::chrono::seconds(2)) == std::future_status::timeout) return std::nullopt;
+    return seen.get();
+  }
+
+  const Settings& settings_;
+  const Access access_{settings_.access};
+  asio::io_context io_{1};
+  asio::signal_set signals_{io_, SIGTERM, SIGINT};
+  asio::steady_timer drain_deadline_{io_};
+  WorkerPool workers_{io_, settings_};
+  Admission admission_{io_, settings_, access_, workers_};
+  Services services_{admission_, access_};
+  GrpcFront front_{io_, settings_, access_,
+                   [this](const std::shared_ptr<Stream>& stream) { services_.route(stream); }};
+  std::optional<HttpFront> http_;
+  std::string failure_;
+  bool stopping_ = false;
+};
+
+void prepare_process() {
+  std::signal(SIGPIPE, SIG_IGN);
+  // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  // A client takes three descriptors, and the usual soft limit is 1024.
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
 }
 
 }  // namespace
@@ -54,20 +105,17 @@ void serve(const Settings& settings) {
 
 int main(int argc, char** argv) {
   using namespace glrelay::server;
+  bool logs_json = false;
   try {
     const Settings settings = read_command_line(argc, argv);
-    std::signal(SIGPIPE, SIG_IGN);
-    // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.
-    mallopt(M_MMAP_THRESHOLD, 8 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20);
-    spdlog::set_default_logger(spdlog::stderr_logger_mt("glrelay"));
-    spdlog::set_pattern(settings.is_private ? "glrelay: %v" : "%Y-%m-%dT%H:%M:%S.%e %l %v");
-    spdlog::set_level(settings.is_private ? spdlog::level::warn : spdlog::level::info);
-    serve(settings);
+    prepare_process();
+    start_log(settings);
+    logs_json = settings.json_log;
+    Server(settings).run();
     if (settings.is_private) rmdir(std::filesystem::path(settings.listen.path).parent_path().c_str());
     return 0;
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "glrelay: %s\n", error.what());
+    logs_json ? spdlog::error("{}", error.what()) : void(std::fprintf(stderr, "glrelay: %s\n", error.what()));
     return 1;
   }
 }

@@ -1,19 +1,48 @@
 // What `glrelay serve` has been told.
 #pragma once
 
-#include <chrono>
+#include <optional>
 #include <string>
 
 #include "proto/address.h"
+#include "proto/protocol.h"
 
 namespace glrelay::server {
 
+// Sizes are in bytes and times in seconds. docs/security.md gives the reasons for the values.
+struct Limits {
+  uint32_t clients = 128;
+  uint64_t message = proto::kMaxMessageBytes;
+  uint64_t memory = uint64_t{4} << 30;
+  uint32_t surface_size = proto::kMaxSurfaceSize;
+  uint32_t contexts = 256;
+  uint32_t surfaces = 256;
+  uint64_t queue = uint64_t{32} << 20;
+  uint32_t handshake_time = 10;
+  uint32_t batch_time = 120;
+  uint32_t resume_time = 30;
+  uint32_t drain_time = 30;
+};
+
+// Paths.
+struct AccessFiles {
+  std::string tls_cert;
+  std::string tls_key;
+  std::string client_ca;
+  std::string token_file;
+  std::string admin_token_file;
+};
+
 struct Settings {
   proto::Address listen;
+  std::optional<proto::Address> http;
   std::string backend = "auto";
-  // The server of one `glrelay run`: it logs only trouble, and removes its socket's folder when it ends.
+  bool json_log = false;
+  // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, and removes its
+  // socket's folder when it ends.
   bool is_private = false;
-  std::chrono::seconds handshake_time{10};
+  AccessFiles access;
+  Limits limits;
 };
 
 }  // namespace glrelay::server

@@ -30,3 +30,5 @@ endforeach()
 find_package(benchmark REQUIRED)
 add_executable(index-bench bench/index_bench.cpp)
 target_link_libraries(index-bench PRIVATE glrelay glrelay_proto benchmark::benchmark)
+
+add_subdirectory(fuzz)

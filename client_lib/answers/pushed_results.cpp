@@ -10,6 +10,8 @@ namespace {
 template <class T>
 void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
                void (*ask)(GlContext&, GLuint, GLenum, T*)) {
+  if (context.is_lost() && pname == GL_QUERY_RESULT_AVAILABLE && params != nullptr)
+    return void(*params = GL_TRUE);
   const bool known_name = pname == GL_QUERY_RESULT || pname == GL_QUERY_RESULT_AVAILABLE;
   const std::optional<uint64_t> result =
       known_name && params != nullptr ? context.pushed.query_result(id) : std::nullopt;
@@ -93,6 +95,7 @@ void local::GetQueryObjectui64v(GlContext& context, GLuint id, GLenum pname, GLu
 }
 
 GLenum local::ClientWaitSync(GlContext& context, GLsync sync, GLbitfield flags, GLuint64 timeout) {
+  if (context.is_lost()) return GL_ALREADY_SIGNALED;
   const auto ask = [&] { return encode::ClientWaitSync(context, sync, flags, timeout); };
   if ((flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) != 0 || !context.pushed.is_signaled(address_of(sync))) return ask();
   return checked<GLenum>(context, "glClientWaitSync", GL_ALREADY_SIGNALED, ask);
@@ -100,6 +103,8 @@ GLenum local::ClientWaitSync(GlContext& context, GLsync sync, GLbitfield flags, 
 
 void local::GetSynciv(GlContext& context, GLsync sync, GLenum pname, GLsizei count, GLsizei* length,
                       GLint* values) {
+  if (context.is_lost() && pname == GL_SYNC_STATUS && count > 0 && values != nullptr)
+    return void(*values = GL_SIGNALED);
   const auto ask = [&](GLint* into) { encode::GetSynciv(context, sync, pname, count, length, into); };
   if (pname != GL_SYNC_STATUS || count < 1 || values == nullptr ||
       !context.pushed.is_signaled(address_of(sync)))

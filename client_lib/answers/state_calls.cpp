@@ -61,7 +61,15 @@ const GLubyte* local::GetStringi(GlContext& context, GLenum name, GLuint index) 
   return nullptr;
 }
 
+GLenum local::GetGraphicsResetStatus(GlContext& context) {
+  if (!context.is_lost()) return encode::GetGraphicsResetStatus(context);
+  return context.reports_reset() ? GL_UNKNOWN_CONTEXT_RESET : GL_NO_ERROR;
+}
+
+GLenum local::GetGraphicsResetStatusARB(GlContext& context) { return local::GetGraphicsResetStatus(context); }
+
 GLenum local::GetError(GlContext& context) {
+  if (context.is_lost()) return context.reports_lost_error() ? GL_CONTEXT_LOST : GL_NO_ERROR;
   if (context.options().deferred_errors) {
     if (!context.stream.free_of_errors()) context.stream.put(proto::Opcode::ReportError);
     return context.pushed.take_error();

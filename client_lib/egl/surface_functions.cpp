@@ -138,7 +138,11 @@ EGLBoolean swap_buffers(EGLDisplay handle, EGLSurface id) {
   });
   if (!surface) return EGL_FALSE;
   return guarded([&]() -> EGLBoolean {
-    surface->swap();
+    try {
+      surface->swap();
+    } catch (const SessionLost&) {
+      throw Failure{EGL_CONTEXT_LOST};
+    }
     return EGL_TRUE;
   });
 }

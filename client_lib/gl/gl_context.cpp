@@ -22,6 +22,9 @@ pthread_key_t thread_end_key() {
   return key;
 }
 
+std::atomic<int> robust_contexts = 0;
+std::atomic<int> other_contexts = 0;
+
 GlContext* sharer(const ContextOptions& options) { return static_cast<GlContext*>(options.share.get()); }
 
 }  // namespace
@@ -36,14 +39,26 @@ GlContext::GlContext(std::shared_ptr<Link> link, const ContextOptions& options)
       group(options.share ? sharer(options)->group : std::make_shared<ShareGroup>()),
       mirror(*this),
       vertices(*this),
-      stream(*link_, info.id) {}
+      stream(*link_, info.id) {
+  robust_ = options.lose_on_reset;
+  ++(robust_ ? robust_contexts : other_contexts);
+}
 
-GlContext::~GlContext() { link_->destroy_context(info.id); }
+GlContext::~GlContext() {
+  --(robust_ ? robust_contexts : other_contexts);
+  link_->destroy_context(info.id);
+}
+
+bool GlContext::all_are_robust() { return robust_contexts > 0 && other_contexts == 0; }
 
 void GlContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
-  link_->throw_if_failed();
+  // A robust context can still be made current after a reset, which is how a program finds out.
+  if (!robust_) link_->throw_if_failed();
   auto new_draw = std::static_pointer_cast<RemoteSurface>(draw);
   auto new_read = std::static_pointer_cast<RemoteSurface>(read);
+  for (const auto& surface : {new_draw, new_read}) {
+    if (surface && !is_lost()) surface->revive_on(link_);
+  }
   if (!draw != !read || (draw && (&new_draw->link() != link_.get() || &new_read->link() != link_.get()))) {
     throw Error("a context needs two surfaces of its own connection, or none");
   }

@@ -30,6 +30,14 @@ class GlContext final : public Context, public std::enable_shared_from_this<GlCo
   // From a catch block in an entry point: ends the session.
   void fail_with_current_exception() noexcept;
 
+  // Whether every context of the process has asked to be told of a reset.
+  static bool all_are_robust();
+  // The session is over. Queries that a program could wait on for ever then say that the wait is over.
+  bool is_lost() const { return link_->has_failed(); }
+  // Each is true once, after the loss.
+  bool reports_reset() { return is_lost() && !std::exchange(reset_reported_, true); }
+  bool reports_lost_error() { return is_lost() && !std::exchange(error_reported_, true); }
+
   const Options& options() const { return link_->options(); }
   bool knows(GLenum pname) const { return info.known_state.contains(pname); }
 
@@ -40,6 +48,9 @@ class GlContext final : public Context, public std::enable_shared_from_this<GlCo
   std::pair<uint32_t, uint32_t> bound_;
   std::shared_ptr<GlContext> self_while_current_;
   std::atomic<bool> taken_ = false;
+  bool robust_ = false;
+  bool reset_reported_ = false;
+  bool error_reported_ = false;
 
  public:
   const ContextInfo info;

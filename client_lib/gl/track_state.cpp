@@ -82,7 +82,13 @@ void track::VertexArrayElementBuffer(GlContext& context, GLuint vaobj, GLuint bu
   context.mirror.set_element_buffer(vaobj, buffer, false);
 }
 
+void track::PixelStoref(GlContext& context, GLenum pname, GLfloat param) {
+  context.mirror.note_pixel_store(pname,
+                                  param < 2e9F ? static_cast<GLint>(std::max(param, 0.0F)) + 1 : INT32_MAX);
+}
+
 void track::PixelStorei(GlContext& context, GLenum pname, GLint param) {
+  context.mirror.note_pixel_store(pname, param);
   StateMirror::ContextState* state = context.mirror.change();
   for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
     if (state == nullptr || (pname != field.pack && pname != field.unpack) || !context.knows(pname)) continue;

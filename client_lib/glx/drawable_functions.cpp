@@ -107,7 +107,11 @@ void swap_buffers(Display* dpy, GLXDrawable id) {
   const auto swap = [&] {
     // The frame arrives on another connection, and must not overtake a request such as mapping the window.
     XFlush(dpy);
-    drawable->surface->swap();
+    try {
+      drawable->surface->swap();
+    } catch (const SessionLost&) {
+      // GLX has no error for this. A robust program learns of it from glGetGraphicsResetStatus.
+    }
   };
   x11::guard_entry(
       swap, [&](const XFailure& failure) { raise_x_error(dpy, failure, kSwapBuffers); }, XFailure{BadAlloc});

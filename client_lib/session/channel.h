@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "client_lib/session/messages.h"
-#include "client_lib/transport/transport.h"
+#include "client_lib/transport/endpoint.h"
 
 namespace glrelay::client {
 
@@ -20,14 +20,17 @@ class Channel {
   };
 
   // Returns once the server has said Welcome. Throws Error.
-  Channel(const Options& options, Counters& counters, bool probe, Handlers handlers);
+  Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers handlers);
   Channel(const Channel&) = delete;
   Channel& operator=(const Channel&) = delete;
   ~Channel();
 
   const ServerInfo& server() const { return server_; }
+  const v1::ServerMessage& welcome() const { return welcome_; }
   // Blocks while the server is not keeping up. Does nothing once the stream has ended.
   void send(const v1::ClientMessage& message, bool more = false);
+  // The server will not wait for this client to resume.
+  void leave() { transport_->leave(); }
   void cancel();
 
  private:
@@ -35,15 +38,14 @@ class Channel {
   bool wait_for_welcome(std::chrono::milliseconds time);
   void run(bool probe);
   std::string receive_until_end();
-  std::string describe(Ending ending) const;
 
-  std::string address_;
+  Endpoint endpoint_;
   Counters& counters_;
   Handlers handlers_;
   TransportPointer transport_;
+  v1::ServerMessage welcome_;
   ServerInfo server_;
   std::mutex send_mutex_;
-  bool finished_ = false;
 
   std::mutex mutex_;
   std::condition_variable changed_;

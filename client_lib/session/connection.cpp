@@ -6,6 +6,7 @@
 
 #include "client_lib/entry_points.h"
 #include "client_lib/gl/gl_context.h"
+#include "client_lib/session/channel.h"
 #include "proto/printable.h"
 
 namespace glrelay {
@@ -29,44 +30,95 @@ ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
   throw Error(message);
 }
 
-class RemoteConnection final : public Connection {
- public:
-  RemoteConnection(const Options& options, std::shared_ptr<Counters> counters)
-      : link(Link::open(prepared(options), std::move(counters), false)) {}
+// Under `glrelay run` they are shared with the program's other processes.
+std::shared_ptr<Counters> program_counters() {
+  const std::string shared = variable(kCountersVariable);
+  return map_counters(!shared.empty() && access(shared.c_str(), W_OK) == 0 ? shared : "");
+}
 
-  const ServerInfo& server() const override { return link->server(); }
+std::function<std::string()> recording_paths() {
+  const std::string wanted = variable("GLRELAY_RECORD");
+  if (wanted.empty()) return nullptr;
+  return [first = std::filesystem::absolute(wanted).string()] {
+    static const auto& counters = *new std::shared_ptr(program_counters());
+    std::string path = recording_path(first, counters->recordings++);
+    if (path != first)
+      std::fprintf(stderr, "glrelay: a further session is recorded to %s\n", proto::printable(path).c_str());
+    return path;
+  };
+}
+
+LinkOptions prepared(LinkOptions link) {
+  std::string& folder = link.options.frames_out;
+  if (folder.empty()) return link;
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) throw Error("cannot create " + proto::printable(folder) + " (" + error.message() + ")");
+  folder = std::filesystem::absolute(folder);
+  return link;
+}
+
+class RemoteConnection : public Connection {
+ public:
+  explicit RemoteConnection(const LinkOptions& options)
+      : options_(prepared(options)), links_{Link::open(options_)} {}
+
+  const ServerInfo& server() const override { return link()->server(); }
 
   std::shared_ptr<Context> create_context(const ContextOptions& options) override {
-    return std::make_shared<GlContext>(link, options);
+    return std::make_shared<GlContext>(working_link(), options);
   }
 
   std::shared_ptr<Surface> create_surface(const SurfaceOptions& options) override {
-    return std::make_shared<RemoteSurface>(link, options);
+    return std::make_shared<RemoteSurface>(working_link(), options);
   }
 
   Traffic traffic() const override {
-    const Counters& counters = link->counters();
+    const Counters& counters = *options_.counters;
     return {counters.frames, counters.bytes_sent, counters.bytes_received, counters.round_trips};
   }
 
-  std::shared_ptr<Link> link;
+  std::shared_ptr<Link> link() const {
+    const std::lock_guard lock(mutex_);
+    return links_.back();
+  }
+
+ protected:
+  virtual std::shared_ptr<Link> working_link() { return link(); }
+
+  LinkOptions options_;
+  mutable std::recursive_mutex mutex_;
+  // The last is the one in use. What server() has returned for the others has to stay where it is.
+  std::vector<std::shared_ptr<Link>> links_;
+};
+
+[[noreturn]] void end_process(const std::string& reason);
+
+// A program that has outlived its session has only robust contexts, and starts a new session with its next.
+class ProcessConnection final : public RemoteConnection {
+ public:
+  using RemoteConnection::RemoteConnection;
+
+  // In the child of a fork, where the lock may belong to a thread that is gone.
+  void abandon() { links_.back()->abandon(); }
+  Counters& counters() const { return *options_.counters; }
 
  private:
-  static Options prepared(Options options) {
-    if (options.frames_out.empty()) return options;
-    std::error_code error;
-    std::filesystem::create_directories(options.frames_out, error);
-    if (error)
-      throw Error("cannot create " + proto::printable(options.frames_out) + " (" + error.message() + ")");
-    options.frames_out = std::filesystem::absolute(options.frames_out);
-    return options;
+  std::shared_ptr<Link> working_link() override {
+    const std::lock_guard lock(mutex_);
+    try {
+      if (links_.back()->has_failed()) links_.push_back(Link::open(options_));
+    } catch (const Error& error) {
+      end_process(error.what());
+    }
+    return links_.back();
   }
 };
 
 // Never destroyed: a program may make GL calls from its own exit handlers and static destructors.
 struct Process {
   std::mutex mutex;
-  RemoteConnection* connection = nullptr;
+  ProcessConnection* connection = nullptr;
   std::string stats_file;
 };
 
@@ -75,7 +127,7 @@ Process* process = new Process;
 void write_process_stats() {
   if (process->connection == nullptr || process->stats_file.empty()) return;
   try {
-    write_stats(process->connection->link->counters(), process->stats_file);
+    write_stats(process->connection->counters(), process->stats_file);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "glrelay: %s\n", error.what());
   }
@@ -89,15 +141,20 @@ void write_process_stats() {
   _exit(kExitUnavailable);
 }
 
+void lose_session(const std::string& reason) {
+  if (!GlContext::all_are_robust()) end_process(reason);
+  std::fprintf(stderr, "glrelay: %s; the program's contexts are reset\n", reason.c_str());
+}
+
 [[gnu::destructor]] void finish_process() {
   if (process->connection == nullptr) return;
   if (current_context != nullptr) current_context->stream.flush();
-  process->connection->link->drain();
+  process->connection->link()->wind_up();
   write_process_stats();
 }
 
 void forget_parent() {
-  if (process->connection != nullptr) process->connection->link->abandon();
+  if (process->connection != nullptr) process->connection->abandon();
   process = new Process;
   GlContext::forget_current();
 }
@@ -115,11 +172,27 @@ Options Options::from_environment() {
           choice("GLRELAY_CHECK", {"0", "1"}) == 1};
 }
 
-std::shared_ptr<Connection> connect(const Options& options) {
-  return std::make_shared<client::RemoteConnection>(options, client::map_counters(""));
+Credentials Credentials::from_environment() {
+  using client::variable;
+  return {variable("GLRELAY_TLS_CA"), variable("GLRELAY_TLS_NAME"), variable("GLRELAY_TLS_CERT"),
+          variable("GLRELAY_TLS_KEY"), variable("GLRELAY_TOKEN_FILE")};
 }
 
-void check_server(const Options& options) { client::Link::open(options, client::map_counters(""), true); }
+std::shared_ptr<Connection> connect(const Options& options) {
+  return connect(options, Credentials::from_environment());
+}
+
+std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials) {
+  return std::make_shared<client::RemoteConnection>(
+      client::LinkOptions{options, credentials, client::map_counters(""), client::recording_paths()});
+}
+
+void check_server(const Options& options) { check_server(options, Credentials::from_environment()); }
+
+void check_server(const Options& options, const Credentials& credentials) {
+  const auto counters = client::map_counters("");
+  const client::Channel probe({options.server, credentials}, *counters, true, {});
+}
 
 Connection& process_connection() {
   using client::process;
@@ -130,13 +203,13 @@ Connection& process_connection() {
     Options options = Options::from_environment();
     if (options.server.empty())
       throw Error("no server is named; set GLRELAY_SERVER, or start the program with \"glrelay run\"");
-    options.on_failure = client::end_process;
+    options.on_failure = client::lose_session;
     // `glrelay run` shares the counters, and writes the statistics itself.
     const std::string shared = client::variable(client::kCountersVariable);
     const std::string stats = client::variable("GLRELAY_STATS");
     if (shared.empty() && !stats.empty()) process->stats_file = std::filesystem::absolute(stats);
-    const bool shares = !shared.empty() && access(shared.c_str(), W_OK) == 0;
-    process->connection = new client::RemoteConnection(options, client::map_counters(shares ? shared : ""));
+    process->connection = new client::ProcessConnection(client::LinkOptions{
+        options, Credentials::from_environment(), client::program_counters(), client::recording_paths()});
     return *process->connection;
   } catch (const std::exception& error) {
     client::end_process(error.what());

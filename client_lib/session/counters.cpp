@@ -61,6 +61,12 @@ std::shared_ptr<Counters> map_counters(const std::string& path) {
   return {static_cast<Counters*>(memory), [](Counters* counters) { munmap(counters, sizeof(Counters)); }};
 }
 
+std::string recording_path(const std::string& first, uint64_t number) {
+  if (number == 0) return first;
+  const std::string ending = first.ends_with(".glr") ? ".glr" : "";
+  return first.substr(0, first.size() - ending.size()) + "-" + std::to_string(number + 1) + ending;
+}
+
 std::string round_trip_advice(const Counters& counters, double seconds) {
   const double lost = 1e-6 * static_cast<double>(counters.latency_lost_us);
   if (lost < 1 || lost < seconds / 4) return "";

@@ -18,6 +18,7 @@ inline constexpr uint16_t kCauseWaitForFrame = 0xFFFF;
 struct Counters {
   std::atomic<uint64_t> frames;
   std::atomic<uint64_t> frames_saved;
+  std::atomic<uint64_t> recordings;
   std::atomic<uint64_t> bytes_sent;
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
@@ -45,6 +46,9 @@ inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
 // Maps the file, which is grown to size if need be; with no path, private memory.
 // Throws std::system_error.
 std::shared_ptr<Counters> map_counters(const std::string& path);
+
+// The path of a program's recording with this number: a.glr, a-2.glr, a-3.glr and so on.
+std::string recording_path(const std::string& first, uint64_t number);
 
 // What to tell the user if round trips took much of the program's `seconds`; otherwise empty.
 std::string round_trip_advice(const Counters& counters, double seconds);

@@ -4,6 +4,7 @@
 
 #include "client_lib/session/channel.h"
 #include "client_lib/session/pacer.h"
+#include "client_lib/session/recorder.h"
 #include "proto/printable.h"
 
 namespace glrelay::client {
@@ -20,19 +21,27 @@ thread_local double last_batch_at = 0;
 
 class ServerLink final : public Link {
  public:
-  ServerLink(Options options, std::shared_ptr<Counters> counters, bool probe)
-      : options_(std::move(options)),
-        counters_(std::move(counters)),
+  explicit ServerLink(const LinkOptions& options)
+      : options_(options.options),
+        counters_(options.counters),
+        recorder_(options.next_recording),
         channel_(std::make_unique<Channel>(
-            options_, *counters_, probe,
+            Endpoint(options_.server, options.credentials), *counters_, false,
             Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
                               [this](const std::string& reason) { end(reason); }})) {
-    if (!probe) ping();  // The first measure of the link.
+    ping();  // The first measure of the link.
   }
 
   ServerLink(const ServerLink&) = delete;
   ServerLink& operator=(const ServerLink&) = delete;
-  ~ServerLink() override { channel_.reset(); }
+  ~ServerLink() override {
+    channel_.reset();
+    try {
+      recorder_.finish();
+    } catch (const std::runtime_error& error) {
+      std::fprintf(stderr, "glrelay: %s\n", error.what());
+    }
+  }
 
   const ServerInfo& server() const override { return channel_->server(); }
   const Options& options() const override { return options_; }
@@ -120,8 +129,7 @@ class ServerLink final : public Link {
     create.set_offscreen(options.offscreen);
     {
       const std::lock_guard lock(mutex_);
-      const bool may_be_lossy =
-          options.presenter && options_.frames_out.empty() && options_.codec != Codec::kLossless;
+      const bool may_be_lossy = options.presenter && !keeps_frames() && options_.codec != Codec::kLossless;
       surfaces_[create.surface()] = {std::move(receiver), may_be_lossy};
     }
     send(message);
@@ -179,11 +187,17 @@ class ServerLink final : public Link {
     wait(lock, [&] { return frames.swapped_at.empty(); });
   }
 
-  void drain() override {
+  bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
+
+  void wind_up() override {
     if (failed_) return;
     const uint64_t token = ping();
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return failed_ || last_pong_ >= token; });
+    {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock, [&] { return failed_ || last_pong_ >= token; });
+    }
+    channel_->leave();
+    record([&] { recorder_.finish(); });
   }
 
   void fail(const std::string& reason) override {
@@ -192,11 +206,13 @@ class ServerLink final : public Link {
     channel_->cancel();
   }
 
+  bool has_failed() const override { return failed_; }
+
   void throw_if_failed() const override {
     if (abandoned_) throw Error("a connection cannot be used in the child of a fork; make a new context there");
     if (!failed_) return;
     const std::lock_guard lock(mutex_);
-    throw Error(failure_);
+    throw SessionLost(failure_);
   }
 
   void abandon() override { abandoned_ = failed_ = true; }
@@ -229,13 +245,26 @@ class ServerLink final : public Link {
   }
 
   void send(const v1::ClientMessage& message, bool more = false) {
-    if (!failed_) channel_->send(message, more);
+    if (failed_) return;
+    // A recording has to have the messages of all threads in the order in which the server gets them.
+    const std::lock_guard lock(send_mutex_);
+    record([&] { recorder_.add(message, channel_->welcome()); });
+    channel_->send(message, more);
+  }
+
+  template <class Write>
+  void record(Write write) {
+    try {
+      if (recorder_.is_on()) write();
+    } catch (const std::runtime_error& error) {
+      fail(error.what());
+    }
   }
 
   template <class Condition>
   void wait(std::unique_lock<std::mutex>& lock, Condition condition) {
     changed_.wait(lock, [&] { return failed_ || condition(); });
-    if (!condition()) throw Error(failure_);
+    if (!condition()) throw SessionLost(failure_);
   }
 
   void count_round_trip(uint16_t cause) {
@@ -252,6 +281,7 @@ class ServerLink final : public Link {
   }
 
   void receive(const v1::ServerMessage& message) {
+    if (recorder_.is_on()) recorder_.add(message);
     if (message.has_frame()) return receive_frame(message.frame());
     {
       const std::lock_guard lock(mutex_);
@@ -322,6 +352,8 @@ class ServerLink final : public Link {
 
   Options options_;
   std::shared_ptr<Counters> counters_;
+  Recorder recorder_;
+  std::mutex send_mutex_;
   std::atomic<uint32_t> last_id_ = 0;
   std::atomic<bool> failed_ = false;
   std::atomic<bool> abandoned_ = false;
@@ -347,8 +379,6 @@ class ServerLink final : public Link {
 
 }  // namespace
 
-std::shared_ptr<Link> Link::open(const Options& options, std::shared_ptr<Counters> counters, bool probe) {
-  return std::make_shared<ServerLink>(options, std::move(counters), probe);
-}
+std::shared_ptr<Link> Link::open(const LinkOptions& options) { return std::make_shared<ServerLink>(options); }
 
 }  // namespace glrelay::client

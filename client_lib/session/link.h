@@ -47,11 +47,19 @@ class FrameReceiver {
   virtual void receive(Size size, const proto::Patch& patch, bool is_refinement) = 0;
 };
 
-// After a failure, sending does nothing and waiting throws Error.
+struct LinkOptions {
+  Options options;
+  Credentials credentials;
+  std::shared_ptr<Counters> counters;
+  // Gives the path for a recording, and another each time. Null if none is to be made.
+  std::function<std::string()> next_recording = nullptr;
+};
+
+// After a failure, sending does nothing and waiting throws SessionLost.
 class Link {
  public:
-  // Throws Error. A probe is over as soon as the server has answered.
-  static std::shared_ptr<Link> open(const Options& options, std::shared_ptr<Counters> counters, bool probe);
+  // Throws Error.
+  static std::shared_ptr<Link> open(const LinkOptions& options);
   virtual ~Link() = default;
 
   virtual const ServerInfo& server() const = 0;
@@ -74,10 +82,13 @@ class Link {
   virtual void swap(uint32_t surface) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
-  // The same for every surface, without throwing.
-  virtual void drain() = 0;
+  // Every frame is wanted, and exactly: they are being saved or recorded.
+  virtual bool keeps_frames() const = 0;
+  // As the process ends: waits for all frames, without throwing, and completes the recording.
+  virtual void wind_up() = 0;
 
   virtual void fail(const std::string& reason) = 0;
+  virtual bool has_failed() const = 0;
   virtual void throw_if_failed() const = 0;
   // In the child of a fork, where the link's threads do not exist: it must never be touched again.
   virtual void abandon() = 0;

@@ -9,6 +9,12 @@
 
 namespace glrelay::client {
 
+namespace {
+
+int small(uint32_t value) { return static_cast<int>(std::min(value, proto::kMaxSurfaceSize)); }
+
+}  // namespace
+
 v1::ClientMessage hello_message(bool probe) {
   v1::ClientMessage message;
   v1::Hello& hello = *message.mutable_hello();
@@ -16,8 +22,18 @@ v1::ClientMessage hello_message(bool probe) {
   hello.set_min_version(proto::kOldestVersion);
   // A protobuf string has to be UTF-8, which a file name need not be.
   hello.set_program(proto::printable(program_invocation_short_name, 64));
+  hello.add_features(proto::kSkipFeature);
   hello.set_probe(probe);
   return message;
+}
+
+std::vector<PixelFormat> read_formats(const v1::Welcome& welcome) {
+  std::vector<PixelFormat> formats;
+  for (const v1::PixelFormat& format : welcome.formats()) {
+    formats.push_back({small(format.alpha_bits()), small(format.depth_bits()), small(format.stencil_bits()),
+                       small(format.accum_bits()), small(format.samples()), format.srgb()});
+  }
+  return formats;
 }
 
 ServerInfo read_welcome(const v1::Welcome& welcome) {
@@ -26,15 +42,8 @@ ServerInfo read_welcome(const v1::Welcome& welcome) {
                                ", and this client " + std::to_string(proto::kVersion) +
                                "; upgrade the older of the two");
   }
-  const auto small = [](uint32_t value) { return static_cast<int>(std::min(value, proto::kMaxSurfaceSize)); };
-  ServerInfo server{
-      welcome.backend(), {}, small(welcome.max_surface_size()), welcome.has_gles(), welcome.has_robustness()};
-  for (const v1::PixelFormat& format : welcome.formats()) {
-    server.formats.push_back({small(format.alpha_bits()), small(format.depth_bits()),
-                              small(format.stencil_bits()), small(format.accum_bits()), small(format.samples()),
-                              format.srgb()});
-  }
-  return server;
+  return {welcome.backend(), read_formats(welcome), small(welcome.max_surface_size()), welcome.has_gles(),
+          welcome.has_robustness()};
 }
 
 uint32_t format_index(const ServerInfo& server, const PixelFormat& format) {

@@ -7,6 +7,7 @@
 namespace glrelay::client {
 
 v1::ClientMessage hello_message(bool probe);
+std::vector<PixelFormat> read_formats(const v1::Welcome& welcome);
 ServerInfo read_welcome(const v1::Welcome& welcome);
 // Throws Error if the server has no such format.
 uint32_t format_index(const ServerInfo& server, const PixelFormat& format);

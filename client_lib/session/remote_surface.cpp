@@ -3,71 +3,68 @@
 #include <thread>
 
 #include "client_lib/gl/gl_context.h"
+#include "client_lib/session/frame_builder.h"
 
 namespace glrelay::client {
 
 class RemoteSurface::Picture final : public FrameReceiver {
  public:
   Picture(std::shared_ptr<Presenter> presenter, std::string frames_out, Counters& counters)
-      : presenter_(std::move(presenter)), frames_out_(std::move(frames_out)), counters_(counters) {}
+      : builder_(std::move(presenter)), frames_out_(std::move(frames_out)), counters_(counters) {}
+
+  // Far too large a frame is the server's doing, and is refused before it takes memory.
+  void allow(Size size) {
+    const std::lock_guard lock(mutex_);
+    largest_ = {std::max(largest_.width, size.width), std::max(largest_.height, size.height)};
+  }
 
   void receive(Size size, const proto::Patch& patch, bool is_refinement) override {
     const std::lock_guard lock(mutex_);
-    if (!in_frame_) begin(size);
-    if (size != size_) throw proto::ProtocolError("a frame changes its size half way");
-    decoder_.apply(
-        patch, {pixels_, static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height), size.width});
-    for (const proto::Rectangle& area : patch.rectangles) {
-      changed_.push_back({static_cast<int>(area.x), static_cast<int>(area.y), static_cast<int>(area.width),
-                          static_cast<int>(area.height)});
-    }
-    if (changed_.size() > size_t{1} * size.width * size.height)
-      throw proto::ProtocolError("a frame never ends");
-    in_frame_ = patch.more;
-    if (in_frame_) return;
-    if (presenter_) presenter_->end_frame(changed_);
-    if (!frames_out_.empty() && !is_refinement) save();
+    if (size.width > largest_.width || size.height > largest_.height)
+      throw proto::ProtocolError("a frame is larger than its surface");
+    if (builder_.add(size, patch) && !frames_out_.empty() && !is_refinement)
+      save_png(frame_path(frames_out_, counters_.frames_saved++), size, builder_.pixels().data());
+  }
+
+  // A new session starts from zeros.
+  void clear() {
+    const std::lock_guard lock(mutex_);
+    builder_.clear();
   }
 
   Image copy() {
     const std::lock_guard lock(mutex_);
-    return {size_, {pixels_, pixels_ + size_t{1} * size_.width * size_.height}};
+    return {builder_.size(), {builder_.pixels().begin(), builder_.pixels().end()}};
   }
 
  private:
-  void begin(Size size) {
-    changed_.clear();
-    if (!presenter_ && size != size_) own_pixels_.assign(size_t{1} * size.width * size.height, 0);
-    pixels_ = presenter_ ? presenter_->begin_frame(size) : own_pixels_.data();
-    size_ = size;
-  }
-
-  void save() {
-    const std::string number = std::to_string(counters_.frames_saved++);
-    save_png(
-        frames_out_ + "/frame-" + std::string(6 - std::min<size_t>(6, number.size()), '0') + number + ".png",
-        size_, pixels_);
-  }
-
-  std::shared_ptr<Presenter> presenter_;
+  FrameBuilder builder_;
   std::string frames_out_;
   Counters& counters_;
   std::mutex mutex_;
-  proto::TileDecoder decoder_;
-  std::vector<uint32_t> own_pixels_;
-  uint32_t* pixels_ = nullptr;
-  Size size_;
-  std::vector<Rectangle> changed_;
-  bool in_frame_ = false;
+  Size largest_;
 };
 
 RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
-    : link_(std::move(link)), presenter_(options.presenter), size_(options.size) {
-  check(options.size);
-  const std::string& frames_out = link_->options().frames_out;
-  options.offscreen = options.offscreen && frames_out.empty();
-  if (!options.offscreen) picture_ = std::make_shared<Picture>(presenter_, frames_out, link_->counters());
-  id_ = link_->create_surface(options, picture_);
+    : link_(std::move(link)),
+      options_(std::move(options)),
+      presenter_(options_.presenter),
+      size_(options_.size) {
+  check(options_.size);
+  options_.offscreen = options_.offscreen && !link_->keeps_frames();
+  if (!options_.offscreen) {
+    picture_ = std::make_shared<Picture>(presenter_, link_->options().frames_out, link_->counters());
+    picture_->allow(options_.size);
+  }
+  id_ = link_->create_surface(options_, picture_);
+}
+
+void RemoteSurface::revive_on(const std::shared_ptr<Link>& link) {
+  if (link == link_ || !link_->has_failed() || link->options().server != link_->options().server) return;
+  options_.size = size_;
+  if (picture_) picture_->clear();
+  id_ = link->create_surface(options_, picture_);
+  link_ = link;
 }
 
 RemoteSurface::~RemoteSurface() { link_->destroy_surface(id_); }
@@ -87,6 +84,7 @@ void RemoteSurface::resize(Size size) {
   const std::lock_guard lock(mutex_);
   size_ = size;
   familiar_viewports_.clear();
+  if (picture_) picture_->allow(size);
   link_->resize_surface(id_, size);
 }
 

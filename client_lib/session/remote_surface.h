@@ -23,6 +23,8 @@ class RemoteSurface final : public Surface {
 
   uint32_t id() const { return id_; }
   const Link& link() const { return *link_; }
+  // If the surface's session is lost, makes it again in this one.
+  void revive_on(const std::shared_ptr<Link>& link);
   // Takes the size of the window, if there is one.
   void follow_presenter(bool certain);
   // A viewport of an unfamiliar size is the sign that the program has seen its window change.
@@ -34,6 +36,7 @@ class RemoteSurface final : public Surface {
   void check(Size size) const;
 
   std::shared_ptr<Link> link_;
+  SurfaceOptions options_;
   std::shared_ptr<Presenter> presenter_;
   std::shared_ptr<Picture> picture_;
   std::atomic<Size> size_;

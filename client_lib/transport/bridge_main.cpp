@@ -1,18 +1,21 @@
 // glrelay-bridge: see bridge.h.
-#include <string>
+#include <deque>
 #include <thread>
 
-#include "client_lib/transport/transport.h"
+#include "client_lib/transport/bridge.h"
 #include "proto/message_socket.h"
 
 int main() {
   using namespace glrelay;
   proto::MessageSocket program(dup2(STDIN_FILENO, 3));
   if (daemon(1, 0) != 0) return 1;
-  const std::optional<proto::Bytes> first = program.receive();
-  if (!first) return 1;
-  const std::string target(proto::as_text(*first));
-  const client::TransportOptions options{target.c_str()};
+  std::deque<std::string> texts;
+  client::TransportOptions options{};
+  for (const auto field : client::kOptionFields) {
+    const std::optional<proto::Bytes> text = program.receive();
+    if (!text) return 1;
+    options.*field = texts.emplace_back(proto::as_text(*text)).c_str();
+  }
   client::Transport* server = glrelay_open_transport(&options);
   server->start();
   std::thread([&] {
@@ -20,6 +23,7 @@ int main() {
       std::ranges::copy(*message, static_cast<std::byte*>(server->reserve(message->size())));
       server->send(false);
     }
+    server->leave();
     _exit(0);
   }).detach();
   const void* data = nullptr;

@@ -11,10 +11,12 @@ namespace {
 class BridgedTransport final : public Transport {
  public:
   BridgedTransport(int socket, const TransportOptions& options) : socket_(socket), messages_(socket) {
-    messages_.send(proto::as_bytes(options.target));
+    for (const auto field : kOptionFields) options_.emplace_back(options.*field);
   }
 
-  void start() override {}
+  void start() override {
+    for (const std::string& text : options_) messages_.send(proto::as_bytes(text));
+  }
 
   bool receive(const void** data, size_t* size) override {
     const std::optional<proto::Bytes> message = messages_.receive();
@@ -31,6 +33,7 @@ class BridgedTransport final : public Transport {
 
   void* reserve(size_t size) override { return messages_.reserve(size); }
   bool send(bool /*more*/) override { return messages_.send(); }
+  void leave() override {}  // The bridge does, however the program ends.
   void cancel() override { shutdown(socket_, SHUT_RDWR); }
 
   void destroy() override {
@@ -41,6 +44,7 @@ class BridgedTransport final : public Transport {
  private:
   int socket_;
   proto::MessageSocket messages_;
+  std::vector<std::string> options_;
   std::string ending_ = "0glrelay-bridge has ended";
 };
 

@@ -1,60 +1,78 @@
-// The gRPC side of Transport. Messages are opaque here, so the library has no generated code and registers
-// nothing with a protobuf that the program may be using.
-#include <grpcpp/channel.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/support/sync_stream.h>
+// The gRPC side of Transport: one session, over as many calls as it takes.
+#include <grpc/support/log.h>
+#include <sys/random.h>
 
-#include "client_lib/transport/transport.h"
-#include "proto/protocol.h"
+#include <condition_variable>
+#include <future>
+#include <mutex>
+
+#include "client_lib/transport/grpc_call.h"
 
 namespace glrelay::client {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+using std::chrono::milliseconds;
+
+// A sender waits while this much is unconfirmed. An honest server never lets it come to that.
+constexpr uint64_t kMaxKeptBytes = uint64_t{64} << 20;
+constexpr uint64_t kBytesPerReceipt = uint64_t{1} << 20;
+constexpr uint64_t kLongestGraceMs = 3'600'000;
+// Before each further try when a server is full or draining. Together they outlast a balancer's health check.
+constexpr std::array kBusyPauses = {milliseconds(20), milliseconds(100), milliseconds(300), milliseconds(700),
+                                    milliseconds(1400)};
+
+std::string random_name() {
+  std::array<uint8_t, 16> bytes{};
+  if (getentropy(bytes.data(), bytes.size()) != 0) std::abort();
+  std::string name;
+  for (const uint8_t byte : bytes) name += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
+  return name;
+}
+
 class GrpcTransport final : public Transport {
  public:
-  explicit GrpcTransport(const TransportOptions& options) {
+  explicit GrpcTransport(const TransportOptions& options) : settings_(options) {
     // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
     // such memory back to the kernel, and frames stop causing page faults.
     void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
     std::free(large);
-    grpc::ChannelArguments arguments;
-    arguments.SetMaxReceiveMessageSize(proto::kMaxMessageBytes);
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-    arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
-    arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-    // A window that is wide from the start: growing into it takes several round trips.
-    arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, proto::kMaxMessageBytes);
-    arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, proto::kMaxMessageBytes);
-    // Without these, a server that vanishes with no reset would leave the program waiting for ever.
-    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10000);
-    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20000);
-    arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-    channel_ = grpc::CreateCustomChannel(options.target, grpc::InsecureChannelCredentials(), arguments);
   }
 
   void start() override {
-    stream_.reset(grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
-        channel_.get(), {proto::kSessionMethod, grpc::internal::RpcMethod::BIDI_STREAMING}, &context_));
+    const std::lock_guard writing(write_mutex_);
+    open(false);
   }
 
   bool receive(const void** data, size_t* size) override {
-    grpc::ByteBuffer buffer;
-    if (!stream_->Read(&buffer) || !buffer.Dump(&slices_).ok()) return false;
-    received_.clear();
-    for (const grpc::Slice& slice : slices_) received_.insert(received_.end(), slice.begin(), slice.end());
-    slices_.clear();
-    *data = received_.data();
-    *size = received_.size();
-    return true;
+    for (;;) {
+      grpc::ByteBuffer buffer;
+      if (!call_->stream->Read(&buffer) || (buffer.Length() > 0 && !buffer.Dump(&slices_).ok())) {
+        if (reconnect()) continue;
+        return false;
+      }
+      received_.clear();
+      for (const grpc::Slice& slice : slices_) received_.insert(received_.end(), slice.begin(), slice.end());
+      slices_.clear();
+      const std::lock_guard lock(mutex_);
+      if (!grace_)
+        grace_ = milliseconds(std::min(call_->number(proto::kGraceHeader).value_or(0), kLongestGraceMs));
+      if (const std::optional<uint64_t> count = proto::read_receipt(received_)) {
+        kept_.confirm(*count);
+        changed_.notify_all();
+        continue;
+      }
+      arrivals_.add(received_.size());
+      *data = received_.data();
+      *size = received_.size();
+      return true;
+    }
   }
 
   Ending finish() override {
-    const grpc::Status status = stream_->Finish();
-    reason_ = status.error_message();
-    if (status.error_code() == grpc::StatusCode::UNIMPLEMENTED)
-      reason_ = "it speaks gRPC, but is no glrelay server";
-    return {status.error_code() != grpc::StatusCode::UNAVAILABLE, reason_.c_str()};
+    if (!ended_) end_call();
+    if (resending_.valid()) resending_.wait();
+    return {reached_server_, reason_.c_str()};
   }
 
   void* reserve(size_t size) override {
@@ -63,27 +81,178 @@ class GrpcTransport final : public Transport {
   }
 
   bool send(bool more) override {
-    grpc::WriteOptions options;
-    if (more) options.set_buffer_hint();
-    return stream_->Write(grpc::ByteBuffer(&outgoing_, 1), options);
+    {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock, [&] { return kept_.bytes() < kMaxKeptBytes || ended_ || cancelled_; });
+      if (ended_ || cancelled_) return false;
+      kept_.add(std::move(outgoing_));
+    }
+    write_unsent(more);
+    return true;
   }
 
-  void cancel() override { context_.TryCancel(); }
+  void leave() override {
+    // A server that has stopped reading must not keep the program from ending.
+    std::future<void> told = std::async(std::launch::async, [this] {
+      const std::lock_guard writing(write_mutex_);
+      if (writable_ && is_resumable()) call_->write({proto::kLeaving.data(), proto::kLeaving.size()}, false);
+    });
+    if (told.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) cancel();
+  }
+
+  void cancel() override {
+    const std::lock_guard lock(mutex_);
+    cancelled_ = true;
+    if (call_) call_->context.TryCancel();
+    changed_.notify_all();
+  }
+
   void destroy() override { delete this; }
 
  private:
-  std::shared_ptr<grpc::Channel> channel_;
-  grpc::ClientContext context_;
-  std::unique_ptr<grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>> stream_;
+  bool is_resumable() {
+    const std::lock_guard lock(mutex_);
+    return grace_ > milliseconds(0);
+  }
+
+  // The receiving thread never writes: a write can wait for the server, which can be waiting for that thread.
+  void write_unsent(bool more) {
+    const std::lock_guard writing(write_mutex_);
+    while (writable_) {
+      std::unique_lock lock(mutex_);
+      const std::optional<grpc::Slice> message = kept_.take_unsent();
+      if (!message) return;
+      if (grace_ == milliseconds(0)) kept_.shrink_to(0);
+      std::optional<proto::Receipt> receipt;
+      if (grace_ > milliseconds(0) && arrivals_.is_due()) receipt = arrivals_.report();
+      lock.unlock();
+      writable_ =
+          (!receipt || call_->write({receipt->data(), receipt->size()}, true)) && call_->write(*message, more);
+    }
+  }
+
+  // With the write lock held.
+  void open(bool resumes) {
+    auto call = std::make_unique<GrpcCall>(settings_);
+    if (!resumes) session_ = random_name();
+    call->context.AddMetadata(proto::kSessionHeader, session_);
+    call->context.AddMetadata(proto::kKeyHeader, key_);
+    {
+      const std::lock_guard lock(mutex_);
+      if (resumes) call->context.AddMetadata(proto::kReceivedHeader, std::to_string(arrivals_.count()));
+      if (cancelled_) call->context.TryCancel();
+      call_.swap(call);
+    }
+    call_->start();
+    writable_ = true;
+  }
+
+  grpc::Status close() {
+    writable_ = false;
+    return call_->stream->Finish();
+  }
+
+  // False if the transport has been cancelled.
+  bool pause(Clock::duration time) {
+    std::unique_lock lock(mutex_);
+    return !changed_.wait_for(lock, time, [&] { return cancelled_; });
+  }
+
+  void end(const grpc::Status& status, bool dropped) {
+    reason_ = status.error_code() == grpc::StatusCode::UNIMPLEMENTED
+                  ? "it speaks gRPC, but is no glrelay server that knows this request"
+                  : status.error_message();
+    reached_server_ = !dropped;
+    const std::lock_guard lock(mutex_);
+    ended_ = true;
+    changed_.notify_all();
+  }
+
+  void end_call() {
+    cancel();
+    const std::lock_guard writing(write_mutex_);
+    end(close(), false);
+  }
+
+  // Gives up on the call when the time comes, unless the server has answered by then.
+  bool resume_once(Clock::time_point deadline) {
+    std::promise<void> answered;
+    const std::future<void> timer = std::async(std::launch::async, [&, done = answered.get_future()] {
+      if (done.wait_until(deadline) == std::future_status::timeout) cancel();
+    });
+    open(true);
+    call_->stream->WaitForInitialMetadata();
+    answered.set_value();
+    const std::optional<uint64_t> count = call_->number(proto::kReceivedHeader);
+    const std::lock_guard lock(mutex_);
+    if (count && kept_.rewind(*count)) return true;
+    // A server that has answered has to be left; a call that has failed has its status already.
+    if (count) call_->context.TryCancel();
+    return false;
+  }
+
+  // After a read has failed. False if the session is over.
+  bool reconnect() {
+    std::unique_lock writing(write_mutex_);
+    grpc::Status status = close();
+    bool dropped = call_->was_dropped(status);
+    if (!grace_ && status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
+        refusals_ < kBusyPauses.size() && pause(kBusyPauses[refusals_++])) {
+      open(false);
+      const std::lock_guard lock(mutex_);
+      kept_.rewind(0);
+    } else {
+      const Clock::time_point deadline = Clock::now() + grace_.value_or(milliseconds(0));
+      for (milliseconds wait(0);; wait = std::min(2 * wait + milliseconds(10), milliseconds(1000))) {
+        if (!dropped || Clock::now() + wait >= deadline || !pause(wait)) return end(status, dropped), false;
+        if (resume_once(deadline)) break;
+        const grpc::Status latest = close();
+        dropped = call_->was_dropped(latest);
+        if (latest.error_code() != grpc::StatusCode::CANCELLED) status = latest;
+      }
+    }
+    // The last resend may be waiting for the lock, and would then write while this thread waits for it.
+    resending_ = std::async(std::launch::async, [this, last = std::move(resending_)]() mutable {
+      if (last.valid()) last.get();
+      write_unsent(false);
+    });
+    return true;
+  }
+
+  const CallSettings settings_;
+  const std::string key_ = random_name();
+  std::string session_;
+  grpc::Slice outgoing_;
+
+  // Held for a write, and while the call is being replaced. It is taken before `mutex_`.
+  std::mutex write_mutex_;
+  bool writable_ = false;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::unique_ptr<GrpcCall> call_;
+  proto::KeptMessages<grpc::Slice> kept_;
+  proto::Arrivals arrivals_{kBytesPerReceipt};
+  // Known once the server has sent anything. Zero if it does not resume sessions.
+  std::optional<milliseconds> grace_;
+  bool cancelled_ = false;
+  bool ended_ = false;
+
+  // The receiving thread's.
   std::vector<grpc::Slice> slices_;
   std::vector<uint8_t> received_;
-  grpc::Slice outgoing_;
+  size_t refusals_ = 0;
+  bool reached_server_ = false;
   std::string reason_;
+  std::future<void> resending_;
 };
 
 }  // namespace
 }  // namespace glrelay::client
 
 glrelay::client::Transport* glrelay_open_transport(const glrelay::client::TransportOptions* options) {
+  // A failed handshake is reported in one line of our own.
+  if (*options->authorities != '\0' && std::getenv("GRPC_VERBOSITY") == nullptr)
+    gpr_set_log_function([](gpr_log_func_args* /*entry*/) {});
   return new glrelay::client::GrpcTransport(*options);
 }

@@ -9,9 +9,10 @@
 namespace glrelay::client {
 namespace {
 
+// Of libglrelay, also when this is linked into the glrelay command.
 std::string own_folder() {
   Dl_info self{};
-  dladdr(reinterpret_cast<void*>(&own_folder), &self);
+  dladdr(reinterpret_cast<void*>(&proc_address), &self);
   return std::filesystem::absolute(self.dli_fname).parent_path();
 }
 

@@ -1,6 +1,8 @@
 // A stream of whole messages to a server. gRPC is behind it, in a library of its own that is loaded at the
 // first connection: it brings some sixty other libraries, which a program that never draws should not pay for.
 //
+// A dropped connection is made again behind this interface, and no message is lost or repeated.
+//
 // Only plain data crosses this interface, and nothing is freed by the side that did not allocate it.
 #pragma once
 
@@ -9,8 +11,16 @@
 
 namespace glrelay::client {
 
+// None is null. The certificates and the key are PEM text.
 struct TransportOptions {
   const char* target;
+  const char* method;
+  // Empty for no TLS, or "system" for the machine's own authorities.
+  const char* authorities = "";
+  const char* certificate = "";
+  const char* key = "";
+  const char* server_name = "";
+  const char* token = "";
 };
 
 struct Ending {
@@ -30,6 +40,8 @@ class Transport {
   // follows at once.
   virtual void* reserve(size_t size) = 0;
   virtual bool send(bool more) = 0;
+  // Tells the server not to wait for this client once the connection ends.
+  virtual void leave() = 0;
 
   // From any thread: makes the calls above return.
   virtual void cancel() = 0;

@@ -46,6 +46,8 @@ class Registry:
     core: set[str] = field(default_factory=set)
     extensions: dict[str, set[str]] = field(default_factory=dict)
     enums: dict[str, int] = field(default_factory=dict)
+    # The names of the values that a kind of parameter takes. Of several names for a value, the shortest is kept.
+    groups: dict[str, dict[int, str]] = field(default_factory=dict)
 
 
 def parse_prototype(text: str) -> Prototype:
@@ -95,5 +97,12 @@ def load_registry(path: Path) -> Registry:
         # Drivers offer OES extensions in ES contexts, which lack the parts written for desktop GL.
         registry.extensions[name] = _required(element, name.startswith("OES_"))
     for element in root.findall("enums/enum"):
-        registry.enums[element.attrib["name"]] = int(element.attrib["value"], 0)
+        name, value = element.attrib["name"], int(element.attrib["value"], 0)
+        registry.enums[name] = value
+        # The unnamed group has the values that are large enough to mean one thing everywhere.
+        is_token = 0x200 <= value <= 0xFFFF and "_BIT" not in name.removesuffix("_BITS").replace("_BITMAP", "")
+        for group in [*filter(None, element.get("group", "").split(",")), *([""] if is_token else [])]:
+            names = registry.groups.setdefault(group, {})
+            if 0 <= value <= 0xFFFFFFFF and len(name) < len(names.get(value, name + "_")):
+                names[value] = name
     return registry

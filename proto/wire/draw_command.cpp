@@ -106,6 +106,11 @@ uint64_t Draw::indirect_bytes() const {
          indirect_item_bytes();
 }
 
+Opcode form_of(Opcode opcode) {
+  const auto* khronos = std::ranges::find(kKhronosForms, opcode, &KhronosForm::opcode);
+  return khronos != kKhronosForms.end() ? khronos->form : opcode;
+}
+
 Opcode write_draw(Writer& out, const Draw& draw) {
   for_each_field(draw, [&](auto value) { out.put(value); });
   if (!draw.parts.empty()) out.bytes(std::as_bytes(draw.parts));
@@ -120,9 +125,8 @@ Opcode write_draw(Writer& out, const Draw& draw) {
 }
 
 Draw read_draw(Opcode opcode, Reader& in, DrawStorage& storage) {
-  const auto* khronos = std::find_if(kKhronosForms.begin(), kKhronosForms.end(),
-                                     [&](const KhronosForm& form) { return form.opcode == opcode; });
-  Draw draw{khronos != kKhronosForms.end() ? khronos->form : opcode};
+  const auto* khronos = std::ranges::find(kKhronosForms, opcode, &KhronosForm::opcode);
+  Draw draw{form_of(opcode)};
   if (traits_of(draw.form) == 0) throw ProtocolError("it names no draw command");
   for_each_field(draw, [&](auto& value) { value = in.get<std::remove_reference_t<decltype(value)>>(); });
   if (draw.has(kHasParts)) draw.parts = read_list(in, std::max(draw.draw_count, 0), storage.parts);

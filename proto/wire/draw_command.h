@@ -85,6 +85,8 @@ struct DrawStorage {
   std::vector<ArrayInfo> arrays;
 };
 
+// The draw that an opcode stands for: itself, unless it is one of Khronos's.
+Opcode form_of(Opcode opcode);
 // Writes the parameters and returns the opcode to send them with: Khronos's, where its layout is enough.
 Opcode write_draw(Writer& out, const Draw& draw);
 Draw read_draw(Opcode opcode, Reader& in, DrawStorage& storage);

@@ -21,6 +21,7 @@ struct ListRun {
   GLuint element_base;
   GLuint list_base;
   bool invalid_value = false;
+  uint32_t calls = 0;
 };
 
 struct ListEffects {

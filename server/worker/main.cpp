@@ -1,58 +1,81 @@
 // A worker: one process for one client, so that a driver's crash is that client's alone.
 #include <malloc.h>
-#include <unistd.h>
 
-#include <filesystem>
+#include <mutex>
 
 #include "proto/message_socket.h"
 #include "proto/relay.pb.h"
 #include "render_core/session.h"
-#include "server/worker/worker_socket.h"
+#include "server/worker/preview.h"
+#include "server/worker/sandbox.h"
+#include "server/worker/watchdog.h"
 
 namespace glrelay::server {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds kPreviewInterval{500};
+
+struct WorkerSettings {
+  std::string backend;
+  render::SessionLimits limits;
+  uint64_t batch_time;
+  bool sends_previews;
+};
+
 proto::MessageSocket front(kWorkerSocket);
+std::mutex front_mutex;
+Watchdog watchdog;
 
 void send_message(proto::Bytes head, proto::Bytes tail = {}) {
+  const std::lock_guard lock(front_mutex);
   std::ranges::copy(head, static_cast<std::byte*>(front.reserve(head.size())));
+  watchdog.waits_for_client = true;
   if (!front.send(tail)) _exit(0);  // The front has let this client go.
+  watchdog.waits_for_client = false;
 }
 
-// Mesa offers program binaries only when it has a shader cache, but no client may leave anything for the next.
-// So the cache is one file, which has no name any more once the driver has opened it.
-std::unique_ptr<render::Backend> start_backend(const std::string& name) {
-  std::string folder = std::filesystem::temp_directory_path() / "glrelay-cache-XXXXXX";
-  const bool made = mkdtemp(folder.data()) != nullptr;
-  setenv(made ? "MESA_SHADER_CACHE_DIR" : "MESA_SHADER_CACHE_DISABLE", made ? folder.c_str() : "true", 1);
-  setenv("MESA_DISK_CACHE_SINGLE_FILE", "true", 1);
-  const auto remove = [](const std::string* path) {
-    std::error_code ignored;
-    std::filesystem::remove_all(*path, ignored);
-  };
-  const std::unique_ptr<const std::string, decltype(remove)> removal(made ? &folder : nullptr, remove);
-  return render::open_backend(name);
+// Between swaps a picture is half drawn, so only a program that never swaps is looked at after any message.
+void send_preview(render::Session& session, const v1::ClientMessage& message) {
+  static Clock::time_point due;
+  static bool swaps = false;
+  swaps = swaps || message.has_swap_buffers();
+  if ((swaps && !message.has_swap_buffers()) || Clock::now() < due) return;
+  const proto::SharedPicture picture = session.picture();
+  if (!picture) return;
+  send_message(proto::as_bytes(make_preview(picture->view())));
+  due = Clock::now() + kPreviewInterval;
 }
 
-[[noreturn]] void serve(const std::string& backend_name) {
-  const std::unique_ptr<render::Backend> backend = start_backend(backend_name);
-  send_message({});
-  render::Session session(*backend, {}, send_message);
+[[noreturn]] void serve(const WorkerSettings& settings) {
+  std::unique_ptr<render::Backend> backend;
+  start_in_sandbox([&] { backend = render::open_backend(settings.backend); });
+  watchdog.start(settings.batch_time);
+  v1::ServerMessage ready;
+  ready.mutable_welcome()->set_backend(backend->traits().name);
+  send_message(proto::as_bytes(ready.SerializeAsString()));
+  // Never destroyed: a failure is reported without waiting for a driver that may be stuck.
+  auto& session = *new render::Session(*backend.release(), settings.limits, send_message);
   v1::ClientMessage message;
   while (const std::optional<proto::Bytes> bytes = front.receive()) {
     if (!message.ParseFromArray(bytes->data(), static_cast<int>(bytes->size())))
       throw std::runtime_error("the client sent something that is no ClientMessage");
+    ++watchdog.progress;
     session.handle(message);
+    if (settings.sends_previews) send_preview(session, message);
+    ++watchdog.progress;
   }
+  ++watchdog.progress;
   session.finish();
-  _exit(0);  // Taking the driver apart would only cost time.
+  _exit(0);
 }
 
 }  // namespace
 }  // namespace glrelay::server
 
 int main(int argc, char** argv) {
-  if (argc != 2) {
+  if (argc != 8) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
@@ -60,7 +83,9 @@ int main(int argc, char** argv) {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
   try {
-    glrelay::server::serve(argv[1]);
+    const auto number = [&](int at) { return static_cast<uint32_t>(std::stoul(argv[at])); };
+    glrelay::server::serve(
+        {argv[1], {number(2), number(3), number(4), std::stoull(argv[5])}, number(6), number(7) != 0});
   } catch (const std::exception& error) {
     glrelay::v1::ServerMessage message;
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;

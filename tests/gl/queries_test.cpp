@@ -8,9 +8,10 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
   direct.gl.ReadBuffer(GL_BACK);
   // The relay's own state, the time, and four that crash llvmpipe.
   const std::vector<GLenum> differing = {
-      GL_DOUBLEBUFFER,           GL_NUM_EXTENSIONS,      GL_ARRAY_ELEMENT_BASE_MESAX, GL_ELEMENT_ARRAY_ATI,
-      GL_ELEMENT_ARRAY_TYPE_ATI, GL_TIMESTAMP,           GL_DEVICE_UUID_EXT,          GL_DRIVER_UUID_EXT,
-      GL_DEVICE_LUID_EXT,        GL_DEVICE_NODE_MASK_EXT};
+      GL_DOUBLEBUFFER,         GL_NUM_EXTENSIONS,          GL_ARRAY_ELEMENT_BASE_MESAX,
+      GL_ELEMENT_ARRAY_ATI,    GL_ELEMENT_ARRAY_TYPE_ATI,  GL_TIMESTAMP,
+      GL_DEVICE_UUID_EXT,      GL_DRIVER_UUID_EXT,         GL_DEVICE_LUID_EXT,
+      GL_DEVICE_NODE_MASK_EXT, GL_CONTEXT_RELEASE_BEHAVIOR};
   int valid = 0;
   for (GLenum pname = 0; pname < 0x10000; ++pname) {
     if (std::ranges::count(differing, pname) != 0) continue;
@@ -27,6 +28,7 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
     CHECK(actual == expected);
   }
   CHECK(valid > 500);
+  CHECK(integer(GL_CONTEXT_RELEASE_BEHAVIOR) == GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH);
 }
 
 TEST_CASE_METHOD(Relay, "a value that looks like the server's fill pattern still arrives") {

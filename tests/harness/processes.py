@@ -3,6 +3,7 @@
 import os
 import re
 import select
+import signal
 import subprocess
 import tempfile
 import time
@@ -41,6 +42,8 @@ def is_running(pid):
 
 
 class Background:
+    STOP = signal.SIGTERM
+
     def __init__(self, command, **options):
         self.process = subprocess.Popen([str(part) for part in command], text=True, **options)
         self.pid = self.process.pid
@@ -49,7 +52,7 @@ class Background:
         return self
 
     def __exit__(self, *_):
-        self.process.terminate()
+        self.process.send_signal(self.STOP)
         try:
             self.process.wait(10)
         except subprocess.TimeoutExpired:
@@ -68,6 +71,8 @@ class Endpoint:
 
 
 class Server(Background, Endpoint):
+    STOP = signal.SIGINT  # SIGTERM would wait for clients that are away.
+
     def __init__(self, *flags, listen="127.0.0.1:0", env=None):
         self._log = tempfile.NamedTemporaryFile("a", prefix="glrelay-log-")
         super().__init__([GLRELAY, "serve", "--listen", listen, *flags], stdout=subprocess.PIPE, stderr=self._log,

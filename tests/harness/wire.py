@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 
-from wire_client import messages
+from wire_client import Session, command, messages, scene
 
 from .processes import Endpoint
 
@@ -45,3 +45,27 @@ def intercepting(server, on_sent=lambda message: None, on_received=lambda messag
 
         with serving(lambda incoming: watched(call(watched(incoming, on_sent), timeout=60), on_received)) as endpoint:
             yield endpoint
+
+
+class Bystander:
+    """A client that has drawn a picture, and has to get exactly that again whatever others do to the server."""
+
+    def __init__(self, server):
+        self._session = Session(server.address, seconds=3600)
+        self._session.open_window(96, 96)
+        self._expected = self._draw()
+        assert len(set(self._expected)) > 50
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._session.close()
+
+    def _draw(self):
+        # An empty frame in between, so that every pixel has to travel again.
+        self._session.draw(command(130, "4f", 1, 1, 1, 1) + command(127, "I", 0x4000))
+        return self._session.draw(command(176, "") + command(32780, "I", 0) + scene()).tobytes()
+
+    def check(self):
+        assert self._draw() == self._expected

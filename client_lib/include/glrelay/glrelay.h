@@ -21,6 +21,12 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The session has ended by a failure, and what belonged to it is gone.
+class SessionLost : public Error {
+ public:
+  using Error::Error;
+};
+
 enum class Codec {
   kAuto,  // Exact while the link keeps up, JPEG when it does not, and exact again once the picture rests.
   kLossless,
@@ -45,6 +51,21 @@ struct Options {
 
   // From the GLRELAY_* variables. Throws Error for a bad value.
   static Options from_environment();
+};
+
+// What a client needs for a server that checks who it is. All but `tls_name` name files.
+struct Credentials {
+  // The certificates that vouch for the server, or "system" for the machine's own. Empty for no TLS.
+  std::string tls_ca = {};
+  // The name in the server's certificate, if that is not the host in its address.
+  std::string tls_name = {};
+  std::string tls_cert = {};
+  std::string tls_key = {};
+  // Its first token is used.
+  std::string token_file = {};
+
+  // From the GLRELAY_* variables.
+  static Credentials from_environment();
 };
 
 // Red, green and blue always have 8 bits each.
@@ -177,11 +198,15 @@ class Connection {
 };
 
 // Both throw Error within five seconds if the server cannot be reached. check_server() takes no worker.
+// Without credentials, they use those of the environment.
 std::shared_ptr<Connection> connect(const Options& options);
+std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials);
 void check_server(const Options& options);
+void check_server(const Options& options, const Credentials& credentials);
 
 // The connection that the vendor libraries share, made on first use from the environment. If it fails, then
-// or later, the process prints the reason and exits with status 69.
+// or later, the process prints the reason and exits with status 69, unless all its contexts are
+// `lose_on_reset`. Those see a reset, and the next context or surface starts a new session.
 Connection& process_connection();
 
 // A GL function by its full name; null for a name that no registry has.

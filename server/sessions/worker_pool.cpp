@@ -1,4 +1,4 @@
-#include "server/worker_pool.h"
+#include "server/sessions/worker_pool.h"
 
 #include <sys/wait.h>
 
@@ -65,9 +65,12 @@ void WorkerPool::start_one() {
   }
   running_[worker->pid()] = worker;
   worker->read([this, worker](const std::optional<grpc::Slice>& first) {
-    if (first && first->size() == 0) return started(worker, "");
     v1::ServerMessage message;
     if (first) message.ParseFromArray(first->begin(), static_cast<int>(first->size()));
+    if (message.has_welcome()) {
+      backend_ = proto::printable(message.welcome().backend(), 16);
+      return started(worker, "");
+    }
     worker->kill();
     worker->when_exited([this, reason = message.failure().reason()](int status) {
       started(nullptr,

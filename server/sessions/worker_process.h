@@ -22,6 +22,14 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   pid_t pid() const { return pid_; }
   bool has_exited() const { return status_.has_value(); }
 
+  struct Footprint {
+    // What is the worker's own: not the libraries that all share, and not address space that it has not
+    // written.
+    uint64_t bytes = 0;
+    uint64_t threads = 0;
+  };
+  Footprint footprint() const;
+
   // `done` gets nothing at the end of the stream.
   void read(std::function<void(std::optional<grpc::Slice>)> done);
   void write(const grpc::ByteBuffer& message, std::function<void(bool)> done);

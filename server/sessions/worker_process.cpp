@@ -1,9 +1,10 @@
-#include "server/worker_process.h"
+#include "server/sessions/worker_process.h"
 
 #include <spdlog/spdlog.h>
 
 #include <asio/read.hpp>
 #include <asio/write.hpp>
+#include <fstream>
 
 #include "proto/printable.h"
 #include "proto/protocol.h"
@@ -24,6 +25,8 @@ std::vector<std::string> worker_environment() {
       if (variable.starts_with(prefix)) kept.emplace_back(variable);
     }
   }
+  // Where Mesa does not hand out zeros by itself.
+  kept.emplace_back("radeonsi_zerovram=true");
   return kept;
 }
 
@@ -45,8 +48,12 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
   auto worker = std::make_shared<WorkerProcess>(io);
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
+  const Limits& limits = settings.limits;
   worker->pid_ = spawn(
-      {.arguments = {private_folder() / "glrelay-worker", settings.backend},
+      {.arguments = {private_folder() / "glrelay-worker", settings.backend, std::to_string(limits.contexts),
+                     std::to_string(limits.surfaces), std::to_string(limits.surface_size),
+                     std::to_string(limits.memory), std::to_string(limits.batch_time),
+                     settings.http ? "1" : "0"},
        .environment = worker_environment(),
        .descriptors = {log.native_handle(), log.native_handle(), log.native_handle(), socket.native_handle()},
        .own_process_group = true});
@@ -64,6 +71,19 @@ void WorkerProcess::forward_log() {
                            spdlog::warn("worker {} says: {}", self->pid_, proto::printable(text, size));
                          self->forward_log();
                        });
+}
+
+WorkerProcess::Footprint WorkerProcess::footprint() const {
+  Footprint footprint;
+  if (status_) return footprint;
+  std::ifstream status("/proc/" + std::to_string(pid_) + "/status");
+  for (std::string line; std::getline(status, line);) {
+    const auto number = [&] { return std::strtoull(line.c_str() + line.find(':') + 1, nullptr, 10); };
+    for (const char* kind : {"RssAnon:", "RssShmem:", "VmPTE:", "VmSwap:"})
+      footprint.bytes += line.starts_with(kind) ? 1024 * number() : 0;
+    if (line.starts_with("Threads:")) footprint.threads = number();
+  }
+  return footprint;
 }
 
 void WorkerProcess::read(std::function<void(std::optional<grpc::Slice>)> done) {

@@ -7,7 +7,7 @@
 #include <deque>
 #include <map>
 
-#include "server/worker_process.h"
+#include "server/sessions/worker_process.h"
 
 namespace glrelay::server {
 
@@ -21,6 +21,8 @@ class WorkerPool {
   void take(Taker taker);
   // Starts the first worker. `done` gets an empty string, or why no worker can start.
   void warm_up(std::function<void(const std::string& failure)> done);
+  // The one that workers have started.
+  const std::string& backend() const { return backend_; }
   // Kills and reaps them all.
   void stop();
 
@@ -37,6 +39,7 @@ class WorkerPool {
   std::map<pid_t, std::shared_ptr<WorkerProcess>> running_;
   std::deque<std::shared_ptr<WorkerProcess>> ready_;
   std::deque<Taker> waiting_;
+  std::string backend_;
   size_t starting_ = 0;
   bool stopped_ = false;
 };

@@ -1,0 +1,86 @@
+#include "cli/status.h"
+
+#include <future>
+#include <nlohmann/json.hpp>
+
+#include "client_lib/transport/endpoint.h"
+#include "proto/printable.h"
+#include "proto/protocol.h"
+#include "proto/relay.pb.h"
+#include "server/units.h"
+
+namespace glrelay::cli {
+namespace {
+
+using proto::printable;
+using server::size_text;
+using server::time_text;
+
+v1::StatusReport ask(const ServerChoice& server) {
+  const client::Endpoint endpoint(server.address, server.credentials);
+  const client::TransportPointer transport = endpoint.open(proto::kStatusMethod);
+  std::future<v1::StatusReport> answer = std::async(std::launch::async, [&] {
+    transport->start();
+    transport->reserve(0);
+    transport->send(false);
+    const void* data = nullptr;
+    size_t size = 0;
+    v1::StatusReport report;
+    const bool answered = transport->receive(&data, &size);
+    const bool understood = answered && report.ParseFromArray(data, static_cast<int>(size));
+    const client::Ending ending = transport->finish();
+    if (!answered && !ending.reached_server) throw Error(endpoint.describe(ending, false));
+    if (!understood)
+      throw Error("the server at " + endpoint.name() +
+                  " gives no status: " + (answered ? "its answer is damaged" : printable(ending.reason)));
+    return report;
+  });
+  if (answer.wait_for(std::chrono::seconds(4)) == std::future_status::ready) return answer.get();
+  transport->cancel();
+  throw Error(endpoint.no_answer());
+}
+
+void print_json(const v1::StatusReport& report) {
+  auto clients = nlohmann::ordered_json::array();
+  for (const v1::ClientStatus& client : report.clients()) {
+    clients.push_back({{"id", client.id()},
+                       {"program", client.program()},
+                       {"peer", client.peer()},
+                       {"connected", client.connected()},
+                       {"seconds", client.seconds()},
+                       {"frames", client.frames()},
+                       {"frames_per_second", client.frames_per_second()},
+                       {"bytes_received", client.bytes_received()},
+                       {"bytes_sent", client.bytes_sent()},
+                       {"memory_bytes", client.memory_bytes()}});
+  }
+  const nlohmann::ordered_json all = {{"version", report.version()},
+                                      {"backend", report.backend()},
+                                      {"uptime_seconds", report.uptime_seconds()},
+                                      {"max_clients", report.max_clients()},
+                                      {"draining", report.draining()},
+                                      {"clients", clients}};
+  std::puts(all.dump(2, ' ', true).c_str());
+}
+
+void print_table(const v1::StatusReport& report) {
+  std::printf("glrelay %s, %s back end, up %s, %d of %u clients%s\n", printable(report.version()).c_str(),
+              printable(report.backend()).c_str(), time_text(report.uptime_seconds()).c_str(),
+              report.clients_size(), report.max_clients(), report.draining() ? ", draining" : "");
+  if (report.clients().empty()) return;
+  std::printf("\n%6s  %-20s %8s %9s %9s %9s %7s  %s\n", "CLIENT", "PROGRAM", "FRAMES/S", "RECEIVED", "SENT",
+              "MEMORY", "TIME", "FROM");
+  for (const v1::ClientStatus& client : report.clients()) {
+    std::printf("%6lu  %-20s %8.1f %9s %9s %9s %7s  %s\n", client.id(), printable(client.program()).c_str(),
+                client.frames_per_second(), size_text(client.bytes_received()).c_str(),
+                size_text(client.bytes_sent()).c_str(), size_text(client.memory_bytes()).c_str(),
+                time_text(client.seconds()).c_str(),
+                client.connected() ? printable(client.peer()).c_str() : "(reconnecting)");
+  }
+}
+
+}  // namespace
+
+void print_status(const ServerChoice& server, bool json) { (json ? print_json : print_table)(ask(server)); }
+
+}  // namespace glrelay::cli

@@ -1,0 +1,67 @@
+#include "client_lib/transport/endpoint.h"
+
+#include "proto/access/secret_files.h"
+#include "proto/address.h"
+#include "proto/printable.h"
+
+namespace glrelay::client {
+namespace {
+
+// gRPC nests the causes of an error, and the innermost is the one that a user can act on.
+std::string innermost_cause(std::string text) {
+  if (text.starts_with("DNS resolution failed")) return "no such host";
+  if (text.find("Peer name") != std::string::npos) return "its certificate is for another name";
+  if (text.find("andshake") != std::string::npos) return "the TLS handshake failed";
+  if (const size_t colon = text.rfind(": "); colon != std::string::npos) text.erase(0, colon + 2);
+  if (!text.empty()) text[0] = static_cast<char>(std::tolower(text[0]));
+  return text;
+}
+
+}  // namespace
+
+Endpoint::Endpoint(const std::string& server, const Credentials& credentials) try
+    : name_(proto::printable(server)), server_name_(credentials.tls_name) {
+  const proto::Address address = proto::Address::parse(server);
+  target_ = address.path.empty() ? "dns:///" + address.text() : address.text();
+  if (credentials.tls_cert.empty() != credentials.tls_key.empty())
+    throw Error("--tls-cert and --tls-key go together");
+  if (credentials.tls_ca.empty() && !(credentials.tls_cert + credentials.tls_name).empty())
+    throw Error("TLS needs --tls-ca: a file of certificates, or \"system\"");
+  if (!credentials.tls_ca.empty())
+    authorities_ = credentials.tls_ca == "system" ? "system" : proto::read_certificates(credentials.tls_ca);
+  if (!credentials.tls_cert.empty()) {
+    certificate_ = proto::read_certificates(credentials.tls_cert);
+    key_ = proto::read_private_key(credentials.tls_key);
+  }
+  if (credentials.token_file.empty()) return;
+  if (authorities_.empty() && !address.is_local())
+    throw Error("a token is not sent to another host in plain text; add --tls-ca");
+  token_ = proto::read_tokens(credentials.token_file).front();
+} catch (const std::exception& error) {
+  throw Error(error.what());
+}
+
+TransportPointer Endpoint::open(const char* method) const {
+  return open_transport({target_.c_str(), method, authorities_.c_str(), certificate_.c_str(), key_.c_str(),
+                         server_name_.c_str(), token_.c_str()});
+}
+
+std::string Endpoint::describe(Ending ending, bool was_welcomed) const {
+  const std::string reason = proto::printable(ending.reason);
+  if (ending.reached_server) {
+    return "the server at " + name_ + (was_welcomed ? " ended the session" : " refused the session") +
+           (reason.empty() ? "" : ": " + reason);
+  }
+  const std::string cause = innermost_cause(reason);
+  if (was_welcomed) return "lost the connection to " + name_ + " (" + cause + ")";
+  const auto mentions = [&](const char* word) { return cause.find(word) != std::string::npos; };
+  const bool hung_up = mentions("closed") || mentions("reset") || mentions("broken pipe") || mentions("TLS");
+  return "cannot reach " + name_ + " (" + cause + "); " +
+         (mentions("another name") ? "name the one that it has with --tls-name"
+          : !hung_up               ? "is \"glrelay serve\" running there?"
+          : authorities_.empty()
+              ? "if it uses TLS, add --tls-ca"
+              : "does it use TLS, does --tls-ca vouch for it, and does it need another --tls-cert?");
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,215 @@
+#include "server/sessions/client_session.h"
+
+#include <spdlog/spdlog.h>
+#include <sys/wait.h>
+
+#include "proto/printable.h"
+#include "server/process.h"
+#include "server/units.h"
+#include "server/worker/worker_socket.h"
+
+namespace glrelay::server {
+namespace {
+
+using grpc::StatusCode;
+
+constexpr uint64_t kBytesPerReceipt = 256 << 10;
+// llvmpipe has a few for each core, in each context at most.
+constexpr uint64_t kMaxThreads = 2048;
+
+// A worker sets one field of the message, and a message starts with that field's number.
+bool is_failure(const grpc::Slice& message) {
+  return *message.begin() >> 3 == v1::ServerMessage::kFailureFieldNumber;
+}
+
+std::string failure_reason(const grpc::Slice& bytes) {
+  v1::ServerMessage message;
+  message.ParseFromArray(bytes.begin(), static_cast<int>(bytes.size()));
+  return proto::printable(message.failure().reason());
+}
+
+}  // namespace
+
+ClientSession::ClientSession(asio::io_context& io, const Limits& limits, ClientIdentity who,
+                             std::shared_ptr<WorkerProcess> worker, Totals& totals,
+                             std::function<void()> on_end)
+    : limits_(limits),
+      who_(std::move(who)),
+      worker_(std::move(worker)),
+      on_end_(std::move(on_end)),
+      usage_(totals),
+      grace_(io),
+      arrivals_(kBytesPerReceipt) {}
+
+void ClientSession::start(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& hello) {
+  to_worker(hello);
+  attach(stream);
+}
+
+void ClientSession::resume(const std::shared_ptr<Stream>& stream, uint64_t received) {
+  // The old connection may be dead without our knowing.
+  if (stream_) stream_->cancel();
+  if (!kept_.rewind(received)) {
+    stream_ = stream;
+    return end({StatusCode::DATA_LOSS, "what the client lacks is more than the " + size_text(limits_.queue) +
+                                           " that is kept for it (--max-queue)"});
+  }
+  spdlog::info("client {} has resumed from {}", who_.id, proto::printable(stream->peer()));
+  ++usage_.totals.resumed;
+  grace_.cancel();
+  stream->add_header(proto::kReceivedHeader, std::to_string(arrivals_.count()));
+  owes_receipt_ = true;  // The headers leave with it.
+  attach(stream);
+}
+
+void ClientSession::attach(const std::shared_ptr<Stream>& stream) {
+  stream_ = stream;
+  peer_ = proto::printable(stream->peer());
+  writing_client_ = false;
+  if (can_resume()) stream->add_header(proto::kGraceHeader, std::to_string(1000 * limits_.resume_time));
+  write_client();
+  if (!writing_worker_) read_client();
+  stream->when_closed([self = shared_from_this(), closed = stream.get()] {
+    if (self->stream_.get() == closed) self->detach();
+  });
+}
+
+void ClientSession::detach() {
+  if (!on_end_) return;
+  // A client that has had no Welcome does not know that it could come back.
+  if (!can_resume() || !usage_.has_sent()) return end(grpc::Status::OK);
+  std::exchange(stream_, nullptr)->cancel();
+  spdlog::info("client {} has lost its connection", who_.id);
+  grace_.expires_after(std::chrono::seconds(limits_.resume_time));
+  grace_.async_wait([self = shared_from_this()](asio::error_code cancelled) {
+    if (!cancelled && !self->stream_)
+      self->end({StatusCode::DEADLINE_EXCEEDED,
+                 "it has not come back in " + time_text(self->limits_.resume_time) + " (--resume-time)"});
+  });
+}
+
+void ClientSession::read_client() {
+  if (!stream_) return;
+  stream_->read([self = shared_from_this(), stream = stream_](const grpc::ByteBuffer* message) {
+    if (message != nullptr && self->is_transport_message(*message)) {
+      // The goodbye can be overtaken by the news that the connection has closed.
+      if (self->leaving_ && !self->stream_) return self->end(grpc::Status::OK);
+      if (self->stream_ == stream) self->read_client();
+    } else if (self->stream_ != stream) {
+      return;  // It has not been counted, so the client will send it again.
+    } else if (message != nullptr) {
+      self->to_worker(*message);
+    } else {
+      self->can_resume() ? self->detach() : self->worker_->end_input();
+    }
+  });
+}
+
+bool ClientSession::is_transport_message(const grpc::ByteBuffer& message) {
+  v1::ClientMessage parsed;
+  if (who_.session.empty() || message.Length() > sizeof(proto::Receipt) || !parse(message, parsed))
+    return false;
+  if (parsed.has_received()) kept_.confirm(parsed.received());
+  leaving_ = leaving_ || parsed.leaving();
+  return parsed.has_received() || parsed.has_leaving();
+}
+
+void ClientSession::to_worker(const grpc::ByteBuffer& message) {
+  arrivals_.add(message.Length());
+  usage_.note_received(message.Length());
+  writing_worker_ = true;
+  worker_->write(message, [self = shared_from_this()](bool written) {
+    if (!written) return;  // Reading from the worker will tell why.
+    self->writing_worker_ = false;
+    self->read_client();
+  });
+  owes_receipt_ = owes_receipt_ || (!who_.session.empty() && arrivals_.is_due());
+  if (owes_receipt_) write_client();
+}
+
+void ClientSession::write_client() {
+  if (!stream_ || writing_client_) return;
+  std::optional<grpc::Slice> message;
+  if (std::exchange(owes_receipt_, false)) {
+    const proto::Receipt receipt = arrivals_.report();
+    message.emplace(receipt.data(), receipt.size());
+  } else {
+    message = kept_.take_unsent();
+    kept_.shrink_to(can_resume() ? limits_.queue : 0);
+  }
+  if (message) {
+    writing_client_ = true;
+    stream_->write(grpc::ByteBuffer(&*message, 1), [self = shared_from_this(), stream = stream_](bool written) {
+      if (self->stream_ != stream || !written) return;
+      self->writing_client_ = false;
+      self->write_client();
+    });
+  } else if (!std::exchange(reading_worker_, true)) {
+    worker_->read(
+        [self = shared_from_this()](const std::optional<grpc::Slice>& next) { self->from_worker(next); });
+  }
+}
+
+void ClientSession::from_worker(const std::optional<grpc::Slice>& message) {
+  if (!on_end_) return;
+  if (!message || message->size() == 0 || *message->begin() == proto::kReceivedTag) {
+    worker_->kill();
+    return worker_->when_exited(
+        [self = shared_from_this()](int status) { self->end(self->why_worker_ended(status)); });
+  }
+  if (is_failure(*message)) return end({StatusCode::INVALID_ARGUMENT, failure_reason(*message)});
+  if (*message->begin() == kPreviewMark) {
+    usage_.note_preview({message->begin(), message->size()});
+  } else {
+    usage_.note_sent({message->begin(), message->size()});
+    kept_.add(*message);
+  }
+  reading_worker_ = false;
+  write_client();
+}
+
+grpc::Status ClientSession::why_worker_ended(int status) const {
+  if (!broken_limit_.empty()) return {StatusCode::RESOURCE_EXHAUSTED, broken_limit_};
+  if (WIFEXITED(status) && WEXITSTATUS(status) == kExitWatchdog)
+    return {StatusCode::DEADLINE_EXCEEDED,
+            "a batch of commands took more than " + time_text(limits_.batch_time) + " (--batch-time)"};
+  return status == 0 ? grpc::Status::OK
+                     : grpc::Status(StatusCode::ABORTED, "the client's worker " + describe_status(status));
+}
+
+void ClientSession::check_worker() {
+  const WorkerProcess::Footprint footprint = worker_->footprint();
+  usage_.note_memory(footprint.bytes);
+  if (footprint.bytes > limits_.memory)
+    broken_limit_ =
+        "the client's worker took more than " + size_text(limits_.memory) + " of memory (--max-memory)";
+  if (footprint.threads > kMaxThreads)
+    broken_limit_ = "the client's worker started more than " + std::to_string(kMaxThreads) + " threads";
+  if (!broken_limit_.empty()) worker_->kill();
+}
+
+ClientView ClientSession::view() const {
+  ClientView view = usage_.view();
+  view.status.set_id(who_.id);
+  view.status.set_program(who_.program);
+  view.status.set_peer(peer_);
+  view.status.set_connected(stream_ != nullptr);
+  return view;
+}
+
+void ClientSession::end(const grpc::Status& status) {
+  if (!on_end_) return;
+  if (status.ok()) {
+    spdlog::info("client {} has left", who_.id);
+  } else {
+    spdlog::info("client {} is dropped: {}", who_.id, status.error_message());
+    ++usage_.totals.dropped;
+  }
+  const auto self = shared_from_this();
+  worker_->kill();
+  grace_.cancel();
+  if (stream_) std::exchange(stream_, nullptr)->finish(status);
+  std::exchange(on_end_, nullptr)();
+}
+
+}  // namespace glrelay::server

@@ -1,0 +1,140 @@
+#include "server/watching/http_front.h"
+
+#include <httplib.h>
+
+#include "server/watching/pages.h"
+
+namespace glrelay::server {
+namespace {
+
+constexpr const char* kText = "text/plain; charset=utf-8";
+
+std::unique_ptr<httplib::Server> make_server(const AccessFiles& files, const Access& access) {
+  if (access.certificate.empty()) return std::make_unique<httplib::Server>();
+  return std::make_unique<httplib::SSLServer>([&](SSL_CTX& tls) {
+    SSL_CTX_set_min_proto_version(&tls, TLS1_2_VERSION);
+    // A certificate is asked for but not required, since a balancer's health check has none.
+    if (!files.client_ca.empty()) SSL_CTX_set_verify(&tls, SSL_VERIFY_PEER, nullptr);
+    SSL_CTX_set_session_cache_mode(&tls, SSL_SESS_CACHE_OFF);
+    SSL_CTX_set_num_tickets(&tls, 0);
+    return SSL_CTX_use_certificate_chain_file(&tls, files.tls_cert.c_str()) == 1 &&
+           SSL_CTX_use_PrivateKey_file(&tls, files.tls_key.c_str(), SSL_FILETYPE_PEM) == 1 &&
+           (files.client_ca.empty() || SSL_CTX_load_verify_file(&tls, files.client_ca.c_str()) == 1);
+  });
+}
+
+// A web page can point a name of its own at 127.0.0.1, and then read what is served there.
+bool names_loopback(const std::string& host) {
+  try {
+    return proto::Address::parse(host.ends_with(']') || host.find(':') == std::string::npos ? host + ":80"
+                                                                                            : host)
+        .is_local();
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
+void say(httplib::Response& response, int status, const std::string& line) {
+  response.status = status;
+  response.set_content(line + "\n", kText);
+}
+
+}  // namespace
+
+class HttpFront::Server {
+ public:
+  Server(proto::Address where, const Settings& settings, const Access& access,
+         std::function<std::optional<ServerView>()> look)
+      : address(std::move(where)),
+        access(access),
+        look_(std::move(look)),
+        http_(make_server(settings.access, access)) {
+    http_->set_default_headers(
+        {{"Cache-Control", "no-store"},
+         {"X-Content-Type-Options", "nosniff"},
+         {"Content-Security-Policy",
+          "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"}});
+    // A connection holds a thread for as long as it is open.
+    http_->set_keep_alive_max_count(1).set_keep_alive_timeout(2).set_read_timeout(2).set_write_timeout(5);
+    http_->set_socket_options([](int socket) {
+      const int yes = 1;
+      setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+    });
+    // Every request is answered here, so no body is ever read.
+    http_->set_pre_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
+      respond(request, response);
+      return httplib::Server::HandlerResponse::Handled;
+    });
+    const std::string host =
+        address.host.starts_with('[') ? address.host.substr(1, address.host.size() - 2) : address.host;
+    const int port = address.port == 0                         ? http_->bind_to_any_port(host)
+                     : http_->bind_to_port(host, address.port) ? address.port
+                                                               : -1;
+    if (port < 0)
+      throw std::runtime_error("cannot serve HTTP on " + address.text() +
+                               "; is it in use, or not this machine's?");
+    address.port = port;
+    thread_ = std::thread([this] { http_->listen_after_bind(); });
+    // Until then, stop() would do nothing.
+    while (!http_->is_running()) std::this_thread::yield();
+  }
+
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  ~Server() {
+    http_->stop();
+    thread_.join();
+  }
+
+  proto::Address address;
+  const Access& access;
+
+ private:
+  bool is_allowed(const httplib::Request& request, httplib::Response& response) const {
+    if (!access.client_authorities.empty() && SSL_get0_peer_certificate(request.ssl) == nullptr) {
+      say(response, 403, "This needs a client certificate.");
+    } else if (!access.may_watch(token_of(request.get_header_value("Authorization")))) {
+      response.set_header("WWW-Authenticate", R"(Basic realm="glrelay: the token is the password")");
+      say(response, 401, "This needs a token: as a bearer token, or as the password of any user.");
+    } else if (!access.checks_watchers() && access.certificate.empty() && address.is_local() &&
+               !names_loopback(request.get_header_value("Host"))) {
+      say(response, 403, "Without a token, this is served only under a loopback address.");
+    } else {
+      return true;
+    }
+    return false;
+  }
+
+  void respond(const httplib::Request& request, httplib::Response& response) const {
+    const bool is_probe = request.path == "/healthz";
+    if (request.method != "GET" && request.method != "HEAD") return say(response, 405, "Only GET is served.");
+    if (!is_probe && request.path != "/" && request.path != "/metrics")
+      return say(response, 404, "There are /, /metrics and /healthz.");
+    if (!is_probe && !is_allowed(request, response)) return;
+    const std::optional<ServerView> view = look_();
+    if (!view) return say(response, 500, "stuck");
+    response.status = 200;
+    if (request.path == "/") return response.set_content(status_page(*view), "text/html; charset=utf-8");
+    if (!is_probe) return response.set_content(metrics_page(*view), "text/plain; version=0.0.4");
+    if (view->report.draining()) return say(response, 503, "draining");
+    view->clients.size() >= view->report.max_clients() ? say(response, 503, "full")
+                                                       : say(response, 200, "serving");
+  }
+
+  std::function<std::optional<ServerView>()> look_;
+  std::unique_ptr<httplib::Server> http_;
+  std::thread thread_;
+};
+
+HttpFront::HttpFront(const proto::Address& address, const Settings& settings, const Access& access,
+                     std::function<std::optional<ServerView>()> look)
+    : server_(std::make_unique<Server>(address, settings, access, std::move(look))) {}
+
+HttpFront::~HttpFront() = default;
+
+std::string HttpFront::url() const {
+  return (server_->access.certificate.empty() ? "http://" : "https://") + server_->address.text() + "/";
+}
+
+}  // namespace glrelay::server

@@ -1,0 +1,28 @@
+// The HTTP server of --http, on threads of its own. It uses TLS when the gRPC front does.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "server/access.h"
+#include "server/sessions/usage.h"
+
+namespace glrelay::server {
+
+class HttpFront {
+ public:
+  // `look` is called on any thread, and gives nothing if the server does not answer in time.
+  // Throws std::runtime_error if it cannot listen.
+  HttpFront(const proto::Address& address, const Settings& settings, const Access& access,
+            std::function<std::optional<ServerView>()> look);
+  ~HttpFront();
+
+  // With the real port.
+  std::string url() const;
+
+ private:
+  class Server;
+  std::unique_ptr<Server> server_;
+};
+
+}  // namespace glrelay::server

@@ -1,0 +1,1 @@
+"""Drives the fuzz targets. See docs/fuzzing.md."""

@@ -1,0 +1,65 @@
+"""Makes a finding small, says whose fault it is, and tries one inside Mesa on a real server."""
+
+import re
+import subprocess
+import tempfile
+
+from harness.processes import BUILD, GLRELAY, Server
+from harness.wire import Bystander
+
+from .targets import FUZZER, environment, fuzzer
+
+TOOL = BUILD / "bin" / "glrelay-fuzz"
+
+
+def report_of(target, path):
+    done = subprocess.run(fuzzer(target, "-timeout=5", path), env=environment(target), capture_output=True)
+    return done.stderr.decode(errors="replace") if done.returncode != 0 else ""
+
+
+def place_in_driver(report):
+    """Where in the driver it happened; None if it happened in glrelay's code or ran over glrelay's memory."""
+    if "runtime error:" in report or "use-after-poison" in report:
+        return None
+    if over_limit := re.search(r"libFuzzer: (timeout|out-of-memory)|allocation-size-too-big", report):
+        return over_limit[0]
+    for frame in re.findall(r"^ +#\d+ (.*)", report, re.MULTILINE):
+        if library := re.search(r"((?:\w+_dri|lib(?:OSMesa|LLVM|EGL|glapi))[\w.-]*\+0x\w+)", frame):
+            return library[1]
+        if "glrelay::" in frame:
+            return None
+    return "a stack that cannot be read" if report else "nowhere, when it runs alone"
+
+
+def minimize(target, path, seconds=20):
+    """Returns the smallest input found that still fails."""
+    small = path.with_name(path.name + "-min")
+    flags = ["-minimize_crash=1", f"-max_total_time={seconds}", f"-exact_artifact_path={small}", path]
+    # libFuzzer's own limit starts again with every step, and each step is a child process.
+    subprocess.run(["timeout", "-s", "KILL", str(seconds), *fuzzer(target, *flags)], env=environment(target), capture_output=True)
+    return small if small.exists() else path
+
+
+def explain(target, path):
+    small = minimize(target, path)
+    print(report_of(target, small)[-6000:] or "It does not fail when it runs alone.")
+    subprocess.run([TOOL, "print", target, small])
+    print(f"\nTo run it again: {FUZZER} replay {target} {small}")
+    print(f"Once it is fixed, copy it to tests/fuzz/regressions/{target}/.", flush=True)
+
+
+def send_to_server(server, path):
+    """Returns what `glrelay render` says of the input."""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([TOOL, "record", "mesa", path, f"{folder}/input.glr"], check=True)
+        command = [GLRELAY, "render", f"{folder}/input.glr", "--out", folder, "--server", server.address]
+        return subprocess.run(command, capture_output=True, text=True, timeout=60).stderr.strip()
+
+
+def show_contained(paths):
+    """Sends each to a real server, on which another client must go on getting exact frames."""
+    with Server("--batch-time", "3", "--max-memory", "1GiB") as server, Bystander(server) as bystander:
+        for path in paths:
+            outcome = send_to_server(server, path)
+            bystander.check()
+            yield outcome.split("ended the session: ")[1] if "ended the session" in outcome else "the worker survives"

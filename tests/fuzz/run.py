@@ -1,0 +1,69 @@
+"""Fuzzes one target, or each in turn. The exit status is 1 if there is a finding."""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from . import coverage, findings, sabotage
+from .targets import TARGETS, WORK, environment, fuzzer, inputs, make_seeds
+
+
+def sort_out_mesa(found):
+    """Returns those that are glrelay's."""
+    places = {}
+    for path in sorted(found, key=lambda path: path.stat().st_size):
+        place = findings.place_in_driver(findings.report_of("mesa", path))
+        places.setdefault(place, []).append(path)
+    ours = places.pop(None, [])
+    for (place, paths), outcome in zip(places.items(), findings.show_contained(each[0] for each in places.values())):
+        print(f"  {len(paths)} in Mesa at {place}, such as {paths[0].name}; on a server, {outcome}", flush=True)
+    return ours
+
+
+def fuzz(target, seconds):
+    (WORK / "findings").mkdir(exist_ok=True)
+    folder = Path(tempfile.mkdtemp(prefix=f"{target}-", dir=WORK / "findings"))
+    flags = [f"-max_total_time={seconds}", f"-artifact_prefix={folder}/", "-print_final_stats=1"]
+    if target == "mesa":
+        # The driver does crash, and the search goes on in a new process.
+        flags += ["-fork=1", "-ignore_crashes=1", "-timeout=5"]
+    print(f"Fuzzing {target} for {seconds} s; the log is {folder}/log", flush=True)
+    with open(folder / "log", "w") as log:
+        done = subprocess.run(fuzzer(target, *flags, *inputs(target)), env=environment(target), stderr=log)
+    runs = re.findall(r"^#(\d+)", (folder / "log").read_text(errors="replace"), re.MULTILINE)
+    found = [path for path in folder.iterdir() if path.name.startswith(("crash-", "leak-", "timeout-", "oom-"))]
+    if not runs and not found or (done.returncode != 0 and not found):
+        sys.exit(f"the fuzzer did not run to its end; see {folder}/log")
+    ours = sort_out_mesa(found) if target == "mesa" else found
+    for path in ours[:3]:
+        findings.explain(target, path)
+    print(f"{target}: {runs[-1] if runs else 0} inputs, {len(ours)} findings", flush=True)
+    return not ours
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="./dev fuzz", description=__doc__)
+    parser.add_argument(
+        "target",
+        nargs="?",
+        default="all",
+        choices=["all", *TARGETS, "coverage", "sabotage"],
+        help="coverage measures the corpora; sabotage tests the fuzzer itself",
+    )
+    parser.add_argument("seconds", nargs="?", type=int, help="for each target; 60 by default")
+    options = parser.parse_args(["all", *sys.argv[1:]] if sys.argv[1:2] and sys.argv[1].isdigit() else None)
+    if options.seconds is not None and options.seconds < 1:
+        parser.error("the time has to be at least a second")
+    make_seeds()
+    if options.target == "coverage":
+        return coverage.measure()
+    if options.target == "sabotage":
+        return sabotage.run(options.seconds or 600)
+    return all([fuzz(target, options.seconds or 60) for target in TARGETS if options.target in ("all", target)])
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main() else 1)

@@ -1,0 +1,67 @@
+"""The targets, where their files are, and how the fuzzer is started."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness.pictures import program
+from harness.processes import BUILD, GLRELAY, ROOT, Xvfb, direct_environment
+
+FUZZ_BUILD = Path(os.environ.get("GLRELAY_FUZZ_BUILD", ROOT / "build-fuzz"))
+FUZZER = FUZZ_BUILD / "bin" / "glrelay-fuzz"
+WORK = ROOT / "build-fuzz" / "work"
+REGRESSIONS = ROOT / "tests" / "fuzz" / "regressions"
+# Each target's folder of seeds, and its longest input.
+TARGETS = {
+    "decoder": ("batches", 4096),
+    "mesa": ("batches", 2500),
+    "envelope": ("messages", 4096),
+    "client": ("client", 512),
+    "recording": ("recording", 4096),
+}
+# An input frees little, and a small quarantine saves page faults.
+QUICK_ASAN = "quarantine_size_mb=8:malloc_context_size=6:allocator_release_to_os_interval_ms=-1"
+SCENES = ["lit_lists", "pixel_store", "framebuffer_and_mapping", "front_buffer", "font", "pbuffer_and_pixmap"]
+
+
+def environment(target, **variables):
+    return {
+        **direct_environment(),
+        # Mesa leaks by design, and copes with a failed allocation.
+        "ASAN_OPTIONS": QUICK_ASAN + (":detect_leaks=0:allocator_may_return_null=1" if target == "mesa" else ""),
+        "UBSAN_OPTIONS": "print_stacktrace=1",
+        "LLVM_PROFILE_FILE": os.devnull,
+        "LP_NUM_THREADS": "0",
+        "MESA_SHADER_CACHE_DISABLE": "true",
+        **variables,
+    }
+
+
+def fuzzer(target, *arguments, program=FUZZER):
+    limits = [f"-max_len={TARGETS[target][1]}", "-timeout=20", "-rss_limit_mb=3000", "-detect_leaks=0", "-entropic=0"]
+    return [str(part) for part in [program, f"--target={target}", *limits, *arguments]]
+
+
+def make_seeds():
+    """Records the GL tests and some scenes, and cuts the recordings up."""
+    if (WORK / "seeds").exists():
+        return
+    print("Recording the tests for seeds", flush=True)
+    with tempfile.TemporaryDirectory() as folder, Xvfb() as x:
+        env = direct_environment(x.display)
+        quiet = {"check": True, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        subprocess.run(program("gl-tests"), env={**env, "GLRELAY_RECORD": f"{folder}/gl.glr"}, **quiet)
+        for scene in SCENES:
+            record = [GLRELAY, "run", "--record", f"{folder}/{scene}.glr", "--"]
+            subprocess.run([*record, *program("scenes", scene, 32, 32)], env=env, **quiet)
+        subprocess.run([BUILD / "bin" / "glrelay-fuzz", "seeds", f"{folder}/seeds", *Path(folder).glob("*.glr")], check=True)
+        shutil.copytree(f"{folder}/seeds", WORK / "seeds")
+
+
+def inputs(target):
+    """The corpus, which grows from run to run, and then what it started from."""
+    (WORK / "corpus" / target).mkdir(parents=True, exist_ok=True)
+    folders = [WORK / "corpus" / target, WORK / "seeds" / TARGETS[target][0]]
+    return folders + [REGRESSIONS / target] * (REGRESSIONS / target).exists()

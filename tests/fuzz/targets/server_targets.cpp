@@ -1,0 +1,89 @@
+// The decoder and the envelopes: a session in this process, as a worker would run it.
+#include "proto/protocol.h"
+#include "proto/wire/writer.h"
+#include "render_core/session.h"
+#include "tests/fuzz/checking/state.h"
+#include "tests/fuzz/targets/inputs.h"
+
+namespace glrelay::fuzz {
+
+Messages split_messages(const std::string& input) {
+  Messages messages;
+  try {
+    for (proto::Reader in(proto::as_bytes(input));;) {
+      const proto::Bytes bytes = in.bytes(in.get<uint32_t>());
+      v1::ClientMessage message;
+      if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return messages;
+      messages.push_back(std::move(message));
+    }
+  } catch (const proto::ProtocolError&) {
+    return messages;
+  }
+}
+
+std::string join_messages(const Messages& messages) {
+  proto::Writer out;
+  for (const v1::ClientMessage& message : messages) {
+    out.put(static_cast<uint32_t>(message.ByteSizeLong()));
+    out.bytes(proto::as_bytes(message.SerializeAsString()));
+  }
+  return std::string(proto::as_text(out.view()));
+}
+
+std::string batch_header(const v1::CreateContext& context) {
+  return {static_cast<char>(context.api()), static_cast<char>(context.debug()), 0, 0};
+}
+
+Messages session_of_batch(const std::string& input, uint32_t format) {
+  const std::string header = input.substr(0, kBatchHeader) + std::string(kBatchHeader, '\0');
+  Messages messages(6);
+  messages[0].mutable_hello()->set_version(proto::kVersion);
+  v1::CreateContext& context = *messages[1].mutable_create_context();
+  context.set_context(1);
+  context.set_format(format);
+  context.set_api(static_cast<v1::Api>(static_cast<uint8_t>(header[0]) % 3));
+  context.set_major(context.api() == v1::API_COMPATIBILITY ? 1 : 3);
+  context.set_minor(2);
+  context.set_debug((header[1] & 1) != 0);
+  v1::CreateSurface& surface = *messages[2].mutable_create_surface();
+  surface.set_surface(1);
+  surface.set_format(format);
+  surface.set_width(32);
+  surface.set_height(32);
+  surface.set_double_buffered(true);
+  messages[3].mutable_bind()->set_context(1);
+  messages[3].mutable_bind()->set_draw(1);
+  messages[3].mutable_bind()->set_read(1);
+  messages[4].mutable_batch()->set_context(1);
+  messages[4].mutable_batch()->set_commands(input.substr(std::min(input.size(), kBatchHeader)));
+  messages[5].mutable_swap_buffers()->set_surface(1);
+  return messages;
+}
+
+render::Backend& checking_backend() {
+  static const std::unique_ptr<render::Backend> backend = open_checking_backend();
+  return *backend;
+}
+
+void run_session(render::Backend& backend, const Messages& messages) {
+  // Whatever comes in, what goes out has to be a message that a client can take.
+  const auto check = [](proto::Bytes head, proto::Bytes tail) {
+    v1::ServerMessage message;
+    if (head.size() + tail.size() > proto::kMaxMessageBytes ||
+        !message.ParseFromString(std::string(proto::as_text(head)) += proto::as_text(tail)))
+      std::abort();
+  };
+  render::Session session(backend, {.contexts = 3, .surfaces = 3, .surface_size = 70, .memory = 1 << 20},
+                          check);
+  try {
+    for (const v1::ClientMessage& message : messages) session.handle(message);
+    session.picture();
+    session.finish();
+  } catch (const proto::ProtocolError&) {
+    // These three end a session with a reason, as they should.
+  } catch (const render::BackendError&) {
+  } catch (const std::bad_alloc&) {
+  }
+}
+
+}  // namespace glrelay::fuzz
