@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(glrelay VERSION 0.1.0 LANGUAGES CXX)
+project(glrelay VERSION 0.2.0 LANGUAGES CXX)
 
 option(GLRELAY_WERROR "Treat compiler warnings as errors" OFF)
 option(GLRELAY_TESTS "Build the tests, benchmarks and examples" ON)
@@ -50,3 +50,4 @@ if(GLRELAY_TESTS)
   add_subdirectory(examples)
   add_subdirectory(tests)
 endif()
+include(cmake/install.cmake)

@@ -34,8 +34,10 @@ target_link_libraries(glrelay_client PUBLIC glrelay_channel PkgConfig::png)
 
 add_library(glrelay SHARED)
 target_include_directories(glrelay PUBLIC
-  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>")
+  "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>"
+  $<INSTALL_INTERFACE:include>)
 target_compile_features(glrelay PUBLIC cxx_std_20)
+add_library(glrelay::glrelay ALIAS glrelay)
 target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transports)
 set_target_properties(glrelay PROPERTIES SOVERSION 0)
 guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")

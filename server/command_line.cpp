@@ -89,7 +89,7 @@ Settings read_command_line(int argc, char** argv) {
       ->check(kIsAddress);
   app.add_option("--backend", settings.backend, "auto takes EGL, with a GPU if there is one, and else OSMesa")
       ->check(CLI::IsMember({"auto", "osmesa", "egl"}));
-  app.add_option("--http", http, "host:port for the status page, /metrics and /healthz")
+  app.add_option("--http", http, "host:port for the status page, the metrics and probes")
       ->type_name("ADDR")
       ->check(kIsAddress);
   app.add_option("--log-format", log_format, "Of what goes to standard error")

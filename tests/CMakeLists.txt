@@ -22,10 +22,13 @@ add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
 system_library(glx gl x11)
-foreach(name scenes guest habits)
+foreach(name scenes guest habits frames)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
 endforeach()
+
+add_executable(intruder e2e/programs/intruder.cpp)
+target_link_libraries(intruder PRIVATE glrelay_sandbox Threads::Threads)
 
 find_package(benchmark REQUIRED)
 add_executable(index-bench bench/index_bench.cpp)

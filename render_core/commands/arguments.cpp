@@ -47,6 +47,12 @@ std::byte* Arguments::allocate(uint64_t size, bool zeroed) {
   }
 }
 
+std::byte* Arguments::stand_in(uint64_t size, uint64_t reach) {
+  // A few bytes from the client must not stand for more than it could have sent.
+  if (size > context_.scratch.limit()) refusal_ = GL_OUT_OF_MEMORY;
+  return allocate(reach, true);
+}
+
 bool Arguments::read_tag(GLenum binding, uint32_t& tag, void*& pointer) {
   tag = reader_.get<uint32_t>();
   const bool is_offset = tag == proto::kOffsetTag;
@@ -59,7 +65,7 @@ bool Arguments::read_tag(GLenum binding, uint32_t& tag, void*& pointer) {
 
 const void* Arguments::tagged_input(uint32_t tag, const PixelLayout& layout, uint64_t reach, bool nullable) {
   if (tag == proto::kNullTag && nullable) return nullptr;
-  if (tag == proto::kNullTag || tag == proto::kWithheldTag) return allocate(reach, true);
+  if (tag == proto::kNullTag || tag == proto::kWithheldTag) return stand_in(layout.packed_bytes(), reach);
   expect_size(tag, layout.packed_bytes());
   const proto::Bytes bytes = reader_.bytes(tag);
   if (layout.is_flat() && reach == bytes.size() && bytes.size() > 64) return bytes.data();
@@ -114,7 +120,7 @@ const GLchar* Arguments::text(int64_t length) {
   const auto tag = reader_.get<uint32_t>();
   if (tag == proto::kNullTag) return nullptr;
   if (tag == proto::kWithheldTag)
-    return reinterpret_cast<GLchar*>(allocate(std::max<int64_t>(length, 0), true));
+    return reinterpret_cast<GLchar*>(stand_in(std::max<int64_t>(length, 0), std::max<int64_t>(length, 0)));
   if (length >= 0) expect_size(tag, length);
   const proto::Bytes bytes = reader_.bytes(tag);
   std::byte* copy = allocate(bytes.size() + 1, false);

@@ -128,6 +128,8 @@ class Arguments {
   void* image_output(proto::ImageSize size, GLenum format, GLenum type);
   void* compressed_output(TextureLevel level);
   std::byte* allocate(uint64_t size, bool zeroed);
+  // Zeros, for an input that did not come.
+  std::byte* stand_in(uint64_t size, uint64_t reach);
 
   Context& context_;
   proto::Reader& reader_;

@@ -7,6 +7,8 @@ namespace glrelay::render {
 namespace {
 
 constexpr int kMaxListNesting = 64;
+// Two lists that call each other twice would make 2 to the 64th calls.
+constexpr uint32_t kMaxNestedCalls = 1 << 20;
 
 template <class T>
 T read_as(const std::byte* bytes) {
@@ -76,6 +78,8 @@ void ListEffects::run(const ListStep& step, ListRun& state, int depth) const {
   } else if (depth < kMaxListNesting) {
     const GLuint offset = step.kind == ListStep::kCallWithBase ? state.list_base : 0;
     for (const GLuint name : step.values) {
+      if (depth > 0 && ++state.calls > kMaxNestedCalls)
+        throw proto::ProtocolError("its lists make more than a million calls");
       const auto list = steps.find(name + offset);
       if (list == steps.end()) continue;
       for (const ListStep& inner : list->second) run(inner, state, depth + 1);

@@ -107,16 +107,17 @@ class HttpFront::Server {
   }
 
   void respond(const httplib::Request& request, httplib::Response& response) const {
-    const bool is_probe = request.path == "/healthz";
+    const bool is_probe = request.path == "/healthz" || request.path == "/livez";
     if (request.method != "GET" && request.method != "HEAD") return say(response, 405, "Only GET is served.");
     if (!is_probe && request.path != "/" && request.path != "/metrics")
-      return say(response, 404, "There are /, /metrics and /healthz.");
+      return say(response, 404, "There are /, /metrics, /healthz and /livez.");
     if (!is_probe && !is_allowed(request, response)) return;
     const std::optional<ServerView> view = look_();
     if (!view) return say(response, 500, "stuck");
     response.status = 200;
     if (request.path == "/") return response.set_content(status_page(*view), "text/html; charset=utf-8");
     if (!is_probe) return response.set_content(metrics_page(*view), "text/plain; version=0.0.4");
+    if (request.path == "/livez") return say(response, 200, "alive");
     if (view->report.draining()) return say(response, 503, "draining");
     view->clients.size() >= view->report.max_clients() ? say(response, 503, "full")
                                                        : say(response, 200, "serving");

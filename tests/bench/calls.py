@@ -2,11 +2,10 @@
 
 import subprocess
 import time
-from pathlib import Path
 from statistics import median
 
 from harness.pictures import output_of, program
-from harness.processes import Background, Server, children, direct_environment, relayed_environment, wait_until
+from harness.processes import Background, Server, children, direct_environment, megabytes, relayed_environment, wait_until
 
 from .report import table
 
@@ -18,9 +17,8 @@ GROWTH = [
 ]
 
 
-def memory(pid, field="VmHWM"):
-    """In MB."""
-    return int(Path(f"/proc/{pid}/status").read_text().split(field + ":")[1].split()[0]) / 1024
+def memory(pid):
+    return megabytes(pid, "VmHWM")
 
 
 def seconds_per_frame(server, display, habit, amount):

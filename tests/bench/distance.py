@@ -46,9 +46,8 @@ def neverball_start(server, display):
 
 
 def run(server, display, options):
-    host, port = server.address.split(":")
     for round_trip, rate in LINKS[: options.links]:
-        with Link((host, int(port)), round_trip, rate) as link:
+        with Link(server.host_and_port, round_trip, rate) as link:
             far, rows = Endpoint(link.address), []
             for scene in [scene for scene in ["glxgears", *SCENES] if options.scene in scene]:
                 rates, delays, qualities = zip(

@@ -4,10 +4,11 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import calls, distance, indices, loopback
+from . import calls, distance, indices, loopback, shards
+
 from .report import chart
 
-PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "distance": distance}
+PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "distance": distance, "shards": shards}
 
 
 def main():

@@ -6,6 +6,8 @@ import pytest
 
 from harness.processes import BUILD, direct_environment
 
+pytestmark = pytest.mark.threads
+
 
 def run_catch(name, **variables):
     done = subprocess.run([BUILD / "bin" / name], env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},

@@ -5,10 +5,11 @@ import os
 import signal
 import socket
 import subprocess
-import time
+
 
 import pytest
 
+from harness.command_line import assert_fails_with, drawing
 from harness.pictures import program
 from harness.processes import (
     BUILD,
@@ -16,38 +17,13 @@ from harness.processes import (
     Background,
     Server,
     children,
-    direct_environment,
+    descendants,
+    glrelay,
     is_running,
     read_line,
     relayed_environment,
     wait_until,
 )
-
-
-def glrelay(*arguments, **options):
-    return subprocess.run([GLRELAY, *map(str, arguments)], capture_output=True, text=True, timeout=30, **options)
-
-
-def assert_fails_with(words, *arguments, **options):
-    started = time.monotonic()
-    done = glrelay(*arguments, **options)
-    assert done.returncode > 0 and time.monotonic() - started < 5
-    assert done.stderr.startswith("glrelay: ") and done.stderr.count("\n") == 1 and words in done.stderr, done.stderr
-
-
-def drawing(launcher, display):
-    running = Background(
-        [*launcher, *program("guest", "draws_until_killed")],
-        env=relayed_environment(display) if len(launcher) > 3 else direct_environment(display),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-    )
-    assert read_line(running.process.stdout) == "drawing"
-    return running
-
-
-def descendants(pid):
-    return [each for child in children(pid) for each in [child, *descendants(child)]]
 
 
 def test_help_and_version():
@@ -69,6 +45,16 @@ def test_help_and_version():
         ("cannot write frames", ["run", "--frames-out", "/dev/null/frames", "--", "true"]),
         ("cannot reach unix:/nonexistent", ["run", "--server", "unix:/nonexistent", "--", "true"]),
         ("--backend", ["serve", "--backend", "vulkan"]),
+        ("with its unit", ["serve", "--max-memory", "4"]),
+        ("--max-clients", ["serve", "--max-clients", "0"]),
+        ("--resume-time", ["serve", "--resume-time", "-1"]),
+        ("cannot write /nonexistent/a.glr", ["run", "--record", "/nonexistent/a.glr", "--", "true"]),
+        ("cannot read /nonexistent", ["dump", "/nonexistent"]),
+        ("I from 0 to N-1", ["render", "a.glr", "--out", "a", "--shard", "2/2"]),
+        ("I from 0 to N-1", ["render", "a.glr", "--out", "a", "--shard", "1"]),
+        ("A no larger than B", ["render", "a.glr", "--out", "a", "--frames", "5-3"]),
+        ("A no larger than B", ["render", "a.glr", "--out", "a", "--frames", "1,2"]),
+        ("cannot reach unix:/nonexistent", ["status", "--server", "unix:/nonexistent"]),
         ("65535", ["serve", "--listen", "127.0.0.1:99999"]),
         ("cannot listen", ["serve", "--listen", "unix:/nonexistent/socket"]),
     ],
@@ -146,7 +132,7 @@ def test_a_killed_client_leaves_no_private_server_or_worker(display, victim):
 
 
 def test_a_killed_client_leaves_no_worker_on_a_shared_server(display):
-    with Server() as server, drawing(server.run_command(), display) as run:
+    with Server("--resume-time", "1") as server, drawing(server.run_command(), display) as run:
         worker = server.worker_of(1)
         run.process.kill()
         assert wait_until(lambda: not is_running(worker))
@@ -162,8 +148,8 @@ def test_a_crashed_worker_ends_its_client_only_and_says_why(display):
         assert second.process.poll() is None and is_running(server.worker_of(2))
 
 
-def test_sigterm_stops_the_server_and_its_workers_and_tells_the_clients(display):
-    with Server() as server, drawing(server.run_command(), display) as run:
+def test_when_the_time_to_drain_is_over_the_server_stops_its_workers_and_tells_the_clients(display):
+    with Server("--drain-time", "1") as server, drawing(server.run_command(), display) as run:
         workers = children(server.pid)
         server.process.terminate()
         assert (server.process.wait(5), run.process.wait(5)) == (0, 69)

@@ -13,7 +13,7 @@ from PIL import Image
 
 from harness.pictures import output_of, program, relayed_pictures
 from harness.processes import ROOT, relayed_environment
-from harness.wire import intercepting, serving
+from harness.wire import OPCODES, call, intercepting, serving
 from wire_client import FLOAT, VERTEX_ARRAY, Session, array_info, block, command, messages, scene
 
 EXTENSIONS = [
@@ -22,14 +22,6 @@ EXTENSIONS = [
     "ATI_element_array",
     "MESAX_array_element_base",
 ]
-OPCODES = {
-    name: int(opcode)
-    for opcode, name in re.findall(r"^(\d+) (\w+)", (ROOT / "proto/registry/opcodes.txt").read_text(), re.MULTILINE)
-}
-
-
-def call(name, layout="", *values, data=b""):
-    return command(OPCODES[name], layout, *values, data=data)
 
 
 def documented_bytes(extension):

@@ -26,8 +26,7 @@ def stats_of(server, command, display, tmp_path, *flags):
 
 @pytest.fixture
 def far(egl_server):
-    host, port = egl_server.address.split(":")
-    with Link((host, int(port)), round_trip=0.03, rate=10e6) as link:
+    with Link(egl_server.host_and_port, round_trip=0.03, rate=10e6) as link:
         yield Endpoint(link.address)
 
 

@@ -8,6 +8,7 @@ from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, relayed_pictures
 from harness.processes import Xvfb
 
+pytestmark = pytest.mark.threads
 SCENES = [
     "lit_lists",
     "pixel_store",
@@ -66,3 +67,9 @@ def test_saved_frames_are_numbered_across_the_whole_program(server, display, tmp
     files = sorted((tmp_path / "a b").iterdir())
     assert [file.name for file in files] == [f"frame-{number:06}.png" for number in range(6)]
     assert_same([numpy.array(Image.open(file)) for file in files], shown)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_frame_that_does_not_clear_everything_shows_what_the_last_left(server, display, seed):
+    command = program("frames", seed, 150, "print")
+    assert_same(relayed_pictures(server, command, display), direct_pictures(command, display))

@@ -79,9 +79,11 @@ size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t 
   if (takes_batches()) {
     input.resize(std::max(input.size(), kBatchHeader));
     if (dice.one_in(100)) input[dice.below(2)] = static_cast<char>(dice.below(3));
-    input.replace(
-        kBatchHeader, input.npos,
-        mutate_commands(input.substr(kBatchHeader), other.substr(std::min(other.size(), kBatchHeader)), dice));
+    // A context of Mesa's takes long to make, so each input tries more at once.
+    for (int changes = target == "mesa" ? 4 : 1; changes > 0; --changes)
+      input.replace(kBatchHeader, input.npos,
+                    mutate_commands(input.substr(kBatchHeader),
+                                    other.substr(std::min(other.size(), kBatchHeader)), dice));
   } else if (target == "envelope") {
     input = mutate_messages(input, other, dice);
   } else if (!other.empty()) {

@@ -1,5 +1,6 @@
 """A loopback proxy that stands in for a network: it forwards, delays and limits the rate, and can be cut."""
 
+import math
 import queue
 import socket
 import threading
@@ -18,6 +19,8 @@ class Link:
         self.port = self._listener.getsockname()[1]
         self.address = f"127.0.0.1:{self.port}"
         self._sockets = []
+        self._gaps, self._until_cut, self._lock = iter(()), math.inf, threading.Lock()
+        self.cuts = 0
         threading.Thread(target=self._accept, daemon=True).start()
 
     def __enter__(self):
@@ -32,6 +35,23 @@ class Link:
         sockets, self._sockets = self._sockets, []
         for end in sockets:
             self._shut(end)
+
+    def cut_after(self, gaps):
+        """Cuts again and again, each time after the next number of bytes, counting both directions."""
+        with self._lock:
+            self._gaps = iter(gaps)
+            self._until_cut = next(self._gaps)
+
+    def _send(self, sink, data):
+        with self._lock:
+            allowed = min(len(data), self._until_cut)
+            self._until_cut = self._until_cut - allowed if allowed == len(data) else next(self._gaps, math.inf)
+            self.cuts += allowed < len(data)
+        try:
+            sink.sendall(data[:allowed])
+        finally:
+            if allowed < len(data):
+                self.cut()
 
     @staticmethod
     def _shut(end):
@@ -78,7 +98,7 @@ class Link:
             due, data = packets.get()
             time.sleep(max(0.0, due - time.monotonic()))
             try:
-                sink.sendall(data)
+                self._send(sink, data)
             except OSError:
                 data = b""
             if not data:

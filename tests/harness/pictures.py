@@ -1,14 +1,18 @@
 """Runs a program directly or relayed, makes sure of who rendered, and returns the pictures that it printed."""
 
+import hashlib
 import re
 import subprocess
 import sys
 
 import numpy
+from PIL import Image
 
-from .processes import BUILD, ROOT, direct_environment, relayed_environment
+from .processes import BUILD, ROOT, direct_environment, glrelay, relayed_environment
 
 PROGRAMS = ROOT / "tests" / "e2e" / "programs"
+# `frames 1 24`, recorded in format version 1. It is never replaced.
+FIXTURE = ROOT / "tests" / "e2e" / "recordings" / "version-1.glr"
 
 
 def program(name, *arguments):
@@ -46,3 +50,24 @@ def relayed_pictures(server, command, display=None, flags=()):
 def assert_same(actual, expected):
     assert [picture.shape for picture in actual] == [picture.shape for picture in expected] != []
     assert [int((a != b).any(axis=2).sum()) for a, b in zip(actual, expected)] == [0] * len(expected), "pixels differ"
+
+
+def saved_frames(folder):
+    """Each file's name, with a digest of its size and pixels."""
+    pictures = ((path.name, Image.open(path)) for path in sorted(folder.iterdir()))
+    return {name: hashlib.sha1(str(picture.size).encode() + picture.tobytes()).hexdigest() for name, picture in pictures}
+
+
+def record(server, command, display, folder, **variables):
+    """Returns the recording, and the frames that the program showed."""
+    launcher = server.run_command("--record", folder / "a.glr", "--frames-out", folder / "live")
+    env = {**relayed_environment(display), **variables}
+    subprocess.run([*launcher, *command], env=env, check=True, capture_output=True, timeout=300)
+    return folder / "a.glr", saved_frames(folder / "live")
+
+
+def rendered(recording, folder, *flags, shards=1):
+    for shard in range(shards):
+        done = glrelay("render", recording, "--out", folder, "--shard", f"{shard}/{shards}", *flags, timeout=600)
+        assert done.returncode == 0, done.stderr
+    return saved_frames(folder)

@@ -1,9 +1,11 @@
 """A glrelay server and an X server, each on loopback and each ended when its `with` block is."""
 
+import json
 import os
 import re
 import select
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -12,6 +14,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GLRELAY_BUILD", ROOT / "build")).resolve()
 GLRELAY = str(BUILD / "bin" / "glrelay")
+# A sanitizer's run-time, which a program has to load before it can load a sanitized library.
+PRELOAD = os.environ.get("GLRELAY_PRELOAD", "")
 
 
 def read_line(stream, seconds=30):
@@ -34,11 +38,35 @@ def children(pid):
             for child in (task / "children").read_text().split()]
 
 
+def descendants(pid):
+    return [each for child in children(pid) for each in [child, *descendants(child)]]
+
+
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rsplit(") ", 1)[1][0] != "Z"
     except OSError:
         return False
+
+
+def status_of(pid):
+    """The fields of /proc/PID/status, each as a list of words."""
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return {name: value.split() for name, value in (line.split(":", 1) for line in lines)}
+
+
+def megabytes(pid, field="VmRSS"):
+    return int(status_of(pid)[field][0]) / 1024
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def glrelay(*arguments, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120, **options}
+    return subprocess.run([GLRELAY, *map(str, arguments)], **options)
 
 
 class Background:
@@ -47,6 +75,10 @@ class Background:
     def __init__(self, command, **options):
         self.process = subprocess.Popen([str(part) for part in command], text=True, **options)
         self.pid = self.process.pid
+
+    def signal_group(self, number):
+        """For one that was started with process_group=0."""
+        os.killpg(self.pid, number)
 
     def __enter__(self):
         return self
@@ -81,6 +113,22 @@ class Server(Background, Endpoint):
         if not self.address:
             raise RuntimeError(f"the server did not start: {self.log()}")
 
+    def __exit__(self, *_):
+        super().__exit__()
+        assert not re.search("Sanitizer|runtime error", self.log()), self.log()
+
+    @property
+    def host_and_port(self):
+        host, port = self.address.split(":")
+        return host, int(port)
+
+    @property
+    def url(self):
+        return re.search(r"the status page is at (\S+/)", self.log())[1]
+
+    def status(self, *flags):
+        return json.loads(glrelay("status", "--server", self.address, "--json", *flags, check=True).stdout)
+
     def log(self):
         return Path(self._log.name).read_text()
 
@@ -98,6 +146,9 @@ class Xvfb(Background):
 def direct_environment(display=None):
     env = {name: value for name, value in os.environ.items() if not name.startswith(("GLRELAY_", "DISPLAY"))}
     env.update({"LIBGL_ALWAYS_SOFTWARE": "1", "vblank_mode": "0"}, **({"DISPLAY": display} if display else {}))
+    if PRELOAD:
+        # Other people's programs and drivers leak.
+        env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=env.get("ASAN_OPTIONS", "") + ":detect_leaks=0")
     return env
 
 

@@ -1,13 +1,42 @@
-"""A gRPC server of the test's own, which stands where glrelay's would."""
+"""The protocol from the outside: commands, sessions, and a gRPC server that stands where glrelay's would."""
 
 import contextlib
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 
 from wire_client import Session, command, messages, scene
 
-from .processes import Endpoint
+from .processes import ROOT, Endpoint
+
+OPCODES = {
+    name: int(opcode)
+    for opcode, name in re.findall(r"^(\d+) (\w+)", (ROOT / "proto/registry/opcodes.txt").read_text(), re.MULTILINE)
+}
+
+
+def call(name, layout="", *values, data=b""):
+    return command(OPCODES[name], layout, *values, data=data)
+
+
+@contextlib.contextmanager
+def session_on(server, size=8, **options):
+    """A session with a window, unless `size` is 0."""
+    with contextlib.closing(Session(server.address, **options)) as session:
+        if size:
+            session.open_window(size, size)
+        yield session
+
+
+def ending_of(session):
+    """Reads to the end of the call, and returns its error."""
+    try:
+        for _ in session.incoming:
+            pass
+    except grpc.RpcError as error:
+        return error
+    raise AssertionError("the session ended without an error")
 
 
 @contextlib.contextmanager
@@ -33,7 +62,7 @@ def serving(session):
 def intercepting(server, on_sent=lambda message: None, on_received=lambda message: None):
     """Passes every message on to a real server and back, after a look that may also change it."""
     with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
-        call = channel.stream_stream(
+        relay = channel.stream_stream(
             "/glrelay.v1.Relay/Session", messages.ClientMessage.SerializeToString, messages.ServerMessage.FromString
         )
 
@@ -43,7 +72,7 @@ def intercepting(server, on_sent=lambda message: None, on_received=lambda messag
                     look(message)
                     yield message
 
-        with serving(lambda incoming: watched(call(watched(incoming, on_sent), timeout=60), on_received)) as endpoint:
+        with serving(lambda incoming: watched(relay(watched(incoming, on_sent), timeout=60), on_received)) as endpoint:
             yield endpoint
 
 
@@ -64,8 +93,8 @@ class Bystander:
 
     def _draw(self):
         # An empty frame in between, so that every pixel has to travel again.
-        self._session.draw(command(130, "4f", 1, 1, 1, 1) + command(127, "I", 0x4000))
-        return self._session.draw(command(176, "") + command(32780, "I", 0) + scene()).tobytes()
+        self._session.draw(call("ClearColor", "4f", 1, 1, 1, 1) + call("Clear", "I", 0x4000))
+        return self._session.draw(call("LoadIdentity") + call("ArrayElementBaseMESAX", "I", 0) + scene()).tobytes()
 
     def check(self):
         assert self._draw() == self._expected

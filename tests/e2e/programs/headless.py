@@ -74,11 +74,14 @@ def use_grpc():
     server.stop(0).wait()
 
 
-def main(platform, grpc_when=None):
-    if grpc_when == "before":
+def main(platform, habit=None):
+    """`habit` says when to use gRPC, before or after connecting, or to wait for input before drawing."""
+    if habit == "before":
         use_grpc()
     display, surface = make_current(platform)
-    if grpc_when:
+    if habit == "waits":
+        sys.stdin.read()
+    elif habit:
         use_grpc()
     GL.glClearColor(0.2, 0.1, 0.4, 1)
     GL.glClear(GL.GL_COLOR_BUFFER_BIT)

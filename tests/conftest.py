@@ -1,5 +1,6 @@
 import pytest
 
+from harness.access import Secrets
 from harness.processes import Server, Xvfb
 
 
@@ -20,3 +21,8 @@ def server(request):
 def egl_server():
     with Server("--backend", "egl") as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def secrets(tmp_path_factory):
+    return Secrets(tmp_path_factory.mktemp("secrets"))

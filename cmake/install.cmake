@@ -1,0 +1,38 @@
+# The installed tree, in two components, and the Debian packages made of them. Every part finds the others
+# relative to itself, so the tree can be moved.
+include(CMakePackageConfigHelpers)
+set(private lib/glrelay)
+
+set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/../${private})
+install(TARGETS glrelay_cli DESTINATION bin COMPONENT client)
+install(TARGETS glrelay EXPORT glrelay DESTINATION ${private} COMPONENT client)
+install(TARGETS GLX_glrelay EGL_glrelay glrelay_grpc glrelay_glx_shim glrelay-bridge DESTINATION ${private} COMPONENT client)
+install(FILES client_lib/egl/egl_vendor.json DESTINATION ${private} COMPONENT client)
+install(DIRECTORY client_lib/include/glrelay ${PROJECT_BINARY_DIR}/generated/public/glrelay DESTINATION include COMPONENT client)
+install(EXPORT glrelay NAMESPACE glrelay:: FILE glrelayConfig.cmake DESTINATION lib/cmake/glrelay COMPONENT client)
+write_basic_package_version_file(glrelayConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/glrelayConfigVersion.cmake DESTINATION lib/cmake/glrelay COMPONENT client)
+install(FILES cli/glrelay.1 DESTINATION share/man/man1 COMPONENT client)
+install(FILES cli/glrelay.bash RENAME glrelay DESTINATION share/bash-completion/completions COMPONENT client)
+install(FILES README.md proto/relay.proto DESTINATION share/doc/glrelay COMPONENT client)
+install(DIRECTORY docs DESTINATION share/doc/glrelay COMPONENT client)
+
+install(TARGETS glrelay-server glrelay-worker DESTINATION ${private} COMPONENT server)
+install(FILES deploy/glrelay.service DESTINATION lib/systemd/system COMPONENT server)
+install(DIRECTORY deploy DESTINATION share/doc/glrelay COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The glrelay project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "OpenGL over the network")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The glrelay command, its GLX and EGL drivers, and the C++ API.")
+set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, libgl-dev")
+set(CPACK_DEBIAN_SERVER_DESCRIPTION "The server, which renders for glrelay's clients with Mesa.")
+# The drivers are opened at run time, so no tool finds them.
+set(CPACK_DEBIAN_SERVER_PACKAGE_DEPENDS "glrelay-client (= ${PROJECT_VERSION}), libegl1, libegl-mesa0, libgl1-mesa-dri")
+set(CPACK_DEBIAN_SERVER_PACKAGE_SUGGESTS libosmesa6)
+include(CPack)

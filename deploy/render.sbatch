@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Renders a recording as a Slurm job array, one shard a task. Both paths have to be on shared storage.
+#
+#   sbatch --array=0-15 render.sbatch scene.glr frames 16
+#
+# The number of shards is given again, so that single tasks can be submitted anew: --array=3,9.
+# Each task starts a server of its own, unless GLRELAY_SERVER names one.
+#SBATCH --job-name=glrelay
+#SBATCH --cpus-per-task=1
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -u
+if (($# != 3)) || [[ -z ${SLURM_ARRAY_TASK_ID:-} ]]; then
+  echo "usage: sbatch --array=0-LAST render.sbatch RECORDING FOLDER SHARDS" >&2
+  exit 2
+fi
+
+LP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1} glrelay render --out "$2" --shard "$SLURM_ARRAY_TASK_ID/$3" -- "$1"
+status=$?
+
+# Slurm itself requeues a task whose node fails or that is preempted. This is for one whose render, or whose
+# server, was killed. A rerun skips the frames that are done.
+if ((status != 0 && status != 2 && ${SLURM_RESTART_COUNT:-0} < 3)); then
+  scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+fi
+exit "$status"

@@ -1,0 +1,18 @@
+# A glrelay server on Mesa, run by a user of its own. The build context is the folder that `./dev package` fills:
+#
+#   buildah build -f deploy/server.Containerfile -t glrelay-server build/packages
+ARG BASE=debian:12-slim
+FROM ${BASE}
+
+RUN --mount=type=bind,target=/packages \
+    apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+        /packages/glrelay-client_*.deb /packages/glrelay-server_*.deb \
+    && apt-get clean && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 7421 --no-create-home --shell /usr/sbin/nologin glrelay
+
+USER 7421:7421
+EXPOSE 7421 7422
+ENTRYPOINT ["glrelay"]
+CMD ["serve", "--listen", "0.0.0.0:7421", "--http", "0.0.0.0:7422", "--log-format", "json", \
+     "--tls-cert", "/etc/glrelay/tls.crt", "--tls-key", "/etc/glrelay/tls.key", "--token-file", "/etc/glrelay/tokens"]

@@ -1,0 +1,79 @@
+"""deploy/haproxy.cfg, with only its addresses changed, in front of three servers."""
+
+import contextlib
+import os
+import socket
+import subprocess
+
+import pytest
+
+from harness.command_line import assert_fails_with
+from harness.link import Link
+from harness.pictures import assert_same, direct_pictures, program, read_ppms
+from harness.processes import ROOT, Background, Endpoint, Server, free_port, glrelay, read_line, relayed_environment, wait_until
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@pytest.fixture
+def pool(pool_secrets, tmp_path):
+    tokens = ["--token-file", pool_secrets / "tokens"]
+    flags = ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens]
+    with contextlib.ExitStack() as stack:
+        servers = [stack.enter_context(Server(*flags, "--http", "127.0.0.1:0", "--drain-time", "300")) for _ in range(3)]
+        config = (ROOT / "deploy" / "haproxy.cfg").read_text()
+        for number, server in enumerate(servers, 1):
+            config = config.replace(f"render{number}:7421 port 7422", f"{server.address} port {server.url.split(':')[2][:-1]}")
+        assert ":7421 port" not in config
+        (tmp_path / "haproxy.cfg").write_text(config)
+        port = free_port()
+        env = {**os.environ, "SECRETS": str(pool_secrets), "LISTEN": f"127.0.0.1:{port}"}
+        stack.enter_context(Background(["/usr/sbin/haproxy", "-f", tmp_path / "haproxy.cfg"], env=env))
+        wait_until(lambda: is_listening(port))
+        yield servers, stack.enter_context(Link(("127.0.0.1", port))), ["--tls-ca", pool_secrets / "ca.crt", *tokens]
+
+
+def test_clients_spread_out_resume_on_their_own_server_and_lose_nothing_to_a_drain(pool):
+    servers, link, access = pool
+    command = program("headless.py", "surfaceless", "waits")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+
+    def counts(some):
+        return [sum(client["connected"] for client in server.status(*access)["clients"]) for server in some]
+
+    with contextlib.ExitStack() as stack:
+
+        def start(count):
+            launcher = Endpoint(link.address).run_command(*access)
+            runs = [stack.enter_context(Background([*launcher, *command], env=relayed_environment(), **pipes)) for _ in range(count)]
+            assert all(read_line(run.process.stderr, 120).startswith("renderer: glrelay") for run in runs)
+            return runs
+
+        runs = start(30)
+        spread = counts(servers)
+        assert sum(spread) == 30 and max(spread) - min(spread) <= 4, spread
+        servers[0].process.terminate()
+        runs += start(6)
+        later = counts(servers)
+        assert later[0] == spread[0] and sum(later) == 36
+        link.cut()
+        wait_until(lambda: [server.log().count("has resumed") for server in servers] == later)
+        for run in runs:
+            run.process.stdin.close()
+        expected = direct_pictures(program("headless.py", "surfaceless"))
+        for run in runs:
+            assert_same(read_ppms(run.process.stdout.buffer.read()), expected)
+            assert run.process.wait(30) == 0
+    assert servers[0].process.wait(10) == 0 and not any("dropped" in server.log() for server in servers)
+
+
+def test_a_pool_with_no_server_left_says_so(pool):
+    servers, link, access = pool
+    for server in servers:
+        server.process.terminate()
+        server.process.wait(10)
+    wait_until(lambda: "full or down" in glrelay("status", "--server", link.address, *access).stderr)
+    assert_fails_with("every server of the pool is full or down", "run", "--server", link.address, *access, "--", "true")

@@ -1,0 +1,83 @@
+"""deploy/render.sbatch on a Slurm of one node, in a network namespace that has only loopback."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from harness.pictures import program, record, saved_frames
+from harness.processes import BUILD, ROOT, Background, children, direct_environment, wait_until
+
+CONFIG = """
+ClusterName=test
+SlurmctldHost=localhost
+SlurmUser=root
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/ctld.pid
+SlurmdPidFile={folder}/d.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+SlurmdParameters=config_overrides
+NodeName=localhost CPUs=2
+PartitionName=all Nodes=localhost Default=YES
+"""
+
+
+@pytest.fixture
+def slurm():
+    """Yields a function that runs a command of Slurm's, and the id of slurmd."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder, contextlib.ExitStack() as stack:
+        os.chmod(folder, 0o755)
+        Path(folder, "slurm.conf").write_text(CONFIG.format(folder=folder))
+        env = {**direct_environment(), "SLURM_CONF": f"{folder}/slurm.conf", "PATH": f"{BUILD}/bin:/usr/sbin:/usr/bin"}
+        subprocess.run(["mungekey", "--keyfile", f"{folder}/key"], env=env, check=True)
+        files = [f"--{name}-file={folder}/{name}" for name in ("key", "pid", "seed", "log")]
+        # Every process ends with the namespace's first.
+        alone = ["unshare", "--net", "--uts", "--pid", "--kill-child", "--mount-proc"]
+        # The resolver returns no address on a host that has only 127.0.0.1.
+        script = f"""hostname localhost; ip link set lo up; ip address add 127.0.0.2/8 dev lo
+            munged --force --socket={folder}/munge.socket {" ".join(files)}
+            slurmctld -D & slurmd -D & wait"""
+        node = stack.enter_context(Background([*alone, "sh", "-c", script], env=env))
+        node.STOP = signal.SIGKILL
+        first = wait_until(lambda: children(node.pid))[0]
+
+        def run(*command, **options):
+            inside = ["nsenter", "--target", str(first), "--net", "--uts", *map(str, command)]
+            return subprocess.run(inside, env=env, capture_output=True, text=True, timeout=60, **options).stdout
+
+        wait_until(lambda: "idle" in run("sinfo"), 60)
+        yield run, first
+
+
+def renders_below(pid):
+    with contextlib.suppress(OSError):
+        if Path(f"/proc/{pid}/cmdline").read_bytes().startswith(b"glrelay\0render\0"):
+            return [pid]
+        return [found for child in children(pid) for found in renders_below(child)]
+    return []
+
+
+def test_the_job_array_renders_every_frame_though_a_task_is_killed(slurm, egl_server, display, tmp_path):
+    run, first = slurm
+    recording, live = record(egl_server, program("frames", 6, 3000), display, tmp_path)
+    job = run("sbatch", "--parsable", "--array=0-3", ROOT / "deploy" / "render.sbatch", recording, "out", 4, cwd=tmp_path)
+    wait_until(lambda: (tmp_path / "out" / "frame-000020.png").exists(), 60)
+    victim = next(pid for pid in renders_below(first) if b"0/4" in Path(f"/proc/{pid}/cmdline").read_bytes())
+    os.kill(victim, signal.SIGKILL)
+    wait_until(lambda: "JOBID" in (queue := run("squeue")) and queue.count("\n") == 1, 240)
+    tasks = run("scontrol", "--oneliner", "show", "job", job.strip())
+    assert (tasks.count("JobState=COMPLETED"), tasks.count("Restarts=1")) == (4, 1), tasks
+    assert "had been rendered before" in (tmp_path / f"slurm-{job.strip()}_0.out").read_text()
+    assert saved_frames(tmp_path / "out") == live

@@ -1,0 +1,88 @@
+"""What a worker cannot do, and cannot see."""
+
+import ctypes
+import os
+import struct
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from harness.pictures import program
+from harness.processes import Server, status_of
+from harness.wire import call, session_on
+
+HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
+
+
+def intrusions(when):
+    """The file and its folder are open to every user, so only the sandbox can keep the intruder out."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        bait = Path(folder, "bait")
+        bait.touch()
+        for path in (bait, bait.parent):
+            path.chmod(0o777)
+        return subprocess.check_output(program("intruder", when, bait), text=True, timeout=20).split()
+
+
+def test_a_running_worker_cannot_open_a_file_make_a_socket_or_start_a_program():
+    everything = ["read", "write", "create", "library", "socket", "fork", "signal", "shared-memory", "program"]
+    assert intrusions("free") == everything
+    assert intrusions("running") == []
+
+
+@pytest.mark.skipif(not HAS_LANDLOCK, reason="the kernel has no Landlock")
+def test_a_starting_driver_can_open_only_its_own_files():
+    assert {"read", "write", "create", "library", "program"} & set(intrusions("starting")) == {"library"}
+
+
+def test_every_thread_of_a_real_worker_is_confined(server):
+    with session_on(server):
+        worker = server.worker_of(server.status()["clients"][-1]["id"])
+        threads = [status_of(f"{worker}/task/{task.name}") for task in Path(f"/proc/{worker}/task").iterdir()]
+    assert len(threads) > 2
+    for thread in threads:
+        assert (thread["Seccomp"], thread["NoNewPrivs"], int(thread["CapPrm"][0], 16)) == (["2"], ["1"], 0)
+        assert "0" not in thread["Uid"] + thread["Gid"]
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can look into a worker")
+def test_a_worker_inherits_no_secret_and_no_descriptor_and_has_a_cache_that_nobody_can_find(secrets):
+    with Server("--admin-token-file", secrets.folder / "tokens", env={**os.environ, "PASSWORD": "hunter2"}) as server:
+        with session_on(server):
+            worker = Path(f"/proc/{server.worker_of(1)}")
+            opened = [os.readlink(path) for path in (worker / "fd").iterdir()]
+            assert b"hunter2" not in (worker / "environ").read_bytes()
+    files = [name for name in opened if not name.startswith("socket:")]
+    assert len(opened) - len(files) == 4
+    assert files and all("glrelay-cache" in name and name.endswith("(deleted)") for name in files)
+
+
+def test_new_storage_never_shows_an_earlier_clients_data(server):
+    secret, side = b"\x5e\xc2\xe7\xff", 64
+    size = 4 * side * side
+
+    def storage(data):
+        tag, rgba = len(data) or 0xFFFFFFFF, (0x1908, 0x1401)
+        return (
+            call("BindBuffer", "II", 0x8892, 1)
+            + call("BufferData", "IqII", 0x8892, size, 0x88E4, tag, data=data)
+            + call("TexImage2D", "IiiiiiIII", 0xDE1, 0, 0x1908, side, side, 0, *rgba, tag, data=data)
+        ), (
+            call("GetBufferSubData", "IqqI", 0x8892, 0, size, 0)
+            + call("GetTexImage", "IiIII", 0xDE1, 0, *rgba, 0)
+            + call("ReadPixels", "iiiiIII", 0, 0, side, side, *rgba, 0)
+        )
+
+    def contents(*commands):
+        with session_on(server, side) as session:
+            session.send(batch={"context": 1, "commands": b"".join(commands)})
+            replies = [next(session.incoming).reply.data for _ in range(3)]
+            return replies, server.worker_of(server.status()["clients"][-1]["id"])
+
+    paint = call("ClearColor", "4f", *(byte / 255 for byte in struct.unpack("4B", secret))) + call("Clear", "I", 0x4000)
+    own, first_worker = contents(paint, *storage(secret * (size // 4)))
+    fresh, second_worker = contents(*storage(b""))
+    assert all(secret * 64 in reply for reply in own) and first_worker != second_worker
+    assert all(len(reply) > size and secret not in reply for reply in fresh)

@@ -1,0 +1,26 @@
+"""Checks and programs that the tests of several commands share."""
+
+import subprocess
+import time
+
+from .pictures import program
+from .processes import Background, direct_environment, glrelay, read_line, relayed_environment
+
+
+def assert_fails_with(words, *arguments, **options):
+    started = time.monotonic()
+    done = glrelay(*arguments, **options)
+    assert done.returncode > 0 and time.monotonic() - started < 5
+    assert done.stderr.startswith("glrelay: ") and done.stderr.count("\n") == 1 and words in done.stderr, done.stderr
+
+
+def drawing(launcher, display):
+    """A program that has drawn, and goes on until it is stopped."""
+    running = Background(
+        [*launcher, *program("guest", "draws_until_killed")],
+        env=relayed_environment(display) if "--server" in launcher else direct_environment(display),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
+    assert read_line(running.process.stdout) == "drawing"
+    return running
