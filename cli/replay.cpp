@@ -14,6 +14,8 @@ using proto::FrameWork;
 // Enough to keep the server busy, and few enough that memory does not depend on the recording's length.
 constexpr uint64_t kSwapsInFlight = 8;
 
+constexpr uint64_t kEnd = UINT64_MAX;
+
 std::string driver_of(const v1::ContextInfo& info) {
   return proto::printable(info.renderer() + ", " + info.version());
 }
@@ -40,9 +42,7 @@ class Replay {
   void run() {
     recording_.read([this](v1::ClientMessage& message) { return send(message); },
                     [this](const v1::ServerMessage& message) { note_recorded(message); });
-    v1::ClientMessage ping;
-    ping.mutable_ping()->set_token(1);
-    channel_.send(ping);
+    ping(kEnd);
     std::unique_lock lock(mutex_);
     wait(lock, [&] { return has_ponged_; });
     if (frames_ < end_)
@@ -61,6 +61,13 @@ class Replay {
   void wait(std::unique_lock<std::mutex>& lock, Condition condition) {
     changed_.wait(lock, [&] { return condition() || !failure_.empty(); });
     if (!failure_.empty()) throw std::runtime_error(failure_);
+  }
+
+  // The answer comes after every frame so far. The token is kEnd, or a surface that will have no more frames.
+  void ping(uint64_t token) {
+    v1::ClientMessage message;
+    message.mutable_ping()->set_token(token);
+    channel_.send(message);
   }
 
   void fail(const std::string& reason) {
@@ -113,6 +120,7 @@ class Replay {
     }
     channel_.send(message);
     if (message.has_create_surface()) plan_next_frame(message.create_surface().surface());
+    if (message.has_destroy_surface()) ping(message.destroy_surface().surface());
     if (message.has_swap_buffers()) plan_next_frame(message.swap_buffers().surface());
     std::unique_lock lock(mutex_);
     wait(lock, [&] { return swaps_sent_ < swaps_answered_ + kSwapsInFlight; });
@@ -125,7 +133,8 @@ class Replay {
     const std::lock_guard lock(mutex_);
     frames_ += counts ? 1 : 0;
     swaps_answered_ += counts && frame.swap() ? 1 : 0;
-    has_ponged_ = has_ponged_ || message.has_pong();
+    has_ponged_ = has_ponged_ || message.pong().token() == kEnd;
+    if (message.has_pong()) pictures_.erase(static_cast<uint32_t>(message.pong().token()));
     if (const v1::ContextInfo& info = message.context_info(); !info.refusal().empty()) {
       refusal_ = proto::printable(info.refusal());
     } else if (message.has_context_info() && drivers_.size() < 64) {

@@ -75,7 +75,9 @@ void* Mappings::map(GlContext& context, proto::MapRequest request, GLuint name) 
     throw Error("a buffer would have been mapped locally, but the server has other contents or cannot map it");
   if (failed) return nullptr;
 
-  if (mapped.access_bits == 0 || mapped.length > (uint64_t{1} << 40) ||
+  if (mapped.access_bits == 0 || mapped.content > proto::MapContent::kFollows ||
+      (mapped.content == proto::MapContent::kZeros && !invalidates) ||
+      (mapped.content == proto::MapContent::kFollows && mapped.length > reply.left()) ||
       (request.ranged != 0 && mapped.length != static_cast<uint64_t>(request.length)) ||
       (mapped.content == proto::MapContent::kKept &&
        (mapping.twin == nullptr || mapped.length != mapping.length))) {

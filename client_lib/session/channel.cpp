@@ -10,6 +10,10 @@ constexpr std::chrono::milliseconds kProbeTime{4000};
 constexpr std::chrono::seconds kUsualWelcomeTime{1};
 constexpr std::chrono::seconds kLongestWelcomeTime{60};
 
+struct Refused : Error {
+  using Error::Error;
+};
+
 }  // namespace
 
 Channel::Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers handlers)
@@ -23,7 +27,11 @@ Channel::Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers han
     if (wait_for_welcome(probe ? kProbeTime : kUsualWelcomeTime)) return;
     if (!probe) {
       // A busy server can take long to start a worker, but it answers a probe at once.
-      const Channel answered(endpoint_, counters, true, {});
+      try {
+        const Channel answered(endpoint_, counters, true, {});
+      } catch (const Refused&) {
+        // It is there, and may be full only because this session has its last place.
+      }
       if (wait_for_welcome(kLongestWelcomeTime)) return;
     }
     throw Error(endpoint_.no_answer());
@@ -37,8 +45,9 @@ Channel::Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers han
 bool Channel::wait_for_welcome(std::chrono::milliseconds time) {
   std::unique_lock lock(mutex_);
   changed_.wait_for(lock, time, [&] { return welcomed_ || !refusal_.empty(); });
-  if (!welcomed_ && !refusal_.empty()) throw Error(refusal_);
-  return welcomed_;
+  if (welcomed_ || refusal_.empty()) return welcomed_;
+  if (reached_server_) throw Refused(refusal_);
+  throw Error(refusal_);
 }
 
 Channel::~Channel() {
@@ -46,6 +55,11 @@ Channel::~Channel() {
   leave();
   cancel();
   thread_.join();
+}
+
+void Channel::leave() {
+  const BlockedSignals blocked;
+  transport_->leave();
 }
 
 void Channel::cancel() {
@@ -71,6 +85,7 @@ void Channel::run(bool probe) {
   if (reason.empty()) reason = endpoint_.describe(ending, welcomed_);
   std::unique_lock lock(mutex_);
   refusal_ = reason;
+  reached_server_ = ending.reached_server;
   changed_.notify_all();
   const bool tell = welcomed_ && !probe && !cancelled_;
   lock.unlock();

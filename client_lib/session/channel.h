@@ -30,7 +30,7 @@ class Channel {
   // Blocks while the server is not keeping up. Does nothing once the stream has ended.
   void send(const v1::ClientMessage& message, bool more = false);
   // The server will not wait for this client to resume.
-  void leave() { transport_->leave(); }
+  void leave();
   void cancel();
 
  private:
@@ -50,6 +50,7 @@ class Channel {
   std::mutex mutex_;
   std::condition_variable changed_;
   bool welcomed_ = false;
+  bool reached_server_ = false;
   std::string refusal_;
   std::atomic<bool> cancelled_ = false;
   std::thread thread_;

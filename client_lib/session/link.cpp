@@ -3,8 +3,8 @@
 #include <map>
 
 #include "client_lib/session/channel.h"
-#include "client_lib/session/pacer.h"
 #include "client_lib/session/recorder.h"
+#include "client_lib/session/swap_queue.h"
 #include "proto/printable.h"
 
 namespace glrelay::client {
@@ -150,7 +150,7 @@ class ServerLink final : public Link {
     message.mutable_destroy_surface()->set_surface(surface);
     send(message);
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return failed_ || surfaces_[surface].swapped_at.empty(); });
+    changed_.wait(lock, [&] { return failed_ || surfaces_[surface].swaps.empty(); });
     surfaces_.erase(surface);
   }
 
@@ -158,7 +158,7 @@ class ServerLink final : public Link {
     throw_if_failed();
     std::unique_lock lock(mutex_);
     Frames& frames = surfaces_[surface];
-    frames.swapped_at.push_back(now());
+    frames.swaps.add(now());
     const proto::CodecPolicy policy = pacer_.policy();
     v1::ClientMessage message;
     v1::SwapBuffers& swap = *message.mutable_swap_buffers();
@@ -170,11 +170,9 @@ class ServerLink final : public Link {
     lock.unlock();
     send(message);
     lock.lock();
-    wait(lock, [&] { return frames.swapped_at.size() < pacer_.frames_in_flight(frames.interval); });
+    wait(lock, [&] { return frames.swaps.has_room(pacer_); });
     if (policy.budget == 0) return;
-    // On a slow link, frames that no screen could show would only queue in front of those that it can.
-    frames.next_due = std::max(frames.next_due + Pacer::kFrameTime, now());
-    const std::chrono::duration<double> pause(frames.next_due - now());
+    const std::chrono::duration<double> pause(frames.swaps.pause(now()));
     lock.unlock();
     std::this_thread::sleep_for(pause);
   }
@@ -183,8 +181,8 @@ class ServerLink final : public Link {
     throw_if_failed();
     std::unique_lock lock(mutex_);
     const Frames& frames = surfaces_[surface];
-    if (!frames.swapped_at.empty()) count_round_trip(kCauseWaitForFrame);
-    wait(lock, [&] { return frames.swapped_at.empty(); });
+    if (!frames.swaps.empty()) count_round_trip(kCauseWaitForFrame);
+    wait(lock, [&] { return frames.swaps.empty(); });
   }
 
   bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
@@ -228,11 +226,7 @@ class ServerLink final : public Link {
   struct Frames {
     std::shared_ptr<FrameReceiver> receiver;
     bool may_be_lossy = false;
-    // Of each frame that is on its way.
-    std::deque<double> swapped_at = {};
-    double next_due = 0;
-    double shown_at = 0;
-    double interval = 1.0 / 60;
+    SwapQueue swaps = {};
   };
 
   // The token is the time, so the answer says how long it took.
@@ -329,12 +323,8 @@ class ServerLink final : public Link {
     if (options_.check) counters_->note_error(frame.squared_error(), uint64_t{frame.width()} * frame.height());
     lock.lock();
     found = surfaces_.find(frame.surface());
-    if (!frame.swap() || found == surfaces_.end() || found->second.swapped_at.empty()) return;
-    Frames& frames = found->second;
-    counters_->note_latency(ready_since_ - frames.swapped_at.front());
-    frames.swapped_at.pop_front();
-    frames.interval +=
-        (std::min(ready_since_ - std::exchange(frames.shown_at, ready_since_), 0.1) - frames.interval) / 8;
+    if (!frame.swap() || found == surfaces_.end() || found->second.swaps.empty()) return;
+    counters_->note_latency(found->second.swaps.take(ready_since_));
     lock.unlock();
     changed_.notify_all();
   }

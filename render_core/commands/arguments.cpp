@@ -9,7 +9,8 @@ namespace {
 using proto::PixelLayout;
 using proto::ProtocolError;
 
-// No driver accepts an image this large, so memory for more is never touched.
+// No driver accepts an array this large, so memory for more is never touched. An image can reach further, by
+// its pixel store or by lying mostly outside the window, and is then refused.
 constexpr uint64_t kLargestReach = uint64_t{1} << 37;
 
 void expect_size(uint64_t sent, uint64_t needed) {
@@ -49,7 +50,7 @@ std::byte* Arguments::allocate(uint64_t size, bool zeroed) {
 
 std::byte* Arguments::stand_in(uint64_t size, uint64_t reach) {
   // A few bytes from the client must not stand for more than it could have sent.
-  if (size > context_.scratch.limit()) refusal_ = GL_OUT_OF_MEMORY;
+  if (size > context_.scratch.limit() || reach > kLargestReach) refusal_ = GL_OUT_OF_MEMORY;
   return allocate(reach, true);
 }
 
@@ -69,7 +70,7 @@ const void* Arguments::tagged_input(uint32_t tag, const PixelLayout& layout, uin
   expect_size(tag, layout.packed_bytes());
   const proto::Bytes bytes = reader_.bytes(tag);
   if (layout.is_flat() && reach == bytes.size() && bytes.size() > 64) return bytes.data();
-  if (layout.end() > kLargestReach) refusal_ = GL_OUT_OF_MEMORY;
+  if (reach > kLargestReach) refusal_ = GL_OUT_OF_MEMORY;
   std::byte* memory = refusal_ == GL_NO_ERROR ? allocate(reach, bytes.size() <= 64) : nullptr;
   if (memory == nullptr) return nullptr;
   const std::byte* next = bytes.data();
@@ -160,7 +161,8 @@ void* Arguments::any_output(Result result, GLenum binding, uint64_t reach) {
   // Probing writes all of an output, whatever the call does.
   const bool too_large =
       result.kind != Result::kImage && result.kind != Result::kFilled && result.size > context_.scratch.limit();
-  if (too_large && result.data != nullptr) refusal_ = GL_OUT_OF_MEMORY;
+  const bool too_far = binding == GL_PIXEL_PACK_BUFFER_BINDING && reach > kLargestReach;
+  if ((too_large || too_far) && result.data != nullptr) refusal_ = GL_OUT_OF_MEMORY;
   if (result.data == nullptr || result.size > kLargestReach || too_large)
     result = {result.kind, result.data, 0, result.item_size};
   if (result.kind == Result::kFilled) result.layout = PixelLayout::flat(result.size);

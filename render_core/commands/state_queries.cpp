@@ -54,6 +54,8 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
 
 template <class T>
 void get(Context& context, GLenum pname, T* data, void (*driver)(GLenum, T*)) {
+  // These are EXT_memory_object's, which is not offered, and llvmpipe crashes on them.
+  if (pname >= GL_DEVICE_UUID_EXT && pname <= GL_DEVICE_NODE_MASK_EXT) return context.raise(GL_INVALID_ENUM);
   const std::optional<int64_t> value = own_value(context, pname);
   if (!value) return driver(pname, data);
   *data = static_cast<T>(std::is_same_v<T, GLboolean> ? static_cast<int64_t>(*value != 0) : *value);

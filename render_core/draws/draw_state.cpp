@@ -77,6 +77,13 @@ void handle::ElementPointerATI(Context& context, GLenum type, const void* pointe
   elements = {reinterpret_cast<uint64_t>(pointer), 0, type, elements.enabled};
 }
 
+void handle::MultiTexCoordPointerEXT(Context& context, GLenum texunit, GLint size, GLenum type, GLsizei stride,
+                                     const void* pointer) {
+  // Mesa takes the unit for an index without looking at it.
+  if (texunit - GL_TEXTURE0 >= context.description().texture_coords) return context.raise(GL_INVALID_ENUM);
+  gl.MultiTexCoordPointerEXT(texunit, size, type, stride, pointer);
+}
+
 void handle::PushClientAttrib(Context& context, GLbitfield mask) {
   if (context.succeeds([&] { gl.PushClientAttrib(mask); })) context.draws.push(mask);
 }

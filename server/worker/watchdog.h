@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <ctime>
 #include <thread>
 #include <utility>
 
@@ -27,11 +28,14 @@ class Watchdog {
   static constexpr uint64_t kLooksPerSecond = 4;
 
   [[noreturn]] void watch(uint64_t seconds) const {
+    std::clock_t processor_time = 0;
     for (uint64_t seen = 0, looks = 0;;
          std::this_thread::sleep_for(std::chrono::milliseconds(1000 / kLooksPerSecond))) {
       const uint64_t now = progress;
       if (std::exchange(seen, now) != now || now % 2 == 0) looks = 0;
-      if (!waits_for_client && ++looks > seconds * kLooksPerSecond + 1) _exit(kExitWatchdog);
+      // A client could leave a frame unread just to keep the driver running.
+      const bool is_busy = std::clock() - std::exchange(processor_time, std::clock()) > CLOCKS_PER_SEC / 50;
+      if ((is_busy || !waits_for_client) && ++looks > seconds * kLooksPerSecond + 1) _exit(kExitWatchdog);
     }
   }
 };

@@ -5,7 +5,15 @@ import time
 from statistics import median
 
 from harness.pictures import output_of, program
-from harness.processes import Background, Server, children, direct_environment, megabytes, relayed_environment, wait_until
+from harness.processes import (
+    Background,
+    Server,
+    children,
+    direct_environment,
+    megabytes,
+    relayed_environment,
+    wait_until,
+)
 
 from .report import table
 

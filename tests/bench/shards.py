@@ -29,7 +29,18 @@ def render(recording, shards):
         started = time.perf_counter()
         running = [
             subprocess.Popen(
-                ["taskset", "-c", str(core), GLRELAY, "render", recording, "--out", folder, "--shard", f"{shard}/{shards}"],
+                [
+                    "taskset",
+                    "-c",
+                    str(core),
+                    GLRELAY,
+                    "render",
+                    recording,
+                    "--out",
+                    folder,
+                    "--shard",
+                    f"{shard}/{shards}",
+                ],
                 env=direct_environment(),
                 stderr=subprocess.DEVNULL,
             )
@@ -47,7 +58,14 @@ def run(server, display, options):
         one, two = (median(way) for way in zip(*rounds))
         table(
             [f"{FRAMES} frames at 1280x720, {recording.stat().st_size / 1e6:.1f} MB", "seconds", "speed"],
-            [["one shard on one core", f"{one:.1f}", "1.00"], ["two shards on a core each", f"{two:.1f}", f"{one / two:.2f}"]],
+            [
+                ["one shard on one core", f"{one:.1f}", "1.00"],
+                ["two shards on a core each", f"{two:.1f}", f"{one / two:.2f}"],
+            ],
         )
-        short, long = (render(record(server, display, recording, count, "160x120"), 1)[1] for count in (FRAMES, 10 * FRAMES))
-        print(f"The largest process peaks at {short:.0f} MB for {FRAMES} frames, and {long:.0f} MB for ten times as many.\n")
+        short, long = (
+            render(record(server, display, recording, count, "160x120"), 1)[1] for count in (FRAMES, 10 * FRAMES)
+        )
+        print(
+            f"The largest process takes {short:.0f} MB for {FRAMES} frames, and {long:.0f} MB for {10 * FRAMES}.\n"
+        )

@@ -10,7 +10,17 @@ import pytest
 from harness.command_line import assert_fails_with
 from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, read_ppms
-from harness.processes import ROOT, Background, Endpoint, Server, free_port, glrelay, read_line, relayed_environment, wait_until
+from harness.processes import (
+    ROOT,
+    Background,
+    Endpoint,
+    Server,
+    free_port,
+    glrelay,
+    read_line,
+    relayed_environment,
+    wait_until,
+)
 
 
 def is_listening(port):
@@ -23,10 +33,14 @@ def pool(pool_secrets, tmp_path):
     tokens = ["--token-file", pool_secrets / "tokens"]
     flags = ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens]
     with contextlib.ExitStack() as stack:
-        servers = [stack.enter_context(Server(*flags, "--http", "127.0.0.1:0", "--drain-time", "300")) for _ in range(3)]
+        servers = [
+            stack.enter_context(Server(*flags, "--http", "127.0.0.1:0", "--drain-time", "300")) for _ in range(3)
+        ]
         config = (ROOT / "deploy" / "haproxy.cfg").read_text()
         for number, server in enumerate(servers, 1):
-            config = config.replace(f"render{number}:7421 port 7422", f"{server.address} port {server.url.split(':')[2][:-1]}")
+            config = config.replace(
+                f"render{number}:7421 port 7422", f"{server.address} port {server.url.split(':')[2][:-1]}"
+            )
         assert ":7421 port" not in config
         (tmp_path / "haproxy.cfg").write_text(config)
         port = free_port()
@@ -48,7 +62,10 @@ def test_clients_spread_out_resume_on_their_own_server_and_lose_nothing_to_a_dra
 
         def start(count):
             launcher = Endpoint(link.address).run_command(*access)
-            runs = [stack.enter_context(Background([*launcher, *command], env=relayed_environment(), **pipes)) for _ in range(count)]
+            runs = [
+                stack.enter_context(Background([*launcher, *command], env=relayed_environment(), **pipes))
+                for _ in range(count)
+            ]
             assert all(read_line(run.process.stderr, 120).startswith("renderer: glrelay") for run in runs)
             return runs
 
@@ -76,4 +93,6 @@ def test_a_pool_with_no_server_left_says_so(pool):
         server.process.terminate()
         server.process.wait(10)
     wait_until(lambda: "full or down" in glrelay("status", "--server", link.address, *access).stderr)
-    assert_fails_with("every server of the pool is full or down", "run", "--server", link.address, *access, "--", "true")
+    assert_fails_with(
+        "every server of the pool is full or down", "run", "--server", link.address, *access, "--", "true"
+    )

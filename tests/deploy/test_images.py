@@ -27,7 +27,13 @@ class Buildah:
         return done.stdout.strip()
 
     def container(self, name):
-        source = ["-f", ROOT / "deploy" / f"{name}.Containerfile", "--build-arg", "BASE=localhost/base", BUILD / "packages"]
+        source = [
+            "-f",
+            ROOT / "deploy" / f"{name}.Containerfile",
+            "--build-arg",
+            "BASE=localhost/base",
+            BUILD / "packages",
+        ]
         self("build", "--isolation", "chroot", "--pull-never", "-t", name, *source)
         return self("from", "--pull-never", f"localhost/{name}")
 
@@ -35,7 +41,9 @@ class Buildah:
 @pytest.fixture(scope="module")
 def buildah(tmp_path_factory):
     if not BASE.exists():
-        subprocess.run(["/usr/sbin/debootstrap", "--variant=minbase", "bookworm", f"{BASE}.new"], check=True, capture_output=True)
+        subprocess.run(
+            ["/usr/sbin/debootstrap", "--variant=minbase", "bookworm", f"{BASE}.new"], check=True, capture_output=True
+        )
         shutil.rmtree(f"{BASE}.new/var/cache/apt/archives")
         os.rename(f"{BASE}.new", BASE)
     folder = tmp_path_factory.mktemp("buildah")
@@ -52,7 +60,10 @@ def served(buildah, pool_secrets, tmp_path_factory):
     """The server image's own command, but on loopback."""
     container = buildah.container("server")
     config = json.loads(buildah("inspect", "--type", "image", "localhost/server"))["OCIv1"]["config"]
-    command = [*config["Entrypoint"], *(f"127.0.0.1:{free_port()}" if "0.0.0.0" in part else part for part in config["Cmd"])]
+    command = [
+        *config["Entrypoint"],
+        *(f"127.0.0.1:{free_port()}" if "0.0.0.0" in part else part for part in config["Cmd"]),
+    ]
     secrets = shutil.copytree(pool_secrets, tmp_path_factory.mktemp("mounted") / "secrets")
     subprocess.run(["chown", "-R", config["User"], secrets], check=True)
     run = [*buildah.command, "run", "--isolation", "chroot", "-v", f"{secrets}:/etc/glrelay", container, "--", *command]
@@ -72,7 +83,9 @@ def test_a_client_renders_through_the_server_image_which_is_not_root(served, poo
     assert status_of(served.pid)["Uid"] == ["7421"] * 4
 
 
-def test_the_client_image_has_no_mesa_and_renders_through_the_server(buildah, served, pool_secrets, fixture_frames, tmp_path):
+def test_the_client_image_has_no_mesa_and_renders_through_the_server(
+    buildah, served, pool_secrets, fixture_frames, tmp_path
+):
     container = buildah.container("client")
     variables = {"SERVER": served.address, "TLS_CA": "/secrets/ca.crt", "TOKEN_FILE": "/secrets/tokens"}
     shutil.copy(FIXTURE, tmp_path)

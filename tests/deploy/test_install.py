@@ -20,7 +20,9 @@ target_link_libraries(blue PRIVATE glrelay::glrelay)
 def shell(script, display=None, **options):
     """In a mount namespace where the checkout is an empty folder."""
     hidden = ["unshare", "--mount", "bash", "-ec", f'mount -t tmpfs none "$0"; {script}', ROOT]
-    done = subprocess.run(hidden, env=direct_environment(display), capture_output=True, text=True, timeout=1500, **options)
+    done = subprocess.run(
+        hidden, env=direct_environment(display), capture_output=True, text=True, timeout=1500, **options
+    )
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
 
@@ -30,7 +32,8 @@ def from_packages(folder):
     shutil.copytree(BUILD / "packages", folder / "packages")
     layers = f"""mkdir -p {folder}/layers; mount -t tmpfs none {folder}/layers
         for top in usr var etc; do mkdir {folder}/layers/$top {folder}/layers/$top.work
-        mount -t overlay -o lowerdir=/$top,upperdir={folder}/layers/$top,workdir={folder}/layers/$top.work none /$top; done"""
+        layer={folder}/layers/$top
+        mount -t overlay -o lowerdir=/$top,upperdir=$layer,workdir=$layer.work none /$top; done"""
     return f"{layers}; dpkg --install --no-triggers {folder}/packages/*.deb >&2; prefix=/usr"
 
 
@@ -52,15 +55,23 @@ def installed(request, tmp_path_factory):
 
 
 def test_it_runs_glxgears(installed, display, tmp_path):
-    output = installed("glrelay run --frames-out frames -- timeout 3 stdbuf -oL glxgears -info || (($? == 124))", display=display, cwd=tmp_path)
+    output = installed(
+        "glrelay run --frames-out frames -- timeout 3 stdbuf -oL glxgears -info || (($? == 124))",
+        display=display,
+        cwd=tmp_path,
+    )
     assert "GL_RENDERER   = glrelay (llvmpipe" in output
     assert len(Image.open(tmp_path / "frames" / "frame-000005.png").getcolors(1 << 24)) > 20
 
 
 def test_an_outside_project_builds_the_manuals_example_and_draws(installed, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(PROJECT)
-    (tmp_path / "blue.cpp").write_text(re.search(r"```cpp\n(.*?)```", (ROOT / "docs" / "usage.md").read_text(), re.DOTALL)[1])
-    installed('cmake -B out -G Ninja -DCMAKE_PREFIX_PATH="$prefix"; ninja -C out; glrelay run -- out/blue', cwd=tmp_path)
+    (tmp_path / "blue.cpp").write_text(
+        re.search(r"```cpp\n(.*?)```", (ROOT / "docs" / "usage.md").read_text(), re.DOTALL)[1]
+    )
+    installed(
+        'cmake -B out -G Ninja -DCMAKE_PREFIX_PATH="$prefix"; ninja -C out; glrelay run -- out/blue', cwd=tmp_path
+    )
     assert Image.open(tmp_path / "blue.png").getcolors() == [(640 * 480, (0, 128, 255))]
 
 
@@ -73,5 +84,9 @@ def test_the_man_page_and_the_completion_know_every_flag(installed, tmp_path):
         cwd=tmp_path,
     ).splitlines()
     assert output[:3] == ["render", "lossless", "text json"] and "--max-memory" in output[4] and "--shard" in output[5]
-    page = subprocess.run(["groff", "-man", "-Tascii", "-ww", "-rHY=0", "-P-cbou", ROOT / "cli" / "glrelay.1"], capture_output=True, text=True)
+    page = subprocess.run(
+        ["groff", "-man", "-Tascii", "-ww", "-rHY=0", "-P-cbou", ROOT / "cli" / "glrelay.1"],
+        capture_output=True,
+        text=True,
+    )
     assert page.stderr == "" and [flag for flag in " ".join(output[3:]).split() if flag not in page.stdout] == []

@@ -46,18 +46,26 @@ def test_the_deployments_arguments_start_a_server(pool_secrets):
     with Server(*(each.replace("/etc/glrelay", str(pool_secrets)) for each in arguments)) as server:
         # The Compose file's health check, too.
         check = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["server"]["healthcheck"]["test"]
-        assert server.status(*(each.replace("/etc/glrelay", str(pool_secrets)) for each in check[3:]))["max_clients"] == 6
+        assert (
+            server.status(*(each.replace("/etc/glrelay", str(pool_secrets)) for each in check[3:]))["max_clients"] == 6
+        )
 
 
 def test_the_jobs_arguments_render_every_frame(fixture_frames, tmp_path):
     (tmp_path / "scene.glr").symlink_to(FIXTURE)
     for index in range(objects()["Job"]["spec"]["completions"]):
-        arguments = [each.replace("/job", str(tmp_path)).replace("$(SHARD)", str(index)) for each in container("Job")["args"]]
+        arguments = [
+            each.replace("/job", str(tmp_path)).replace("$(SHARD)", str(index)) for each in container("Job")["args"]
+        ]
         glrelay(*arguments, check=True)
     assert saved_frames(tmp_path / "frames") == fixture_frames
 
 
 def test_systemd_accepts_the_unit(tmp_path):
-    (tmp_path / "glrelay.service").write_text((DEPLOY / "glrelay.service").read_text().replace("/usr/bin/glrelay", GLRELAY))
-    done = subprocess.run(["systemd-analyze", "verify", "--man=no", tmp_path / "glrelay.service"], capture_output=True, text=True)
+    (tmp_path / "glrelay.service").write_text(
+        (DEPLOY / "glrelay.service").read_text().replace("/usr/bin/glrelay", GLRELAY)
+    )
+    done = subprocess.run(
+        ["systemd-analyze", "verify", "--man=no", tmp_path / "glrelay.service"], capture_output=True, text=True
+    )
     assert done.returncode == 0 and "glrelay" not in done.stderr, done.stderr

@@ -72,7 +72,9 @@ def renders_below(pid):
 def test_the_job_array_renders_every_frame_though_a_task_is_killed(slurm, egl_server, display, tmp_path):
     run, first = slurm
     recording, live = record(egl_server, program("frames", 6, 3000), display, tmp_path)
-    job = run("sbatch", "--parsable", "--array=0-3", ROOT / "deploy" / "render.sbatch", recording, "out", 4, cwd=tmp_path)
+    job = run(
+        "sbatch", "--parsable", "--array=0-3", ROOT / "deploy" / "render.sbatch", recording, "out", 4, cwd=tmp_path
+    )
     wait_until(lambda: (tmp_path / "out" / "frame-000020.png").exists(), 60)
     victim = next(pid for pid in renders_below(first) if b"0/4" in Path(f"/proc/{pid}/cmdline").read_bytes())
     os.kill(victim, signal.SIGKILL)

@@ -27,9 +27,15 @@ def chromium(url, profile, *flags):
 def test_the_page_shows_each_client_live_and_its_name_as_text(display, secrets, tmp_path):
     token = ["--token-file", secrets.folder / "token"]
     shot = BUILD / "status-page.png"
-    with Server("--admin-token-file", secrets.folder / "token", "--http", "127.0.0.1:0") as server, contextlib.ExitStack() as stack:
+    with Server(
+        "--admin-token-file", secrets.folder / "token", "--http", "127.0.0.1:0"
+    ) as server, contextlib.ExitStack() as stack:
         for command in (["glxgears"], ["glmark2", "--size", "640x400", "-b", "jellyfish:duration=100"]):
-            stack.enter_context(Background([*server.run_command(), *command], env=relayed_environment(display), stdout=subprocess.DEVNULL))
+            stack.enter_context(
+                Background(
+                    [*server.run_command(), *command], env=relayed_environment(display), stdout=subprocess.DEVNULL
+                )
+            )
         wait_until(lambda: [each["frames_per_second"] > 0 for each in server.status(*token)["clients"]] == [True] * 2)
         painter = stack.enter_context(session_on(server, 100))
         named = stack.enter_context(session_on(server, 0))

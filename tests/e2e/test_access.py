@@ -29,7 +29,9 @@ def test_a_client_with_a_token_draws_over_tls(guarded, secrets):
 
 
 def test_the_child_of_a_fork_has_the_credentials_too(guarded, secrets, display):
-    output_of([*guarded.run_command(*secrets.connect), *program("guest", "forks")], relayed_environment(display), "glrelay")
+    output_of(
+        [*guarded.run_command(*secrets.connect), *program("guest", "forks")], relayed_environment(display), "glrelay"
+    )
 
 
 def test_a_missing_or_wrong_token_is_refused(guarded, secrets, tmp_path):
@@ -55,7 +57,9 @@ def test_only_a_client_with_a_signed_certificate_gets_in(secrets):
     with Server(*secrets.tls, "--client-ca", secrets.folder / "authority.pem") as server:
         assert_refused("--tls-cert", server, *secrets.trust)
         assert_refused("--tls-cert", server, *secrets.trust, *secrets.identity("stranger"))
-        assert relayed_pictures(server, program("headless.py", "surfaceless"), flags=secrets.trust + secrets.identity("client"))
+        assert relayed_pictures(
+            server, program("headless.py", "surfaceless"), flags=secrets.trust + secrets.identity("client")
+        )
 
 
 @pytest.mark.parametrize(

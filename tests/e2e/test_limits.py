@@ -98,7 +98,9 @@ def test_a_client_that_takes_too_much_memory_is_ended(tight):
     with session_on(tight) as session:
         for name in range(1, MEMORY // 8):
             # The server fills an input that is withheld with zeros.
-            commands = call("BindBuffer", "II", 0x8892, name) + call("BufferData", "IqII", 0x8892, 16 << 20, 0x88E4, 0xFFFFFFFD)
+            commands = call("BindBuffer", "II", 0x8892, name) + call(
+                "BufferData", "IqII", 0x8892, 16 << 20, 0x88E4, 0xFFFFFFFD
+            )
             session.send(batch={"context": 1, "commands": commands})
         tight.bystander.check()
         assert "of memory (--max-memory)" in ending_of(session).details()
@@ -138,6 +140,8 @@ def test_a_fault_inside_mesa_ends_that_worker_only(tight, fault):
 def test_a_full_server_refuses_and_a_client_tries_again_for_a_moment():
     with Server("--max-clients", "1") as server:
         with session_on(server):
-            assert_fails_with("it is full, with 1 clients (--max-clients)", "run", "--server", server.address, "--", "true")
+            assert_fails_with(
+                "it is full, with 1 clients (--max-clients)", "run", "--server", server.address, "--", "true"
+            )
         assert server.log().count("it is full") > 3
         assert relayed_pictures(server, program("headless.py", "surfaceless"))

@@ -41,7 +41,9 @@ def get(url, tls=None, **headers):
 
 
 def metrics(server):
-    return {name: float(value) for name, value in re.findall(r"^glrelay_(\w+) (.*)", get(server.url + "metrics")[1], re.M)}
+    return {
+        name: float(value) for name, value in re.findall(r"^glrelay_(\w+) (.*)", get(server.url + "metrics")[1], re.M)
+    }
 
 
 def test_health_follows_room_and_draining():
@@ -97,7 +99,9 @@ def test_the_status_the_page_and_the_metrics_count_what_clients_do(tmp_path):
                 session.draw(green)
                 frames += 1
             assert (client["program"], client["connected"], client["frames"]) == ("wire_client", True, frames)
-            assert client["bytes_received"] > 24 * frames and client["bytes_sent"] > 1000 and client["memory_bytes"] > 5e6
+            assert (
+                client["bytes_received"] > 24 * frames and client["bytes_sent"] > 1000 and client["memory_bytes"] > 5e6
+            )
             counted = metrics(server)
             assert (counted["clients"], counted["sessions_total"], counted["frames_total"]) == (1, 2, 24 + frames)
             assert re.search(r"^ +2  wire_client .* MiB", glrelay("status", "--server", server.address).stdout, re.M)
@@ -124,7 +128,10 @@ def test_the_page_needs_the_token_when_the_server_does(secrets):
     basic = "Basic " + base64.b64encode(f"anyone:{TOKEN}".encode()).decode()
     with Server(*secrets.serve, "--http", "127.0.0.1:0") as server:
         for url in (server.url, server.url + "metrics"):
-            answers = [get(url, tls, Authorization=sent)[0] for sent in ("", "Bearer wrong", "Basic !", f"Bearer {TOKEN}", basic)]
+            answers = [
+                get(url, tls, Authorization=sent)[0]
+                for sent in ("", "Bearer wrong", "Basic !", f"Bearer {TOKEN}", basic)
+            ]
             assert answers == [401, 401, 401, 200, 200]
         assert get(server.url + "healthz", tls)[0] == 200
         assert_fails_with("needs a token", "status", "--server", server.address, *secrets.trust)

@@ -133,6 +133,21 @@ def test_an_address_from_the_wire_is_never_followed(session, commands):
     assert next(session.incoming).reply.data == struct.pack("<I", 0x502)
 
 
+@pytest.mark.parametrize(
+    "row_length, skip_rows, image",
+    [
+        (0xD02, 0xD03, call("ReadPixels", "iiiiIII", 0, 0, 1, 1, 0x1908, 0x1401, 0)),
+        (0xCF2, 0xCF3, call("DrawPixels", "iiIII", 1, 1, 0x1908, 0x1401, 0xFFFFFFFD)),
+    ],
+    ids=["pack", "unpack"],
+)
+def test_a_pixel_store_cannot_move_an_image_out_of_its_memory(session, row_length, skip_rows, image):
+    session.open_window(8, 8)
+    far_away = call("PixelStorei", "Ii", row_length, 1 << 20) + call("PixelStorei", "Ii", skip_rows, 1 << 22)
+    session.send(batch={"context": 1, "commands": far_away + image + call("GetError") + call("Finish")})
+    assert struct.pack("<I", 0x505) in [next(session.incoming).reply.data for _ in range(2)]
+
+
 def test_a_command_in_the_large_form_may_come_in_any_pieces(session):
     session.open_window(8, 8)
     whole = struct.pack("<II4f", 24, OPCODES["ClearColor"], 0, 1, 0, 1)

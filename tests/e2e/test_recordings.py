@@ -117,7 +117,11 @@ def test_a_program_that_is_killed_leaves_a_whole_recording(display, tmp_path):
 
 def test_each_process_gets_a_recording_of_its_own(display, tmp_path):
     script = " && ".join(" ".join(program("frames", 1, count)) for count in (2, 3))
-    output_of([GLRELAY, "run", "--record", tmp_path / "a.glr", "--", "sh", "-c", script], direct_environment(display), "glrelay")
+    output_of(
+        [GLRELAY, "run", "--record", tmp_path / "a.glr", "--", "sh", "-c", script],
+        direct_environment(display),
+        "glrelay",
+    )
     assert [glrelay("dump", tmp_path / name).stdout.count("SwapBuffers") for name in ("a.glr", "a-2.glr")] == [2, 3]
 
 
@@ -129,7 +133,9 @@ def test_any_changed_byte_is_noticed(tmp_path):
     data, places = FIXTURE.read_bytes(), random.Random(7421)
     for place in [*range(12, 40), *places.sample(range(len(data)), 30), len(data) - 1]:
         (tmp_path / "a.glr").write_bytes(data[:place] + bytes([data[place] ^ 0x40]) + data[place + 1:])
-        assert_fails_with("a.glr is damaged: the block at byte", "render", tmp_path / "a.glr", "--out", tmp_path / "out")
+        assert_fails_with(
+            "a.glr is damaged: the block at byte", "render", tmp_path / "a.glr", "--out", tmp_path / "out"
+        )
     assert not (tmp_path / "out").exists()
 
 

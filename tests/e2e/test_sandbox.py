@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import shutil
 import struct
 import subprocess
 import tempfile
@@ -9,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from harness.pictures import program
-from harness.processes import Server, status_of
-from harness.wire import call, session_on
+from harness.pictures import PROGRAMS, program
+from harness.processes import BUILD, Server, status_of
+from harness.wire import call, ending_of, session_on
+from wire_client import messages
 
 HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
 
@@ -86,3 +88,36 @@ def test_new_storage_never_shows_an_earlier_clients_data(server):
     fresh, second_worker = contents(*storage(b""))
     assert all(secret * 64 in reply for reply in own) and first_worker != second_worker
     assert all(len(reply) > size and secret not in reply for reply in fresh)
+
+
+def framed(*sent):
+    return b"".join(struct.pack("<I", len(message)) + message for message in sent)
+
+
+@pytest.mark.parametrize(
+    "words, output",
+    [
+        ("killed by signal 9", struct.pack("<I", 0xFFFFFFFF)),
+        ("killed by signal 9", framed(b"")),
+        ("killed by signal 9", framed(messages.ServerMessage(received=1 << 60).SerializeToString())),
+        (
+            "a\\x0a\\x1b",
+            framed(
+                b"\0\xa0\xa0 short preview",
+                b"\0",
+                messages.ServerMessage(failure={"reason": "a\n\x1b"}).SerializeToString(),
+            ),
+        ),
+    ],
+    ids=["endless message", "empty message", "forged receipt", "false previews and control characters"],
+)
+def test_the_front_does_not_trust_a_worker(words, output, tmp_path):
+    (tmp_path / "glrelay").mkdir()
+    front = shutil.copy(BUILD / "lib" / "glrelay" / "glrelay-server", tmp_path / "glrelay")
+    shutil.copy(PROGRAMS / "rogue_worker.py", tmp_path / "glrelay" / "glrelay-worker")
+    with Server("--http", "127.0.0.1:0", start=[front]) as server, session_on(server, 0) as session:
+        session.send(hello={"version": 1})
+        session.send(batch={"commands": f"!{output.hex()}!".encode()})
+        assert words in ending_of(session).details() and server.status()["clients"] == []
+        assert "forged line" in server.log() and len(server.log()) < 100000
+        assert all(line.startswith("20") and "\x1b" not in line for line in server.log().splitlines())

@@ -22,7 +22,9 @@ def measure():
             env = environment(target, LLVM_PROFILE_FILE=f"{folder}/{target}")
             subprocess.run(fuzzer(target, "-runs=0", *inputs(target)), env=env, check=True, capture_output=True)
         subprocess.run(["llvm-profdata", "merge", "-o", "all", *COUNTED], cwd=folder, check=True)
-        summary = subprocess.check_output(["llvm-cov", "export", "--summary-only", FUZZER, f"-instr-profile={folder}/all"])
+        summary = subprocess.check_output(
+            ["llvm-cov", "export", "--summary-only", FUZZER, f"-instr-profile={folder}/all"]
+        )
     files = {each["filename"]: each["summary"]["lines"] for each in json.loads(summary)["data"][0]["files"]}
     enough = True
     for part, folders in PARTS.items():

@@ -36,7 +36,9 @@ def minimize(target, path, seconds=20):
     small = path.with_name(path.name + "-min")
     flags = ["-minimize_crash=1", f"-max_total_time={seconds}", f"-exact_artifact_path={small}", path]
     # libFuzzer's own limit starts again with every step, and each step is a child process.
-    subprocess.run(["timeout", "-s", "KILL", str(seconds), *fuzzer(target, *flags)], env=environment(target), capture_output=True)
+    subprocess.run(
+        ["timeout", "-s", "KILL", str(seconds), *fuzzer(target, *flags)], env=environment(target), capture_output=True
+    )
     return small if small.exists() else path
 
 

@@ -13,7 +13,10 @@ from .targets import FUZZ_BUILD, TARGETS, WORK, environment, fuzzer
 
 CHECKS = [
     ("render_core/draws/rebase.cpp", "if (!block.covers(used)) throw DrawRefused{};"),
-    ("render_core/draws/draw_sources.cpp", "expect_within(*indices_, part.offset, uint64_t{index_bytes_} * part.count);"),
+    (
+        "render_core/draws/draw_sources.cpp",
+        "expect_within(*indices_, part.offset, uint64_t{index_bytes_} * part.count);",
+    ),
     ("render_core/commands/arguments.cpp", "if (length >= 0) expect_size(tag, length);"),
 ]
 
@@ -23,7 +26,9 @@ def build_without(source, check, folder):
     text = (ROOT / source).read_text()
     assert text.count(check) == 1, f"{source} no longer has: {check}"
     (folder / "changed.cpp").write_text(text.replace(check, "{}"))
-    commands = subprocess.check_output(["ninja", "-t", "commands", "glrelay-fuzz"], cwd=FUZZ_BUILD, text=True).splitlines()
+    commands = subprocess.check_output(
+        ["ninja", "-t", "commands", "glrelay-fuzz"], cwd=FUZZ_BUILD, text=True
+    ).splitlines()
     compiler = next(line for line in commands if line.endswith(f"-c {ROOT / source}")).split(" -MD ")[0]
     subprocess.run([*shlex.split(compiler), "-c", folder / "changed.cpp", "-o", folder / "changed.o"], check=True)
     linker = commands[-1].replace("-o bin/glrelay-fuzz", shlex.join(["-o", f"{folder}/fuzzer", f"{folder}/changed.o"]))

@@ -56,7 +56,9 @@ def make_seeds():
         for scene in SCENES:
             record = [GLRELAY, "run", "--record", f"{folder}/{scene}.glr", "--"]
             subprocess.run([*record, *program("scenes", scene, 32, 32)], env=env, **quiet)
-        subprocess.run([BUILD / "bin" / "glrelay-fuzz", "seeds", f"{folder}/seeds", *Path(folder).glob("*.glr")], check=True)
+        subprocess.run(
+            [BUILD / "bin" / "glrelay-fuzz", "seeds", f"{folder}/seeds", *Path(folder).glob("*.glr")], check=True
+        )
         shutil.copytree(f"{folder}/seeds", WORK / "seeds")
 
 

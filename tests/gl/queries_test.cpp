@@ -28,6 +28,7 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
     CHECK(actual == expected);
   }
   CHECK(valid > 500);
+  CHECK((integer(GL_DEVICE_UUID_EXT), gl::GetError()) == GL_INVALID_ENUM);
   CHECK(integer(GL_CONTEXT_RELEASE_BEHAVIOR) == GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH);
 }
 

@@ -13,7 +13,9 @@ class Secrets:
         self._certify("authority")
         self._certify("stranger")
         for name in ("server", "client"):
-            self._certify(name, "-CA", "authority.pem", "-CAkey", "authority.key", "-addext", "basicConstraints=CA:FALSE")
+            self._certify(
+                name, "-CA", "authority.pem", "-CAkey", "authority.key", "-addext", "basicConstraints=CA:FALSE"
+            )
         (folder / "tokens").write_text(f"another-token\n{TOKEN}\n")
         (folder / "token").write_text(TOKEN)
         self.tls = ["--tls-cert", folder / "server.pem", "--tls-key", folder / "server.key"]

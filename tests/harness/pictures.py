@@ -55,7 +55,9 @@ def assert_same(actual, expected):
 def saved_frames(folder):
     """Each file's name, with a digest of its size and pixels."""
     pictures = ((path.name, Image.open(path)) for path in sorted(folder.iterdir()))
-    return {name: hashlib.sha1(str(picture.size).encode() + picture.tobytes()).hexdigest() for name, picture in pictures}
+    return {
+        name: hashlib.sha1(str(picture.size).encode() + picture.tobytes()).hexdigest() for name, picture in pictures
+    }
 
 
 def record(server, command, display, folder, **variables):

@@ -105,9 +105,9 @@ class Endpoint:
 class Server(Background, Endpoint):
     STOP = signal.SIGINT  # SIGTERM would wait for clients that are away.
 
-    def __init__(self, *flags, listen="127.0.0.1:0", env=None):
+    def __init__(self, *flags, listen="127.0.0.1:0", env=None, start=(GLRELAY, "serve")):
         self._log = tempfile.NamedTemporaryFile("a", prefix="glrelay-log-")
-        super().__init__([GLRELAY, "serve", "--listen", listen, *flags], stdout=subprocess.PIPE, stderr=self._log,
+        super().__init__([*start, "--listen", listen, *flags], stdout=subprocess.PIPE, stderr=self._log,
                          env=env)
         self.address = read_line(self.process.stdout).removeprefix("listening on ")
         if not self.address:

@@ -61,7 +61,11 @@ def test_after_2000_connections_the_server_is_as_it_was():
             # The bystander's worker, and the warm one, each with two sockets.
             wait_until(lambda: len(server.status()["clients"]) == 1 and len(children(server.pid)) == 2)
             bystander.check()
-            return megabytes(server.pid), len(os.listdir(f"/proc/{server.pid}/fd")), int(status_of(server.pid)["Threads"][0])
+            return (
+                megabytes(server.pid),
+                len(os.listdir(f"/proc/{server.pid}/fd")),
+                int(status_of(server.pid)["Threads"][0]),
+            )
 
         # The first few make the server take its buffers.
         memory, descriptors, threads = after(range(100))

@@ -182,6 +182,22 @@ Call make_call(std::span<const Call> earlier, Dice& dice) {
   return call;
 }
 
+// An image's size depends on several settings at once, which would seldom meet by chance.
+std::vector<Call> with_pixel_store(const Call& call, Dice& dice) {
+  const std::string_view name = find_command(call.opcode)->name;
+  const bool is_image = name.find("Image") != name.npos || name.find("Pixels") != name.npos;
+  const bool packs = name.starts_with("Get") || name.starts_with("Read");
+  std::vector<Call> calls;
+  for (const PixelStoreField& field : kPixelStoreFields) {
+    if (!is_image || dice.one_in(2)) continue;
+    Writer out;
+    out.put(packs ? field.pack : field.unpack, static_cast<uint32_t>(dice.number()));
+    calls.push_back({static_cast<uint16_t>(Opcode::PixelStorei), std::string(as_text(out.view()))});
+  }
+  calls.push_back(call);
+  return calls;
+}
+
 void change_parameter(Call& call, std::span<const Call> earlier, Dice& dice) {
   const CommandInfo* command = find_command(call.opcode);
   std::vector<Place> places;
@@ -199,7 +215,10 @@ std::string mutate_commands(const std::string& commands, const std::string& othe
   const std::span<const Call> earlier(calls.data(), at);
   const size_t way = at == std::ssize(calls) ? 0 : dice.below(12);
   if (way < 4) {
-    calls.insert(calls.begin() + at, make_call(earlier, dice));
+    const bool repeats = way == 3 && find_command(calls[at].opcode) != nullptr;
+    const Call call = repeats ? calls[at] : make_call(earlier, dice);
+    const std::vector<Call> made = repeats || dice.one_in(2) ? with_pixel_store(call, dice) : std::vector{call};
+    calls.insert(calls.begin() + at, made.begin(), made.end());
   } else if (way < 7) {
     change_parameter(calls[at], earlier, dice);
   } else if (way < 9) {
