@@ -123,7 +123,8 @@ int run(const RunOptions& options) {
   if (address.starts_with("unix:")) address = "unix:" + fs::absolute(address.substr(5)).string();
   set_variable("GLRELAY_SERVER", address);
   pass_on(private_server ? Credentials() : options.server.credentials);
-  set_variable("GLRELAY_CODEC", options.codec);
+  // A busy processor can look like a slow link, and JPEG would only make it busier.
+  set_variable("GLRELAY_CODEC", private_server && options.codec == "auto" ? "lossless" : options.codec);
   set_variable("GLRELAY_ERRORS", options.errors);
   set_variable(client::kCountersVariable, counters_path);
   select_vendor();

@@ -52,6 +52,7 @@ add_dependencies(glrelay glrelay-bridge)
 
 add_library(glrelay_glx_shim MODULE x11/glx_shim.cpp)
 target_compile_options(glrelay_glx_shim PRIVATE -O2 -fno-sanitize=all)
+target_link_options(glrelay_glx_shim PRIVATE -fno-sanitize=all)
 
 add_library(glrelay_x11 STATIC x11/window_presenter.cpp x11/x_image.cpp)
 target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers PkgConfig::x11)

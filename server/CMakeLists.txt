@@ -11,7 +11,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp sessions/*.cpp watching/*.cpp)
 list(FILTER sources EXCLUDE REGEX /process.cpp$)
 add_executable(glrelay-server ${sources} ${health})
 target_link_libraries(glrelay-server PRIVATE glrelay_process glrelay_proto PkgConfig::grpc PkgConfig::front)
-target_compile_definitions(glrelay-server PRIVATE GLRELAY_VERSION="${PROJECT_VERSION}")
+# Asio 1.22 picks its allocator by what was included before it, so files would free each other's memory wrongly.
+target_compile_definitions(glrelay-server PRIVATE GLRELAY_VERSION="${PROJECT_VERSION}" ASIO_DISABLE_STD_ALIGNED_ALLOC)
 # The front only moves messages about. Its templates take long to optimize further, and gain nothing from it.
 target_compile_options(glrelay-server PRIVATE -O1)
 

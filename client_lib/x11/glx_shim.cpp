@@ -6,9 +6,10 @@
 
 namespace {
 
-using Lookup = void* (*)(void*, const char*);
+// Without noexcept, dlsym could not end in a tail call.
+using Lookup = void* (*)(void*, const char*) noexcept;
 
-Lookup real_dlsym() {
+Lookup real_dlsym() noexcept {
   static const auto function = reinterpret_cast<Lookup>(dlvsym(RTLD_NEXT, "dlsym", "GLIBC_2.34"));
   return function;
 }

@@ -101,3 +101,11 @@ def test_the_demo_draws_its_meshes_without_a_display(server, tmp_path):
     done = relayed(server, program("meshes", tmp_path / "demo.png"), None)
     assert done.stdout.startswith("glrelay (llvmpipe"), done.stderr
     assert len(Image.open(tmp_path / "demo.png").getcolors(1 << 24)) > 20000
+
+
+def test_a_library_behind_the_glx_shim_still_finds_the_functions_that_it_wraps():
+    # ASan's run-time finds them with RTLD_NEXT, and calls itself for ever if that counts from the shim.
+    wrapper = subprocess.check_output(["g++", "-print-file-name=libasan.so"], text=True).strip()
+    env = {"LD_PRELOAD": f"libglrelay_glx_shim.so {wrapper}", "LD_LIBRARY_PATH": BUILD / "lib" / "glrelay"}
+    done = subprocess.run(["/bin/true"], env={**env, "ASAN_OPTIONS": "verify_asan_link_order=0"}, timeout=10)
+    assert done.returncode == 0

@@ -30,7 +30,7 @@ def build_without(source, check, folder):
         ["ninja", "-t", "commands", "glrelay-fuzz"], cwd=FUZZ_BUILD, text=True
     ).splitlines()
     compiler = next(line for line in commands if line.endswith(f"-c {ROOT / source}")).split(" -MD ")[0]
-    subprocess.run([*shlex.split(compiler), "-c", folder / "changed.cpp", "-o", folder / "changed.o"], check=True)
+    subprocess.run([*shlex.split(compiler), "-w", "-c", folder / "changed.cpp", "-o", folder / "changed.o"], check=True)
     linker = commands[-1].replace("-o bin/glrelay-fuzz", shlex.join(["-o", f"{folder}/fuzzer", f"{folder}/changed.o"]))
     subprocess.run(linker, shell=True, cwd=FUZZ_BUILD, check=True)
     return folder / "fuzzer"

@@ -20,7 +20,7 @@ def test_64_clients_at_once_all_get_their_own_frames(display):
         runs = [
             stack.enter_context(
                 Background(
-                    [*server.run_command(), *program("frames", seed, 12, "print")],
+                    [*server.run_command("--codec", "lossless"), *program("frames", seed, 12, "print")],
                     env=relayed_environment(stack.enter_context(Xvfb("-screen", "0", "96x64x24")).display),
                     stdout=subprocess.PIPE,
                     stderr=subprocess.PIPE,

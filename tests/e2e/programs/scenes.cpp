@@ -64,6 +64,8 @@ void pixel_store(const GlWindow& window) {
   glDrawPixels(17, 9, GL_RGB, GL_UNSIGNED_SHORT_5_6_5, bytes.data());
   glWindowPos2i(20, 3);
   glBitmap(19, 11, 0, 0, 0, 0, bytes.data());
+  // Mesa writes a byte past its own copy of a stipple that starts in the middle of a byte.
+  glPixelStorei(GL_UNPACK_SKIP_PIXELS, 8);
   glPolygonStipple(bytes.data());
   glEnable(GL_POLYGON_STIPPLE);
   glRectf(0, 0, 1, 1);

@@ -38,7 +38,8 @@ const CommandInfo& any_command(Dice& dice) {
         ".*|Buffer.*|"
         "Delete(Buffers|Lists|VertexArrays)|PixelStorei|.*List.?|ListBase|Begin.*|End|Enable|Disable|Primitive."
         "*|.*Object.*ATI|"
-        ".*MESAX|.*(Tex|Texture)Image[23]?D?|Read.*|Draw.*|Get(Boolean|Integer|Integer64)v|Clear|Flush");
+        ".*MESAX|.*(Tex|Texture)Image[23]?D?|Read.*|Draw.*|Get(Boolean|Integer|Integer64)v|Clear|Flush|"
+        ".*Label.*|.*Debug.*|ShaderSource");
     std::vector<const CommandInfo*> found;
     for (const CommandInfo& command : all_commands()) {
       if (command.layout != Layout::kGenerated || std::regex_match(command.name, names))

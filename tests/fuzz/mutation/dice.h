@@ -22,7 +22,7 @@ class Dice {
   }
 
   uint64_t number() {
-    if (!one_in(6)) return below(one_in(3) ? 70 : 5);
+    if (!one_in(5)) return below(one_in(3) ? 70 : 5);
     const uint64_t near_power = (uint64_t{1} << below(one_in(4) ? 64 : 33)) + below(3) - 1;
     return one_in(4) ? -near_power : near_power;
   }

@@ -14,6 +14,8 @@ class PointerFiller {
   PointerFiller(proto::Writer& out, Dice& dice) : out_(out), dice_(dice) {}
 
   void input(uint64_t size) {
+    // Now and then, less than there should be.
+    if (dice_.one_in(size > 256 ? 2 : 32)) size = dice_.below(16);
     if (size > 2048 || dice_.one_in(8)) return no_data();
     out_.put(static_cast<uint32_t>(size));
     out_.bytes(proto::as_bytes(dice_.bytes(size)));
