@@ -51,6 +51,8 @@ class GrpcTransport final : public Transport {
         if (reconnect()) continue;
         return false;
       }
+      if (resending_.valid() && resending_.wait_for(milliseconds(0)) == std::future_status::ready)
+        resending_.get();
       received_.clear();
       for (const grpc::Slice& slice : slices_) received_.insert(received_.end(), slice.begin(), slice.end());
       slices_.clear();

@@ -71,7 +71,7 @@ def time_and_memory(display, habit, amount):
         while run.process.poll() is None:
             try:
                 peak = sum(map(memory, pids))
-            except (OSError, IndexError):
+            except (OSError, KeyError):
                 break
             time.sleep(0.1)
         return float(run.process.stdout.read()), peak

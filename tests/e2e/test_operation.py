@@ -6,7 +6,6 @@ import json
 import re
 import signal
 import ssl
-import subprocess
 import urllib.error
 import urllib.request
 
@@ -76,7 +75,7 @@ def test_a_draining_server_lets_its_clients_finish_and_resume_and_takes_no_more(
     with Server() as server, Link(server.host_and_port) as link:
         output_of([*server.run_command("--frames-out", tmp_path / "calm"), *command], env, "glrelay")
         launcher = Endpoint(link.address).run_command("--frames-out", tmp_path / "drained")
-        with Background([*launcher, *command], env=env, stderr=subprocess.DEVNULL, process_group=0) as run:
+        with Background([*launcher, *command], env=env, process_group=0) as run:
             wait_until((tmp_path / "drained" / "frame-000000.png").exists)
             run.signal_group(signal.SIGSTOP)
             server.process.terminate()

@@ -50,7 +50,7 @@ def test_a_still_picture_costs_under_200_bytes_a_frame(egl_server, display, tmp_
 def test_jpeg_frames_become_exact_once_the_picture_rests(egl_server, far, display, scene):
     command = program("scenes", scene, 500, 400)
     expected = direct_pictures(command, display)
-    for server, flags in ((egl_server, ["--codec", "jpeg"]), (far, [])):
+    for server, flags in ((egl_server, ["--codec", "jpeg"]), (far, ["--codec", "auto"])):
         moving, rested = relayed_pictures(server, command, display, flags)
         assert 0 < numpy.abs(moving.astype(int) - expected[0]).mean() < 20
         assert_same([rested], expected[1:])
@@ -58,7 +58,7 @@ def test_jpeg_frames_become_exact_once_the_picture_rests(egl_server, far, displa
 
 def test_lossless_frames_and_saved_ones_stay_exact_on_a_slow_link(far, display, tmp_path):
     command = program("scenes", "rest", 200, 150)
-    for flags in (["--codec", "lossless"], ["--frames-out", tmp_path]):
+    for flags in (["--codec", "lossless"], ["--codec", "auto", "--frames-out", tmp_path]):
         assert_same(relayed_pictures(far, command, display, flags), direct_pictures(command, display))
 
 

@@ -43,7 +43,8 @@ def direct_pictures(command, display=None):
 
 
 def relayed_pictures(server, command, display=None, flags=()):
-    env = {**relayed_environment(display), "GLRELAY_CHECK": "1"}
+    # On a busy machine, auto can take loopback for a slow link.
+    env = {**relayed_environment(display), "GLRELAY_CHECK": "1", "GLRELAY_CODEC": "lossless"}
     return read_ppms(output_of([*server.run_command(*flags), *command], env, "glrelay (llvmpipe"))
 
 
