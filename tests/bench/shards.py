@@ -1,5 +1,6 @@
 """Replaying a jellyfish recording: in two shards against one, and at ten times the length."""
 
+import contextlib
 import os
 import re
 import subprocess
@@ -8,7 +9,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from harness.processes import GLRELAY, direct_environment, relayed_environment
+from harness.processes import GLRELAY, Background, descendants, direct_environment, megabytes, relayed_environment
 
 from .report import table
 
@@ -24,7 +25,7 @@ def record(server, display, path, frames, size):
 
 
 def render(recording, shards):
-    """Each shard has a core, and on it a private server. Returns the seconds, and the MB of the largest process."""
+    """Each shard has a core, and on it a private server. Returns the seconds."""
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         running = [
@@ -46,15 +47,28 @@ def render(recording, shards):
             )
             for shard, core in zip(range(shards), sorted(os.sched_getaffinity(0)), strict=False)
         ]
-        ends = [os.wait4(each.pid, 0) for each in running]
-        assert len(ends) == shards and all(status == 0 for _, status, _ in ends)
-        return time.perf_counter() - started, max(usage.ru_maxrss for _, _, usage in ends) / 1024
+        assert [each.wait() for each in running] == [0] * shards
+        return time.perf_counter() - started
+
+
+def peak_memory(recording):
+    """In MB: of the command, the server and the worker together."""
+    peaks = {}
+    with tempfile.TemporaryDirectory() as folder, Background(
+        [GLRELAY, "render", recording, "--out", folder], env=direct_environment(), stderr=subprocess.DEVNULL
+    ) as replay:
+        while replay.process.poll() is None:
+            with contextlib.suppress(OSError, KeyError):
+                peaks.update({pid: megabytes(pid, "VmHWM") for pid in [replay.pid, *descendants(replay.pid)][:3]})
+            time.sleep(0.05)
+        assert replay.process.returncode == 0
+    return sum(peaks.values())
 
 
 def run(server, display, options):
     with tempfile.TemporaryDirectory() as folder:
         recording = record(server, display, Path(folder, "a.glr"), FRAMES, "1280x720")
-        rounds = [[render(recording, shards)[0] for shards in (1, 2)] for _ in range(options.rounds)]
+        rounds = [[render(recording, shards) for shards in (1, 2)] for _ in range(options.rounds)]
         one, two = (median(way) for way in zip(*rounds))
         table(
             [f"{FRAMES} frames at 1280x720, {recording.stat().st_size / 1e6:.1f} MB", "seconds", "speed"],
@@ -64,8 +78,8 @@ def run(server, display, options):
             ],
         )
         short, long = (
-            render(record(server, display, recording, count, "160x120"), 1)[1] for count in (FRAMES, 10 * FRAMES)
+            peak_memory(record(server, display, recording, count, "160x120")) for count in (FRAMES, 10 * FRAMES)
         )
         print(
-            f"The largest process takes {short:.0f} MB for {FRAMES} frames, and {long:.0f} MB for {10 * FRAMES}.\n"
+            f"A replay takes {short:.0f} MB for {FRAMES} frames, and {long:.0f} MB for {10 * FRAMES}.\n"
         )

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from fuzz.findings import TOOL
-from fuzz.targets import REGRESSIONS, TARGETS
+from fuzz.launch import REGRESSIONS, TARGETS
 from harness.processes import direct_environment
 
 FINDINGS = [path for target in TARGETS for path in sorted(REGRESSIONS.glob(f"{target}/*"))]

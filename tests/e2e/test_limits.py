@@ -11,7 +11,7 @@ import grpc
 import pytest
 
 from fuzz.findings import send_to_server
-from fuzz.targets import REGRESSIONS
+from fuzz.launch import REGRESSIONS
 from harness.command_line import assert_fails_with, drawing
 from harness.pictures import program, relayed_pictures
 from harness.processes import PRELOAD, Server, is_running, megabytes, wait_until

@@ -4,7 +4,7 @@ import json
 import subprocess
 import tempfile
 
-from .targets import FUZZER, environment, fuzzer, inputs
+from .launch import FUZZER, environment, fuzzer, inputs
 
 PARTS = {
     "decoder": ["render_core/commands/", "proto/wire/"],

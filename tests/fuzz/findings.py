@@ -7,7 +7,7 @@ import tempfile
 from harness.processes import BUILD, GLRELAY, Server
 from harness.wire import Bystander
 
-from .targets import FUZZER, environment, fuzzer
+from .launch import FUZZER, environment, fuzzer
 
 TOOL = BUILD / "bin" / "glrelay-fuzz"
 

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from . import coverage, findings, sabotage
-from .targets import TARGETS, WORK, environment, fuzzer, inputs, make_seeds
+from .launch import TARGETS, WORK, environment, fuzzer, inputs, make_seeds
 
 
 def sort_out_mesa(found):

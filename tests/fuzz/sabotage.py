@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness.processes import ROOT
 
-from .targets import FUZZ_BUILD, TARGETS, WORK, environment, fuzzer
+from .launch import FUZZ_BUILD, TARGETS, WORK, environment, fuzzer
 
 CHECKS = [
     ("render_core/draws/rebase.cpp", "if (!block.covers(used)) throw DrawRefused{};"),
