@@ -13,7 +13,7 @@ namespace glrelay::server {
 struct Limits {
   uint32_t clients = 128;
   uint64_t message = proto::kMaxMessageBytes;
-  uint64_t memory = uint64_t{4} << 30;
+  uint64_t memory = uint64_t{8} << 30;
   uint32_t surface_size = proto::kMaxSurfaceSize;
   uint32_t contexts = 256;
   uint32_t surfaces = 256;
