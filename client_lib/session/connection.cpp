@@ -138,7 +138,7 @@ void write_process_stats() {
   write_process_stats();
   // Exit handlers would make GL calls, or wait for the thread that is running this.
   if (ftrylockfile(stdout) == 0) std::fflush(stdout);
-  _exit(kExitUnavailable);
+  std::_Exit(kExitUnavailable);
 }
 
 void lose_session(const std::string& reason) {
