@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-#include "proto/printable.h"
+#include "os/printable.h"
 
 namespace glrelay::cli {
 
@@ -14,7 +14,7 @@ inline void prepare_frames_folder(const std::string& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-  if (error) throw std::system_error(error, "cannot write frames to " + proto::printable(folder));
+  if (error) throw std::system_error(error, "cannot write frames to " + os::printable(folder));
 }
 
 }  // namespace glrelay::cli

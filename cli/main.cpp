@@ -1,19 +1,19 @@
 // The `glrelay` command.
 #include <unistd.h>
 
-#include "cli/private_server.h"
 #include "cli/render.h"
 #include "cli/run.h"
 #include "cli/status.h"
 #include "proto/protocol.h"
-#include "server/parse_flags.h"
+#include "server/launch/private_server.h"
+#include "server/settings/parse_flags.h"
 
 namespace glrelay::cli {
 namespace {
 
 // The server is a program of its own, so that a client needs neither its libraries nor the time to load them.
 [[noreturn]] void become_server(char** arguments) {
-  const std::string program = server_program();
+  const std::string program = server::server_program();
   arguments[0] = const_cast<char*>("glrelay serve");
   execv(program.c_str(), arguments);
   throw std::system_error(errno, std::generic_category(), "cannot run " + program);

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <string>
 
-#include "server/units.h"
+#include "server/settings/units.h"
 
 namespace glrelay::cli {
 

@@ -5,12 +5,12 @@
 #include <filesystem>
 
 #include "cli/frames_folder.h"
-#include "cli/private_server.h"
 #include "cli/progress_bar.h"
-#include "cli/replay.h"
-#include "client_lib/session/frame_builder.h"
-#include "proto/printable.h"
-#include "proto/printer/session_printer.h"
+#include "client_lib/link/frame_receiver.h"
+#include "client_lib/replay/replay.h"
+#include "os/printable.h"
+#include "recording/printer/session_printer.h"
+#include "server/launch/private_server.h"
 
 namespace glrelay::cli {
 namespace {
@@ -25,19 +25,19 @@ std::optional<uint32_t> number(std::string_view text) {
 
 std::string frames_text(uint64_t count) { return std::to_string(count) + (count == 1 ? " frame" : " frames"); }
 
-void warn_if_cut_short(const proto::Recording& recording, const std::string& file) {
+void warn_if_cut_short(const recording::Recording& recording, const std::string& file) {
   if (recording.is_cut_short())
-    std::fprintf(stderr, "glrelay: %s was cut short; it has %s whole\n", proto::printable(file).c_str(),
+    std::fprintf(stderr, "glrelay: %s was cut short; it has %s whole\n", os::printable(file).c_str(),
                  frames_text(recording.frames().size()).c_str());
 }
 
 // A shard is one stretch of the range, so it passes over the other frames only once.
 std::vector<bool> choose_frames(const RenderOptions& options, uint64_t count, bool cut_short) {
   const auto [first, last] = options.frames;
-  if (count == 0) throw std::runtime_error(proto::printable(options.file) + " has no frames");
+  if (count == 0) throw std::runtime_error(os::printable(options.file) + " has no frames");
   if (first >= count || (last >= count && last != UINT64_MAX && !cut_short))
-    throw std::runtime_error("--frames goes past the end: " + proto::printable(options.file) +
-                             " has frames 0-" + std::to_string(count - 1));
+    throw std::runtime_error("--frames goes past the end: " + os::printable(options.file) + " has frames 0-" +
+                             std::to_string(count - 1));
   const uint64_t length = std::min(last, count - 1) - first + 1;
   const auto edge = [&](uint64_t shard) {
     return static_cast<ptrdiff_t>(options.frames.first + length * shard / options.shard.count);
@@ -107,24 +107,27 @@ void render(const RenderOptions& options) {
   if (raw && isatty(STDOUT_FILENO) != 0)
     throw std::runtime_error("--out - writes raw pixels; pipe them to a program or a file");
   std::signal(SIGPIPE, SIG_IGN);
-  const proto::Recording recording(options.file);
+  const recording::Recording recording(options.file);
   warn_if_cut_short(recording, options.file);
   std::vector<bool> wanted = choose_frames(options, recording.frames().size(), recording.is_cut_short());
   const uint64_t chosen = std::ranges::count(wanted, true);
   if (!raw) look_at_folder(options.out, wanted);
   const uint64_t missing = std::ranges::count(wanted, true);
   if (missing > 0) {
-    std::optional<PrivateServer> own;
+    std::optional<server::PrivateServer> own;
     if (options.server.address.empty()) own.emplace();
     ProgressBar progress(missing);
     RawStream stream;
-    replay(recording, wanted, own ? ServerChoice{own->address(), {}} : options.server,
-           [&](uint64_t frame, Size size, const uint32_t* pixels) {
-             if (pixels == nullptr) return progress.pass(frame);
-             raw ? stream.write(frame, size, pixels)
-                 : save_png(client::frame_path(options.out, frame), size, pixels);
-             progress.advance();
-           });
+    const ServerChoice server = own ? ServerChoice{own->address(), {}} : options.server;
+    const std::string warning =
+        client::replay(recording, wanted, {server.address, server.credentials},
+                       [&](uint64_t frame, Size size, const uint32_t* pixels) {
+                         if (pixels == nullptr) return progress.pass(frame);
+                         raw ? stream.write(frame, size, pixels)
+                             : save_png(client::frame_path(options.out, frame), size, pixels);
+                         progress.advance();
+                       });
+    if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
   }
   const std::string done =
       chosen > missing ? "; " + std::to_string(chosen - missing) + " had been rendered before" : "";
@@ -132,8 +135,8 @@ void render(const RenderOptions& options) {
 }
 
 void dump(const std::string& file, bool json) {
-  const proto::Recording recording(file);
-  proto::SessionPrinter printer(json, [](const std::string& line) { std::puts(line.c_str()); });
+  const recording::Recording recording(file);
+  recording::SessionPrinter printer(json, [](const std::string& line) { std::puts(line.c_str()); });
   recording.read([&](v1::ClientMessage& message) { return printer.message(message), std::ferror(stdout) == 0; },
                  [](const v1::ServerMessage& /*message*/) {});
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)

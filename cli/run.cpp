@@ -11,11 +11,12 @@
 #include <csignal>
 
 #include "cli/frames_folder.h"
-#include "cli/private_server.h"
-#include "client_lib/session/counters.h"
-#include "proto/printable.h"
-#include "proto/recording/writer.h"
-#include "server/process.h"
+#include "client_lib/stats/counters.h"
+#include "os/printable.h"
+#include "os/process.h"
+#include "recording/numbered_files.h"
+#include "recording/writer.h"
+#include "server/launch/private_server.h"
 
 namespace glrelay::cli {
 namespace {
@@ -31,13 +32,13 @@ void prepend(const char* name, const std::string& entry) {
 
 // libglvnd falls back to local rendering without a word if it cannot load a vendor, so that is tried here.
 void select_vendor() {
-  const fs::path folder = server::private_folder();
+  const fs::path folder = os::private_folder();
   for (const char* name : {"libGLX_glrelay.so.0", "libEGL_glrelay.so.0"}) {
     if (dlopen((folder / name).c_str(), RTLD_LAZY) == nullptr)
       throw std::runtime_error(std::string("cannot load glrelay's GL library: ") + dlerror());
   }
   if (folder.string().find_first_of(":;") != std::string::npos) {
-    throw std::runtime_error("the loader cannot search " + proto::printable(folder.string()) +
+    throw std::runtime_error("the loader cannot search " + os::printable(folder.string()) +
                              "; move glrelay to a path without a colon");
   }
   prepend("LD_LIBRARY_PATH", folder);
@@ -55,8 +56,8 @@ void cover_for_missing_glx() {
 
 void prepare_recording(const std::string& path) {
   // Opening a pipe and closing it again would end its reader.
-  if (!fs::is_fifo(path) && !proto::RecordingWriter::create(path))
-    throw std::runtime_error("another program is being recorded to " + proto::printable(path));
+  if (!fs::is_fifo(path) && !recording::RecordingWriter::create(path))
+    throw std::runtime_error("another program is being recorded to " + os::printable(path));
   set_variable("GLRELAY_RECORD", fs::absolute(path));
 }
 
@@ -64,19 +65,17 @@ void prepare_recording(const std::string& path) {
 void complete_recordings(const std::string& first, uint64_t count) {
   if (count == 0)
     std::fprintf(stderr, "glrelay: the program drew nothing, so %s has no frames\n",
-                 proto::printable(first).c_str());
+                 os::printable(first).c_str());
   for (uint64_t number = 0; number < std::max<uint64_t>(count, 1); ++number) {
-    const std::string path = client::recording_path(first, number);
-    if (fs::is_regular_file(path)) proto::complete_recording(path);
+    const std::string path = recording::recording_path(first, number);
+    if (fs::is_regular_file(path)) recording::complete_recording(path);
   }
 }
 
 void pass_on(const Credentials& credentials) {
   for (const CredentialFlag& flag : kCredentialFlags) {
     const std::string& value = credentials.*flag.member;
-    const bool is_path = !value.empty() && flag.member != &Credentials::tls_name &&
-                         !(flag.member == &Credentials::tls_ca && value == "system");
-    set_variable(flag.variable, is_path ? fs::absolute(value).string() : value);
+    set_variable(flag.variable, flag.is_path(value) ? fs::absolute(value).string() : value);
   }
 }
 
@@ -116,7 +115,7 @@ int run(const RunOptions& options) {
     set_variable("GLRELAY_FRAMES_OUT", fs::absolute(options.frames_out));
   }
 
-  std::optional<PrivateServer> private_server;
+  std::optional<server::PrivateServer> private_server;
   if (options.server.address.empty()) private_server.emplace();
   std::string address = private_server ? private_server->address() : options.server.address;
   // The program may change its working directory before it connects.
@@ -141,9 +140,9 @@ int run(const RunOptions& options) {
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   pid_t program = 0;
   try {
-    program = server::spawn({options.program});
+    program = os::spawn({options.program});
   } catch (const std::system_error& error) {
-    std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", proto::printable(options.program[0]).c_str(),
+    std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", os::printable(options.program[0]).c_str(),
                  error.code().message().c_str());
     return error.code().value() == ENOENT ? 127 : 126;
   }

@@ -18,11 +18,17 @@ struct CredentialFlag {
   std::string Credentials::*member;
   const char* type;
   const char* help;
+  // A value that is no path, though the type is FILE.
+  std::string_view keyword = {};
+
+  bool is_path(std::string_view value) const {
+    return type == std::string_view("FILE") && !value.empty() && value != keyword;
+  }
 };
 
 inline constexpr CredentialFlag kCredentialFlags[] = {
     {"--tls-ca", "GLRELAY_TLS_CA", &Credentials::tls_ca, "FILE",
-     "Use TLS, and trust these certificates; \"system\" for the machine's own"},
+     "Use TLS, and trust these certificates; \"system\" for the machine's own", "system"},
     {"--tls-name", "GLRELAY_TLS_NAME", &Credentials::tls_name, "NAME",
      "The name in the server's certificate, if it is not the host's"},
     {"--tls-cert", "GLRELAY_TLS_CERT", &Credentials::tls_cert, "FILE", "The client's certificate"},

@@ -1,44 +1,17 @@
 #include "cli/status.h"
 
-#include <future>
 #include <nlohmann/json.hpp>
 
-#include "client_lib/transport/endpoint.h"
-#include "proto/printable.h"
-#include "proto/protocol.h"
-#include "proto/relay.pb.h"
-#include "server/units.h"
+#include "client_lib/link/server_status.h"
+#include "os/printable.h"
+#include "server/settings/units.h"
 
 namespace glrelay::cli {
 namespace {
 
-using proto::printable;
+using os::printable;
 using server::size_text;
 using server::time_text;
-
-v1::StatusReport ask(const ServerChoice& server) {
-  const client::Endpoint endpoint(server.address, server.credentials);
-  const client::TransportPointer transport = endpoint.open(proto::kStatusMethod);
-  std::future<v1::StatusReport> answer = std::async(std::launch::async, [&] {
-    transport->start();
-    transport->reserve(0);
-    transport->send(false);
-    const void* data = nullptr;
-    size_t size = 0;
-    v1::StatusReport report;
-    const bool answered = transport->receive(&data, &size);
-    const bool understood = answered && report.ParseFromArray(data, static_cast<int>(size));
-    const client::Ending ending = transport->finish();
-    if (!answered && !ending.reached_server) throw Error(endpoint.describe(ending, false));
-    if (!understood)
-      throw Error("the server at " + endpoint.name() +
-                  " gives no status: " + (answered ? "its answer is damaged" : printable(ending.reason)));
-    return report;
-  });
-  if (answer.wait_for(std::chrono::seconds(4)) == std::future_status::ready) return answer.get();
-  transport->cancel();
-  throw Error(endpoint.no_answer());
-}
 
 void print_json(const v1::StatusReport& report) {
   auto clients = nlohmann::ordered_json::array();
@@ -81,6 +54,8 @@ void print_table(const v1::StatusReport& report) {
 
 }  // namespace
 
-void print_status(const ServerChoice& server, bool json) { (json ? print_json : print_table)(ask(server)); }
+void print_status(const ServerChoice& server, bool json) {
+  (json ? print_json : print_table)(client::ask_status({server.address, server.credentials}));
+}
 
 }  // namespace glrelay::cli

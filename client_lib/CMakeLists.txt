@@ -1,8 +1,7 @@
 folder_headers(client_lib)
-system_library(png libpng)
 system_library(grpc grpc++)
 system_library(x11 x11 x11-xcb xcb xcb-shm)
-generate_from_registry(entry_points client_lib client_lib/entry_points.h client_lib/entry_points.cpp)
+generate_from_registry(entry_points client_lib client_lib/gl/entry_points.h client_lib/gl/entry_points.cpp)
 generate_from_registry(public_gl public glrelay/gl.h)
 
 # A library that lives in someone else's process: it exports `symbols` and nothing else, and is never unloaded,
@@ -18,19 +17,17 @@ add_library(glrelay_api INTERFACE)
 target_include_directories(glrelay_api INTERFACE include)
 
 # The way to a server, which the glrelay command also uses to replay a recording.
-set(channel_sources session/channel.cpp session/counters.cpp session/messages.cpp transport/endpoint.cpp)
-add_library(glrelay_channel STATIC ${channel_sources})
-target_link_libraries(glrelay_channel PUBLIC client_lib_headers glrelay_api glrelay_proto Threads::Threads)
+file(GLOB sources CONFIGURE_DEPENDS link/*.cpp replay/*.cpp stats/*.cpp)
+add_library(glrelay_link STATIC ${sources} transport/endpoint.cpp)
+target_link_libraries(glrelay_link PUBLIC client_lib_headers glrelay_api glrelay_frames glrelay_recording Threads::Threads)
 add_library(glrelay_transports OBJECT transport/load_transport.cpp transport/bridged_transport.cpp)
-target_link_libraries(glrelay_transports PUBLIC glrelay_channel)
+target_link_libraries(glrelay_transports PUBLIC glrelay_link)
 
 # All of the library but its transports, for which the fuzzer has its own.
-file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
-  answers/*.cpp draws/*.cpp gl/*.cpp session/*.cpp)
-list(REMOVE_ITEM sources ${channel_sources})
+file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp gl/*.cpp mirror/*.cpp stream/*.cpp)
 add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
-target_link_libraries(glrelay_client PUBLIC glrelay_channel PkgConfig::png)
+target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)
 
 add_library(glrelay SHARED)
 target_include_directories(glrelay PUBLIC
@@ -50,12 +47,13 @@ target_link_libraries(glrelay-bridge PRIVATE client_lib_headers proto_headers gl
 set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR} INSTALL_RPATH $ORIGIN)
 add_dependencies(glrelay glrelay-bridge)
 
-add_library(glrelay_glx_shim MODULE x11/glx_shim.cpp)
+add_library(glrelay_glx_shim MODULE shim/glx_shim.cpp)
 target_compile_options(glrelay_glx_shim PRIVATE -O2 -fno-sanitize=all)
 target_link_options(glrelay_glx_shim PRIVATE -fno-sanitize=all)
 
-add_library(glrelay_x11 STATIC x11/window_presenter.cpp x11/x_image.cpp)
-target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers PkgConfig::x11)
+file(GLOB sources CONFIGURE_DEPENDS windows/x11/*.cpp)
+add_library(glrelay_x11 STATIC ${sources})
+target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers os_headers PkgConfig::x11)
 
 foreach(api glx egl)
   string(TOUPPER ${api} upper)

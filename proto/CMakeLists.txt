@@ -1,11 +1,21 @@
 folder_headers(proto)
-system_library(codecs liblz4 libxxhash libhwy libturbojpeg libzstd)
-system_library(protobuf_lite protobuf-lite)
+target_link_libraries(proto_headers INTERFACE os_headers)
+system_library(contract protobuf-lite libxxhash libhwy)
+system_library(lz4 liblz4)
+system_library(jpeg libturbojpeg)
+system_library(png libpng)
 
-
-generate_from_registry(table proto proto/opcodes.h proto/command_table.cpp proto/enum_names.cpp)
+generate_from_registry(table proto proto/opcodes.h proto/wire/own_commands.h proto/command_table.cpp proto/enum_names.cpp)
 compile_messages(messages proto relay)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp sizes/*.cpp vertices/*.cpp wire/*.cpp)
 add_library(glrelay_proto STATIC ${sources} ${table} ${messages})
-target_link_libraries(glrelay_proto PUBLIC proto_headers PkgConfig::codecs PkgConfig::protobuf_lite)
+target_link_libraries(glrelay_proto PUBLIC proto_headers glrelay_os PkgConfig::contract PkgConfig::lz4)
+
+# These are targets of their own, so that a codec's library is linked only where it is used.
+file(GLOB sources CONFIGURE_DEPENDS frames/*.cpp)
+add_library(glrelay_frames STATIC ${sources})
+target_link_libraries(glrelay_frames PUBLIC glrelay_proto PkgConfig::jpeg)
+
+add_library(glrelay_png STATIC png/png_file.cpp)
+target_link_libraries(glrelay_png PUBLIC proto_headers PkgConfig::png)

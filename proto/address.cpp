@@ -7,7 +7,7 @@
 #include <charconv>
 #include <stdexcept>
 
-#include "proto/printable.h"
+#include "os/printable.h"
 
 namespace glrelay::proto {
 namespace {
@@ -26,7 +26,7 @@ bool is_host(const std::string& host) {
 
 Address Address::parse(const std::string& text) {
   const auto bad = [&](const char* why) {
-    return std::invalid_argument("bad address \"" + printable(text) + "\": " + why);
+    return std::invalid_argument("bad address \"" + os::printable(text) + "\": " + why);
   };
   Address address;
   if (text.starts_with("unix:")) {

@@ -1,7 +1,8 @@
 folder_headers(render_core)
-generate_from_registry(decoders render_core render_core/driver.h render_core/decoders.cpp)
+generate_from_registry(decoders render_core render_core/backends/functions.h render_core/backends/functions.cpp
+  render_core/gl/handlers.h render_core/commands/decoders.cpp)
 
 # The drivers are opened at run time, so nothing here links one.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(glrelay_render_core STATIC ${sources} ${decoders})
-target_link_libraries(glrelay_render_core PUBLIC render_core_headers glrelay_proto)
+target_link_libraries(glrelay_render_core PUBLIC render_core_headers glrelay_frames)

@@ -24,7 +24,7 @@ uint64_t microseconds() {
 void MessageOutput::send(const v1::ServerMessage& message) {
   const std::lock_guard lock(mutex_);
   message.SerializeToString(&head_);
-  send_(proto::as_bytes(head_), {});
+  send_({proto::as_bytes(head_)});
 }
 
 void MessageOutput::pong(uint64_t token) {
@@ -77,7 +77,7 @@ void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) 
   for (const proto::Rectangle& area : patch.rectangles) {
     for (const uint32_t number : {area.x, area.y, area.width, area.height}) frame.add_rectangles(number);
   }
-  frame.set_codec(static_cast<v1::Codec>(patch.codec));
+  frame.set_codec(static_cast<v1::Codec>(patch.format));
   frame.set_more(patch.more);
   frame.set_swap(header.kind == FrameKind::kSwap);
   frame.set_refinement(header.kind == FrameKind::kRefinement);
@@ -91,7 +91,7 @@ void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) 
   head_ = field_start(v1::ServerMessage::kFrameFieldNumber,
                       frame.ByteSizeLong() + pixels_key.size() + patch.pixels.size());
   frame.AppendToString(&head_);
-  send_(proto::as_bytes(head_ += pixels_key), patch.pixels);
+  send_({proto::as_bytes(head_ += pixels_key), patch.pixels, !patch.more && !frame.refinement()});
 }
 
 }  // namespace glrelay::render

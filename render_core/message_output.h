@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "proto/relay.pb.h"
-#include "render_core/output.h"
+#include "render_core/driver/output.h"
 #include "render_core/session.h"
 
 namespace glrelay::render {

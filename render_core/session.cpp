@@ -4,7 +4,7 @@
 
 #include "proto/wire/packed_batch.h"
 #include "render_core/commands/batch.h"
-#include "render_core/context.h"
+#include "render_core/context/context.h"
 #include "render_core/message_output.h"
 
 namespace glrelay::render {
@@ -57,7 +57,7 @@ class Session::State {
   }
 
  private:
-  struct Stream {
+  struct ContextEntry {
     std::unique_ptr<Context> context;
     proto::LargeCommand large;
   };
@@ -141,7 +141,7 @@ class Session::State {
       }
       current_ = nullptr;
       auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
-                                               scratch_, habits_);
+                                               scratch_, history_);
       describe(context->description(), info);
       contexts_[create.context()].context = std::move(context);
     } catch (const BackendError& error) {
@@ -205,18 +205,18 @@ class Session::State {
   }
 
   void run(const v1::Batch& batch) {
-    Stream& stream = find(contexts_, batch.context(), "context");
-    Context& context = *stream.context;
+    ContextEntry& entry = find(contexts_, batch.context(), "context");
+    Context& context = *entry.context;
     if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
     ++context.batches;
     const proto::Bytes bytes =
         proto::unpack_batch(proto::as_bytes(batch.commands()), batch.lz4_size(), unpacked_);
     if (!batch.large()) {
-      if (stream.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
+      if (entry.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
       run_batch(context, bytes);
-    } else if (const std::optional<proto::Command> command = stream.large.add(bytes)) {
+    } else if (const std::optional<proto::Command> command = entry.large.add(bytes)) {
       run_command(context, *command);
-      stream.large.reset();
+      entry.large.reset();
     }
   }
 
@@ -224,7 +224,7 @@ class Session::State {
     Surface& surface = *find(surfaces_, swap.surface(), "surface");
     const std::function<void()> follow = [&] { current_->framebuffer.make_current(); };
     if (surface.inherit() && current_ != nullptr) follow();
-    if (habits_.draws_leave_traces) surface.note_escape();
+    if (history_.draws_leave_traces) surface.note_escape();
     // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
     const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
                           current_->framebuffer.can_move_from(surface);
@@ -243,11 +243,11 @@ class Session::State {
   MessageOutput output_;
   FrameSender frames_{output_};
   Scratch scratch_;
-  Habits habits_;
+  DrawingHistory history_;
   std::string unpacked_;
   bool welcomed_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
-  std::map<uint32_t, Stream> contexts_;
+  std::map<uint32_t, ContextEntry> contexts_;
   Context* current_ = nullptr;
 };
 

@@ -21,10 +21,18 @@ struct SessionLimits {
   uint64_t memory = UINT64_MAX;
 };
 
+// A serialized ServerMessage, in two parts.
+struct OutgoingMessage {
+  proto::Bytes head;
+  proto::Bytes tail = {};
+  // It is the last piece of a frame that the program has shown.
+  bool ends_frame = false;
+};
+
 class Session {
  public:
-  // Gets a serialized ServerMessage in two parts. Called from two threads, but never from both at once.
-  using Send = std::function<void(proto::Bytes head, proto::Bytes tail)>;
+  // Called from two threads, but never from both at once.
+  using Send = std::function<void(const OutgoingMessage&)>;
 
   Session(Backend& backend, const SessionLimits& limits, Send send);
   ~Session();

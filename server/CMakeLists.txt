@@ -1,19 +1,18 @@
 folder_headers(server)
-system_library(front spdlog libcrypto cpp-httplib prometheus-cpp-core libpng)
+system_library(server_libraries spdlog libcrypto cpp-httplib prometheus-cpp-core)
 system_library(seccomp libseccomp)
 
-add_library(glrelay_process STATIC process.cpp)
-target_link_libraries(glrelay_process PUBLIC server_headers)
+add_library(glrelay_private_server STATIC launch/private_server.cpp)
+target_link_libraries(glrelay_private_server PUBLIC server_headers glrelay_os)
 
-# The front never sees render_core, and the worker never sees gRPC.
+# The server process never sees render_core, and the worker never sees gRPC.
 compile_messages(health server watching/health)
-file(GLOB sources CONFIGURE_DEPENDS *.cpp sessions/*.cpp watching/*.cpp)
-list(FILTER sources EXCLUDE REGEX /process.cpp$)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp calls/*.cpp sessions/*.cpp settings/*.cpp watching/*.cpp)
 add_executable(glrelay-server ${sources} ${health})
-target_link_libraries(glrelay-server PRIVATE glrelay_process glrelay_proto PkgConfig::grpc PkgConfig::front)
+target_link_libraries(glrelay-server PRIVATE server_headers glrelay_proto glrelay_png PkgConfig::grpc PkgConfig::server_libraries)
 # Asio 1.22 picks its allocator by what was included before it, so files would free each other's memory wrongly.
 target_compile_definitions(glrelay-server PRIVATE GLRELAY_VERSION="${PROJECT_VERSION}" ASIO_DISABLE_STD_ALIGNED_ALLOC)
-# The front only moves messages about. Its templates take long to optimize further, and gain nothing from it.
+# The server process only moves messages about. Its templates take long to optimize further, and gain nothing from it.
 target_compile_options(glrelay-server PRIVATE -O1)
 
 add_library(glrelay_sandbox STATIC worker/sandbox.cpp worker/file_rules.cpp worker/call_filter.cpp)

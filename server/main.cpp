@@ -8,8 +8,8 @@
 #include <filesystem>
 #include <future>
 
-#include "server/command_line.h"
-#include "server/logging.h"
+#include "server/settings/command_line.h"
+#include "server/settings/logging.h"
 #include "server/watching/http_front.h"
 #include "server/watching/services.h"
 
@@ -82,7 +82,7 @@ class Server {
   Admission admission_{io_, settings_, access_, workers_};
   Services services_{admission_, access_};
   GrpcFront front_{io_, settings_, access_,
-                   [this](const std::shared_ptr<Stream>& stream) { services_.route(stream); }};
+                   [this](const std::shared_ptr<IncomingCall>& stream) { services_.route(stream); }};
   std::optional<HttpFront> http_;
   std::string failure_;
   bool stopping_ = false;

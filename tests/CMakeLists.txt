@@ -13,11 +13,11 @@ function(catch_program name folder)
   target_compile_options(${name} PRIVATE -O0)
 endfunction()
 
-catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/session/pacer.cpp)
-target_link_libraries(unit-tests PRIVATE glrelay_proto client_lib_headers rapidcheck)
+catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp)
+target_link_libraries(unit-tests PRIVATE glrelay_frames glrelay_recording client_lib_headers server_headers rapidcheck)
 
-catch_program(gl-tests gl ../cli/private_server.cpp)
-target_link_libraries(gl-tests PRIVATE glrelay glrelay_render_core glrelay_process cli_headers)
+catch_program(gl-tests gl)
+target_link_libraries(gl-tests PRIVATE glrelay glrelay_render_core glrelay_private_server)
 add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.

@@ -1,7 +1,7 @@
 #include "client_lib/draws/vertex_sender.h"
 
-#include "client_lib/gl/call.h"
-#include "client_lib/gl/readable_memory.h"
+#include "os/readable_memory.h"
+#include "proto/sizes/value_counts.h"
 
 namespace glrelay::client {
 namespace {
@@ -23,27 +23,25 @@ void read_runs(proto::Reader& reply, std::vector<VertexRun>& runs) {
 }  // namespace
 
 void VertexSender::send(Draw draw) {
-  context_.cause = draw.form;
-  context_.group->mappings.publish(context_);
+  stream_.cause = draw.form;
   infos_.clear();
   cache_.start_draw();
   next_transient_ = 0;
   too_large_ = false;
   if (draw.has(proto::kHasParts)) draw.parts = parts;
   send_sources(draw);
-  if (too_large_) return context_.stream.raise(GL_OUT_OF_MEMORY);
+  if (too_large_) return stream_.raise(GL_OUT_OF_MEMORY);
   draw.arrays = infos_;
-  context_.scratch.clear();
-  const Opcode opcode = proto::write_draw(context_.scratch, draw);
-  context_.stream.queue_bytes(opcode, context_.scratch.view());
-  context_.stream.end_call();
+  stream_.scratch.clear();
+  const Opcode opcode = proto::write_draw(stream_.scratch, draw);
+  stream_.queue_bytes(opcode, stream_.scratch.view());
+  stream_.end_call();
 }
 
 void VertexSender::send_sources(Draw& draw) {
-  StateMirror& mirror = context_.mirror;
   if (draw.has(proto::kUsesElementArray)) {
-    if (!mirror.uses_client_arrays || mirror.vertex_array().element_array.enabled == 0) return;
-    draw.type = mirror.vertex_array().element_array.type;
+    if (!mirror_.uses_client_arrays || mirror_.vertex_array().element_array.enabled == 0) return;
+    draw.type = mirror_.vertex_array().element_array.type;
   }
   const bool is_element = draw.form == Opcode::ArrayElement;
   if (!draw.reads_arrays()) return;
@@ -51,30 +49,30 @@ void VertexSender::send_sources(Draw& draw) {
   bool known_here = !draw.has(proto::kIndexed | proto::kIndirect);
   if (!draw.has(proto::kIndirect)) {
     known_here = known_here || send_indices(draw);
-  } else if (context_.info.api == Api::kCompatibility && !draw.has(proto::kHasCountOffset) &&
-             mirror.buffer(GL_DRAW_INDIRECT_BUFFER) == 0) {
+  } else if (info_.api == Api::kCompatibility && !draw.has(proto::kHasCountOffset) &&
+             mirror_.buffer(GL_DRAW_INDIRECT_BUFFER) == 0) {
     send_plain(GL_DRAW_INDIRECT_BUFFER, at_address(std::exchange(draw.offset, 0)), draw.indirect_bytes() / 4, 4,
                GL_UNSIGNED_INT);
   }
-  if (!mirror.uses_client_arrays) return;
+  if (!mirror_.uses_client_arrays) return;
 
   const proto::VertexArrays& arrays =
-      (is_element && mirror.in_begin_end ? mirror.last_vertex_array() : mirror.vertex_array()).arrays;
+      (is_element && mirror_.in_begin_end ? mirror_.last_vertex_array() : mirror_.vertex_array()).arrays;
   slots_.clear();
   for (uint32_t slot = 0; slot < arrays.size(); ++slot) {
     if (arrays[slot].in_client_memory()) slots_.push_back(slot);
   }
   // glArrayElement reads every enabled array; other draws, only those that the shader uses.
   if (!slots_.empty() && find_use(draw, known_here))
-    send_arrays(mirror.last_vertex_array().arrays, !is_element);
+    send_arrays(mirror_.last_vertex_array().arrays, !is_element);
 }
 
 bool VertexSender::send_indices(Draw& draw) {
   if (draw.has(proto::kUsesElementArray)) {
-    const proto::ElementArray& elements = context_.mirror.vertex_array().element_array;
+    const proto::ElementArray& elements = mirror_.vertex_array().element_array;
     if (elements.object != 0) return false;
     draw.offset = elements.address;
-  } else if (context_.mirror.buffer(GL_ELEMENT_ARRAY_BUFFER) != 0) {
+  } else if (mirror_.buffer(GL_ELEMENT_ARRAY_BUFFER) != 0) {
     return false;
   }
   const uint32_t size = proto::index_bytes(draw.type);
@@ -84,7 +82,7 @@ bool VertexSender::send_indices(Draw& draw) {
     joined_indices_.clear();
     for (proto::DrawPart& part : parts) {
       const std::byte* list = at_address(std::exchange(part.offset, joined_indices_.size()));
-      if (!is_readable(list, uint64_t{size} * part.count)) return false;
+      if (!os::is_readable(list, uint64_t{size} * part.count)) return false;
       joined_indices_.insert(joined_indices_.end(), list, list + uint64_t{size} * part.count);
     }
     indices = joined_indices_.data();
@@ -110,12 +108,12 @@ bool VertexSender::find_use(const Draw& draw, bool known_here) {
     // The indices are in a buffer, which the GL itself may have written. Only the server can look.
     Draw question = draw;
     question.arrays = infos_;
-    proto::Writer& out = context_.scratch;
+    proto::Writer& out = stream_.scratch;
     out.clear();
-    out.put(uint32_t{0});
+    out.put(proto::own::GetVertexUse{});
     out.patch(0, static_cast<uint32_t>(proto::write_draw(out, question)));
-    context_.stream.queue_bytes(Opcode::GetVertexUse, out.view());
-    proto::Reader reply = context_.stream.wait(draw.form);
+    stream_.queue_bytes(Opcode::GetVertexUse, out.view());
+    proto::Reader reply = stream_.wait(draw.form);
     if (reply.left() == 0) return false;
     read_runs(reply, asked_vertices_);
     read_runs(reply, instances_);
@@ -123,8 +121,7 @@ bool VertexSender::find_use(const Draw& draw, bool known_here) {
     return true;
   }
   const bool is_element = draw.form == Opcode::ArrayElement;
-  const VertexRules& rules =
-      is_element && context_.mirror.in_begin_end ? context_.mirror.last_rules() : context_.mirror.rules();
+  const VertexRules& rules = is_element && mirror_.in_begin_end ? mirror_.last_rules() : mirror_.rules();
   if (is_element && rules.restart.enabled != 0 && rules.restart.index == static_cast<uint32_t>(draw.first))
     return false;
   const bool indexed = draw.has(proto::kIndexed);
@@ -178,7 +175,9 @@ std::optional<uint32_t> VertexSender::send_block(Block block, std::span<const Ve
     return proto::Bytes(at_address(block.address + uint64_t{run.first} * block.stride),
                         proto::run_bytes(run.count, block.stride, block.width));
   };
-  const auto readable = [&](VertexRun run) { return is_readable(bytes_of(run).data(), bytes_of(run).size()); };
+  const auto readable = [&](VertexRun run) {
+    return os::is_readable(bytes_of(run).data(), bytes_of(run).size());
+  };
   uint64_t cost = runs.size_bytes();
   for (const VertexRun& run : runs) cost += bytes_of(run).size();
   if (probe) {
@@ -190,25 +189,24 @@ std::optional<uint32_t> VertexSender::send_block(Block block, std::span<const Ve
   too_large_ = too_large_ || cost + 16 > proto::kMaxLargeCommand;
   if (too_large_) return std::nullopt;
 
-  CommandStream& stream = context_.stream;
-  std::array<uint32_t, 4> header = {0, block.stride, block.width, static_cast<uint32_t>(runs.size())};
+  proto::own::VertexBlock header{0, block.stride, block.width, static_cast<uint32_t>(runs.size())};
   std::optional<uint32_t> number;
   if (cost >= kSmallestCached && cost <= proto::kBlockCacheBytes) {
     proto::ContentHash content =
-        proto::content_hash(runs.data(), runs.size_bytes(), proto::content_hash(header.data(), sizeof header));
+        proto::content_hash(runs.data(), runs.size_bytes(), proto::content_hash(&header, sizeof header));
     for (const VertexRun& run : runs)
       content = proto::content_hash(bytes_of(run).data(), bytes_of(run).size(), content);
     if ((number = cache_.find(content))) return number;
-    number = cache_.add(content, cost,
-                        [&](uint32_t dropped) { stream.queue(Opcode::VertexBlock, dropped, 0U, 0U, 0U); });
+    number =
+        cache_.add(content, cost, [&](uint32_t dropped) { stream_.queue(proto::own::VertexBlock{dropped}); });
   }
-  header[0] = number ? *number : next_transient_++;
-  stream.begin(Opcode::VertexBlock, sizeof header + cost);
-  stream.write(std::as_bytes(std::span(header)));
-  stream.write(std::as_bytes(runs));
-  for (const VertexRun& run : runs) stream.write(bytes_of(run));
-  stream.end();
-  return header[0];
+  header.block = number ? *number : next_transient_++;
+  stream_.begin(Opcode::VertexBlock, sizeof header + cost);
+  stream_.write(std::as_bytes(std::span(&header, 1)));
+  stream_.write(std::as_bytes(runs));
+  for (const VertexRun& run : runs) stream_.write(bytes_of(run));
+  stream_.end();
+  return header.block;
 }
 
 }  // namespace glrelay::client

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client_lib/draws/block_cache.h"
-#include "client_lib/gl/state_mirror.h"
+#include "client_lib/mirror/state_mirror.h"
 #include "proto/vertices/vertex_use.h"
 #include "proto/wire/draw_command.h"
 
@@ -10,7 +10,8 @@ namespace glrelay::client {
 
 class VertexSender {
  public:
-  explicit VertexSender(GlContext& context) : context_(context) {}
+  VertexSender(const ContextInfo& info, StateMirror& mirror, CommandStream& stream)
+      : info_(info), mirror_(mirror), stream_(stream) {}
 
   // The draw's offsets are still the program's pointers. A multi-draw's lists are in `parts`.
   void send(proto::Draw draw);
@@ -33,7 +34,9 @@ class VertexSender {
   void send_arrays(const proto::VertexArrays& arrays, bool probe);
   std::optional<uint32_t> send_block(Block block, std::span<const proto::VertexRun> runs, bool probe);
 
-  GlContext& context_;
+  const ContextInfo& info_;
+  StateMirror& mirror_;
+  CommandStream& stream_;
   BlockCache cache_;
   proto::VertexRunFinder finder_;
   uint32_t next_transient_ = 0;

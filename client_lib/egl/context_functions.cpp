@@ -1,6 +1,6 @@
 // The EGL entry points for contexts.
 #include "client_lib/egl/objects.h"
-#include "client_lib/x11/gl_versions.h"
+#include "client_lib/vendor/gl_versions.h"
 
 namespace glrelay::egl {
 namespace {
@@ -41,12 +41,12 @@ ContextOptions read_options(const EGLint* attributes) {
     }
   }
   require(!gles || !options.forward_compatible, EGL_BAD_ATTRIBUTE);
-  x11::settle_profile(options);
+  vendor::settle_profile(options);
   if (options.api == Api::kCore && profile != EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT) {
     require(profile == EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT, EGL_BAD_MATCH);
     options.api = Api::kCompatibility;
   }
-  require(x11::is_defined_version(options) && (!options.forward_compatible || options.major >= 3) &&
+  require(vendor::is_defined_version(options) && (!options.forward_compatible || options.major >= 3) &&
               !(options.no_error && (options.debug || options.robust_access)),
           EGL_BAD_MATCH);
   return options;
@@ -140,7 +140,7 @@ EGLBoolean wait_native(EGLint engine) {
   if (current.context == EGL_NO_CONTEXT) return EGL_TRUE;
   return entry(current.display, [&](EglDisplay& display) {
     require(engine == EGL_CORE_NATIVE_ENGINE, EGL_BAD_PARAMETER);
-    sync_native_display(display);
+    display.windows->sync();
   });
 }
 

@@ -3,9 +3,7 @@
 #include <utility>
 
 #include "client_lib/egl/objects.h"
-
-// Last, because of its macros.
-#include <X11/Xlib.h>
+#include "client_lib/windows/x11/x11_system.h"
 
 namespace glrelay::egl {
 namespace {
@@ -17,15 +15,13 @@ void check_device(EGLDeviceEXT handle) {
   if (handle != &device) throw Failure{EGL_BAD_DEVICE_EXT};
 }
 
-uint32_t open_x_display(EglDisplay& display) {
-  Display* own = display.native == nullptr ? XOpenDisplay(nullptr) : nullptr;
-  Display* dpy = own != nullptr ? own : static_cast<Display*>(display.native);
-  if (dpy == nullptr) return 0;
-  display.x_display_name = DisplayString(dpy);
-  const Visual* visual = DefaultVisual(dpy, DefaultScreen(dpy));
-  const auto id = static_cast<uint32_t>(visual->red_mask == 0xFF0000 ? visual->visualid : 0);
-  if (own != nullptr) XCloseDisplay(own);
-  return id;
+// The default display is X11's where there is one, and otherwise has only pbuffers.
+std::shared_ptr<windows::WindowSystem> open_window_system(const EglDisplay& display) {
+  if (display.platform == EGL_PLATFORM_X11_KHR || display.platform == EGL_NONE) {
+    if (auto x11 = windows::open_x11(display.native)) return x11;
+    if (display.platform != EGL_NONE) throw Failure{EGL_NOT_INITIALIZED};
+  }
+  return std::make_shared<windows::WindowSystem>();
 }
 
 EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
@@ -33,12 +29,8 @@ EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
     const std::lock_guard lock(objects().mutex);
     EglDisplay& display = *objects().displays.at(handle);
     if (display.configs.empty()) {
-      // The default display is X11's where there is one, and otherwise has only pbuffers.
-      const bool tries_x = display.platform == EGL_PLATFORM_X11_KHR || display.platform == EGL_NONE;
-      const uint32_t visual = tries_x ? open_x_display(display) : 0;
-      if (display.platform == EGL_PLATFORM_X11_KHR && display.x_display_name.empty())
-        throw Failure{EGL_NOT_INITIALIZED};
-      display.configs = make_configs(process_connection().server(), visual);
+      display.windows = open_window_system(display);
+      display.configs = make_configs(process_connection().server(), display.windows->default_visual());
     }
     display.initialized = true;
     if (major != nullptr) *major = 1;
@@ -176,11 +168,6 @@ EGLDisplay get_platform_display(EGLenum platform, void* native, const EGLAttrib*
     }
     return objects().displays.add({platform, native});
   });
-}
-
-void sync_native_display(const EglDisplay& display) {
-  if (display.platform == EGL_PLATFORM_X11_KHR && display.native != nullptr)
-    XSync(static_cast<Display*>(display.native), False);
 }
 
 std::vector<Function> display_functions() {

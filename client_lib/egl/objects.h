@@ -2,7 +2,8 @@
 #pragma once
 
 #include "client_lib/egl/configs.h"
-#include "client_lib/x11/vendor_guard.h"
+#include "client_lib/vendor/entry_guard.h"
+#include "client_lib/windows/window_system.h"
 
 namespace glrelay::egl {
 
@@ -11,7 +12,7 @@ struct EglSurface {
   const Config* config;
   std::shared_ptr<Surface> surface;
   std::shared_ptr<Presenter> presenter;
-  uint32_t native;
+  windows::NativeHandle native;
   Attributes attributes;
 };
 
@@ -56,7 +57,8 @@ struct EglDisplay {
   EGLenum platform;
   void* native;
   bool initialized = false;
-  std::string x_display_name = {};
+  // Null until the display is first initialized.
+  std::shared_ptr<windows::WindowSystem> windows = nullptr;
   std::vector<Config> configs = {};
   Handles<EglSurface, EGL_BAD_SURFACE> surfaces = {};
   Handles<EglContext, EGL_BAD_CONTEXT> contexts = {};
@@ -80,12 +82,12 @@ struct Current {
 
 inline thread_local Current current;
 
-inline Objects& objects() { return x11::per_process<Objects>(); }
+inline Objects& objects() { return vendor::per_process<Objects>(); }
 
 template <class Body>
 auto guarded(Body body) noexcept {
   current.error = EGL_SUCCESS;
-  return x11::guard_entry(
+  return vendor::guard_entry(
       body, [](Failure failure) { current.error = failure.code; }, Failure{EGL_BAD_ALLOC});
 }
 
@@ -112,12 +114,10 @@ void store(T* target, std::type_identity_t<T> value) {
   *target = value;
 }
 
-using x11::Function;
-using x11::function;
+using vendor::Function;
+using vendor::function;
 
 EGLDisplay get_platform_display(EGLenum platform, void* native, const EGLAttrib* attributes);
-// The program has made these requests on its own connection; the X server must have them before we use ours.
-void sync_native_display(const EglDisplay& display);
 
 std::vector<Function> display_functions();
 std::vector<Function> context_functions();

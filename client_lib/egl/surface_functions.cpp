@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "client_lib/egl/objects.h"
-#include "client_lib/x11/window_presenter.h"
 
 namespace glrelay::egl {
 namespace {
@@ -46,37 +45,39 @@ PixelFormat surface_format(const Config& config, const Attributes& attributes) {
   return format;
 }
 
-EGLSurface create_native(EGLDisplay handle, EGLConfig config_handle, uintptr_t native, const Attributes& given,
-                         EGLint type) {
-  return entry(handle, [&](EglDisplay& display) {
-    const Failure bad_native{type == EGL_WINDOW_BIT ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_NATIVE_PIXMAP};
-    if (display.x_display_name.empty() || native == 0) throw Failure(bad_native);
-    const Config& config = display.config(config_handle);
-    const Attributes attributes = surface_attributes(given, type);
-    for (const auto& [id, surface] : display.surfaces.all()) {
-      if (surface->native == native) throw Failure{EGL_BAD_ALLOC};
-    }
-    sync_native_display(display);
-    const auto presenter = x11::WindowPresenter::open(display.x_display_name, native);
-    if (!presenter || (presenter->visual() != 0) != (type == EGL_WINDOW_BIT)) throw Failure(bad_native);
-    auto surface = process_connection().create_surface({presenter->wanted_size(false).value(),
-                                                        surface_format(config, attributes),
-                                                        type == EGL_WINDOW_BIT, false, presenter});
-    return display.surfaces.add(
-        {type, &config, std::move(surface), presenter, static_cast<uint32_t>(native), attributes});
-  });
+EGLSurface create_native(EglDisplay& display, EGLConfig config_handle, windows::NativeHandle native,
+                         const Attributes& given, EGLint type) {
+  const bool is_window = type == EGL_WINDOW_BIT;
+  const Failure bad_native{is_window ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_NATIVE_PIXMAP};
+  if (!display.windows->has_windows() || native == 0) throw Failure(bad_native);
+  const Config& config = display.config(config_handle);
+  const Attributes attributes = surface_attributes(given, type);
+  for (const auto& [id, surface] : display.surfaces.all()) {
+    if (surface->native == native) throw Failure{EGL_BAD_ALLOC};
+  }
+  const auto presenter =
+      display.windows->open(native, is_window ? windows::NativeKind::kWindow : windows::NativeKind::kPixmap);
+  if (!presenter) throw Failure(bad_native);
+  auto surface = process_connection().create_surface(
+      {presenter->wanted_size(false).value(), surface_format(config, attributes), is_window, false, presenter});
+  return display.surfaces.add({type, &config, std::move(surface), presenter, native, attributes});
 }
 
 template <EGLint kType>
-EGLSurface create_by_id(EGLDisplay handle, EGLConfig config, uintptr_t native, const EGLint* attributes) {
-  return create_native(handle, config, native, read_attributes(attributes), kType);
+EGLSurface create_by_handle(EGLDisplay handle, EGLConfig config, windows::NativeHandle native,
+                            const EGLint* attributes) {
+  return entry(handle, [&](EglDisplay& display) {
+    return create_native(display, config, native, read_attributes(attributes), kType);
+  });
 }
 
-// The platform forms take the address of the X id.
 template <EGLint kType, class Attribute>
-EGLSurface create_by_address(EGLDisplay handle, EGLConfig config, const uintptr_t* native,
+EGLSurface create_by_address(EGLDisplay handle, EGLConfig config, const void* native,
                              const Attribute* attributes) {
-  return create_native(handle, config, native != nullptr ? *native : 0, read_attributes(attributes), kType);
+  return entry(handle, [&](EglDisplay& display) {
+    return create_native(display, config, display.windows->handle_at(native), read_attributes(attributes),
+                         kType);
+  });
 }
 
 EGLSurface create_pbuffer(EGLDisplay handle, EGLConfig config_handle, const EGLint* list) {
@@ -171,8 +172,8 @@ EGLSurface create_from_client_buffer(EGLDisplay handle) {
 }  // namespace
 
 std::vector<Function> surface_functions() {
-  return {function("eglCreateWindowSurface", create_by_id<EGL_WINDOW_BIT>),
-          function("eglCreatePixmapSurface", create_by_id<EGL_PIXMAP_BIT>),
+  return {function("eglCreateWindowSurface", create_by_handle<EGL_WINDOW_BIT>),
+          function("eglCreatePixmapSurface", create_by_handle<EGL_PIXMAP_BIT>),
           function("eglCreatePlatformWindowSurface", create_by_address<EGL_WINDOW_BIT, EGLAttrib>),
           function("eglCreatePlatformPixmapSurface", create_by_address<EGL_PIXMAP_BIT, EGLAttrib>),
           function("eglCreatePlatformWindowSurfaceEXT", create_by_address<EGL_WINDOW_BIT, EGLint>),

@@ -13,8 +13,8 @@ __EGLvendorInfo* self = nullptr;
 
 void* find_function(const char* name) {
   if (std::strncmp(name, "egl", 3) != 0) return proc_address(name);
-  return x11::find_function({display_functions(), context_functions(), surface_functions(), sync_functions()},
-                            name);
+  return vendor::find_function(
+      {display_functions(), context_functions(), surface_functions(), sync_functions()}, name);
 }
 
 // glrelay is the only vendor, so dispatching an extension function is just saying whose eglGetError counts.
@@ -38,7 +38,7 @@ struct Dispatch<kName, Result (*)(Parameters...)> {
   }()
 
 void* find_dispatch(const char* name) {
-  return x11::find_function(
+  return vendor::find_function(
       {{GLRELAY_DISPATCH("eglCreateSyncKHR", PFNEGLCREATESYNCKHRPROC),
         GLRELAY_DISPATCH("eglDestroySyncKHR", PFNEGLDESTROYSYNCKHRPROC),
         GLRELAY_DISPATCH("eglClientWaitSyncKHR", PFNEGLCLIENTWAITSYNCKHRPROC),

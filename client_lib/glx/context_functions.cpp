@@ -1,7 +1,7 @@
 // The GLX entry points for contexts.
 #include "client_lib/glx/objects.h"
 #include "client_lib/glx/protocol_numbers.h"
-#include "client_lib/x11/gl_versions.h"
+#include "client_lib/vendor/gl_versions.h"
 
 namespace glrelay::glx {
 namespace {
@@ -67,8 +67,8 @@ ContextOptions read_attributes(const int* attributes, int& screen) {
       default: throw XFailure{BadValue};
     }
   }
-  x11::settle_profile(options);
-  if (!x11::is_defined_version(options))
+  vendor::settle_profile(options);
+  if (!vendor::is_defined_version(options))
     throw options.api == Api::kGles ? XFailure{kBadProfile, true} : XFailure{BadMatch};
   if ((options.forward_compatible && options.major < 3) ||
       (options.no_error && (options.debug || options.robust_access)))

@@ -113,7 +113,7 @@ void swap_buffers(Display* dpy, GLXDrawable id) {
       // GLX has no error for this. A robust program learns of it from glGetGraphicsResetStatus.
     }
   };
-  x11::guard_entry(
+  vendor::guard_entry(
       swap, [&](const XFailure& failure) { raise_x_error(dpy, failure, kSwapBuffers); }, XFailure{BadAlloc});
 }
 

@@ -1,6 +1,7 @@
 #include "client_lib/glx/objects.h"
 
 #include "client_lib/glx/protocol_numbers.h"
+#include "client_lib/windows/x11/x11_system.h"
 
 // Last, because of its macros.
 #include <X11/Xlibint.h>
@@ -57,10 +58,10 @@ std::shared_ptr<GlxContext> Objects::context(GLXContext handle) {
 
 std::shared_ptr<GlxDrawable> Objects::wrap(Display* dpy, XID x_drawable, const Config* config,
                                            DrawableKind kind) {
-  // The presenter's own connection cannot see the drawable until the X server has had the program's requests.
-  XSync(dpy, False);
-  auto presenter = x11::WindowPresenter::open(DisplayString(dpy), x_drawable);
-  if (!presenter || (presenter->visual() != 0) != (kind == DrawableKind::kWindow)) return nullptr;
+  using windows::NativeKind;
+  auto presenter = windows::open_x11(dpy)->open(
+      x_drawable, kind == DrawableKind::kWindow ? NativeKind::kWindow : NativeKind::kPixmap);
+  if (!presenter) return nullptr;
   for (int number = 0; config == nullptr && number < ScreenCount(dpy); ++number)
     config = screen(dpy, number).of_visual(presenter->visual());
   if (config == nullptr) return nullptr;

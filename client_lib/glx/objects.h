@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "client_lib/glx/configs.h"
-#include "client_lib/x11/vendor_guard.h"
-#include "client_lib/x11/window_presenter.h"
+#include "client_lib/vendor/entry_guard.h"
+#include "client_lib/windows/window_system.h"
 
 namespace glrelay::glx {
 
@@ -22,7 +22,7 @@ struct GlxDrawable {
   DrawableKind kind;
   const Config* config;
   std::shared_ptr<Surface> surface;
-  std::shared_ptr<x11::WindowPresenter> presenter = nullptr;
+  std::shared_ptr<windows::NativeWindow> presenter = nullptr;
   XID glx_id = None;  // None for a plain X window.
   unsigned long event_mask = 0;
   int swap_interval = 0;
@@ -68,7 +68,7 @@ struct Current {
 
 inline thread_local Current current;
 
-inline Objects& objects() { return x11::per_process<Objects>(); }
+inline Objects& objects() { return vendor::per_process<Objects>(); }
 
 inline GLXFBConfig handle_of(const Config& config) {
   return reinterpret_cast<GLXFBConfig>(const_cast<Config*>(&config));
@@ -84,12 +84,12 @@ auto entry(Display* dpy, int request, Body body) noexcept {
     const std::lock_guard lock(all.mutex);
     return body(all);
   };
-  return x11::guard_entry(
+  return vendor::guard_entry(
       locked, [&](const XFailure& failure) { raise_x_error(dpy, failure, request); }, XFailure{BadAlloc});
 }
 
-using x11::Function;
-using x11::function;
+using vendor::Function;
+using vendor::function;
 
 // One for each file of entry points.
 std::vector<Function> config_functions();

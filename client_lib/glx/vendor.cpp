@@ -13,8 +13,9 @@ namespace {
 
 // glrelay is the vendor for every screen, so an extension function needs no dispatch step of its own.
 void* find_glx_function(const GLubyte* name) {
-  return x11::find_function({config_functions(), context_functions(), drawable_functions(), font_functions()},
-                            reinterpret_cast<const char*>(name));
+  return vendor::find_function(
+      {config_functions(), context_functions(), drawable_functions(), font_functions()},
+      reinterpret_cast<const char*>(name));
 }
 
 void* find_function(const GLubyte* name) {

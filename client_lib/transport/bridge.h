@@ -1,16 +1,23 @@
 // gRPC does not work in the child of a fork once the parent has used it. Such a child runs its transport in a
-// process of its own, glrelay-bridge, whose standard input is a proto::MessageSocket.
-//
-// The client's first messages are the fields of TransportOptions, in order. When the stream ends it sends an
-// empty message, and then the ending: '1' or '0' for whether the server was reached, followed by the reason.
+// process of its own, glrelay-bridge, whose standard input is an os::MessageSocket.
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <string>
 
 #include "client_lib/transport/transport.h"
 
 namespace glrelay::client {
+
+// The kinds of message on that socket.
+enum BridgeMessage : uint32_t {
+  kOption,   // The client's first messages: each of kOptionFields, in order.
+  kRelayed,  // For the server, or from it.
+  // The bridge's last message, which gives the reason.
+  kEndedByServer,
+  kEndedByNetwork,
+};
 
 inline constexpr std::array kOptionFields = {&TransportOptions::target,      &TransportOptions::method,
                                              &TransportOptions::authorities, &TransportOptions::certificate,

@@ -3,7 +3,8 @@
 #include <sys/wait.h>
 
 #include "client_lib/transport/bridge.h"
-#include "proto/message_socket.h"
+#include "os/message_socket.h"
+#include "proto/wire/reader.h"
 
 namespace glrelay::client {
 namespace {
@@ -15,24 +16,26 @@ class BridgedTransport final : public Transport {
   }
 
   void start() override {
-    for (const std::string& text : options_) messages_.send(proto::as_bytes(text));
+    for (const std::string& text : options_) messages_.send(kOption, proto::as_bytes(text));
   }
 
   bool receive(const void** data, size_t* size) override {
-    const std::optional<proto::Bytes> message = messages_.receive();
-    if (!message || message->empty()) return false;
-    *data = message->data();
-    *size = message->size();
+    const auto message = messages_.receive();
+    if (!message) return false;
+    if (message->kind != kRelayed) {
+      reached_server_ = message->kind == kEndedByServer;
+      reason_ = proto::as_text(message->bytes);
+      return false;
+    }
+    *data = message->bytes.data();
+    *size = message->bytes.size();
     return true;
   }
 
-  Ending finish() override {
-    if (const auto ending = messages_.receive(); ending && !ending->empty()) ending_ = proto::as_text(*ending);
-    return {ending_[0] == '1', ending_.c_str() + 1};
-  }
+  Ending finish() override { return {reached_server_, reason_.c_str()}; }
 
   void* reserve(size_t size) override { return messages_.reserve(size); }
-  bool send(bool /*more*/) override { return messages_.send(); }
+  bool send(bool /*more*/) override { return messages_.send(kRelayed); }
   void leave() override {}  // The bridge does, however the program ends.
   void cancel() override { shutdown(socket_, SHUT_RDWR); }
 
@@ -43,9 +46,10 @@ class BridgedTransport final : public Transport {
 
  private:
   int socket_;
-  proto::MessageSocket messages_;
+  os::MessageSocket messages_;
   std::vector<std::string> options_;
-  std::string ending_ = "0glrelay-bridge has ended";
+  bool reached_server_ = false;
+  std::string reason_ = "glrelay-bridge has ended";
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "client_lib/transport/endpoint.h"
 
-#include "proto/access/secret_files.h"
+#include "os/printable.h"
+#include "os/secret_files.h"
 #include "proto/address.h"
-#include "proto/printable.h"
 
 namespace glrelay::client {
 namespace {
@@ -20,7 +20,7 @@ std::string innermost_cause(std::string text) {
 }  // namespace
 
 Endpoint::Endpoint(const std::string& server, const Credentials& credentials) try
-    : name_(proto::printable(server)), server_name_(credentials.tls_name) {
+    : name_(os::printable(server)), server_name_(credentials.tls_name) {
   const proto::Address address = proto::Address::parse(server);
   target_ = address.path.empty() ? "dns:///" + address.text() : address.text();
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
@@ -28,15 +28,15 @@ Endpoint::Endpoint(const std::string& server, const Credentials& credentials) tr
   if (credentials.tls_ca.empty() && !(credentials.tls_cert + credentials.tls_name).empty())
     throw Error("TLS needs --tls-ca: a file of certificates, or \"system\"");
   if (!credentials.tls_ca.empty())
-    authorities_ = credentials.tls_ca == "system" ? "system" : proto::read_certificates(credentials.tls_ca);
+    authorities_ = credentials.tls_ca == "system" ? "system" : os::read_certificates(credentials.tls_ca);
   if (!credentials.tls_cert.empty()) {
-    certificate_ = proto::read_certificates(credentials.tls_cert);
-    key_ = proto::read_private_key(credentials.tls_key);
+    certificate_ = os::read_certificates(credentials.tls_cert);
+    key_ = os::read_private_key(credentials.tls_key);
   }
   if (credentials.token_file.empty()) return;
   if (authorities_.empty() && !address.is_local())
     throw Error("a token is not sent to another host in plain text; add --tls-ca");
-  token_ = proto::read_tokens(credentials.token_file).front();
+  token_ = os::read_tokens(credentials.token_file).front();
 } catch (const std::exception& error) {
   throw Error(error.what());
 }
@@ -47,7 +47,7 @@ TransportPointer Endpoint::open(const char* method) const {
 }
 
 std::string Endpoint::describe(Ending ending, bool was_welcomed) const {
-  const std::string reason = proto::printable(ending.reason);
+  const std::string reason = os::printable(ending.reason);
   if (ending.reached_server) {
     return "the server at " + name_ + (was_welcomed ? " ended the session" : " refused the session") +
            (reason.empty() ? "" : ": " + reason);

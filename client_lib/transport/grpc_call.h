@@ -9,8 +9,8 @@
 #include <charconv>
 
 #include "client_lib/transport/transport.h"
-#include "proto/access/resuming.h"
 #include "proto/protocol.h"
+#include "proto/wire/resuming.h"
 
 namespace glrelay::client {
 

@@ -4,44 +4,16 @@
 
 #include <functional>
 
+#include "proto/frames/frame_codec.h"
 #include "proto/frames/jpeg_atlas.h"
-#include "proto/frames/picture.h"
 
 namespace glrelay::proto {
 
-// The values of relay.proto's Codec.
-enum class Codec { kRaw = 0, kLz4 = 1, kJpeg = 2 };
-
-// One message's worth of a frame.
-struct Patch {
-  std::span<const Rectangle> rectangles;
-  Codec codec = Codec::kRaw;
-  Bytes pixels;
-  bool more = false;
-};
-
-// What the receiver has asked for.
-struct CodecPolicy {
-  // The bytes that a frame should take. Zero keeps every frame exact.
-  uint64_t budget = 0;
-  bool always_jpeg = false;
-  // Copying is faster than compressing, except for very plain pictures.
-  bool fast_link = false;
-};
-
-class TileEncoder {
+class TileEncoder final : public FrameEncoder {
  public:
-  using Emit = std::function<void(const Patch&)>;
-
-  // Emits at least one patch. After a change of size, the frame is compared with zeros.
-  void encode(SharedPicture frame, const CodecPolicy& policy, const Emit& emit);
-
-  bool is_exact() const { return inexact_tiles_ == 0; }
-  // Sends about `budget` bytes of the tiles that are not exact yet, as a frame of its own.
-  void refine(uint64_t budget, const Emit& emit);
-
-  // Null before the first.
-  const SharedPicture& last_frame() const { return last_; }
+  void encode(SharedPicture frame, const CodecPolicy& policy, const Emit& emit) override;
+  bool is_exact() const override { return inexact_tiles_ == 0; }
+  void refine(uint64_t budget, const Emit& emit) override;
 
  private:
   void select_resting(uint8_t frames, uint64_t budget);
@@ -51,7 +23,7 @@ class TileEncoder {
   Bytes gather(std::span<const Rectangle> rectangles);
   Bytes compress(Bytes raw);
   // Sends the selected tiles, and returns the bytes that took.
-  uint64_t send(Codec codec, bool ends_frame, const Emit& emit);
+  uint64_t send(PatchFormat codec, bool ends_frame, const Emit& emit);
   void adapt_quality(uint64_t used, uint64_t budget);
 
   SharedPicture last_;
@@ -67,10 +39,9 @@ class TileEncoder {
   int quality_ = 85;
 };
 
-class TileDecoder {
+class TileDecoder final : public FrameDecoder {
  public:
-  // Throws ProtocolError, before it writes anything, if the patch does not fit the image.
-  void apply(const Patch& patch, MutableImageView image);
+  void apply(const Patch& patch, MutableImageView image) override;
 
  private:
   std::vector<char> pixels_;

@@ -15,15 +15,15 @@ void TileDecoder::apply(const Patch& patch, MutableImageView image) {
     size += uint64_t{4} * area.width * area.height;
     if (size > kMaxMessageBytes) throw ProtocolError("a frame's piece is too large");
   }
-  if (patch.codec == Codec::kJpeg) return atlas_.decompress(patch.pixels, patch.rectangles, image);
+  if (patch.format == PatchFormat::kJpeg) return atlas_.decompress(patch.pixels, patch.rectangles, image);
   Bytes pixels = patch.pixels;
-  if (patch.codec == Codec::kLz4) {
+  if (patch.format == PatchFormat::kLz4) {
     if (pixels_.size() < size) pixels_.resize(size);
     const int decoded = LZ4_decompress_safe(as_text(pixels).data(), pixels_.data(),
                                             static_cast<int>(pixels.size()), static_cast<int>(size));
     if (decoded < 0) throw ProtocolError("a frame's pixels are damaged");
     pixels = std::as_bytes(std::span(pixels_.data(), decoded));
-  } else if (patch.codec != Codec::kRaw) {
+  } else if (patch.format != PatchFormat::kRaw) {
     throw ProtocolError("a frame uses an unknown codec");
   }
   if (pixels.size() != size) throw ProtocolError("a frame's pixels do not match its rectangles");

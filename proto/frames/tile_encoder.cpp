@@ -37,24 +37,24 @@ void TileEncoder::encode(SharedPicture frame, const CodecPolicy& policy, const E
   const double ratio = policy.budget != 0 ? sample_ratio(kSamples) : policy.fast_link ? sample_ratio(6) : 0;
   const bool too_large =
       policy.budget != 0 && ratio * static_cast<double>(selected_bytes_) > static_cast<double>(policy.budget);
-  const Codec codec = policy.always_jpeg || too_large             ? Codec::kJpeg
-                      : policy.fast_link && ratio > kPlainPicture ? Codec::kRaw
-                                                                  : Codec::kLz4;
-  if (codec != Codec::kJpeg && is_exact()) return void(send(codec, true, emit));
+  const PatchFormat codec = policy.always_jpeg || too_large             ? PatchFormat::kJpeg
+                            : policy.fast_link && ratio > kPlainPicture ? PatchFormat::kRaw
+                                                                        : PatchFormat::kLz4;
+  if (codec != PatchFormat::kJpeg && is_exact()) return void(send(codec, true, emit));
 
   const uint64_t used = send(codec, false, emit);
-  if (codec == Codec::kJpeg && policy.budget != 0 && used > 0) adapt_quality(used, policy.budget);
+  if (codec == PatchFormat::kJpeg && policy.budget != 0 && used > 0) adapt_quality(used, policy.budget);
   // What is left of the budget goes to the parts of the picture that have come to rest.
   for (uint8_t& frames : rested_) frames += frames != 0 && frames <= kRestFrames ? 1 : 0;
   select_resting(kRestFrames, policy.budget == 0 ? UINT64_MAX
                                                  : std::max(policy.budget - std::min(used, policy.budget),
                                                             policy.budget / 16));
-  send(Codec::kLz4, true, emit);
+  send(PatchFormat::kLz4, true, emit);
 }
 
 void TileEncoder::refine(uint64_t budget, const Emit& emit) {
   select_resting(0, budget);
-  send(Codec::kLz4, true, emit);
+  send(PatchFormat::kLz4, true, emit);
 }
 
 void TileEncoder::select_resting(uint8_t frames, uint64_t budget) {
@@ -118,10 +118,10 @@ Bytes TileEncoder::compress(Bytes raw) {
       std::span(compressed_.data(), LZ4_compress_fast(as_text(raw).data(), compressed_.data(), size, size, 8)));
 }
 
-uint64_t TileEncoder::send(Codec codec, bool ends_frame, const Emit& emit) {
-  if (codec == Codec::kJpeg || !is_exact()) {
+uint64_t TileEncoder::send(PatchFormat codec, bool ends_frame, const Emit& emit) {
+  if (codec == PatchFormat::kJpeg || !is_exact()) {
     for (size_t tile = 0; tile < selected_.size(); ++tile) {
-      if (selected_[tile] != 0) rested_[tile] = codec == Codec::kJpeg ? 1 : 0;
+      if (selected_[tile] != 0) rested_[tile] = codec == PatchFormat::kJpeg ? 1 : 0;
     }
     inexact_tiles_ = rested_.size() - std::ranges::count(rested_, 0);
   }
@@ -133,12 +133,13 @@ uint64_t TileEncoder::send(Codec codec, bool ends_frame, const Emit& emit) {
       bytes += uint64_t{4} * kTilePixels * tiles_in(rest[count].width);
     Patch patch{rest.first(count), codec, {}, count < rest.size() || !ends_frame};
     rest = rest.subspan(count);
-    patch.pixels = codec == Codec::kJpeg ? atlas_.compress(last_->view(), patch.rectangles, quality_)
-                                         : gather(patch.rectangles);
-    if (const Bytes compressed = codec == Codec::kLz4 ? compress(patch.pixels) : Bytes(); !compressed.empty()) {
+    patch.pixels = codec == PatchFormat::kJpeg ? atlas_.compress(last_->view(), patch.rectangles, quality_)
+                                               : gather(patch.rectangles);
+    if (const Bytes compressed = codec == PatchFormat::kLz4 ? compress(patch.pixels) : Bytes();
+        !compressed.empty()) {
       patch.pixels = compressed;
-    } else if (codec == Codec::kLz4) {
-      patch.codec = Codec::kRaw;
+    } else if (codec == PatchFormat::kLz4) {
+      patch.format = PatchFormat::kRaw;
     }
     used += patch.pixels.size();
     emit(patch);

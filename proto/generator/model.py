@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from .layouts import OwnLayout, read_layouts
 from .overlay import Overlay
 from .pointers import Field, GeneratorError, make_field
 from .registry import Prototype, Registry, parse_prototype
@@ -22,6 +23,9 @@ class Command:
     client_handled: bool = False
     client_tracked: bool = False
     server_handled: bool = False
+    own: OwnLayout | None = None
+    # Each parameter that names an object of a kind whose names the client hands out, with that kind.
+    used_names: list[tuple[str, str]] = field(default_factory=list)
     hooks: dict[str, list[str]] = field(default_factory=dict)
 
     @property
@@ -93,7 +97,7 @@ def _layout(name: str, overlay: Overlay) -> str:
         return "none"
     if overlay.lists("server", "draws", name):
         return "draw"
-    return "raw" if overlay.lists("server", "raw", name) else "generated"
+    return "raw" if name in overlay.data["layouts"] else "generated"
 
 
 def _command(prototype: Prototype, overlay: Overlay) -> Command:
@@ -102,6 +106,9 @@ def _command(prototype: Prototype, overlay: Overlay) -> Command:
     command.client_handled = overlay.lists("client", "handled", name) or command.layout != "generated"
     command.client_tracked = overlay.lists("client", "tracked", name)
     command.server_handled = overlay.lists("server", "handled", name)
+    command.used_names = [(p.name, kind) for p in prototype.parameters
+                          for kind, pattern in overlay.data["client"]["names"].items()
+                          if p.type == "GLuint" and re.fullmatch(pattern, p.name)]
     for side in ("client", "server"):
         for when in ("before", "after"):
             command.hooks[f"{side}_{when}"] = overlay.hooks(side, when, name)
@@ -141,9 +148,11 @@ def build_model(registry: Registry, overlay: Overlay) -> Model:
         vector = commands.get(command.prototype.vector_form or "")
         if vector and vector.khronos_opcode:
             command.sent_as = vector.name
-    for key, layout in (("internal", "raw"), ("khronos_draws", "draw")):
-        for name in overlay.data["server"][key]:
-            commands[name] = Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name)
+    layouts = read_layouts(overlay.data["layouts"])
+    for names_of_kind, layout in ((layouts, "raw"), (overlay.data["server"]["khronos_draws"], "draw")):
+        for name in names_of_kind:
+            commands.setdefault(name, Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name))
+            commands[name].own = layouts.get(name)
     if unused := overlay.unused_patterns():
         raise GeneratorError(f"overlay.toml: nothing matches {', '.join(unused)}")
     return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay)

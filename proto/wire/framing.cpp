@@ -10,7 +10,7 @@ std::optional<Command> LargeCommand::add(Bytes piece) {
   if (length % 4 != 0 || length < arrived_ + piece.size() || opcode > 0xFFFF) {
     throw ProtocolError("a large command's header does not match its pieces");
   }
-  if (memory_.size() < length) memory_ = Pages(length);
+  if (memory_.size() < length) memory_ = os::Pages(length);
   std::ranges::copy(piece, memory_.data() + arrived_);
   if ((arrived_ += piece.size()) < length) return std::nullopt;
   return Command{static_cast<uint16_t>(opcode), Bytes(memory_.data() + 8, length - 8)};

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "proto/pages.h"
+#include "os/pages.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::proto {
@@ -42,7 +42,7 @@ class LargeCommand {
   bool unfinished() const { return arrived_ != 0; }
 
  private:
-  Pages memory_;
+  os::Pages memory_;
   size_t arrived_ = 0;
 };
 

@@ -47,8 +47,9 @@ class Reader {
   Bytes bytes(uint64_t size) { return take(size, 4); }
 
   // A 32-bit count of items of at least `item_size` bytes, which must all fit in what is left.
-  uint32_t count(size_t item_size) {
-    const auto items = get<uint32_t>();
+  uint32_t count(size_t item_size) { return fitting(get<uint32_t>(), item_size); }
+  // The same for a count that has been read already.
+  uint32_t fitting(uint32_t items, size_t item_size) const {
     if (items > left() / item_size) cut_short();
     return items;
   }

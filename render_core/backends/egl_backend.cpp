@@ -3,10 +3,12 @@
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
+#include "render_core/backends/functions.h"
 #include "render_core/backends/shared_library.h"
-#include "render_core/driver.h"
 
 namespace glrelay::render {
 namespace {

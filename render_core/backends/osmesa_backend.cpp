@@ -5,9 +5,9 @@
 #include <array>
 #include <utility>
 
+#include "render_core/backends/functions.h"
 #include "render_core/backends/pixel_upload.h"
 #include "render_core/backends/shared_library.h"
-#include "render_core/driver.h"
 
 namespace glrelay::render {
 namespace {

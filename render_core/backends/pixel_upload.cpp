@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 
 namespace glrelay::render {
 namespace {

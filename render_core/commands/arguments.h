@@ -4,8 +4,8 @@
 
 #include "proto/sizes/value_counts.h"
 #include "render_core/commands/results.h"
-#include "render_core/commands/texture_queries.h"
-#include "render_core/context.h"
+#include "render_core/context/context.h"
+#include "render_core/gl/textures.h"
 
 namespace glrelay::render {
 

@@ -1,7 +1,6 @@
 #include "render_core/commands/batch.h"
 
 #include "proto/command_table.h"
-#include "render_core/driver.h"
 
 namespace glrelay::render {
 

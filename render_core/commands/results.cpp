@@ -1,7 +1,7 @@
 #include "render_core/commands/results.h"
 
 #include "proto/wire/byte_runs.h"
-#include "render_core/commands/client_address.h"
+#include "render_core/driver/client_address.h"
 
 namespace glrelay::render {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "proto/sizes/pixel_layout.h"
 #include "proto/wire/writer.h"
-#include "render_core/commands/scratch.h"
+#include "render_core/driver/scratch.h"
 
 namespace glrelay::render {
 

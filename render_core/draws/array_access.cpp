@@ -1,6 +1,6 @@
 #include "render_core/draws/array_access.h"
 
-#include "render_core/context.h"
+#include "render_core/driver/driver_context.h"
 
 namespace glrelay::render {
 namespace {
@@ -20,7 +20,7 @@ class ActiveSlot {
 
   void select(uint32_t slot) {
     if (slot < kTexCoord0 || slot >= kAttrib0) return;
-    if (before_ == 0) before_ = Context::integer(GL_CLIENT_ACTIVE_TEXTURE);
+    if (before_ == 0) before_ = DriverContext::integer(GL_CLIENT_ACTIVE_TEXTURE);
     gl.ClientActiveTexture(GL_TEXTURE0 + slot - kTexCoord0);
   }
 
@@ -41,16 +41,16 @@ bool is_enabled(uint32_t slot) {
 
 GLuint buffer_of(uint32_t slot) {
   return slot >= kAttrib0 ? attrib(slot, GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING)
-                          : Context::integer(proto::array_tokens(slot).buffer);
+                          : DriverContext::integer(proto::array_tokens(slot).buffer);
 }
 
 }  // namespace
 
-SlotMask existing_slots(const Context& context) {
+SlotMask existing_slots(const DriverContext& context) {
   SlotMask slots = (slot_bit(context.description().texture_coords) - 1) << kTexCoord0 |
                    (slot_bit(context.description().vertex_attribs) - 1) << kAttrib0;
   for (uint32_t slot = 0; slot < kTexCoord0; ++slot) {
-    if (context.knows(proto::array_tokens(slot).stride)) slots |= slot_bit(slot);
+    if (context.has_state(proto::array_tokens(slot).stride)) slots |= slot_bit(slot);
   }
   return slots;
 }
@@ -65,14 +65,14 @@ EnabledArrays read_enabled_arrays(SlotMask existing) {
   return enabled;
 }
 
-proto::VertexArray read_array(const Context& context, uint32_t slot) {
+proto::VertexArray read_array(const DriverContext& context, uint32_t slot) {
   const ActiveSlot active(slot);
   proto::VertexArray array;
   array.enabled = is_enabled(slot);
   array.buffer = buffer_of(slot);
   void* pointer = nullptr;
   if (slot >= kAttrib0) {
-    const auto if_known = [&](GLenum pname) { return context.knows(pname) ? attrib(slot, pname) : 0; };
+    const auto if_known = [&](GLenum pname) { return context.has_state(pname) ? attrib(slot, pname) : 0; };
     array.size = attrib(slot, GL_VERTEX_ATTRIB_ARRAY_SIZE);
     array.type = attrib(slot, GL_VERTEX_ATTRIB_ARRAY_TYPE);
     array.stride = attrib(slot, GL_VERTEX_ATTRIB_ARRAY_STRIDE);
@@ -83,20 +83,21 @@ proto::VertexArray read_array(const Context& context, uint32_t slot) {
     gl.GetVertexAttribPointerv(slot - kAttrib0, GL_VERTEX_ATTRIB_ARRAY_POINTER, &pointer);
   } else {
     const proto::ArrayTokens& tokens = proto::array_tokens(slot);
-    array.size = tokens.size != 0 ? Context::integer(tokens.size) : tokens.fixed_size;
-    array.type = tokens.type != 0 ? Context::integer(tokens.type) : GL_UNSIGNED_BYTE;
-    array.stride = Context::integer(tokens.stride);
+    array.size = tokens.size != 0 ? DriverContext::integer(tokens.size) : tokens.fixed_size;
+    array.type = tokens.type != 0 ? DriverContext::integer(tokens.type) : GL_UNSIGNED_BYTE;
+    array.stride = DriverContext::integer(tokens.stride);
     gl.GetPointerv(tokens.pointer, &pointer);
   }
   array.address = reinterpret_cast<uint64_t>(pointer);
   return array;
 }
 
-proto::RestartState read_restart(const Context& context) {
+proto::RestartState read_restart(const DriverContext& context) {
   proto::RestartState restart;
   restart.fixed = context.integer_if_known(GL_PRIMITIVE_RESTART_FIXED_INDEX);
   restart.enabled = context.integer_if_known(GL_PRIMITIVE_RESTART);
-  if (context.knows(GL_PRIMITIVE_RESTART)) restart.index = Context::integer(GL_PRIMITIVE_RESTART_INDEX);
+  if (context.has_state(GL_PRIMITIVE_RESTART))
+    restart.index = DriverContext::integer(GL_PRIMITIVE_RESTART_INDEX);
   if (restart.index == INT32_MAX) {
     // A driver may clamp an unsigned value that is asked for as a GLint.
     GLint64 index = 0;
@@ -135,8 +136,8 @@ void set_array_enabled(uint32_t slot, bool enabled) {
   (enabled ? gl.EnableClientState : gl.DisableClientState)(proto::array_tokens(slot).array);
 }
 
-BufferSpan read_buffer_span(const Context& context, uint32_t slot, const proto::VertexArray& array) {
-  if (slot < kAttrib0 || !context.knows(GL_MAX_VERTEX_ATTRIB_BINDINGS))
+BufferSpan read_buffer_span(const DriverContext& context, uint32_t slot, const proto::VertexArray& array) {
+  if (slot < kAttrib0 || !context.has_state(GL_MAX_VERTEX_ATTRIB_BINDINGS))
     return {0, array.address, 0, array.step()};
   const GLuint binding = attrib(slot, GL_VERTEX_ATTRIB_BINDING);
   GLint64 offset = 0;

@@ -8,7 +8,7 @@
 
 namespace glrelay::render {
 
-class Context;
+class DriverContext;
 
 // One bit for each slot.
 using SlotMask = uint64_t;
@@ -25,11 +25,11 @@ struct EnabledArrays {
   SlotMask unbacked = 0;  // No buffer is behind these. The driver must never draw from them as they are.
 };
 
-SlotMask existing_slots(const Context& context);
+SlotMask existing_slots(const DriverContext& context);
 EnabledArrays read_enabled_arrays(SlotMask existing);
 // The address is as the driver has it: see client_address.h.
-proto::VertexArray read_array(const Context& context, uint32_t slot);
-proto::RestartState read_restart(const Context& context);
+proto::VertexArray read_array(const DriverContext& context, uint32_t slot);
+proto::RestartState read_restart(const DriverContext& context);
 
 // Uses the buffer that is bound to GL_ARRAY_BUFFER.
 void set_array_pointer(uint32_t slot, const proto::VertexArray& array, const void* pointer);
@@ -43,6 +43,6 @@ struct BufferSpan {
   uint64_t stride;
 };
 
-BufferSpan read_buffer_span(const Context& context, uint32_t slot, const proto::VertexArray& array);
+BufferSpan read_buffer_span(const DriverContext& context, uint32_t slot, const proto::VertexArray& array);
 
 }  // namespace glrelay::render

@@ -1,7 +1,7 @@
 #include "render_core/draws/draw_arrays.h"
 
-#include "render_core/commands/bound_buffer.h"
-#include "render_core/commands/client_address.h"
+#include "render_core/driver/bound_buffer.h"
+#include "render_core/driver/client_address.h"
 
 namespace glrelay::render {
 
@@ -19,7 +19,7 @@ const proto::ArrayInfo* DrawArrays::data_for(const proto::Draw& draw, uint32_t s
   if (!is_poisoned(array.address)) return nullptr;
   for (const proto::ArrayInfo& info : draw.arrays) {
     if (proto::array_slot(info.name) != slot) continue;
-    const VertexBlock& block = context_.draws.blocks.at(info.block);
+    const VertexBlock& block = blocks_.at(info.block);
     if (info.type != array.type || info.size != array.size || block.stride != array.step() ||
         uint64_t{info.offset} + array.element_bytes() > block.width) {
       throw DrawRefused{};
@@ -68,7 +68,7 @@ void DrawArrays::pin_instanced() {
   for_each_slot((pointed_ | enabled_.in_buffers) & generic, [&](uint32_t slot) {
     const proto::VertexArray array = read_array(context_, slot);
     if (array.divisor == 0) return;
-    if (!context_.knows(GL_MAX_VERTEX_ATTRIB_BINDINGS)) throw DrawRefused{};
+    if (!context_.has_state(GL_MAX_VERTEX_ATTRIB_BINDINGS)) throw DrawRefused{};
     const BufferSpan span = read_buffer_span(context_, slot, array);
     // For a client array the offset is unused, and restoring its pointer restores its stride.
     gl.BindVertexBuffer(span.binding, array.buffer, array.buffer != 0 ? static_cast<GLintptr>(span.offset) : 0,

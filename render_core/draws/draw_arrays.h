@@ -7,6 +7,7 @@
 #include "proto/vertices/vertex_use.h"
 #include "proto/wire/draw_command.h"
 #include "render_core/draws/array_access.h"
+#include "render_core/draws/vertex_blocks.h"
 
 namespace glrelay::render {
 
@@ -15,7 +16,7 @@ struct DrawRefused {};
 
 class DrawArrays {
  public:
-  explicit DrawArrays(Context& context) : context_(context) {}
+  DrawArrays(DriverContext& context, const VertexBlocks& blocks) : context_(context), blocks_(blocks) {}
 
   // What was read from the driver is out of date.
   void forget() { known_ = false; }
@@ -44,7 +45,8 @@ class DrawArrays {
     BufferSpan span;
   };
 
-  Context& context_;
+  DriverContext& context_;
+  const VertexBlocks& blocks_;
   bool known_ = false;
   std::optional<SlotMask> existing_;
   EnabledArrays enabled_;

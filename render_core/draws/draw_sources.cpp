@@ -14,11 +14,12 @@ void expect_within(proto::Bytes block, uint64_t offset, uint64_t size) {
 
 }  // namespace
 
-DrawSources::DrawSources(Context& context, proto::Draw& draw) : context_(context), draw_(draw) {
+DrawSources::DrawSources(DriverContext& context, DrawState& draws, proto::Draw& draw)
+    : context_(context), draws_(draws), draw_(draw) {
   GLuint object = 0;
   const bool uses_element_array = draw.has(proto::kUsesElementArray);
   if (uses_element_array) {
-    const proto::ElementArray& elements = context.draws.element_array();
+    const proto::ElementArray& elements = draws.element_array();
     if (context.api() != Api::kCompatibility || elements.enabled == 0) throw DrawRefused{};
     object = elements.object;
     draw.form = draw.has(proto::kHasRange) ? Opcode::DrawRangeElements : Opcode::DrawElements;
@@ -28,14 +29,14 @@ DrawSources::DrawSources(Context& context, proto::Draw& draw) : context_(context
   if (!draw.reads_arrays()) return;
 
   if (draw.has(proto::kIndirect)) {
-    if (Context::integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == 0) {
-      indirect_ = context.draws.blocks.plain_bytes(draw, GL_DRAW_INDIRECT_BUFFER);
+    if (DriverContext::integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == 0) {
+      indirect_ = draws.blocks.plain_bytes(draw, GL_DRAW_INDIRECT_BUFFER);
       if (!indirect_ || context.api() != Api::kCompatibility || draw.has(proto::kHasCountOffset))
         throw DrawRefused{};
       expect_within(*indirect_, draw.offset, draw.indirect_bytes());
     }
   } else if (object == 0) {
-    indices_ = context.draws.blocks.plain_bytes(draw, GL_ELEMENT_ARRAY_ATI);
+    indices_ = draws.blocks.plain_bytes(draw, GL_ELEMENT_ARRAY_ATI);
   }
   if (!draw.has(proto::kIndexed)) return;
 
@@ -47,7 +48,7 @@ DrawSources::DrawSources(Context& context, proto::Draw& draw) : context_(context
     element_buffer_.emplace(GL_ELEMENT_ARRAY_BUFFER, 0);
   } else if (context.group->object_buffers.find(object) != nullptr) {
     element_buffer_.emplace(GL_ELEMENT_ARRAY_BUFFER, ObjectBuffers::name_of(object));
-  } else if (uses_element_array || Context::integer(GL_ELEMENT_ARRAY_BUFFER_BINDING) == 0) {
+  } else if (uses_element_array || DriverContext::integer(GL_ELEMENT_ARRAY_BUFFER_BINDING) == 0) {
     const auto has_indices = [](const proto::DrawPart& part) { return part.count > 0; };
     if (!draw.has(proto::kHasParts) || std::ranges::any_of(draw.parts, has_indices)) throw DrawRefused{};
   }
@@ -80,14 +81,14 @@ std::byte* DrawSources::read_buffer(GLenum target, uint64_t offset, uint64_t siz
 void DrawSources::add_list(uint64_t offset, uint32_t count, uint32_t base_vertex) {
   if (count == 0) return;
   if (!draw_.has(proto::kIndexed)) {
-    lists_.push_back({nullptr, count, static_cast<uint32_t>(offset) + context_.draws.base});
+    lists_.push_back({nullptr, count, static_cast<uint32_t>(offset) + draws_.base});
     return;
   }
   // Drivers round an offset into a buffer down to a whole index.
   const void* indices = indices_ ? indices_->data() + offset
                                  : read_buffer(GL_ELEMENT_ARRAY_BUFFER, offset, uint64_t{index_bytes_} * count);
   if (!indices_ && offset % index_bytes_ != 0) throw DrawRefused{};
-  lists_.push_back({indices, count, base_vertex + context_.draws.base});
+  lists_.push_back({indices, count, base_vertex + draws_.base});
 }
 
 void DrawSources::resolve_indirect() {
@@ -113,7 +114,7 @@ void DrawSources::resolve_indirect() {
       add_list(uint64_t{item[2]} * (indexed ? index_bytes_ : 1), item[0], indexed ? item[3] : 0);
       instances_.push_back({item[indexed ? 4 : 3], item[1]});
     }
-    item[indexed ? 3 : 2] += context_.draws.base;
+    item[indexed ? 3 : 2] += draws_.base;
     rebased_indirect_.insert(rebased_indirect_.end(), item.begin(), item.begin() + item_bytes / 4);
   }
 }

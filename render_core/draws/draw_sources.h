@@ -3,7 +3,8 @@
 
 #include "proto/vertices/vertex_use.h"
 #include "proto/wire/draw_command.h"
-#include "render_core/commands/bound_buffer.h"
+#include "render_core/draws/draw_state.h"
+#include "render_core/driver/bound_buffer.h"
 
 namespace glrelay::render {
 
@@ -11,7 +12,7 @@ namespace glrelay::render {
 class DrawSources {
  public:
   // An element array draw becomes the glDrawElements that it stands for.
-  DrawSources(Context& context, proto::Draw& draw);
+  DrawSources(DriverContext& context, DrawState& draws, proto::Draw& draw);
 
   // What to add to the draw's offsets to get the driver's pointers.
   uint64_t index_origin() const { return indices_ ? reinterpret_cast<uint64_t>(indices_->data()) : 0; }
@@ -33,7 +34,8 @@ class DrawSources {
   void add_list(uint64_t offset, uint32_t count, uint32_t base_vertex);
   void resolve_indirect();
 
-  Context& context_;
+  DriverContext& context_;
+  DrawState& draws_;
   proto::Draw& draw_;
   uint32_t index_bytes_ = 0;
   std::optional<proto::Bytes> indices_;

@@ -5,14 +5,14 @@
 #include <unordered_map>
 
 #include "render_core/draws/element_feed.h"
-#include "render_core/draws/list_effects.h"
 #include "render_core/draws/vertex_blocks.h"
 
 namespace glrelay::render {
 
 class DrawState {
  public:
-  explicit DrawState(Context& context) : arrays(context), elements(context), context_(context) {}
+  explicit DrawState(DriverContext& context)
+      : arrays(context, blocks), elements(context, *this), context_(context) {}
 
   // Of the bound vertex array object.
   proto::ElementArray& element_array();
@@ -21,11 +21,10 @@ class DrawState {
   void pop();
 
   uint32_t base = 0;
+  VertexBlocks blocks;
   DrawArrays arrays;
   ElementFeed elements;
-  VertexBlocks blocks;
   proto::DrawStorage decoded;
-  OpenList open_list;
 
  private:
   struct Saved {
@@ -35,7 +34,7 @@ class DrawState {
     uint32_t base;
   };
 
-  Context& context_;
+  DriverContext& context_;
   std::unordered_map<GLuint, proto::ElementArray> element_arrays_;
   std::vector<Saved> stack_;
 };

@@ -1,7 +1,7 @@
 #include "render_core/draws/driver_draw.h"
 
-#include "render_core/commands/client_address.h"
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
+#include "render_core/driver/client_address.h"
 
 namespace glrelay::render {
 namespace {

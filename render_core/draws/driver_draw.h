@@ -2,7 +2,7 @@
 #pragma once
 
 #include "proto/wire/draw_command.h"
-#include "render_core/commands/scratch.h"
+#include "render_core/driver/scratch.h"
 
 namespace glrelay::render {
 

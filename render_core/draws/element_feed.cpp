@@ -1,12 +1,13 @@
 #include "render_core/draws/element_feed.h"
 
-#include "render_core/commands/client_address.h"
-#include "render_core/context.h"
+#include "render_core/draws/draw_state.h"
+#include "render_core/driver/client_address.h"
+#include "render_core/driver/driver_context.h"
 
 namespace glrelay::render {
 
 void ElementFeed::prepare() {
-  DrawArrays& arrays = context_.draws.arrays;
+  DrawArrays& arrays = draws_.arrays;
   const EnabledArrays enabled = arrays.enabled();
   prepared_ = true;
   fed_ = 0;
@@ -19,7 +20,7 @@ void ElementFeed::prepare() {
   }
   // The driver would compare the restart index with the element that it is told, which is not the raw one.
   if (const proto::RestartState restart = read_restart(context_);
-      restart.enabled != 0 && context_.knows(GL_PRIMITIVE_RESTART_NV)) {
+      restart.enabled != 0 && context_.has_state(GL_PRIMITIVE_RESTART_NV)) {
     restart_ = restart.index;
     gl.DisableClientState(GL_PRIMITIVE_RESTART_NV);
   }
@@ -29,7 +30,7 @@ void ElementFeed::prepare() {
     const proto::VertexArray& array = arrays.unbacked(slot);
     if (!is_poisoned(array.address)) return arrays.disable(slot);
     const uint64_t size = (by_vertex_ ? vertices * array.step() : 0) + array.element_bytes();
-    if (memory_[slot].size() < size) memory_[slot] = proto::Pages(size);
+    if (memory_[slot].size() < size) memory_[slot] = os::Pages(size);
     arrays.point(slot, reinterpret_cast<uint64_t>(memory_[slot].data()));
     fed_ |= slot_bit(slot);
   });
@@ -38,7 +39,7 @@ void ElementFeed::prepare() {
 }
 
 void ElementFeed::begin() {
-  if (begun_ || !context_.outside_begin_end()) return;
+  if (context_.has_begun || !context_.outside_begin_end()) return;
   context_.collect_error();
   try {
     prepare();
@@ -47,32 +48,32 @@ void ElementFeed::begin() {
   } catch (const std::bad_alloc&) {
     vertices_ = 0;
   }
-  begun_ = true;
+  context_.has_begun = true;
 }
 
 void ElementFeed::end() {
-  begun_ = false;
+  context_.has_begun = false;
   if (!std::exchange(prepared_, false)) return;
-  context_.draws.arrays.restore();
+  draws_.arrays.restore();
   if (restart_) gl.EnableClientState(GL_PRIMITIVE_RESTART_NV);
 }
 
 std::byte* ElementFeed::place(uint32_t slot, uint32_t element) const {
-  return memory_[slot].data() + uint64_t{element} * context_.draws.arrays.unbacked(slot).step();
+  return memory_[slot].data() + uint64_t{element} * draws_.arrays.unbacked(slot).step();
 }
 
 void ElementFeed::emit(const proto::Draw& element) {
   const auto index = static_cast<uint32_t>(element.first);
   if (index == restart_) return gl.PrimitiveRestartNV();
   if (element.first < 0) return context_.raise(GL_INVALID_VALUE);
-  const uint32_t vertex = index + context_.draws.base;
+  const uint32_t vertex = index + draws_.base;
   if (vertex >= vertices_) throw DrawRefused{};
-  const DrawArrays& arrays = context_.draws.arrays;
+  const DrawArrays& arrays = draws_.arrays;
   for_each_slot(fed_, [&](uint32_t slot) {
     const proto::ArrayInfo* info = arrays.data_for(element, slot);
     if (info == nullptr) return;
     const proto::VertexArray& array = arrays.unbacked(slot);
-    const VertexBlock& block = context_.draws.blocks.at(info->block);
+    const VertexBlock& block = draws_.blocks.at(info->block);
     const uint32_t source = array.divisor == 0 ? vertex : 0;
     if (!block.covers({source, source})) throw DrawRefused{};
     const uint64_t address = block.origin(context_.scratch) + uint64_t{source} * block.stride + info->offset;
@@ -83,28 +84,11 @@ void ElementFeed::emit(const proto::Draw& element) {
 
 void ElementFeed::feed(const proto::Draw& element) {
   if (context_.api() != Api::kCompatibility) throw DrawRefused{};
-  if (begun_) return emit(element);
+  if (context_.has_begun) return emit(element);
   // Outside glBegin and glEnd, or in a display list that is only being compiled.
   if (!context_.outside_begin_end()) return;
   prepare();
   emit(element);
-}
-
-void handle::Begin(Context& context, GLenum mode) {
-  if (context.list_mode != GL_COMPILE && context.api() == Api::kCompatibility) {
-    context.draws.elements.begin();
-    context.note_possible_begin();
-  }
-  context.draws.open_list.in_begin = context.list_mode != 0;
-  gl.Begin(mode);
-}
-
-void handle::End(Context& context) {
-  gl.End();
-  context.draws.open_list.in_begin = false;
-  if (context.list_mode == GL_COMPILE) return;
-  context.note_end();
-  context.draws.elements.end();
 }
 
 }  // namespace glrelay::render

@@ -1,8 +1,5 @@
-// The one step that every vertex-array draw goes through: check that it stays inside its arrays, rebase it
-// onto the vertices that the client sent, and hand it to the driver.
-//
-// Rebasing moves the arrays, not the indices. Each client array is pointed at where its element 0 would be if
-// the server had all of it, so gl_VertexID, gl_BaseVertex and gl_DrawID are what they would be locally.
+#include "render_core/draws/rebase.h"
+
 #include "proto/sizes/value_counts.h"
 #include "render_core/draws/draw_sources.h"
 #include "render_core/draws/driver_draw.h"
@@ -15,7 +12,7 @@ using proto::IndexRange;
 
 // Runs a draw, and leaves the arrays as the program set them however that ends.
 template <class Work>
-void guarded(Context& context, Work work) {
+void guarded(DriverContext& context, DrawState& draws, Work work) {
   context.scratch.reset();
   GLenum error = GL_NO_ERROR;
   try {
@@ -25,28 +22,28 @@ void guarded(Context& context, Work work) {
   } catch (const std::bad_alloc&) {
     error = GL_OUT_OF_MEMORY;
   }
-  if (!context.draws.elements.begun()) {
-    context.draws.elements.end();
-    context.draws.arrays.restore();
+  if (!context.has_begun) {
+    draws.elements.end();
+    draws.arrays.restore();
   }
   if (error != GL_NO_ERROR) context.raise(error);
 }
 
-bool can_draw(Context& context) {
+bool can_draw(DriverContext& context, DrawState& draws) {
   if (!context.outside_begin_end()) return false;
-  context.draws.elements.end();
+  draws.elements.end();
   return true;
 }
 
 // For a draw that GL rejects, or that is empty.
-void report_errors(Context& context, Draw draw) {
+void report_errors(DriverContext& context, Draw draw) {
   // Mesa does not check these while it compiles a display list.
   if (draw.first < 0 || draw.stride < 0 || draw.has_negative_part()) return context.raise(GL_INVALID_VALUE);
   // Compiling a draw maps its buffers, and llvmpipe crashes on one that has no storage.
   const bool only_empty = draw.count == 0 && draw.mode <= GL_PATCHES && draw.start <= draw.end &&
                           (!draw.has(proto::kIndexed) || proto::index_bytes(draw.type) != 0);
   if (context.list_mode != 0 && (only_empty || draw.draw_count == 0)) return;
-  if (draw.has(proto::kIndirect) && Context::integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == 0) {
+  if (draw.has(proto::kIndirect) && DriverContext::integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == 0) {
     // A compatibility context reads the parameters before it looks at the mode.
     const uint64_t zeros =
         reinterpret_cast<uint64_t>(context.scratch.take_zeros(draw.draw_count > 0 ? draw.indirect_bytes() : 0));
@@ -55,8 +52,9 @@ void report_errors(Context& context, Draw draw) {
   call_driver(draw, 0, 0, context.scratch);
 }
 
-void rebase_client_arrays(Context& context, const Draw& draw, const DrawSources& sources, IndexRange vertices) {
-  DrawArrays& arrays = context.draws.arrays;
+void rebase_client_arrays(DriverContext& context, DrawState& draws, const Draw& draw,
+                          const DrawSources& sources, IndexRange vertices) {
+  DrawArrays& arrays = draws.arrays;
   const VertexBlock* last_block = nullptr;
   uint64_t origin = 0;
   for_each_slot(arrays.enabled().unbacked, [&](uint32_t slot) {
@@ -65,21 +63,21 @@ void rebase_client_arrays(Context& context, const Draw& draw, const DrawSources&
     const IndexRange used = divisor == 0 ? vertices : proto::instance_range(sources.instances(), divisor);
     if (!used.empty() && used.max > proto::kMaxVertex) throw DrawRefused{};
     if (info == nullptr) return arrays.disable(slot);
-    const VertexBlock& block = context.draws.blocks.at(info->block);
+    const VertexBlock& block = draws.blocks.at(info->block);
     if (!block.covers(used)) throw DrawRefused{};
     if (std::exchange(last_block, &block) != &block) origin = block.origin(context.scratch);
     arrays.point(slot, origin + info->offset);
   });
 }
 
-void run(Context& context, Draw& draw) {
-  if (!can_draw(context)) return;
-  if (draw.has(proto::kIndirect) && !context.knows(GL_DRAW_INDIRECT_BUFFER_BINDING)) throw DrawRefused{};
-  DrawSources sources(context, draw);
+void run(DriverContext& context, DrawState& draws, Draw& draw) {
+  if (!can_draw(context, draws)) return;
+  if (draw.has(proto::kIndirect) && !context.has_state(GL_DRAW_INDIRECT_BUFFER_BINDING)) throw DrawRefused{};
+  DrawSources sources(context, draws, draw);
   if (!draw.reads_arrays()) return report_errors(context, draw);
 
-  DrawArrays& arrays = context.draws.arrays;
-  const uint32_t base = context.draws.base;
+  DrawArrays& arrays = draws.arrays;
+  const uint32_t base = draws.base;
   const bool indirect = draw.has(proto::kIndirect);
   const bool driver_checks_nothing = context.list_mode != 0 || context.render_mode != GL_RENDER;
   const bool may_overflow = base != 0 && (indirect || !draw.has(proto::kIndexed));
@@ -91,49 +89,22 @@ void run(Context& context, Draw& draw) {
                                                        : uint64_t{proto::kMaxVertex} + 1;
     if (vertices.empty() && driver_checks_nothing) return;
     if (!vertices.empty() && vertices.max >= limit) throw DrawRefused{};
-    rebase_client_arrays(context, draw, sources, vertices);
+    rebase_client_arrays(context, draws, draw, sources, vertices);
     if (context.list_mode != 0 && !draw.has(proto::kHasInstances | proto::kIndirect)) arrays.pin_instanced();
     if (indirect && base != 0) sources.add_base_to_indirect();
   }
   call_driver(draw, indirect ? sources.indirect_origin() : sources.index_origin(), base, context.scratch);
 }
 
-// The number of vertices is known only to the GPU, so there is nothing to check client arrays against.
-template <class Call>
-void draw_feedback(Context& context, Call call) {
-  guarded(context, [&] {
-    if (!can_draw(context)) return;
-    DrawArrays& arrays = context.draws.arrays;
-    for_each_slot(arrays.enabled().unbacked, [&](uint32_t slot) {
-      if (arrays.unbacked(slot).address != 0) throw DrawRefused{};
-      arrays.disable(slot);
-    });
-    // A list would run the draw later, on whatever arrays are enabled then.
-    if (context.list_mode != 0 || context.render_mode != GL_RENDER) throw DrawRefused{};
-    call();
-  });
-}
-
 }  // namespace
 
-void raw::draw(Context& context, proto::Opcode opcode, proto::Reader& reader) {
-  Draw draw = proto::read_draw(opcode, reader, context.draws.decoded);
-  guarded(context, [&] {
-    if (draw.form == proto::Opcode::ArrayElement) return context.draws.elements.feed(draw);
-    if (context.framebuffer.wants_draw()) run(context, draw);
-  });
-  context.draws.blocks.end_draw();
-}
-
-void raw::GetVertexUse(Context& context, proto::Reader& reader) {
-  const auto opcode = static_cast<proto::Opcode>(reader.get<uint32_t>());
-  Draw draw = proto::read_draw(opcode, reader, context.draws.decoded);
+void write_vertex_use(DriverContext& context, DrawState& draws, Draw& draw, proto::Writer& out) {
   context.scratch.reset();
-  proto::Writer& out = context.start_reply();
   try {
-    if (!can_draw(context) || (draw.has(proto::kIndirect) && !context.knows(GL_DRAW_INDIRECT_BUFFER_BINDING)))
+    if (!can_draw(context, draws) ||
+        (draw.has(proto::kIndirect) && !context.has_state(GL_DRAW_INDIRECT_BUFFER_BINDING)))
       throw DrawRefused{};
-    DrawSources sources(context, draw);
+    DrawSources sources(context, draws, draw);
     if (!draw.reads_arrays()) throw DrawRefused{};
     sources.resolve();
     const IndexRange vertices = proto::vertex_range(sources.indices());
@@ -146,24 +117,26 @@ void raw::GetVertexUse(Context& context, proto::Reader& reader) {
   } catch (const DrawRefused&) {
     // The reply stays empty, and the draw itself will raise the error.
   }
-  context.send_reply();
 }
 
-void handle::DrawTransformFeedback(Context& context, GLenum mode, GLuint id) {
-  draw_feedback(context, [&] { gl.DrawTransformFeedback(mode, id); });
+void run_draw(DriverContext& context, DrawState& draws, Draw& draw) {
+  guarded(context, draws, [&] {
+    draw.form == proto::Opcode::ArrayElement ? draws.elements.feed(draw) : run(context, draws, draw);
+  });
 }
 
-void handle::DrawTransformFeedbackInstanced(Context& context, GLenum mode, GLuint id, GLsizei instancecount) {
-  draw_feedback(context, [&] { gl.DrawTransformFeedbackInstanced(mode, id, instancecount); });
-}
-
-void handle::DrawTransformFeedbackStream(Context& context, GLenum mode, GLuint id, GLuint stream) {
-  draw_feedback(context, [&] { gl.DrawTransformFeedbackStream(mode, id, stream); });
-}
-
-void handle::DrawTransformFeedbackStreamInstanced(Context& context, GLenum mode, GLuint id, GLuint stream,
-                                                  GLsizei instancecount) {
-  draw_feedback(context, [&] { gl.DrawTransformFeedbackStreamInstanced(mode, id, stream, instancecount); });
+void run_feedback_draw(DriverContext& context, DrawState& draws, const std::function<void()>& call) {
+  guarded(context, draws, [&] {
+    if (!can_draw(context, draws)) return;
+    DrawArrays& arrays = draws.arrays;
+    for_each_slot(arrays.enabled().unbacked, [&](uint32_t slot) {
+      if (arrays.unbacked(slot).address != 0) throw DrawRefused{};
+      arrays.disable(slot);
+    });
+    // A list would run the draw later, on whatever arrays are enabled then.
+    if (context.list_mode != 0 || context.render_mode != GL_RENDER) throw DrawRefused{};
+    call();
+  });
 }
 
 }  // namespace glrelay::render

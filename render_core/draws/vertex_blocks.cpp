@@ -1,7 +1,6 @@
 #include "render_core/draws/vertex_blocks.h"
 
 #include "proto/wire/vertex_block.h"
-#include "render_core/context.h"
 
 namespace glrelay::render {
 
@@ -29,8 +28,8 @@ uint64_t VertexBlock::origin(Scratch& scratch) const {
   return reinterpret_cast<uint64_t>(start) - uint64_t{first} * stride;
 }
 
-void VertexBlocks::store(proto::Reader& command) {
-  const auto number = command.get<uint32_t>();
+void VertexBlocks::store(const proto::own::VertexBlock& header, proto::Reader& command) {
+  const uint32_t number = header.block;
   if (number >= proto::kBlockCount) throw ProtocolError("its block number is too large");
   if (number >= blocks_.size()) blocks_.resize(number + 1);
   const bool cached = number >= proto::kTransientBlocks;
@@ -42,9 +41,9 @@ void VertexBlocks::store(proto::Reader& command) {
     transient_end_ = std::max(transient_end_, number + 1);
   }
 
-  block.stride = command.get<uint32_t>();
-  block.width = command.get<uint32_t>();
-  block.runs.resize(command.count(sizeof(proto::VertexRun)));
+  block.stride = header.stride;
+  block.width = header.width;
+  block.runs.resize(command.fitting(header.runs, sizeof(proto::VertexRun)));
   block.data_bytes = 0;
   uint64_t next = 0;
   for (proto::VertexRun& run : block.runs) {
@@ -89,7 +88,5 @@ void VertexBlocks::end_draw() {
     if (block.data.capacity() > (size_t{1} << 20)) block = {};
   }
 }
-
-void raw::VertexBlock(Context& context, proto::Reader& reader) { context.draws.blocks.store(reader); }
 
 }  // namespace glrelay::render

@@ -5,7 +5,8 @@
 
 #include "proto/vertices/vertex_use.h"
 #include "proto/wire/draw_command.h"
-#include "render_core/commands/scratch.h"
+#include "proto/wire/own_commands.h"
+#include "render_core/driver/scratch.h"
 
 namespace glrelay::render {
 
@@ -24,7 +25,7 @@ struct VertexBlock {
 
 class VertexBlocks {
  public:
-  void store(proto::Reader& command);
+  void store(const proto::own::VertexBlock& header, proto::Reader& command);
   // Throws ProtocolError if there is no such block.
   const VertexBlock& at(uint32_t number) const;
   // The bytes of the draw's indices or indirect parameters, if it brings any.

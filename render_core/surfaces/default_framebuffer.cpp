@@ -1,6 +1,6 @@
 #include "render_core/surfaces/default_framebuffer.h"
 
-#include "render_core/context.h"
+#include "render_core/driver/driver_context.h"
 
 namespace glrelay::render {
 namespace {
@@ -16,7 +16,8 @@ void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared
 }
 
 void DefaultFramebuffer::make_current() {
-  backend_.make_current(&native_, draw_ ? draw_->native() : nullptr, read_ ? read_->native() : nullptr);
+  backend_.make_current(&context_.native(), draw_ ? draw_->native() : nullptr,
+                        read_ ? read_->native() : nullptr);
   if (!draw_) return;
   const SurfaceRequest& surface = draw_->request();
   if (!std::exchange(had_surface_, true)) {
@@ -52,7 +53,7 @@ void DefaultFramebuffer::note_any_use() {
 
 bool DefaultFramebuffer::may_draw_to_surface() {
   // After glBegin the answer is known already. After a list that may have begun, asking could be an error.
-  if (context_.may_be_in_begin_end()) return !context_.draws.elements.begun();
+  if (context_.may_be_in_begin_end()) return !context_.has_begun;
   return context_.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) == 0;
 }
 
@@ -84,7 +85,7 @@ void DefaultFramebuffer::follow_choice() {
 void DefaultFramebuffer::begin_read(bool copies, bool stays) {
   if (!read_) return;
   // A list can repeat the command at any time.
-  if (context_.list_mode != 0) hook::draws_leave_traces(context_);
+  if (context_.list_mode != 0) context_.history.draws_leave_traces = true;
   if (!context_.outside_begin_end() || context_.integer_if_known(GL_READ_FRAMEBUFFER_BINDING) != 0) return;
   inherit(*read_);
   if (stays) read_->note_escape();
@@ -97,11 +98,11 @@ void DefaultFramebuffer::begin_read(bool copies, bool stays) {
     const SurfaceRequest& surface = read_->request();
     stand_in_ = backend_.create_surface(surface.format, surface.width, surface.height);
     backend_.write_pixels(*stand_in_, *read_->pixels(wanted));
-    backend_.make_current(&native_, draw_->native(), stand_in_.get());
+    backend_.make_current(&context_.native(), draw_->native(), stand_in_.get());
     return;
   }
   read_->hold(wanted);
-  if (!separate && read_ != draw_) backend_.make_current(&native_, read_->native(), read_->native());
+  if (!separate && read_ != draw_) backend_.make_current(&context_.native(), read_->native(), read_->native());
 }
 
 void DefaultFramebuffer::end_read() {
@@ -113,37 +114,6 @@ void DefaultFramebuffer::end_read() {
 void DefaultFramebuffer::set_clearing(bool clearing) {
   if (!draw_ || !context_.description().has_named_framebuffers || draw_token_ != GL_BACK) return;
   gl.NamedFramebufferDrawBuffer(0, clearing ? GL_BACK_LEFT : GL_BACK);
-}
-
-void hook::clear_begins(Context& context) { context.framebuffer.set_clearing(true); }
-void hook::clear_ends(Context& context) { context.framebuffer.set_clearing(false); }
-void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false, true); }
-void hook::pixels_are_read(Context& context) {
-  context.framebuffer.begin_read(
-      false, context.outside_begin_end() && context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) != 0);
-}
-void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true, true); }
-void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
-
-void hook::color_buffers_change(Context& context) {
-  context.note_listable_change();
-  if (context.outside_begin_end()) context.framebuffer.follow_choice();
-}
-
-void handle::Flush(Context& context) {
-  gl.Flush();
-  Surface* surface = context.framebuffer.draw_surface();
-  if (surface != nullptr && context.outside_begin_end()) surface->flush();
-}
-
-void raw::Finish(Context& context, proto::Reader& reader) {
-  reader.expect_end();
-  gl.Finish();
-  handle::Flush(context);
-  // The client shows frames in order with replies, so they are on the screen when glFinish returns.
-  if (Surface* surface = context.framebuffer.draw_surface()) surface->wait_until_shown();
-  context.start_reply();
-  context.send_reply();
 }
 
 }  // namespace glrelay::render

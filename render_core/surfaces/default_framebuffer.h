@@ -6,18 +6,18 @@
 
 namespace glrelay::render {
 
-class Context;
+class DriverContext;
 
 class DefaultFramebuffer {
  public:
-  DefaultFramebuffer(Context& context, Backend& backend, NativeContext& native)
-      : context_(context), backend_(backend), native_(native) {}
+  DefaultFramebuffer(DriverContext& context, Backend& backend) : context_(context), backend_(backend) {}
 
   // Takes effect at the next make_current().
   void set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read);
   void make_current();
 
   Surface* draw_surface() const { return draw_.get(); }
+  bool is_double_buffered() const { return draw_ && draw_->request().double_buffered; }
   // Whether the driver can be moved to the surface's spare buffer now.
   bool can_move_from(const Surface& surface);
 
@@ -47,9 +47,8 @@ class DefaultFramebuffer {
  private:
   void inherit(Surface& surface);
 
-  Context& context_;
+  DriverContext& context_;
   Backend& backend_;
-  NativeContext& native_;
   std::shared_ptr<Surface> draw_;
   std::shared_ptr<Surface> read_;
   GLenum draw_token_ = GL_BACK;

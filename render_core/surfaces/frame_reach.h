@@ -16,13 +16,4 @@ struct FrameReach {
   bool contained = true;
 };
 
-// What any of a session's contexts has ever done.
-struct Habits {
-  // A buffer that nothing has written still holds what it started with, so a frame is fresh without clearing
-  // it.
-  GLbitfield buffers_written = GL_COLOR_BUFFER_BIT;
-  // Draws may write buffers, images or queries.
-  bool draws_leave_traces = false;
-};
-
 }  // namespace glrelay::render

@@ -58,34 +58,34 @@ void FrameSender::wait_until_read() {
 void FrameSender::forget(uint32_t surface) {
   wait_until_sent();
   const std::lock_guard lock(mutex_);
-  streams_.erase(surface);
+  encodings_.erase(surface);
 }
 
 void FrameSender::run() {
   std::unique_lock lock(mutex_);
   while (!stopping_ && !failure_) {
-    auto next = streams_.end();
-    for (auto at = streams_.begin(); at != streams_.end(); ++at) {
-      if (!at->second->encoder.is_exact() &&
-          (next == streams_.end() || at->second->refine_at < next->second->refine_at))
+    auto next = encodings_.end();
+    for (auto at = encodings_.begin(); at != encodings_.end(); ++at) {
+      if (!at->second->encoder->is_exact() &&
+          (next == encodings_.end() || at->second->refine_at < next->second->refine_at))
         next = at;
     }
-    if (!waiting_ && (next == streams_.end() || next->second->refine_at > Clock::now())) {
+    if (!waiting_ && (next == encodings_.end() || next->second->refine_at > Clock::now())) {
       changed_.wait_until(
-          lock, next != streams_.end() ? next->second->refine_at : Clock::now() + std::chrono::hours(1));
+          lock, next != encodings_.end() ? next->second->refine_at : Clock::now() + std::chrono::hours(1));
       continue;
     }
     const std::optional<FrameJob> job = std::exchange(waiting_, std::nullopt);
     const uint32_t surface = job ? job->header.surface : next->first;
     std::exception_ptr failure;
     try {
-      std::shared_ptr<Stream>& kept = streams_[surface];
-      if (!kept) kept = std::make_shared<Stream>();
-      const std::shared_ptr<Stream> stream = kept;
+      std::shared_ptr<Encoding>& kept = encodings_[surface];
+      if (!kept) kept = std::make_shared<Encoding>();
+      const std::shared_ptr<Encoding> encoding = kept;
       sending_ = true;
       lock.unlock();
       changed_.notify_all();
-      job ? send(*job, *stream) : refine(surface, *stream);
+      job ? send(*job, *encoding) : refine(*encoding);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -96,7 +96,7 @@ void FrameSender::run() {
   }
 }
 
-void FrameSender::send(const FrameJob& job, Stream& stream) {
+void FrameSender::send(const FrameJob& job, Encoding& encoding) {
   if (job.read) {
     job.read();
     const std::lock_guard lock(mutex_);
@@ -106,25 +106,24 @@ void FrameSender::send(const FrameJob& job, Stream& stream) {
   FrameHeader header = job.header;
   if (!job.picture) return output_.frame(header, {});
   bool changed = false;
-  stream.budget = job.policy.budget;
-  stream.encoder.encode(job.picture, job.policy, [&](const proto::Patch& patch) {
+  encoding.refinement = {header.surface, header.width, header.height, FrameKind::kRefinement};
+  encoding.budget = job.policy.budget;
+  encoding.encoder->encode(job.picture, job.policy, [&](const proto::Patch& patch) {
     changed = changed || !patch.rectangles.empty();
     if (job.measure_error) {
-      stream.decoded.resize(job.picture->pixels.size());
-      stream.decoder.apply(patch, {stream.decoded.data(), header.width, header.height, header.width});
-      if (!patch.more) header.squared_error = squared_error(job.picture->view(), stream.decoded);
+      encoding.decoded.resize(job.picture->pixels.size());
+      encoding.decoder->apply(patch, {encoding.decoded.data(), header.width, header.height, header.width});
+      if (!patch.more) header.squared_error = squared_error(job.picture->view(), encoding.decoded);
     }
     if (changed || header.kind == FrameKind::kSwap) output_.frame(header, patch);
   });
-  stream.refine_at = Clock::now() + kRestTime;
+  encoding.refine_at = Clock::now() + kRestTime;
 }
 
-void FrameSender::refine(uint32_t surface, Stream& stream) {
-  const proto::Picture& picture = *stream.encoder.last_frame();
-  stream.encoder.refine(stream.budget != 0 ? stream.budget : UINT64_MAX, [&](const proto::Patch& patch) {
-    output_.frame({surface, picture.width, picture.height, FrameKind::kRefinement}, patch);
-  });
-  stream.refine_at = Clock::now() + kRefineInterval;
+void FrameSender::refine(Encoding& encoding) {
+  encoding.encoder->refine(encoding.budget != 0 ? encoding.budget : UINT64_MAX,
+                           [&](const proto::Patch& patch) { output_.frame(encoding.refinement, patch); });
+  encoding.refine_at = Clock::now() + kRefineInterval;
 }
 
 }  // namespace glrelay::render

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <thread>
 
-#include "render_core/output.h"
+#include "render_core/driver/output.h"
 
 namespace glrelay::render {
 
@@ -36,24 +36,26 @@ class FrameSender {
   void forget(uint32_t surface);
 
  private:
-  struct Stream {
-    proto::TileEncoder encoder;
+  // What is kept between the frames of one surface.
+  struct Encoding {
+    std::unique_ptr<proto::FrameEncoder> encoder = proto::make_frame_encoder();
+    FrameHeader refinement{};
     uint64_t budget = 0;
     std::chrono::steady_clock::time_point refine_at;
     // What the client sees, kept only to measure its error.
-    proto::TileDecoder decoder;
+    std::unique_ptr<proto::FrameDecoder> decoder = proto::make_frame_decoder();
     std::vector<uint32_t> decoded;
   };
 
   void run();
-  void send(const FrameJob& job, Stream& stream);
-  void refine(uint32_t surface, Stream& stream);
+  void send(const FrameJob& job, Encoding& encoding);
+  void refine(Encoding& encoding);
 
   Output& output_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::optional<FrameJob> waiting_;
-  std::map<uint32_t, std::shared_ptr<Stream>> streams_;
+  std::map<uint32_t, std::shared_ptr<Encoding>> encodings_;
   size_t unread_ = 0;
   bool sending_ = false;
   bool stopping_ = false;

@@ -4,8 +4,8 @@
 
 #include <charconv>
 
-#include "proto/printable.h"
-#include "server/units.h"
+#include "os/printable.h"
+#include "server/settings/units.h"
 
 namespace glrelay::server {
 namespace {
@@ -14,42 +14,34 @@ using grpc::StatusCode;
 
 // A worker can write some 100 MB of fresh memory in this time.
 constexpr std::chrono::milliseconds kCheckInterval{50};
-// Past this, the oldest is refused, so a flood of silent calls cannot keep a prompt client out.
-constexpr size_t kMaxSilentCalls = 512;
 constexpr size_t kShortestKey = 16;
 
 }  // namespace
 
-void Admission::refuse(Stream& stream, StatusCode code, const std::string& reason) {
-  spdlog::info("refused {}: {}", proto::printable(stream.peer()), reason);
+void Admission::refuse(IncomingCall& stream, StatusCode code, const std::string& reason) {
+  spdlog::info("refused {}: {}", os::printable(stream.peer()), reason);
   ++totals_.refused;
   stream.finish({code, reason});
 }
 
-void Admission::read_first(const std::shared_ptr<Stream>& stream,
+void Admission::read_first(const std::shared_ptr<IncomingCall>& stream,
                            std::function<void(const grpc::ByteBuffer&)> then) {
-  const uint64_t call = ++last_call_;
-  const auto deadline =
-      std::make_shared<asio::steady_timer>(io_, std::chrono::seconds(settings_.limits.handshake_time));
-  silent_[call] = deadline;
-  if (silent_.size() > kMaxSilentCalls) {
-    for (auto oldest = silent_.begin(); oldest->second->cancel() == 0;) ++oldest;
-  }
-  deadline->async_wait([this, stream, call](asio::error_code crowded) {
-    if (silent_.erase(call) == 0) return;
-    refuse(*stream, StatusCode::DEADLINE_EXCEEDED,
-           crowded
-               ? "too many calls are waiting to send their first message"
-               : "no message came in " + time_text(settings_.limits.handshake_time) + " (--handshake-time)");
-  });
+  const uint64_t call = silent_.add(
+      std::chrono::seconds(settings_.limits.handshake_time), [this, stream](SilentCalls::Reason reason) {
+        refuse(
+            *stream, StatusCode::DEADLINE_EXCEEDED,
+            reason == SilentCalls::Reason::kCrowdedOut
+                ? "too many calls are waiting to send their first message"
+                : "no message came in " + time_text(settings_.limits.handshake_time) + " (--handshake-time)");
+      });
   stream->read([this, stream, call, then = std::move(then)](const grpc::ByteBuffer* first) {
-    if (silent_.erase(call) == 0) return;
+    if (!silent_.remove(call)) return;
     if (first == nullptr) return refuse(*stream, StatusCode::INVALID_ARGUMENT, "the call has no first message");
     then(*first);
   });
 }
 
-void Admission::consider(const std::shared_ptr<Stream>& stream) {
+void Admission::consider(const std::shared_ptr<IncomingCall>& stream) {
   const std::string token = token_of(stream->header("authorization"));
   const std::optional<size_t> which = access_.admit(token);
   if (!which)
@@ -67,7 +59,7 @@ std::shared_ptr<ClientSession> Admission::find(const std::string& name) const {
   return found != sessions_.end() && !name.empty() ? found->second : nullptr;
 }
 
-void Admission::resume(const std::shared_ptr<Stream>& stream, const std::string& owner) {
+void Admission::resume(const std::shared_ptr<IncomingCall>& stream, const std::string& owner) {
   const std::string text = stream->header(proto::kReceivedHeader);
   uint64_t received = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), received);
@@ -80,7 +72,7 @@ void Admission::resume(const std::shared_ptr<Stream>& stream, const std::string&
   session->resume(stream, received);
 }
 
-void Admission::greet(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& first,
+void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first,
                       const std::string& owner) {
   v1::ClientMessage message;
   if (!parse(first, message) || !message.has_hello())
@@ -108,7 +100,7 @@ void Admission::greet(const std::shared_ptr<Stream>& stream, const grpc::ByteBuf
 
   const bool can_resume =
       settings_.limits.resume_time != 0 && stream->header(proto::kKeyHeader).size() >= kShortestKey;
-  ClientIdentity who{0, proto::printable(hello.program(), 64),
+  ClientIdentity who{0, os::printable(hello.program(), 64),
                      can_resume ? stream->header(proto::kSessionHeader) : "", owner};
   ++starting_;
   changed();
@@ -126,10 +118,10 @@ void Admission::greet(const std::shared_ptr<Stream>& stream, const grpc::ByteBuf
   });
 }
 
-void Admission::start(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& hello, ClientIdentity who,
-                      std::shared_ptr<WorkerProcess> worker) {
+void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello,
+                      ClientIdentity who, std::shared_ptr<WorkerProcess> worker) {
   const uint64_t id = who.id = totals_.sessions + 1;
-  spdlog::info("client {} is \"{}\" at {}, with worker {}", id, who.program, proto::printable(stream->peer()),
+  spdlog::info("client {} is \"{}\" at {}, with worker {}", id, who.program, os::printable(stream->peer()),
                worker->pid());
   const auto session = std::make_shared<ClientSession>(io_, settings_.limits, std::move(who), std::move(worker),
                                                        totals_, [this, id] {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/sessions/client_session.h"
+#include "server/sessions/silent_calls.h"
 #include "server/sessions/worker_pool.h"
 
 namespace glrelay::server {
@@ -11,10 +12,11 @@ class Admission {
   Admission(asio::io_context& io, const Settings& settings, const Access& access, WorkerPool& workers)
       : io_(io), settings_(settings), access_(access), workers_(workers), checks_(io) {}
 
-  void consider(const std::shared_ptr<Stream>& stream);
+  void consider(const std::shared_ptr<IncomingCall>& stream);
   // Waits for a call's first message, for as long as a handshake may take.
-  void read_first(const std::shared_ptr<Stream>& stream, std::function<void(const grpc::ByteBuffer&)> then);
-  void refuse(Stream& stream, grpc::StatusCode code, const std::string& reason);
+  void read_first(const std::shared_ptr<IncomingCall>& stream,
+                  std::function<void(const grpc::ByteBuffer&)> then);
+  void refuse(IncomingCall& stream, grpc::StatusCode code, const std::string& reason);
 
   // Admits no more clients, and calls `done` when the last has left. Those that are there can still resume.
   void drain(std::function<void()> done);
@@ -28,9 +30,10 @@ class Admission {
 
  private:
   std::shared_ptr<ClientSession> find(const std::string& session) const;
-  void resume(const std::shared_ptr<Stream>& stream, const std::string& owner);
-  void greet(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& first, const std::string& owner);
-  void start(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& hello, ClientIdentity who,
+  void resume(const std::shared_ptr<IncomingCall>& stream, const std::string& owner);
+  void greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first,
+             const std::string& owner);
+  void start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello, ClientIdentity who,
              std::shared_ptr<WorkerProcess> worker);
   void changed();
   void check_workers();
@@ -42,9 +45,8 @@ class Admission {
   asio::steady_timer checks_;
   const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::map<uint64_t, std::shared_ptr<ClientSession>> sessions_;
-  // Calls that have sent nothing yet, the oldest first.
-  std::map<uint64_t, std::shared_ptr<asio::steady_timer>> silent_;
-  uint64_t last_call_ = 0;
+  static constexpr size_t kMaxSilentCalls = 512;
+  SilentCalls silent_{io_, kMaxSilentCalls};
   size_t starting_ = 0;
   Totals totals_;
   bool draining_ = false;

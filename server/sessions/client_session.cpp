@@ -3,10 +3,9 @@
 #include <spdlog/spdlog.h>
 #include <sys/wait.h>
 
-#include "proto/printable.h"
-#include "server/process.h"
-#include "server/units.h"
-#include "server/worker/worker_socket.h"
+#include "os/printable.h"
+#include "os/process.h"
+#include "server/settings/units.h"
 
 namespace glrelay::server {
 namespace {
@@ -17,15 +16,9 @@ constexpr uint64_t kBytesPerReceipt = 256 << 10;
 // llvmpipe has a few for each core, in each context at most.
 constexpr uint64_t kMaxThreads = 2048;
 
-// A worker sets one field of the message, and a message starts with that field's number.
-bool is_failure(const grpc::Slice& message) {
-  return *message.begin() >> 3 == v1::ServerMessage::kFailureFieldNumber;
-}
-
-std::string failure_reason(const grpc::Slice& bytes) {
-  v1::ServerMessage message;
-  message.ParseFromArray(bytes.begin(), static_cast<int>(bytes.size()));
-  return proto::printable(message.failure().reason());
+// Receipts are the transport's own messages, and a worker must not forge one.
+bool may_pass_on(const grpc::Slice& message) {
+  return message.size() != 0 && *message.begin() != proto::kReceivedTag;
 }
 
 }  // namespace
@@ -41,12 +34,12 @@ ClientSession::ClientSession(asio::io_context& io, const Limits& limits, ClientI
       grace_(io),
       arrivals_(kBytesPerReceipt) {}
 
-void ClientSession::start(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& hello) {
+void ClientSession::start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello) {
   to_worker(hello);
   attach(stream);
 }
 
-void ClientSession::resume(const std::shared_ptr<Stream>& stream, uint64_t received) {
+void ClientSession::resume(const std::shared_ptr<IncomingCall>& stream, uint64_t received) {
   // The old connection may be dead without our knowing.
   if (stream_) stream_->cancel();
   if (!kept_.rewind(received)) {
@@ -54,7 +47,7 @@ void ClientSession::resume(const std::shared_ptr<Stream>& stream, uint64_t recei
     return end({StatusCode::DATA_LOSS, "what the client lacks is more than the " + size_text(limits_.queue) +
                                            " that is kept for it (--max-queue)"});
   }
-  spdlog::info("client {} has resumed from {}", who_.id, proto::printable(stream->peer()));
+  spdlog::info("client {} has resumed from {}", who_.id, os::printable(stream->peer()));
   ++usage_.totals.resumed;
   grace_.cancel();
   stream->add_header(proto::kReceivedHeader, std::to_string(arrivals_.count()));
@@ -62,9 +55,9 @@ void ClientSession::resume(const std::shared_ptr<Stream>& stream, uint64_t recei
   attach(stream);
 }
 
-void ClientSession::attach(const std::shared_ptr<Stream>& stream) {
+void ClientSession::attach(const std::shared_ptr<IncomingCall>& stream) {
   stream_ = stream;
-  peer_ = proto::printable(stream->peer());
+  peer_ = os::printable(stream->peer());
   writing_client_ = false;
   if (can_resume()) stream->add_header(proto::kGraceHeader, std::to_string(1000 * limits_.resume_time));
   write_client();
@@ -146,23 +139,23 @@ void ClientSession::write_client() {
     });
   } else if (!std::exchange(reading_worker_, true)) {
     worker_->read(
-        [self = shared_from_this()](const std::optional<grpc::Slice>& next) { self->from_worker(next); });
+        [self = shared_from_this()](const std::optional<WorkerMessage>& next) { self->from_worker(next); });
   }
 }
 
-void ClientSession::from_worker(const std::optional<grpc::Slice>& message) {
+void ClientSession::from_worker(const std::optional<WorkerMessage>& message) {
   if (!on_end_) return;
-  if (!message || message->size() == 0 || *message->begin() == proto::kReceivedTag) {
+  const uint32_t kind = message ? message->kind : 0;
+  if (kind == kFailure) return end({StatusCode::INVALID_ARGUMENT, os::printable(message->text())});
+  if (kind == kPreview) {
+    usage_.note_preview(proto::as_bytes(message->text()));
+  } else if ((kind == kForClient || kind == kFrameForClient) && may_pass_on(message->bytes)) {
+    usage_.note_sent(message->bytes.size(), kind == kFrameForClient);
+    kept_.add(message->bytes);
+  } else {
     worker_->kill();
     return worker_->when_exited(
         [self = shared_from_this()](int status) { self->end(self->why_worker_ended(status)); });
-  }
-  if (is_failure(*message)) return end({StatusCode::INVALID_ARGUMENT, failure_reason(*message)});
-  if (*message->begin() == kPreviewMark) {
-    usage_.note_preview({message->begin(), message->size()});
-  } else {
-    usage_.note_sent({message->begin(), message->size()});
-    kept_.add(*message);
   }
   reading_worker_ = false;
   write_client();
@@ -174,7 +167,7 @@ grpc::Status ClientSession::why_worker_ended(int status) const {
     return {StatusCode::DEADLINE_EXCEEDED,
             "a batch of commands took more than " + time_text(limits_.batch_time) + " (--batch-time)"};
   return status == 0 ? grpc::Status::OK
-                     : grpc::Status(StatusCode::ABORTED, "the client's worker " + describe_status(status));
+                     : grpc::Status(StatusCode::ABORTED, "the client's worker " + os::describe_status(status));
 }
 
 void ClientSession::check_worker() {

@@ -6,8 +6,8 @@
 
 #include <asio/steady_timer.hpp>
 
-#include "proto/access/resuming.h"
-#include "server/grpc_front.h"
+#include "proto/wire/resuming.h"
+#include "server/calls/grpc_front.h"
 #include "server/sessions/usage.h"
 #include "server/sessions/worker_process.h"
 
@@ -27,9 +27,9 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   ClientSession(asio::io_context& io, const Limits& limits, ClientIdentity who,
                 std::shared_ptr<WorkerProcess> worker, Totals& totals, std::function<void()> on_end);
 
-  void start(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& hello);
+  void start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello);
   // `received` is how many of the server's messages the client has.
-  void resume(const std::shared_ptr<Stream>& stream, uint64_t received);
+  void resume(const std::shared_ptr<IncomingCall>& stream, uint64_t received);
   // Tells the client why, unless the status is OK.
   void end(const grpc::Status& status);
   // Called often: ends a worker that has passed its limits.
@@ -40,13 +40,13 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
 
  private:
   bool can_resume() const { return !who_.session.empty() && !leaving_; }
-  void attach(const std::shared_ptr<Stream>& stream);
+  void attach(const std::shared_ptr<IncomingCall>& stream);
   void detach();
   void read_client();
   bool is_transport_message(const grpc::ByteBuffer& message);
   void to_worker(const grpc::ByteBuffer& message);
   void write_client();
-  void from_worker(const std::optional<grpc::Slice>& message);
+  void from_worker(const std::optional<WorkerMessage>& message);
   grpc::Status why_worker_ended(int status) const;
 
   const Limits& limits_;
@@ -56,7 +56,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   std::function<void()> on_end_;
   Usage usage_;
   // Null while the client is away.
-  std::shared_ptr<Stream> stream_;
+  std::shared_ptr<IncomingCall> stream_;
   asio::steady_timer grace_;
   proto::Arrivals arrivals_;
   proto::KeptMessages<grpc::Slice> kept_;

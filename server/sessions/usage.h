@@ -5,6 +5,7 @@
 #include <span>
 
 #include "proto/relay.pb.h"
+#include "proto/wire/reader.h"
 
 namespace glrelay::server {
 
@@ -19,11 +20,11 @@ struct Totals {
   uint64_t bytes_sent = 0;
 };
 
-// Rows from the top, of red, green and blue bytes. Empty until the client has drawn.
+// Empty until the client has drawn.
 struct Preview {
   uint32_t width = 0;
   uint32_t height = 0;
-  std::vector<uint8_t> colors;
+  std::vector<uint32_t> pixels;
 };
 
 struct ClientView {
@@ -38,14 +39,14 @@ struct ServerView {
   std::vector<ClientView> clients;
 };
 
-// The messages come from a worker, and may be anything.
 class Usage {
  public:
   explicit Usage(Totals& totals) : totals(totals) { ++totals.sessions; }
 
   void note_received(size_t size);
-  void note_sent(std::span<const uint8_t> message);
-  void note_preview(std::span<const uint8_t> message);
+  void note_sent(size_t size, bool ends_frame);
+  // The message comes from a worker, and is ignored unless it is a whole preview.
+  void note_preview(proto::Bytes message);
   // Called often.
   void note_memory(uint64_t bytes);
 

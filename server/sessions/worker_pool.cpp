@@ -2,9 +2,8 @@
 
 #include <sys/wait.h>
 
-#include "proto/printable.h"
-#include "proto/relay.pb.h"
-#include "server/process.h"
+#include "os/printable.h"
+#include "os/process.h"
 
 namespace glrelay::server {
 
@@ -64,18 +63,17 @@ void WorkerPool::start_one() {
     return started(nullptr, "cannot start a worker (" + error.code().message() + ")");
   }
   running_[worker->pid()] = worker;
-  worker->read([this, worker](const std::optional<grpc::Slice>& first) {
-    v1::ServerMessage message;
-    if (first) message.ParseFromArray(first->begin(), static_cast<int>(first->size()));
-    if (message.has_welcome()) {
-      backend_ = proto::printable(message.welcome().backend(), 16);
+  worker->read([this, worker](const std::optional<WorkerMessage>& first) {
+    if (first && first->kind == kReady) {
+      backend_ = os::printable(first->text(), 16);
       return started(worker, "");
     }
     worker->kill();
-    worker->when_exited([this, reason = message.failure().reason()](int status) {
+    const std::string reason(first && first->kind == kFailure ? first->text() : "");
+    worker->when_exited([this, reason](int status) {
       started(nullptr,
               "cannot start the " + settings_.backend + " back end: " +
-                  (reason.empty() ? "the worker " + describe_status(status) : proto::printable(reason)));
+                  (reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason)));
     });
   });
 }

@@ -6,9 +6,9 @@
 #include <asio/write.hpp>
 #include <fstream>
 
-#include "proto/printable.h"
+#include "os/printable.h"
+#include "os/process.h"
 #include "proto/protocol.h"
-#include "server/process.h"
 
 namespace glrelay::server {
 namespace {
@@ -49,8 +49,8 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
   const Limits& limits = settings.limits;
-  worker->pid_ = spawn(
-      {.arguments = {private_folder() / "glrelay-worker", settings.backend, std::to_string(limits.contexts),
+  worker->pid_ = os::spawn(
+      {.arguments = {os::private_folder() / "glrelay-worker", settings.backend, std::to_string(limits.contexts),
                      std::to_string(limits.surfaces), std::to_string(limits.surface_size),
                      std::to_string(limits.memory), std::to_string(limits.batch_time),
                      settings.http ? "1" : "0"},
@@ -68,7 +68,7 @@ void WorkerProcess::forward_log() {
                          std::string_view text(self->log_text_.data(), size);
                          if (text.ends_with('\n')) text.remove_suffix(1);
                          if ((self->logged_ += size) <= kMaxLoggedBytes)
-                           spdlog::warn("worker {} says: {}", self->pid_, proto::printable(text, size));
+                           spdlog::warn("worker {} says: {}", self->pid_, os::printable(text, size));
                          self->forward_log();
                        });
 }
@@ -86,28 +86,29 @@ WorkerProcess::Footprint WorkerProcess::footprint() const {
   return footprint;
 }
 
-void WorkerProcess::read(std::function<void(std::optional<grpc::Slice>)> done) {
+void WorkerProcess::read(std::function<void(std::optional<WorkerMessage>)> done) {
   asio::async_read(
-      socket_, asio::buffer(&read_size_, sizeof read_size_),
+      socket_, asio::buffer(&incoming_, sizeof incoming_),
       [self = shared_from_this(), done = std::move(done)](asio::error_code error, size_t /*size*/) mutable {
-        if (error || self->read_size_ > proto::kMaxMessageBytes) return done(std::nullopt);
-        grpc::Slice message(grpc_slice_malloc_large(self->read_size_), grpc::Slice::STEAL_REF);
+        if (error || self->incoming_.size > proto::kMaxMessageBytes) return done(std::nullopt);
+        grpc::Slice message(grpc_slice_malloc_large(self->incoming_.size), grpc::Slice::STEAL_REF);
         const auto buffer = asio::buffer(const_cast<uint8_t*>(message.begin()), message.size());
         const auto all_at_once = [](asio::error_code failed, size_t /*size*/) {
           return failed ? 0 : proto::kMaxMessageBytes;
         };
-        asio::async_read(self->socket_, buffer, all_at_once,
-                         [self, message, done = std::move(done)](asio::error_code failed, size_t /*size*/) {
-                           done(failed ? std::nullopt : std::optional(message));
-                         });
+        asio::async_read(
+            self->socket_, buffer, all_at_once,
+            [self, message, done = std::move(done)](asio::error_code failed, size_t /*size*/) {
+              done(failed ? std::nullopt : std::optional(WorkerMessage{self->incoming_.kind, message}));
+            });
       });
 }
 
 void WorkerProcess::write(const grpc::ByteBuffer& message, std::function<void(bool)> done) {
-  write_size_ = message.Length();
+  outgoing_.size = message.Length();
   writing_.clear();
-  if (write_size_ > 0) message.Dump(&writing_);
-  std::vector<asio::const_buffer> buffers = {asio::buffer(&write_size_, sizeof write_size_)};
+  if (outgoing_.size > 0) message.Dump(&writing_);
+  std::vector<asio::const_buffer> buffers = {asio::buffer(&outgoing_, sizeof outgoing_)};
   for (const grpc::Slice& slice : writing_) buffers.emplace_back(slice.begin(), slice.size());
   const auto all_at_once = [](asio::error_code failed, size_t /*size*/) {
     return failed ? 0 : proto::kMaxMessageBytes;

@@ -1,4 +1,4 @@
-// A worker as the front sees it: a process, and a socket whose bytes are not trusted.
+// A worker as the server process sees it: a process, and a socket whose bytes are not trusted.
 #pragma once
 
 #include <grpcpp/support/byte_buffer.h>
@@ -8,9 +8,18 @@
 #include <functional>
 #include <optional>
 
-#include "server/settings.h"
+#include "os/message_socket.h"
+#include "server/settings/settings.h"
+#include "server/worker/worker_messages.h"
 
 namespace glrelay::server {
+
+struct WorkerMessage {
+  uint32_t kind;
+  grpc::Slice bytes;
+
+  std::string_view text() const { return {reinterpret_cast<const char*>(bytes.begin()), bytes.size()}; }
+};
 
 // Everything here, and every callback, runs on the I/O thread. One read and one write may be under way.
 class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
@@ -31,7 +40,7 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   Footprint footprint() const;
 
   // `done` gets nothing at the end of the stream.
-  void read(std::function<void(std::optional<grpc::Slice>)> done);
+  void read(std::function<void(std::optional<WorkerMessage>)> done);
   void write(const grpc::ByteBuffer& message, std::function<void(bool)> done);
   // Lets the worker finish what it has, and exit.
   void end_input();
@@ -50,8 +59,8 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   pid_t pid_ = 0;
   std::optional<int> status_;
   std::function<void(int)> on_exit_;
-  uint32_t read_size_ = 0;
-  uint32_t write_size_ = 0;
+  os::Envelope incoming_{};
+  os::Envelope outgoing_{0, kFromClient};
   std::vector<grpc::Slice> writing_;
   std::array<char, 1024> log_text_{};
   size_t logged_ = 0;

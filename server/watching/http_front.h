@@ -1,10 +1,10 @@
-// The HTTP server of --http, on threads of its own. It uses TLS when the gRPC front does.
+// The HTTP server of --http, on threads of its own. It uses TLS when the gRPC server does.
 #pragma once
 
 #include <functional>
 #include <memory>
 
-#include "server/access.h"
+#include "server/calls/access.h"
 #include "server/sessions/usage.h"
 
 namespace glrelay::server {

@@ -24,7 +24,7 @@ Services::Services(Admission& admission, const Access& access) : admission_(admi
   };
 }
 
-void Services::route(const std::shared_ptr<Stream>& stream) {
+void Services::route(const std::shared_ptr<IncomingCall>& stream) {
   const std::string method = stream->method();
   if (method == proto::kSessionMethod) return admission_.consider(stream);
   if (method == proto::kStatusMethod) return report_status(stream);
@@ -36,7 +36,7 @@ void Services::route(const std::shared_ptr<Stream>& stream) {
   });
 }
 
-void Services::check_health(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& question,
+void Services::check_health(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& question,
                             bool watches) {
   health::Question asked;
   if (!parse(question, asked))
@@ -69,7 +69,7 @@ int Services::state(bool of_relay) const {
   return (of_relay ? admission_.has_room() : !admission_.is_draining()) ? Answer::SERVING : Answer::NOT_SERVING;
 }
 
-void Services::report_status(const std::shared_ptr<Stream>& stream) {
+void Services::report_status(const std::shared_ptr<IncomingCall>& stream) {
   if (!access_.may_watch(token_of(stream->header("authorization"))))
     return admission_.refuse(*stream, StatusCode::UNAUTHENTICATED,
                              "the status needs a token that may see it; add --token-file");

@@ -11,21 +11,22 @@ class Services {
   Services(Admission& admission, const Access& access);
 
   // Takes any call.
-  void route(const std::shared_ptr<Stream>& stream);
+  void route(const std::shared_ptr<IncomingCall>& stream);
 
  private:
   struct Watcher {
-    std::shared_ptr<Stream> stream;
+    std::shared_ptr<IncomingCall> stream;
     bool knows_service;
     bool is_relay;
     int told = -1;
     bool writing = false;
   };
 
-  void check_health(const std::shared_ptr<Stream>& stream, const grpc::ByteBuffer& question, bool watches);
+  void check_health(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& question,
+                    bool watches);
   void tell(const std::shared_ptr<Watcher>& watcher);
   int state(bool of_relay) const;
-  void report_status(const std::shared_ptr<Stream>& stream);
+  void report_status(const std::shared_ptr<IncomingCall>& stream);
 
   Admission& admission_;
   const Access& access_;

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <openssl/evp.h>
-#include <png.h>
 
-#include "server/units.h"
+#include "proto/png/png_file.h"
+#include "server/settings/units.h"
 #include "server/watching/pages.h"
 
 namespace glrelay::server {
@@ -43,19 +43,12 @@ std::string escaped(std::string_view text) {
 }
 
 std::string picture(const Preview& preview) {
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = preview.width;
-  image.height = preview.height;
-  image.format = PNG_FORMAT_RGB;
-  image.flags = PNG_IMAGE_FLAG_FAST;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::vector<unsigned char> file(size);
-  if (preview.colors.empty() ||
-      png_image_write_to_memory(&image, file.data(), &size, 0, preview.colors.data(), 0, nullptr) == 0)
-    return "<small>no picture yet</small>";
-  std::vector<unsigned char> base64(size / 3 * 4 + 8);
-  EVP_EncodeBlock(base64.data(), file.data(), static_cast<int>(size));
+  if (preview.pixels.empty()) return "<small>no picture yet</small>";
+  const std::string file =
+      proto::encode_png({preview.pixels.data(), preview.width, preview.height, preview.width});
+  std::vector<unsigned char> base64(file.size() / 3 * 4 + 8);
+  EVP_EncodeBlock(base64.data(), reinterpret_cast<const unsigned char*>(file.data()),
+                  static_cast<int>(file.size()));
   return fmt::format(R"(<img alt="Its latest frame" src="data:image/png;base64,{}">)",
                      reinterpret_cast<const char*>(base64.data()));
 }

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <sstream>
 
-#include "proto/descriptor.h"
+#include "os/descriptor.h"
 #include "server/worker/sandbox.h"
 
 namespace glrelay::server {
@@ -58,10 +58,10 @@ bool restrict_files(const std::string& cache_folder) {
   const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) return false;
   const uint64_t handled = (kRefer - 1) | (version >= 2 ? kRefer : 0) | (version >= 3 ? kTruncate : 0);
-  const proto::Descriptor rules(
+  const os::Descriptor rules(
       static_cast<int>(syscall(SYS_landlock_create_ruleset, &handled, sizeof handled, 0)));
   const auto allow = [&](const std::string& path, uint64_t access) {
-    const proto::Descriptor file(open(path.c_str(), O_PATH | O_CLOEXEC));
+    const os::Descriptor file(open(path.c_str(), O_PATH | O_CLOEXEC));
     struct stat status {};
     if (!file || fstat(file.get(), &status) != 0) return;
     const landlock_path_beneath_attr rule{access & handled & (S_ISDIR(status.st_mode) ? handled : ~kOfFolders),

@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "proto/message_socket.h"
+#include "os/message_socket.h"
 #include "proto/relay.pb.h"
 #include "render_core/session.h"
 #include "server/worker/preview.h"
@@ -24,15 +24,15 @@ struct WorkerSettings {
   bool sends_previews;
 };
 
-proto::MessageSocket front(kWorkerSocket);
-std::mutex front_mutex;
+os::MessageSocket to_server(kWorkerSocket);
+std::mutex to_server_mutex;
 Watchdog watchdog;
 
-void send_message(proto::Bytes head, proto::Bytes tail = {}) {
-  const std::lock_guard lock(front_mutex);
-  std::ranges::copy(head, static_cast<std::byte*>(front.reserve(head.size())));
+void send_message(WorkerMessageKind kind, proto::Bytes head, proto::Bytes tail = {}) {
+  const std::lock_guard lock(to_server_mutex);
+  std::ranges::copy(head, static_cast<std::byte*>(to_server.reserve(head.size())));
   watchdog.waits_for_client = true;
-  if (!front.send(tail)) _exit(0);  // The front has let this client go.
+  if (!to_server.send(kind, tail)) _exit(0);  // The server has let this client go.
   watchdog.waits_for_client = false;
 }
 
@@ -44,7 +44,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
   if ((swaps && !message.has_swap_buffers()) || Clock::now() < due) return;
   const proto::SharedPicture picture = session.picture();
   if (!picture) return;
-  send_message(proto::as_bytes(make_preview(picture->view())));
+  send_message(kPreview, proto::as_bytes(make_preview(picture->view())));
   due = Clock::now() + kPreviewInterval;
 }
 
@@ -52,14 +52,15 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
   std::unique_ptr<render::Backend> backend;
   start_in_sandbox([&] { backend = render::open_backend(settings.backend); });
   watchdog.start(settings.batch_time);
-  v1::ServerMessage ready;
-  ready.mutable_welcome()->set_backend(backend->traits().name);
-  send_message(proto::as_bytes(ready.SerializeAsString()));
+  send_message(kReady, proto::as_bytes(backend->traits().name));
   // Never destroyed: a failure is reported without waiting for a driver that may be stuck.
-  auto& session = *new render::Session(*backend.release(), settings.limits, send_message);
+  auto& session =
+      *new render::Session(*backend.release(), settings.limits, [](const render::OutgoingMessage& out) {
+        send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
+      });
   v1::ClientMessage message;
-  while (const std::optional<proto::Bytes> bytes = front.receive()) {
-    if (!message.ParseFromArray(bytes->data(), static_cast<int>(bytes->size())))
+  while (const auto received = to_server.receive()) {
+    if (!message.ParseFromArray(received->bytes.data(), static_cast<int>(received->bytes.size())))
       throw std::runtime_error("the client sent something that is no ClientMessage");
     ++watchdog.progress;
     session.handle(message);
@@ -87,11 +88,9 @@ int main(int argc, char** argv) {
     glrelay::server::serve(
         {argv[1], {number(2), number(3), number(4), std::stoull(argv[5])}, number(6), number(7) != 0});
   } catch (const std::exception& error) {
-    glrelay::v1::ServerMessage message;
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-    message.mutable_failure()->set_reason(out_of_memory ? "the client's worker ran out of memory"
-                                                        : error.what());
-    glrelay::server::send_message(glrelay::proto::as_bytes(message.SerializeAsString()));
+    const char* reason = out_of_memory ? "the client's worker ran out of memory" : error.what();
+    glrelay::server::send_message(glrelay::server::kFailure, glrelay::proto::as_bytes(reason));
     _exit(1);
   }
 }

@@ -82,7 +82,7 @@ std::vector<std::string> gpu_devices() {
 void drop_privileges() {
   // If the machine runs out of memory, the kernel ends a worker before anything else.
   std::ofstream("/proc/self/oom_score_adj") << 1000;
-  const pid_t front = getppid();
+  const pid_t server = getppid();
   if (geteuid() == 0) leave_root();
   __user_cap_header_struct header{_LINUX_CAPABILITY_VERSION_3, 0};
   std::array<__user_cap_data_struct, 2> none{};
@@ -91,7 +91,7 @@ void drop_privileges() {
   // Other processes of this user can neither trace it nor read its memory, and it leaves no core file.
   check(prctl(PR_SET_DUMPABLE, 0) == 0, "hide its memory");
   // A change of user has cleared this.
-  check(prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == front, "follow the server");
+  check(prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == server, "follow the server");
   std::signal(SIGXFSZ, SIG_IGN);
   const rlimit no_core{0, 0};
   const rlimit cache{kMaxCacheBytes, kMaxCacheBytes};

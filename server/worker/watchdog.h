@@ -8,7 +8,7 @@
 #include <thread>
 #include <utility>
 
-#include "server/worker/worker_socket.h"
+#include "server/worker/worker_messages.h"
 
 namespace glrelay::server {
 

@@ -41,7 +41,7 @@ def command(scenes, seconds):
 
 def frame_rates(launcher, env, renderer, scenes, seconds):
     output = subprocess.run(
-        [*launcher, *command(scenes, seconds)], env=env, capture_output=True, text=True, timeout=900
+        [*launcher, *command(scenes, seconds)], env=env, capture_output=True, text=True, timeout=900, check=True
     ).stdout
     times = re.findall(r"FrameTime: ([\d.]+) ms", output)
     if not re.search(rf"GL_RENDERER:\s+{re.escape(renderer)}", output) or len(times) != 2 * len(scenes):
@@ -64,8 +64,8 @@ def virgl(display):
         yield {**direct_environment(display), "GALLIUM_DRIVER": "virpipe"}
 
 
-def with_stats(launcher, program, display, **variables):
-    """Runs a program through `glrelay run`, and returns its output and statistics."""
+def with_stats(launcher, program, display, status=0, **variables):
+    """Runs a program through `glrelay run`, and returns its output and statistics. It has to end with `status`."""
     with tempfile.NamedTemporaryFile("r") as stats:
         done = subprocess.run(
             [*launcher[:-1], "--stats", stats.name, "--", *program],
@@ -74,4 +74,6 @@ def with_stats(launcher, program, display, **variables):
             env={**relayed_environment(display), **variables},
             timeout=900,
         )
+        if done.returncode != status:
+            raise RuntimeError(f"{program[0]} ended with status {done.returncode}:\n{done.stderr}")
         return done.stdout, json.load(stats)

@@ -63,13 +63,19 @@ def read_results(folder):
 
 
 class Results:
-    """The results of one suite, one way of running it. Later lines of the file replace earlier ones."""
+    """The results of one suite, one way of running it. Later lines of the file replace earlier ones.
 
-    def __init__(self, path):
+    The first line is the key: what the results depend on. Results with another key are dropped.
+    """
+
+    def __init__(self, path, key):
         self.path = path
         path.parent.mkdir(parents=True, exist_ok=True)
         lines = path.read_text().splitlines(keepends=True) if path.exists() else []
-        self.tests = dict(json.loads(line) for line in lines if line.endswith("\n"))
+        if lines[:1] != [f"{key}\n"]:
+            path.write_text(f"{key}\n")
+            lines = []
+        self.tests = dict(json.loads(line) for line in lines[1:] if line.endswith("\n"))
 
     def add(self, results):
         self.tests.update(results)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from harness.processes import BUILD, Server, Xvfb, direct_environment, relayed_environment
 
+from .keys import build_key, system_key
 from .piglit import SEED, SUITES, Results
 
 KNOWN = Path(__file__).with_name("known_differences.txt")
@@ -33,10 +34,10 @@ def compare(suite, options, server, display):
     if options.slice:
         names = sorted(random.Random(SEED).sample(names, min(len(names), options.slice)))
     display = display if suite.platform == "glx" else None
-    direct = Results(options.out / f"{suite.name}-direct.jsonl")
+    direct = Results(options.out / f"{suite.name}-direct.jsonl", system_key())
     direct.run(suite, [name for name in names if name not in direct.tests], [], direct_environment(display))
     names = [name for name in names if direct.tests[name]["result"] == "pass"]
-    relayed = Results(options.out / f"{suite.name}-{options.backend}.jsonl")
+    relayed = Results(options.out / f"{suite.name}-{options.backend}.jsonl", build_key(BUILD))
 
     def differing():
         return [name for name in names if not is_as_good(direct.tests[name], relayed.tests[name])]

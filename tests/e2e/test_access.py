@@ -2,14 +2,15 @@
 
 import os
 import stat
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from harness.access import TOKEN
 from harness.command_line import assert_fails_with
-from harness.pictures import assert_same, direct_pictures, output_of, program, relayed_pictures
-from harness.processes import Server, direct_environment, glrelay, relayed_environment
+from harness.pictures import assert_same, direct_pictures, output_of, program, read_ppms, relayed_pictures
+from harness.processes import GLRELAY, Endpoint, Server, direct_environment, glrelay, relayed_environment
 
 
 @pytest.fixture(scope="module")
@@ -101,6 +102,22 @@ def test_an_address_that_others_can_reach_needs_tls_and_authentication(secrets):
     missing = ["--listen", "0.0.0.0:0", "--token-file", "/nonexistent"]
     assert_fails_with("cannot read /nonexistent", "serve", *missing, "--insecure")
     assert_fails_with("cannot read /nonexistent", "serve", *missing, *secrets.tls)
+
+
+def test_insecure_serves_on_every_address():
+    # In a network namespace of its own, which has only loopback and so cannot be reached.
+    is_root = os.geteuid() == 0
+    isolate = ["unshare", "--net", *([] if is_root else ["--map-root-user"])]
+    if subprocess.run([*isolate, "true"], capture_output=True).returncode != 0:
+        pytest.skip("this user cannot make a network namespace")
+    start = [*isolate, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", GLRELAY, "serve"]
+    with Server("--insecure", listen="0.0.0.0:0", start=start) as server:
+        host, port = server.host_and_port
+        enter = ["nsenter", "-t", str(server.pid), "-n", *([] if is_root else ["-U", "--preserve-credentials"])]
+        command = [*enter, *Endpoint(f"127.0.0.2:{port}").run_command(), *program("headless.py", "surfaceless")]
+        assert host == "0.0.0.0"
+        assert_same(read_ppms(output_of(command, relayed_environment(), "glrelay")),
+                    direct_pictures(program("headless.py", "surfaceless")))
 
 
 def test_a_token_never_leaves_the_machine_in_plain_text(secrets):

@@ -90,28 +90,30 @@ def test_new_storage_never_shows_an_earlier_clients_data(server):
     assert all(len(reply) > size and secret not in reply for reply in fresh)
 
 
-def framed(*sent):
-    return b"".join(struct.pack("<I", len(message)) + message for message in sent)
+FAILURE, FOR_CLIENT, PREVIEW = 3, 4, 6
+
+
+def enveloped(kind, message):
+    return struct.pack("<II", len(message), kind) + message
 
 
 @pytest.mark.parametrize(
     "words, output",
     [
-        ("killed by signal 9", struct.pack("<I", 0xFFFFFFFF)),
-        ("killed by signal 9", framed(b"")),
-        ("killed by signal 9", framed(messages.ServerMessage(received=1 << 60).SerializeToString())),
+        ("killed by signal 9", struct.pack("<II", 0xFFFFFFFF, FOR_CLIENT)),
+        ("killed by signal 9", enveloped(FOR_CLIENT, b"")),
+        ("killed by signal 9", enveloped(99, b"what")),
+        ("killed by signal 9", enveloped(FOR_CLIENT, messages.ServerMessage(received=1 << 60).SerializeToString())),
         (
             "a\\x0a\\x1b",
-            framed(
-                b"\0\xa0\xa0 short preview",
-                b"\0",
-                messages.ServerMessage(failure={"reason": "a\n\x1b"}).SerializeToString(),
-            ),
+            enveloped(PREVIEW, struct.pack("<II", 160, 160) + b"short preview")
+            + enveloped(PREVIEW, b"")
+            + enveloped(FAILURE, b"a\n\x1b"),
         ),
     ],
-    ids=["endless message", "empty message", "forged receipt", "false previews and control characters"],
+    ids=["endless message", "empty message", "unknown kind", "forged receipt", "false previews and control characters"],
 )
-def test_the_front_does_not_trust_a_worker(words, output, tmp_path):
+def test_the_server_does_not_trust_a_worker(words, output, tmp_path):
     (tmp_path / "glrelay").mkdir()
     front = shutil.copy(BUILD / "lib" / "glrelay" / "glrelay-server", tmp_path / "glrelay")
     shutil.copy(PROGRAMS / "rogue_worker.py", tmp_path / "glrelay" / "glrelay-worker")

@@ -5,22 +5,10 @@ import pytest
 from PIL import Image
 
 from harness.link import Link
-from harness.pictures import assert_same, direct_pictures, program, relayed_pictures
+from harness.pictures import SCENES, assert_same, direct_pictures, program, relayed_pictures
 from harness.processes import Xvfb
 
 pytestmark = pytest.mark.threads
-SCENES = [
-    "lit_lists",
-    "pixel_store",
-    "framebuffer_and_mapping",
-    "resize",
-    "expose",
-    "front_buffer",
-    "font",
-    "two_windows",
-    "threads",
-    "pbuffer_and_pixmap",
-]
 
 
 @pytest.mark.parametrize("size", [(333, 211), (64, 48)])

@@ -7,7 +7,7 @@ import tempfile
 from .launch import FUZZER, environment, fuzzer, inputs
 
 PARTS = {
-    "decoder": ["render_core/commands/", "proto/wire/"],
+    "decoder": ["render_core/commands/", "render_core/gl/", "proto/wire/"],
     "size rules": ["proto/sizes/"],
     "rebasing": ["render_core/draws/", "proto/vertices/"],
 }

@@ -2,8 +2,8 @@
 #include <fstream>
 #include <iostream>
 
-#include "proto/printer/session_printer.h"
-#include "proto/recording/writer.h"
+#include "recording/printer/session_printer.h"
+#include "recording/writer.h"
 #include "tests/fuzz/mutation/dice.h"
 #include "tests/fuzz/seeds.h"
 #include "tests/fuzz/targets/inputs.h"
@@ -51,12 +51,12 @@ void print(const std::string& input) {
   const auto print_line = [](const std::string& line) { std::cout << line << std::endl; };
   if (target == "recording") return read_recording(input, print_line);
   if (target == "client") return void(std::ranges::for_each(describe_client_steps(input), print_line));
-  proto::SessionPrinter printer(false, print_line);
+  recording::SessionPrinter printer(false, print_line);
   for (const v1::ClientMessage& message : messages_of(input)) printer.message(message);
 }
 
 void record(const std::string& input, const std::string& path) {
-  const auto writer = proto::RecordingWriter::create(path);
+  const auto writer = recording::RecordingWriter::create(path);
   if (!writer) throw std::runtime_error("another process is writing " + path);
   v1::ServerMessage welcome;
   v1::PixelFormat& format = *welcome.mutable_welcome()->add_formats();

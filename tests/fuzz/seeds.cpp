@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "proto/recording/reader.h"
 #include "proto/wire/framing.h"
+#include "recording/reader.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -51,7 +51,7 @@ void cut(const std::string& path, const std::filesystem::path& folder) {
     seeds.later.clear();
     return true;
   };
-  proto::Recording(path).read(add, [](const v1::ServerMessage&) {});
+  recording::Recording(path).read(add, [](const v1::ServerMessage&) {});
   for (const auto& [id, seeds] : contexts) save_seeds(folder, seeds.start + seeds.later);
   if (std::filesystem::file_size(path) > kLongestSeed) return;
   std::ifstream file(path, std::ios::binary);

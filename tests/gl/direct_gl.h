@@ -2,7 +2,7 @@
 #pragma once
 
 #include "render_core/backends/backend.h"
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 
 // Makes a direct compatibility context current. Its functions are in `gl`, and do not disturb a relayed
 // context.

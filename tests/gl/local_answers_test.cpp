@@ -107,3 +107,26 @@ TEST_CASE_METHOD(Relay, "names come in blocks, and never one that the program ha
           }
         }) < 15);
 }
+
+TEST_CASE_METHOD(Relay, "a name that any call has taken is not handed out again") {
+  struct Use {
+    void (*generate)(GLsizei, GLuint*);
+    void (*take)(GLuint);
+  };
+  const Use use = GENERATE(
+      Use{gl::GenBuffers, [](GLuint name) { gl::BindBufferBase(GL_UNIFORM_BUFFER, 0, name); }},
+      Use{gl::GenBuffers, [](GLuint name) { gl::BindBufferRange(GL_UNIFORM_BUFFER, 0, name, 0, 16); }},
+      Use{gl::GenBuffers, [](GLuint name) { gl::NamedBufferDataEXT(name, 4, nullptr, GL_STATIC_DRAW); }},
+      Use{gl::GenTextures, [](GLuint name) { gl::BindMultiTextureEXT(GL_TEXTURE1, GL_TEXTURE_2D, name); }},
+      Use{gl::GenTextures,
+          [](GLuint name) { gl::TextureParameteriEXT(name, GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, 1); }});
+  std::set<GLuint> used;
+  for (int i = 0; i < 40; ++i) {
+    GLuint name = 0;
+    use.generate(1, &name);
+    REQUIRE(used.insert(name).second);
+    use.take(name + 2);
+    used.insert(name + 2);
+  }
+  CHECK(gl::GetError() == GL_NO_ERROR);
+}

@@ -2,8 +2,15 @@
 #include "direct_gl.h"
 #include "relay_fixture.h"
 
-TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every token there is") {
-  const DirectGl direct(kSide);
+namespace {
+
+template <class T>
+using Getter = void (*glrelay::render::Driver::*)(GLenum, T*);
+
+template <class T>
+void compare_every_token(Getter<T> getter) {
+  const DirectGl direct(Relay::kSide);
+  const glrelay::render::Driver relayed = relayed_functions();
   direct.gl.DrawBuffer(GL_BACK);
   direct.gl.ReadBuffer(GL_BACK);
   // The relay's own state, the time, and four that crash llvmpipe.
@@ -15,19 +22,30 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
   int valid = 0;
   for (GLenum pname = 0; pname < 0x10000; ++pname) {
     if (std::ranges::count(differing, pname) != 0) continue;
-    std::array<GLfloat, 128> expected{};
-    expected.fill(-77);
-    std::array<GLfloat, 128> actual = expected;
-    direct.gl.GetFloatv(pname, expected.data());
+    std::array<T, 128> expected{};
+    expected.fill(static_cast<T>(-77));
+    std::array<T, 128> actual = expected;
+    (direct.gl.*getter)(pname, expected.data());
     const GLenum error = direct.gl.GetError();
     if (error != GL_NO_ERROR && pname % 64 != 0) continue;
     valid += error == GL_NO_ERROR ? 1 : 0;
-    gl::GetFloatv(pname, actual.data());
+    (relayed.*getter)(pname, actual.data());
     CAPTURE(pname);
     CHECK(gl::GetError() == error);
     CHECK(actual == expected);
   }
   CHECK(valid > 500);
+}
+
+}  // namespace
+
+TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every token there is") {
+  using glrelay::render::Driver;
+  SECTION("as booleans") { compare_every_token(&Driver::GetBooleanv); }
+  SECTION("as integers") { compare_every_token(&Driver::GetIntegerv); }
+  SECTION("as 64-bit integers") { compare_every_token(&Driver::GetInteger64v); }
+  SECTION("as floats") { compare_every_token(&Driver::GetFloatv); }
+  SECTION("as doubles") { compare_every_token(&Driver::GetDoublev); }
   CHECK((integer(GL_DEVICE_UUID_EXT), gl::GetError()) == GL_INVALID_ENUM);
   CHECK(integer(GL_CONTEXT_RELEASE_BEHAVIOR) == GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH);
 }

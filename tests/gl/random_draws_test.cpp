@@ -1,5 +1,6 @@
 // Random mixes of everything that decides a draw's vertices, against a reference that expands the indices
 // itself and draws them directly on Mesa, with the vertex number as an attribute in place of gl_VertexID.
+#include <cstring>
 #include <numeric>
 #include <random>
 

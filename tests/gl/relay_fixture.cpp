@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "cli/private_server.h"
+#include "server/launch/private_server.h"
 
 namespace {
 
@@ -20,7 +20,7 @@ std::vector<GLfloat> point_positions() {
 }  // namespace
 
 const std::string& server_address() {
-  static const glrelay::cli::PrivateServer server;
+  static const glrelay::server::PrivateServer server;
   static const std::string address = server.address();
   return address;
 }

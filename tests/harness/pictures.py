@@ -11,6 +11,19 @@ from PIL import Image
 from .processes import BUILD, ROOT, direct_environment, glrelay, relayed_environment
 
 PROGRAMS = ROOT / "tests" / "e2e" / "programs"
+# What the `scenes` program can draw.
+SCENES = [
+    "lit_lists",
+    "pixel_store",
+    "framebuffer_and_mapping",
+    "resize",
+    "expose",
+    "front_buffer",
+    "font",
+    "two_windows",
+    "threads",
+    "pbuffer_and_pixmap",
+]
 # `frames 1 24`, recorded in format version 1. It is never replaced.
 FIXTURE = ROOT / "tests" / "e2e" / "recordings" / "version-1.glr"
 

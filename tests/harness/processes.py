@@ -95,11 +95,13 @@ class Background:
 class Endpoint:
     """Anything that a client can be pointed at."""
 
-    def __init__(self, address):
-        self.address = address
+    client = GLRELAY
+
+    def __init__(self, address, client=GLRELAY):
+        self.address, self.client = address, str(client)
 
     def run_command(self, *flags):
-        return [GLRELAY, "run", "--server", self.address, *map(str, flags), "--"]
+        return [self.client, "run", "--server", self.address, *map(str, flags), "--"]
 
 
 class Server(Background, Endpoint):

@@ -1,4 +1,4 @@
-#include "client_lib/session/pacer.h"
+#include "client_lib/link/pacer.h"
 
 #include <catch2/catch.hpp>
 

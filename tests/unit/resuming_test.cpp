@@ -1,10 +1,11 @@
 #include <rapidcheck.h>
 #include <catch2/catch.hpp>
 
-#include "proto/access/resuming.h"
-#include "proto/recording/replay_plan.h"
+#include "proto/wire/resuming.h"
+#include "recording/replay_plan.h"
 
 using namespace glrelay::proto;
+using namespace glrelay::recording;
 
 TEST_CASE("whatever is lost in transit, each message arrives once and in order") {
   CHECK(rc::check([](const std::vector<uint8_t>& events) {

@@ -83,12 +83,13 @@ TEST_CASE("a moving picture settles near its budget, and is exact again once it 
 TEST_CASE("a patch that does not fit its image changes nothing") {
   std::vector<uint32_t> image(16, 7);
   const std::array<uint32_t, 4> pixels{};
-  const auto [area, codec] = GENERATE(table<Rectangle, Codec>({{{3, 0, 2, 2}, Codec::kRaw},
-                                                               {{0, UINT32_MAX, 2, 2}, Codec::kRaw},
-                                                               {{0, 0, 3, 2}, Codec::kRaw},
-                                                               {{0, 0, 2, 2}, Codec::kLz4},
-                                                               {{0, 0, 2, 2}, Codec::kJpeg},
-                                                               {{0, 0, 2, 2}, static_cast<Codec>(99)}}));
+  const auto [area, codec] =
+      GENERATE(table<Rectangle, PatchFormat>({{{3, 0, 2, 2}, PatchFormat::kRaw},
+                                              {{0, UINT32_MAX, 2, 2}, PatchFormat::kRaw},
+                                              {{0, 0, 3, 2}, PatchFormat::kRaw},
+                                              {{0, 0, 2, 2}, PatchFormat::kLz4},
+                                              {{0, 0, 2, 2}, PatchFormat::kJpeg},
+                                              {{0, 0, 2, 2}, static_cast<PatchFormat>(99)}}));
   CHECK_THROWS_AS(
       TileDecoder().apply({{&area, 1}, codec, std::as_bytes(std::span(pixels))}, {image.data(), 4, 4, 4}),
       ProtocolError);

@@ -1,9 +1,9 @@
 #include <rapidcheck/catch.h>
 #include <catch2/catch.hpp>
 
+#include "os/printable.h"
 #include "proto/address.h"
 #include "proto/command_table.h"
-#include "proto/printable.h"
 #include "proto/wire/byte_runs.h"
 #include "proto/wire/draw_command.h"
 #include "proto/wire/framing.h"
@@ -147,6 +147,6 @@ TEST_CASE("addresses are host:port or unix:PATH") {
 }
 
 TEST_CASE("text from a peer cannot start a new line or steer a terminal") {
-  CHECK(printable("a\nb\x1b[2J") == "a\\x0ab\\x1b[2J");
-  CHECK(printable("abcdef", 3) == "abc...");
+  CHECK(glrelay::os::printable("a\nb\x1b[2J") == "a\\x0ab\\x1b[2J");
+  CHECK(glrelay::os::printable("abcdef", 3) == "abc...");
 }

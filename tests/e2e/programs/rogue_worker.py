@@ -1,19 +1,21 @@
 #!/usr/bin/python3
-"""Stands in for a worker that has been taken over. It sends the front what its client has between two ! in hex."""
+"""Stands in for a worker that has been taken over. It sends the server what its client has between two ! in hex."""
 
 import os
 import socket
 import struct
 
-front = socket.socket(fileno=3).makefile("rwb", buffering=0)
+READY = 2
+
+server = socket.socket(fileno=3).makefile("rwb", buffering=0)
 
 
 def receive():
-    return front.read(struct.unpack("<I", front.read(4))[0])
+    return server.read(struct.unpack("<II", server.read(8))[0])
 
 
-front.write(struct.pack("<I", 2) + b"\x0a\x00")
+server.write(struct.pack("<II", 3, READY) + b"egl")
 receive()
 os.write(2, b"\x1b[2J\nforged line " * 100000)
-front.write(bytes.fromhex(receive().split(b"!")[1].decode()))
-front.read(1)
+server.write(bytes.fromhex(receive().split(b"!")[1].decode()))
+server.read(1)

@@ -1,5 +1,5 @@
 // The state of vertex arrays.
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 #include "tests/fuzz/checking/touch.h"
 
 namespace glrelay::fuzz {

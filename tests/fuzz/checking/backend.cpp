@@ -1,5 +1,5 @@
 #include "proto/wire/state_snapshot.h"
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 #include "tests/fuzz/checking/state.h"
 
 namespace glrelay::fuzz {

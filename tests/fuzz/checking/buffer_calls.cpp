@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "proto/wire/state_snapshot.h"
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 #include "tests/fuzz/checking/touch.h"
 
 namespace glrelay::fuzz {

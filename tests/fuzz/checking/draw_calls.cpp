@@ -2,7 +2,7 @@
 // against the buffer's size only when they rasterize at once.
 #include <cstring>
 
-#include "render_core/driver.h"
+#include "render_core/backends/functions.h"
 #include "tests/fuzz/checking/touch.h"
 
 namespace glrelay::fuzz {

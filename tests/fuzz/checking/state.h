@@ -1,11 +1,13 @@
 // The GL state that the checking back end keeps: all that decides which memory a command touches.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <map>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "proto/vertices/vertex_arrays.h"

@@ -2,9 +2,9 @@
 // size that the new value calls for.
 #include <regex>
 
-#include "proto/printer/enum_names.h"
-#include "proto/printer/fields.h"
+#include "proto/enum_names.h"
 #include "proto/wire/draw_command.h"
+#include "proto/wire/fields.h"
 #include "tests/fuzz/mutation/pointer_filler.h"
 
 namespace glrelay::fuzz {

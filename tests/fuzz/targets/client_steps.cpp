@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "proto/pages.h"
+#include "os/pages.h"
 
 namespace glrelay::fuzz {
 namespace {
@@ -87,8 +87,8 @@ void debug(Program& /*program*/, uint32_t /*value*/) {
 
 // The server says which vertices to send. All that it could name is address space of this step's own.
 void draw_from_index_buffer(Program& program, uint32_t /*value*/) {
-  static const proto::Pages vertices = [] {
-    proto::Pages pages(size_t{1} << 36);
+  static const os::Pages vertices = [] {
+    os::Pages pages(size_t{1} << 36);
     mprotect(pages.data() + 65536, pages.size() - 65536, PROT_NONE);
     return pages;
   }();

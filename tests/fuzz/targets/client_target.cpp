@@ -133,11 +133,10 @@ class LyingServer final : public client::Transport {
   std::vector<char> current_;
   std::string outgoing_;
   bool refused_ = false;
-  render::Session session_{checking_backend(),
-                           {.surface_size = 70, .memory = 1 << 20},
-                           [this](proto::Bytes head, proto::Bytes tail) {
-                             pass_on(std::string(proto::as_text(head)) += proto::as_text(tail));
-                           }};
+  render::Session session_{
+      checking_backend(), {.surface_size = 70, .memory = 1 << 20}, [this](const render::OutgoingMessage& out) {
+        pass_on(std::string(proto::as_text(out.head)) += proto::as_text(out.tail));
+      }};
 };
 
 // Only a surface with a presenter is sent JPEG.

@@ -3,16 +3,17 @@
 #include <sys/mman.h>
 #include <zstd.h>
 
-#include "proto/printer/session_printer.h"
-#include "proto/recording/reader.h"
-#include "proto/recording/replay_plan.h"
 #include "proto/wire/writer.h"
+#include "recording/printer/session_printer.h"
+#include "recording/reader.h"
+#include "recording/replay_plan.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
 namespace {
 
 using namespace proto;
+using namespace recording;
 
 enum Layer { kWholeFile, kBlock, kRecords, kRecordsAndIndex, kLayers };
 
@@ -50,7 +51,7 @@ std::string recording_seed(const Messages& messages) {
 }
 
 void read_recording(const std::string& input, const std::function<void(const std::string&)>& print) {
-  const Descriptor memory(memfd_create("recording", 0));
+  const os::Descriptor memory(memfd_create("recording", 0));
   const std::string file = file_of(input);
   if (write(memory.get(), file.data(), file.size()) != std::ssize(file)) std::abort();
   const auto print_line = [&](const std::string& line) {

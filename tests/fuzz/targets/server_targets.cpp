@@ -67,10 +67,10 @@ render::Backend& checking_backend() {
 
 void run_session(render::Backend& backend, const Messages& messages) {
   // Whatever comes in, what goes out has to be a message that a client can take.
-  const auto check = [](proto::Bytes head, proto::Bytes tail) {
+  const auto check = [](const render::OutgoingMessage& out) {
     v1::ServerMessage message;
-    if (head.size() + tail.size() > proto::kMaxMessageBytes ||
-        !message.ParseFromString(std::string(proto::as_text(head)) += proto::as_text(tail)))
+    if (out.head.size() + out.tail.size() > proto::kMaxMessageBytes ||
+        !message.ParseFromString(std::string(proto::as_text(out.head)) += proto::as_text(out.tail)))
       std::abort();
   };
   render::Session session(backend, {.contexts = 3, .surfaces = 3, .surface_size = 70, .memory = 1 << 20},

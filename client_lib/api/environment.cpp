@@ -1,0 +1,68 @@
+#include "client_lib/api/environment.h"
+
+#include <glrelay/glrelay.h>
+#include <unistd.h>
+#include <algorithm>
+#include <filesystem>
+
+#include "os/printable.h"
+#include "recording/numbered_files.h"
+
+namespace glrelay::client {
+namespace {
+
+// The position of the variable's value among the choices. The first is the default.
+ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
+  const std::string value = variable(name);
+  const auto found = value.empty() ? choices.begin() : std::ranges::find(choices, value);
+  if (found != choices.end()) return found - choices.begin();
+  std::string message = std::string(name) + " is \"" + os::printable(value) + "\"; it has to be one of:";
+  for (const std::string& allowed : choices) message += " " + allowed;
+  throw Error(message);
+}
+
+}  // namespace
+
+std::string variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+std::shared_ptr<Counters> program_counters() {
+  const std::string shared = variable(kCountersVariable);
+  return map_counters(!shared.empty() && access(shared.c_str(), W_OK) == 0 ? shared : "");
+}
+
+std::function<std::string()> recording_paths() {
+  const std::string wanted = variable("GLRELAY_RECORD");
+  if (wanted.empty()) return nullptr;
+  return [first = std::filesystem::absolute(wanted).string()] {
+    static const auto& counters = *new std::shared_ptr(program_counters());
+    std::string path = recording::recording_path(first, counters->recordings++);
+    if (path != first)
+      std::fprintf(stderr, "glrelay: a further session is recorded to %s\n", os::printable(path).c_str());
+    return path;
+  };
+}
+
+}  // namespace glrelay::client
+
+namespace glrelay {
+
+Options Options::from_environment() {
+  using client::choice;
+  return {client::variable("GLRELAY_SERVER"),
+          client::variable("GLRELAY_FRAMES_OUT"),
+          nullptr,
+          static_cast<Codec>(choice("GLRELAY_CODEC", {"auto", "lossless", "jpeg"})),
+          choice("GLRELAY_ERRORS", {"exact", "deferred"}) == 1,
+          choice("GLRELAY_CHECK", {"0", "1"}) == 1};
+}
+
+Credentials Credentials::from_environment() {
+  using client::variable;
+  return {variable("GLRELAY_TLS_CA"), variable("GLRELAY_TLS_NAME"), variable("GLRELAY_TLS_CERT"),
+          variable("GLRELAY_TLS_KEY"), variable("GLRELAY_TOKEN_FILE")};
+}
+
+}  // namespace glrelay

@@ -1,0 +1,17 @@
+// The GLRELAY_* variables that are not among the API's options.
+#pragma once
+
+#include <functional>
+
+#include "client_lib/stats/counters.h"
+
+namespace glrelay::client {
+
+// Empty if it is not set.
+std::string variable(const char* name);
+// Under `glrelay run` the counters are shared with the program's other processes.
+std::shared_ptr<Counters> program_counters();
+// For LinkOptions::next_recording.
+std::function<std::string()> recording_paths();
+
+}  // namespace glrelay::client

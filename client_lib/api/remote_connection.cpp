@@ -1,0 +1,50 @@
+#include "client_lib/api/remote_connection.h"
+
+#include <filesystem>
+
+#include "client_lib/api/environment.h"
+#include "client_lib/gl/entry_points.h"
+#include "client_lib/link/channel.h"
+#include "os/printable.h"
+
+namespace glrelay::client {
+namespace {
+
+LinkOptions prepared(LinkOptions link) {
+  std::string& folder = link.options.frames_out;
+  if (folder.empty()) return link;
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) throw Error("cannot create " + os::printable(folder) + " (" + error.message() + ")");
+  folder = std::filesystem::absolute(folder);
+  return link;
+}
+
+}  // namespace
+
+RemoteConnection::RemoteConnection(const LinkOptions& options)
+    : options_(prepared(options)), links_{Link::open(options_)} {}
+
+}  // namespace glrelay::client
+
+namespace glrelay {
+
+std::shared_ptr<Connection> connect(const Options& options) {
+  return connect(options, Credentials::from_environment());
+}
+
+std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials) {
+  return std::make_shared<client::RemoteConnection>(
+      client::LinkOptions{options, credentials, client::map_counters(""), client::recording_paths()});
+}
+
+void check_server(const Options& options) { check_server(options, Credentials::from_environment()); }
+
+void check_server(const Options& options, const Credentials& credentials) {
+  const auto counters = client::map_counters("");
+  const client::Channel probe({options.server, credentials}, *counters, true, {});
+}
+
+void* proc_address(const char* name) { return client::find_entry_point(name); }
+
+}  // namespace glrelay

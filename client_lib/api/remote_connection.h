@@ -1,0 +1,44 @@
+// The API's Connection: a link to a server, and the contexts and surfaces that are made on it.
+#pragma once
+
+#include <mutex>
+
+#include "client_lib/api/remote_context.h"
+
+namespace glrelay::client {
+
+class RemoteConnection : public Connection {
+ public:
+  // Throws Error.
+  explicit RemoteConnection(const LinkOptions& options);
+
+  const ServerInfo& server() const override { return link()->server(); }
+
+  std::shared_ptr<Context> create_context(const ContextOptions& options) override {
+    return std::make_shared<RemoteContext>(working_link(), options);
+  }
+
+  std::shared_ptr<Surface> create_surface(const SurfaceOptions& options) override {
+    return std::make_shared<RemoteSurface>(working_link(), options);
+  }
+
+  Traffic traffic() const override {
+    const Counters& counters = *options_.counters;
+    return {counters.frames, counters.bytes_sent, counters.bytes_received, counters.round_trips};
+  }
+
+  std::shared_ptr<Link> link() const {
+    const std::lock_guard lock(mutex_);
+    return links_.back();
+  }
+
+ protected:
+  virtual std::shared_ptr<Link> working_link() { return link(); }
+
+  LinkOptions options_;
+  mutable std::recursive_mutex mutex_;
+  // The last is the one in use. What server() has returned for the others has to stay where it is.
+  std::vector<std::shared_ptr<Link>> links_;
+};
+
+}  // namespace glrelay::client

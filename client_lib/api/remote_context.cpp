@@ -1,0 +1,93 @@
+#include "client_lib/api/remote_context.h"
+
+#include <pthread.h>
+
+namespace glrelay::client {
+namespace {
+
+// Releases a thread's context when the thread ends. Unlike a thread_local object, this does not happen at
+// exit(), whose handlers may still draw.
+pthread_key_t thread_end_key() {
+  static const pthread_key_t key = [] {
+    pthread_key_t created{};
+    pthread_key_create(&created, [](void* /*unused*/) { Context::release_current(); });
+    return created;
+  }();
+  return key;
+}
+
+std::atomic<int> robust_contexts = 0;
+
+std::atomic<int> other_contexts = 0;
+
+const GlContext* sharer(const std::shared_ptr<Link>& link, const ContextOptions& options) {
+  const auto* share = static_cast<const RemoteContext*>(options.share.get());
+  if (share != nullptr && share->link() != link) throw Error("contexts of different connections cannot share");
+  return share;
+}
+
+}  // namespace
+
+RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options)
+    : GlContext(link, options, sharer(link, options)), robust_(options.lose_on_reset) {
+  ++(robust_ ? robust_contexts : other_contexts);
+}
+
+RemoteContext::~RemoteContext() { --(robust_ ? robust_contexts : other_contexts); }
+
+bool RemoteContext::all_are_robust() { return robust_contexts > 0 && other_contexts == 0; }
+
+void RemoteContext::note_viewport(Size size) {
+  if (draw_) draw_->note_viewport(size);
+}
+
+void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
+  // A robust context can still be made current after a reset, which is how a program finds out.
+  if (!robust_) link()->throw_if_failed();
+  auto new_draw = std::static_pointer_cast<RemoteSurface>(draw);
+  auto new_read = std::static_pointer_cast<RemoteSurface>(read);
+  for (const auto& surface : {new_draw, new_read}) {
+    if (surface && !is_lost()) surface->revive_on(link());
+  }
+  if (!draw != !read || (draw && (&new_draw->link() != link().get() || &new_read->link() != link().get()))) {
+    throw Error("a context needs two surfaces of its own connection, or none");
+  }
+  if (current_context == this) {
+    stream.put(proto::Opcode::Flush);
+    stream.flush();
+  } else {
+    if (taken_.exchange(true)) throw Error("the context is current in another thread");
+    release_current();
+  }
+  current_context = this;
+  self_while_current_ = shared_from_this();
+  pthread_setspecific(thread_end_key(), this);
+  if (draw) new_draw->follow_presenter(true);
+  if (read != draw) new_read->follow_presenter(true);
+  const std::pair surfaces(draw ? new_draw->id() : 0, read ? new_read->id() : 0);
+  if (std::exchange(bound_, surfaces) != surfaces) link()->bind(info.id, surfaces.first, surfaces.second);
+  draw_ = std::move(new_draw);
+  read_ = std::move(new_read);
+}
+
+void RemoteContext::release() {
+  const std::shared_ptr<RemoteContext> self = std::move(self_while_current_);
+  try {
+    publish_mappings();
+    if (!mirror.in_begin_end) stream.queue(proto::Opcode::Flush);
+    stream.flush();
+  } catch (...) {
+    fail_with_current_exception();
+  }
+  current_context = nullptr;
+  draw_.reset();
+  read_.reset();
+  taken_ = false;
+}
+
+}  // namespace glrelay::client
+
+void glrelay::Context::release_current() {
+  if (client::current_context != nullptr)
+    static_cast<client::RemoteContext*>(client::current_context)->release();
+}

@@ -1,0 +1,34 @@
+// The API's Context: a context on the server, with the thread and the surfaces that it is current with.
+#pragma once
+
+#include <atomic>
+
+#include "client_lib/api/remote_surface.h"
+#include "client_lib/context/gl_context.h"
+
+namespace glrelay::client {
+
+class RemoteContext final : public Context,
+                            public GlContext,
+                            public std::enable_shared_from_this<RemoteContext> {
+ public:
+  RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options);
+  ~RemoteContext() override;
+
+  void make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) override;
+  void release();
+  void note_viewport(Size size) override;
+
+  // Whether every context of the process has asked to be told of a reset.
+  static bool all_are_robust();
+
+ private:
+  std::shared_ptr<RemoteSurface> draw_;
+  std::shared_ptr<RemoteSurface> read_;
+  std::pair<uint32_t, uint32_t> bound_;
+  std::shared_ptr<RemoteContext> self_while_current_;
+  std::atomic<bool> taken_ = false;
+  const bool robust_;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,48 @@
+// A surface on the server, and the picture that its frames build up here.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+
+#include "client_lib/link/link.h"
+
+namespace glrelay::client {
+
+class RemoteSurface final : public Surface {
+ public:
+  RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options);
+  RemoteSurface(const RemoteSurface&) = delete;
+  RemoteSurface& operator=(const RemoteSurface&) = delete;
+  ~RemoteSurface() override;
+
+  Size size() const override { return size_; }
+  void resize(Size size) override;
+  void swap() override;
+  void set_swap_interval(int interval) override { swap_interval_ = interval; }
+  Image frame() override;
+
+  uint32_t id() const { return id_; }
+  const Link& link() const { return *link_; }
+  // If the surface's session is lost, makes it again in this one.
+  void revive_on(const std::shared_ptr<Link>& link);
+  // Takes the size of the window, if there is one.
+  void follow_presenter(bool certain);
+  // A viewport of an unfamiliar size is the sign that the program has seen its window change.
+  void note_viewport(Size viewport);
+
+ private:
+  void check(Size size) const;
+
+  std::shared_ptr<Link> link_;
+  SurfaceOptions options_;
+  std::shared_ptr<Presenter> presenter_;
+  std::shared_ptr<FrameReceiver> receiver_;
+  std::atomic<Size> size_;
+  uint32_t id_ = 0;
+  std::atomic<int> swap_interval_ = 0;
+  std::mutex mutex_;
+  std::chrono::steady_clock::time_point next_swap_;
+  std::vector<Size> familiar_viewports_;
+};
+
+}  // namespace glrelay::client

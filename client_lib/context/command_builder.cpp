@@ -1,0 +1,114 @@
+#include "client_lib/context/command_builder.h"
+
+#include "os/readable_memory.h"
+#include "proto/wire/byte_runs.h"
+
+namespace glrelay::client {
+namespace {
+
+constexpr uint64_t kBulkBytes = 4096;
+
+// A few values within one page are read unasked: a system call for each uniform would cost more than the call.
+bool can_read(const std::byte* data, const proto::PixelLayout& layout) {
+  const uint64_t first = address_of(data) + layout.offset;
+  const uint64_t span = layout.end() - layout.offset;
+  if (layout.packed_bytes() == 0 || (first >= 4096 && span <= 256 && first % 4096 + span <= 4096)) return true;
+  return os::is_readable(reinterpret_cast<const void*>(first), span);
+}
+
+}  // namespace
+
+bool CommandBuilder::is_offset(GLenum target, const void* pointer) {
+  if (context_.mirror.buffer(target) == 0) return false;
+  out_.put(proto::kOffsetTag, address_of(pointer));
+  return true;
+}
+
+void CommandBuilder::input(const void* data, const proto::PixelLayout& layout) {
+  const auto* bytes = static_cast<const std::byte*>(data);
+  if (data == nullptr) return out_.put(proto::kNullTag);
+  if (!can_read(bytes, layout)) return out_.put(proto::kWithheldTag);
+  const uint64_t size = layout.packed_bytes();
+  too_large_ = too_large_ || size > proto::kMaxLargeCommand;
+  out_.put(static_cast<uint32_t>(size));
+  if (size >= kBulkBytes && !bulk_) {
+    bulk_ = {out_.size(), bytes, layout};
+  } else if (!too_large_) {
+    layout.for_each_row([&](uint64_t at, uint64_t length) { out_.more_bytes({bytes + at, length}); });
+  }
+}
+
+void CommandBuilder::pixels(const void* data, proto::ImageSize size, GLenum format, GLenum type) {
+  if (is_offset(GL_PIXEL_UNPACK_BUFFER, data)) return;
+  input(data, proto::pixel_layout(context_.mirror.unpack(), size, format, type));
+}
+
+void CommandBuilder::compressed(const void* data, proto::ImageSize size, int64_t image_size) {
+  if (is_offset(GL_PIXEL_UNPACK_BUFFER, data)) return;
+  input(data, proto::PixelLayout::flat(proto::compressed_bytes(context_.mirror.unpack(), size, image_size)));
+}
+
+void CommandBuilder::text(const GLchar* string, int64_t length) {
+  if (length < 0 && string != nullptr && !os::is_readable(string, 1)) return out_.put(proto::kWithheldTag);
+  array(string, length < 0 && string != nullptr ? static_cast<int64_t>(std::strlen(string)) : length);
+}
+
+void CommandBuilder::texts(const GLchar* const* strings, int64_t count, const GLint* lengths) {
+  if (strings == nullptr || !os::is_readable(strings, bytes_of<GLchar*>(count)) ||
+      (lengths != nullptr && !os::is_readable(lengths, bytes_of<GLint>(count)))) {
+    return out_.put(proto::kNullTag);
+  }
+  out_.put(static_cast<uint32_t>(std::max<int64_t>(count, 0)));
+  for (int64_t i = 0; i < count; ++i) text(strings[i], lengths != nullptr ? lengths[i] : -1);
+}
+
+void CommandBuilder::output(void* data, uint64_t capacity) {
+  out_.put(data != nullptr ? uint32_t{0} : proto::kNullTag);
+  outputs_.at(output_count_++) = {static_cast<std::byte*>(data), capacity};
+}
+
+void CommandBuilder::packed(void* data, int64_t size) {
+  if (!is_offset(GL_PIXEL_PACK_BUFFER, data)) result(data, size);
+}
+
+void CommandBuilder::read_pixels(void* data, proto::ImageSize size, GLenum format, GLenum type, int64_t limit) {
+  if (is_offset(GL_PIXEL_PACK_BUFFER, data)) return;
+  const uint64_t end = proto::pixel_layout(context_.mirror.pack(), size, format, type).end();
+  output(data, std::min(end, proto::array_bytes(limit, 1)));
+}
+
+bool CommandBuilder::queue() {
+  out_.pad();
+  const uint64_t bulk = bulk_ ? proto::round_up(bulk_->layout.packed_bytes(), 4) : 0;
+  CommandStream& stream = context_.stream;
+  if (too_large_ || out_.size() + bulk > proto::kMaxLargeCommand) {
+    stream.raise(GL_OUT_OF_MEMORY);
+    return false;
+  }
+  stream.begin(opcode_, out_.size() + bulk);
+  stream.write(out_.view().first(bulk_ ? bulk_->position : out_.size()));
+  if (bulk_) {
+    bulk_->layout.for_each_row([&](uint64_t at, uint64_t size) { stream.write({bulk_->data + at, size}); });
+    stream.write(proto::as_bytes({"\0\0\0", bulk - bulk_->layout.packed_bytes()}));
+    stream.write(out_.view().subspan(bulk_->position));
+  }
+  stream.end();
+  return true;
+}
+
+void CommandBuilder::send() {
+  if (!queue()) return;
+  if (output_count_ == 0) return context_.stream.end_call();
+  proto::Reader reply = context_.stream.wait(opcode_);
+  copy_outputs(reply);
+}
+
+void CommandBuilder::copy_outputs(proto::Reader& reply) {
+  for (const Output& output : std::span(outputs_.data(), output_count_)) {
+    proto::read_runs(reply, output.capacity, [&](uint64_t at, proto::Bytes bytes) {
+      if (output.data != nullptr) std::memcpy(output.data + at, bytes.data(), bytes.size());
+    });
+  }
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,36 @@
+// Display lists. A call that is only compiled changes nothing, and a list that runs may change the vertex
+// arrays.
+#include "client_lib/gl/entry_points.h"
+
+namespace glrelay::client {
+namespace {
+
+void after_lists(GlContext& context) {
+  if (!context.group->lists_change_vertex_state || context.mirror.list_mode == GL_COMPILE) return;
+  context.mirror.forget_rules();
+  context.mirror.forget_arrays(false);
+}
+
+}  // namespace
+
+void track::NewList(GlContext& context, GLuint list, GLenum mode) {
+  StateMirror& mirror = context.mirror;
+  mirror.change();
+  if (context.info.api == Api::kCompatibility && list != 0 && mirror.list_mode == 0 && !mirror.in_begin_end &&
+      (mode == GL_COMPILE || mode == GL_COMPILE_AND_EXECUTE)) {
+    mirror.list_mode = mode;
+  }
+}
+
+void track::EndList(GlContext& context) {
+  context.mirror.change();
+  context.mirror.list_mode = 0;
+}
+
+void track::CallList(GlContext& context, GLuint /*list*/) { after_lists(context); }
+
+void track::CallLists(GlContext& context, GLsizei /*n*/, GLenum /*type*/, const void* /*lists*/) {
+  after_lists(context);
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,127 @@
+// Context state: capabilities, the pixel store and the client attribute stack, and the queries that are
+// answered here.
+#include "client_lib/context/checked.h"
+#include "client_lib/gl/entry_points.h"
+
+namespace glrelay::client {
+namespace {
+
+const GLubyte* as_gl(const std::string& text) { return reinterpret_cast<const GLubyte*>(text.c_str()); }
+
+// `index` is negative for glGetString.
+const GLubyte* ask_string(GlContext& context, GLenum name, int64_t index) {
+  const auto known = context.strings.find({name, index});
+  if (known != context.strings.end() && name != GL_PROGRAM_ERROR_STRING_ARB && !context.mirror.in_begin_end)
+    return as_gl(known->second);
+  proto::Reader reply = context.stream.ask(own::GetString{name, index >= 0, static_cast<GLuint>(index)});
+  if (reply.left() == 0) return nullptr;
+  const std::string_view text = proto::as_text(reply.bytes(reply.get<uint32_t>()));
+  std::string& kept = context.strings[{name, index}];
+  if (name == GL_RENDERER) return as_gl(context.info.renderer);
+  if (kept != text) kept = text;
+  return as_gl(kept);
+}
+
+template <class T>
+void get(GlContext& context, GLenum pname, T* data, void (*ask)(GlContext&, GLenum, T*)) {
+  if (pname == GL_NUM_EXTENSIONS && context.has_state(pname) && !context.mirror.in_begin_end &&
+      data != nullptr) {
+    *data = static_cast<T>(std::is_same_v<T, GLboolean> ? 1 : context.info.extensions.size());
+    return;
+  }
+  std::optional<GLint> value;
+  if constexpr (std::is_same_v<T, GLint>) {
+    const auto constant = context.info.constants.find(pname);
+    value = constant != context.info.constants.end() ? constant->second : context.mirror.known_integer(pname);
+  }
+  if (!value || context.mirror.in_begin_end || data == nullptr) return ask(context, pname, data);
+  answer(context, "glGetIntegerv", data, static_cast<T>(*value),
+         [&](T* remote) { ask(context, pname, remote); });
+}
+
+}  // namespace
+
+const GLubyte* local::GetString(GlContext& context, GLenum name) {
+  if (context.mirror.in_begin_end) return ask_string(context, name, -1);
+  if (name == GL_VENDOR) return as_gl(context.info.vendor);
+  if (name == GL_RENDERER) return as_gl(context.info.renderer);
+  if (name == GL_VERSION) return as_gl(context.info.version);
+  if (name != GL_EXTENSIONS || context.info.api == Api::kCore) return ask_string(context, name, -1);
+  std::string& all = context.strings[{name, -1}];
+  if (all.empty()) {
+    for (const std::string& extension : context.info.extensions) all += extension + " ";
+  }
+  return as_gl(all);
+}
+
+const GLubyte* local::GetStringi(GlContext& context, GLenum name, GLuint index) {
+  if (name != GL_EXTENSIONS || context.mirror.in_begin_end || !context.has_state(GL_NUM_EXTENSIONS))
+    return ask_string(context, name, index);
+  if (index < context.info.extensions.size()) return as_gl(context.info.extensions[index]);
+  context.stream.raise(GL_INVALID_VALUE);
+  return nullptr;
+}
+
+void local::GetBooleanv(GlContext& context, GLenum pname, GLboolean* data) {
+  get(context, pname, data, encode::GetBooleanv);
+}
+void local::GetIntegerv(GlContext& context, GLenum pname, GLint* data) {
+  get(context, pname, data, encode::GetIntegerv);
+}
+void local::GetInteger64v(GlContext& context, GLenum pname, GLint64* data) {
+  get(context, pname, data, encode::GetInteger64v);
+}
+void local::GetFloatv(GlContext& context, GLenum pname, GLfloat* data) {
+  get(context, pname, data, encode::GetFloatv);
+}
+void local::GetDoublev(GlContext& context, GLenum pname, GLdouble* data) {
+  get(context, pname, data, encode::GetDoublev);
+}
+
+void local::GetPointerv(GlContext& context, GLenum pname, void** params) {
+  void* value = &context;
+  encode::GetPointerv(context, pname, &value);
+  if (value == &context || params == nullptr) return;
+  const CommandStream::DebugCallback& callback = context.stream.debug_callback();
+  switch (pname) {
+    case GL_FEEDBACK_BUFFER_POINTER: value = context.feedback_buffer.data(); break;
+    case GL_SELECTION_BUFFER_POINTER: value = context.select_buffer.data(); break;
+    case GL_DEBUG_CALLBACK_FUNCTION: value = reinterpret_cast<void*>(callback.function); break;
+    case GL_DEBUG_CALLBACK_USER_PARAM: value = const_cast<void*>(callback.user); break;
+    default: break;
+  }
+  *params = value;
+}
+
+void track::PixelStoref(GlContext& context, GLenum pname, GLfloat param) {
+  context.mirror.note_pixel_store(pname,
+                                  param < 2e9F ? static_cast<GLint>(std::max(param, 0.0F)) + 1 : INT32_MAX);
+}
+
+void track::PixelStorei(GlContext& context, GLenum pname, GLint param) {
+  context.mirror.note_pixel_store(pname, param);
+  StateMirror::ContextState* state = context.mirror.change();
+  for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
+    if (state == nullptr || (pname != field.pack && pname != field.unpack) || !context.has_state(pname))
+      continue;
+    const bool valid = field.member == &proto::PixelStore::alignment
+                           ? param == 1 || param == 2 || param == 4 || param == 8
+                           : param >= 0;
+    proto::PixelStore& store = pname == field.pack ? state->pack : state->unpack;
+    if (valid) store.*field.member = param;
+  }
+}
+
+void track::PushClientAttrib(GlContext& context, GLbitfield mask) {
+  if (context.info.api == Api::kCompatibility) context.mirror.push(mask);
+}
+
+void track::PopClientAttrib(GlContext& context) { context.mirror.pop(); }
+
+void hook::forget_state(GlContext& context) {
+  context.mirror.forget_everything();
+  // One of these calls pushes the client attribute stack.
+  context.mirror.forget_stack();
+}
+
+}  // namespace glrelay::client

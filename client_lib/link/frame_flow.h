@@ -1,0 +1,73 @@
+// The flow of a session's frames, live or replayed: hands each to its surface's receiver, measures the link by
+// them, and holds swaps back while too many are on their way.
+#pragma once
+
+#include <map>
+
+#include "client_lib/link/frame_receiver.h"
+#include "client_lib/link/monitor.h"
+#include "client_lib/link/swap_queue.h"
+#include "client_lib/stats/counters.h"
+#include "proto/relay.pb.h"
+
+namespace glrelay::client {
+
+// Seconds on a steady clock.
+double now();
+
+// Whatever waits here throws SessionLost, unless it says otherwise.
+class FrameFlow {
+ public:
+  FrameFlow(Monitor& monitor, Counters& counters) : monitor_(monitor), counters_(counters) {}
+
+  // The receiver is null for a surface whose frames carry no pixels.
+  void add_surface(uint32_t surface, std::shared_ptr<FrameReceiver> receiver);
+  // Waits for the surface's swaps first, without throwing.
+  void remove_surface(uint32_t surface);
+
+  // Before a swap is sent. Returns what the link can carry.
+  proto::CodecPolicy begin_swap(uint32_t surface);
+  // After it: returns once few enough of the surface's frames are on their way.
+  void wait_for_room(uint32_t surface);
+  // On a limited link: sleeps until a screen could show the next frame.
+  void pace(uint32_t surface);
+  bool has_swaps(uint32_t surface);
+  void wait_for_swaps(uint32_t surface);
+
+  // The answer comes after every earlier frame. The token is the time, so the answer also says how long it
+  // took.
+  static v1::ClientMessage make_ping();
+  // Does not throw, and says whether the answer came.
+  bool wait_for_pong(const v1::ClientMessage& ping);
+
+  // On the receiving thread. Throws proto::ProtocolError, and what a receiver throws.
+  void receive(const v1::Frame& frame);
+  void receive(const v1::Pong& pong);
+
+  void note_round_trip(double seconds);
+  // The shortest so far.
+  double round_trip() const;
+  // The link is far or limited.
+  bool is_slow() const { return is_slow_; }
+
+ private:
+  struct SurfaceFrames {
+    std::shared_ptr<FrameReceiver> receiver;
+    SwapQueue swaps = {};
+  };
+
+  void note_arrival(uint64_t server_time, uint64_t bytes);
+
+  Monitor& monitor_;
+  Counters& counters_;
+  std::map<uint32_t, SurfaceFrames> surfaces_;
+  Pacer pacer_;
+  uint64_t last_pong_ = 0;
+  std::atomic<bool> is_slow_ = false;
+  // Only the receiving thread uses these.
+  bool frame_is_lossy_ = false;
+  std::vector<proto::Rectangle> rectangles_;
+  double ready_since_ = 0;
+};
+
+}  // namespace glrelay::client

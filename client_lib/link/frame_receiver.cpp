@@ -1,0 +1,58 @@
+#include "client_lib/link/frame_receiver.h"
+
+#include <algorithm>
+
+#include "proto/frames/tiles.h"
+
+namespace glrelay::client {
+
+void FrameReceiver::allow(Size size) {
+  const std::lock_guard lock(mutex_);
+  largest_ = {std::max(largest_.width, size.width), std::max(largest_.height, size.height)};
+}
+
+void FrameReceiver::begin(Size size) {
+  changed_.clear();
+  if (!presenter_ && size != size_) own_pixels_.assign(size_t{1} * size.width * size.height, 0);
+  pixels_ = presenter_ ? presenter_->begin_frame(size) : own_pixels_.data();
+  size_ = size;
+}
+
+void FrameReceiver::receive(Cause cause, Size size, const proto::Patch& patch) {
+  const std::lock_guard lock(mutex_);
+  if (size.width > largest_.width || size.height > largest_.height)
+    throw proto::ProtocolError("a frame is larger than its surface");
+  if (!in_frame_) begin(size);
+  if (size != size_) throw proto::ProtocolError("a frame changes its size half way");
+  decoder_->apply(patch,
+                  {pixels_, static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height), size.width});
+  for (const proto::Rectangle& area : patch.rectangles) {
+    changed_.push_back({static_cast<int>(area.x), static_cast<int>(area.y), static_cast<int>(area.width),
+                        static_cast<int>(area.height)});
+  }
+  // Each tile comes once, and perhaps once more exactly.
+  if (changed_.size() > size_t{2} * proto::tiles_in(size.width) * size.height)
+    throw proto::ProtocolError("a frame never ends");
+  in_frame_ = patch.more;
+  if (in_frame_) return;
+  if (presenter_) presenter_->end_frame(changed_);
+  if (on_frame_) on_frame_(cause, size, pixels_);
+}
+
+void FrameReceiver::clear() {
+  const std::lock_guard lock(mutex_);
+  std::fill_n(pixels_, pixel_count(), 0);
+  in_frame_ = false;
+}
+
+Image FrameReceiver::copy() {
+  const std::lock_guard lock(mutex_);
+  return {size_, {pixels_, pixels_ + pixel_count()}};
+}
+
+std::string frame_path(const std::string& folder, uint64_t number) {
+  const std::string digits = std::to_string(number);
+  return folder + "/frame-" + std::string(6 - std::min<size_t>(6, digits.size()), '0') + digits + ".png";
+}
+
+}  // namespace glrelay::client

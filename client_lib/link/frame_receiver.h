@@ -1,0 +1,49 @@
+// Builds a surface's picture from the pieces of its frames, in a presenter's memory or in its own.
+#pragma once
+
+#include <glrelay/glrelay.h>
+#include <mutex>
+
+#include "proto/frames/frame_codec.h"
+
+namespace glrelay::client {
+
+class FrameReceiver {
+ public:
+  // A frame answers a swap, shows what was flushed to the front buffer, or makes a lossy picture exact.
+  enum class Cause { kSwap, kFlush, kRefinement };
+  // Gets each whole frame, on the receiving thread. It may throw to end the session.
+  using OnFrame = std::function<void(Cause cause, Size size, const uint32_t* pixels)>;
+
+  // Either may be null.
+  FrameReceiver(std::shared_ptr<Presenter> presenter, OnFrame on_frame)
+      : presenter_(std::move(presenter)), on_frame_(std::move(on_frame)) {}
+
+  // The surface has this size now. A larger frame than any size so far is refused before it takes memory.
+  void allow(Size size);
+  // Throws proto::ProtocolError.
+  void receive(Cause cause, Size size, const proto::Patch& patch);
+  // A new session starts from zeros.
+  void clear();
+  Image copy();
+
+ private:
+  void begin(Size size);
+  size_t pixel_count() const { return size_t{1} * size_.width * size_.height; }
+
+  const std::shared_ptr<Presenter> presenter_;
+  const OnFrame on_frame_;
+  std::mutex mutex_;
+  std::unique_ptr<proto::FrameDecoder> decoder_ = proto::make_frame_decoder();
+  std::vector<uint32_t> own_pixels_;
+  uint32_t* pixels_ = nullptr;
+  Size size_;
+  Size largest_;
+  std::vector<Rectangle> changed_;
+  bool in_frame_ = false;
+};
+
+// The file in which a frame is saved.
+std::string frame_path(const std::string& folder, uint64_t number);
+
+}  // namespace glrelay::client

@@ -1,0 +1,216 @@
+#include "client_lib/link/link.h"
+
+#include "client_lib/link/channel.h"
+#include "client_lib/link/codec_choice.h"
+#include "client_lib/link/frame_flow.h"
+#include "client_lib/link/mailboxes.h"
+#include "os/printable.h"
+
+namespace glrelay::client {
+namespace {
+
+// A thread that waits for a reply has just sent the question.
+thread_local double last_batch_at = 0;
+
+class ServerLink final : public Link {
+ public:
+  explicit ServerLink(const LinkOptions& options)
+      : options_(options.options),
+        counters_(options.counters),
+        recorder_(options.next_recording),
+        channel_(std::make_unique<Channel>(
+            Endpoint(options_.server, options.credentials), *counters_, false,
+            Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
+                              [this](const std::string& reason) { end(reason); }},
+            recorder_.is_on() ? &recorder_ : nullptr)) {
+    send(FrameFlow::make_ping());  // The first measure of the link.
+  }
+
+  ServerLink(const ServerLink&) = delete;
+  ServerLink& operator=(const ServerLink&) = delete;
+  ~ServerLink() override {
+    channel_.reset();
+    try {
+      recorder_.finish();
+    } catch (const std::runtime_error& error) {
+      std::fprintf(stderr, "glrelay: %s\n", error.what());
+    }
+  }
+
+  const ServerInfo& server() const override { return channel_->server(); }
+  const Options& options() const override { return options_; }
+  Counters& counters() const override { return *counters_; }
+
+  ContextInfo create_context(const ContextOptions& options, uint32_t share) override {
+    throw_if_failed();
+    v1::ClientMessage message;
+    v1::CreateContext& create = *message.mutable_create_context();
+    const uint32_t id = ++last_id_;
+    create.set_context(id);
+    create.set_share(share);
+    create.set_format(format_index(server(), options.format));
+    write_context_options(options, create);
+    mailboxes_.open(id);
+    send(message);
+    count_round_trip(kCauseCreateContext);
+    const v1::ContextInfo info = mailboxes_.wait_for_info(id);
+    if (info.refusal().empty()) return read_context_info(info);
+    mailboxes_.close(id);
+    throw Error("the server cannot make this context: " + os::printable(info.refusal()));
+  }
+
+  void destroy_context(uint32_t context) override {
+    if (monitor_.is_abandoned()) return;
+    v1::ClientMessage message;
+    message.mutable_destroy_context()->set_context(context);
+    send(message);
+    mailboxes_.close(context);
+  }
+
+  void bind(uint32_t context, uint32_t draw, uint32_t read) override {
+    v1::ClientMessage message;
+    message.mutable_bind()->set_context(context);
+    message.mutable_bind()->set_draw(draw);
+    message.mutable_bind()->set_read(read);
+    send(message);
+  }
+
+  void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) override {
+    if (monitor_.is_abandoned()) return;
+    last_batch_at = now();
+    const std::lock_guard lock(batch_mutex_);
+    v1::Batch& batch = *batch_message_.mutable_batch();
+    batch.set_context(context);
+    // Nearby, compressing an upload takes longer than sending it.
+    write_commands(commands, frames_.is_slow(), batch);
+    batch.set_large(large);
+    send(batch_message_, more);
+  }
+
+  void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) override {
+    throw_if_failed();
+    count_round_trip(cause);
+    mailboxes_.wait_for_reply(context, reply);
+    frames_.note_round_trip(now() - last_batch_at);
+  }
+
+  std::vector<Notice> take_notices(uint32_t context) override { return mailboxes_.take_notices(context); }
+
+  uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
+    throw_if_failed();
+    v1::ClientMessage message;
+    v1::CreateSurface& create = *message.mutable_create_surface();
+    create.set_surface(++last_id_);
+    create.set_format(format_index(server(), options.format));
+    create.set_width(options.size.width);
+    create.set_height(options.size.height);
+    create.set_double_buffered(options.double_buffered);
+    create.set_offscreen(options.offscreen);
+    frames_.add_surface(create.surface(), std::move(receiver));
+    send(message);
+    return create.surface();
+  }
+
+  void resize_surface(uint32_t surface, Size size) override {
+    v1::ClientMessage message;
+    message.mutable_resize_surface()->set_surface(surface);
+    message.mutable_resize_surface()->set_width(size.width);
+    message.mutable_resize_surface()->set_height(size.height);
+    send(message);
+  }
+
+  void destroy_surface(uint32_t surface) override {
+    if (monitor_.is_abandoned()) return;
+    v1::ClientMessage message;
+    message.mutable_destroy_surface()->set_surface(surface);
+    send(message);
+    frames_.remove_surface(surface);
+  }
+
+  void swap(uint32_t surface, bool is_presented) override {
+    throw_if_failed();
+    const proto::CodecPolicy policy = frames_.begin_swap(surface);
+    v1::ClientMessage message;
+    message.mutable_swap_buffers()->set_surface(surface);
+    choose_codec(options_, is_presented && !keeps_frames(), policy, *message.mutable_swap_buffers());
+    send(message);
+    frames_.wait_for_room(surface);
+    if (policy.budget != 0) frames_.pace(surface);
+  }
+
+  void wait_for_frames(uint32_t surface) override {
+    throw_if_failed();
+    if (frames_.has_swaps(surface)) count_round_trip(kCauseWaitForFrame);
+    frames_.wait_for_swaps(surface);
+  }
+
+  bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
+
+  void wind_up() override {
+    if (has_failed()) return;
+    const v1::ClientMessage ping = FrameFlow::make_ping();
+    send(ping);
+    frames_.wait_for_pong(ping);
+    channel_->leave();
+    fail_unless_recorded([&] { recorder_.finish(); });
+  }
+
+  void fail(const std::string& reason) override {
+    if (monitor_.is_abandoned()) return;
+    end(reason);
+    channel_->cancel();
+  }
+
+  bool has_failed() const override { return monitor_.has_failed(); }
+  void throw_if_failed() const override { monitor_.throw_if_failed(); }
+  void abandon() override { monitor_.abandon(); }
+
+ private:
+  void send(const v1::ClientMessage& message, bool more = false) {
+    if (!has_failed()) fail_unless_recorded([&] { channel_->send(message, more); });
+  }
+
+  template <class Write>
+  void fail_unless_recorded(Write write) {
+    try {
+      write();
+    } catch (const recording::RecordingError& error) {
+      fail(error.what());
+    }
+  }
+
+  void count_round_trip(uint16_t cause) { counters_->note_round_trip(cause, frames_.round_trip()); }
+
+  void receive(const v1::ServerMessage& message) {
+    if (message.has_frame()) return frames_.receive(message.frame());
+    if (message.has_pong()) return frames_.receive(message.pong());
+    mailboxes_.receive(message);
+  }
+
+  void end(const std::string& reason) {
+    // Waiting threads stay put until the handler has run, since it may end the process.
+    std::call_once(ended_, [&] {
+      if (options_.on_failure) options_.on_failure(reason);
+      monitor_.fail(reason);
+    });
+  }
+
+  Options options_;
+  std::shared_ptr<Counters> counters_;
+  Recorder recorder_;
+  std::atomic<uint32_t> last_id_ = 0;
+  std::once_flag ended_;
+  Monitor monitor_;
+  Mailboxes mailboxes_{monitor_};
+  FrameFlow frames_{monitor_, *counters_};
+  // The one message for batches keeps its memory.
+  std::mutex batch_mutex_;
+  v1::ClientMessage batch_message_;
+  std::unique_ptr<Channel> channel_;
+};
+
+}  // namespace
+
+std::shared_ptr<Link> Link::open(const LinkOptions& options) { return std::make_shared<ServerLink>(options); }
+
+}  // namespace glrelay::client

@@ -1,0 +1,60 @@
+// A session with the server: sends messages from any thread, and hands what comes back to whoever waits for it.
+#pragma once
+
+#include <glrelay/glrelay.h>
+
+#include "client_lib/link/answers.h"
+#include "client_lib/link/frame_receiver.h"
+#include "client_lib/stats/counters.h"
+
+namespace glrelay::client {
+
+struct LinkOptions {
+  Options options;
+  Credentials credentials;
+  std::shared_ptr<Counters> counters;
+  // Gives the path for a recording, and another each time. Null if none is to be made.
+  std::function<std::string()> next_recording = nullptr;
+};
+
+// After a failure, sending does nothing and waiting throws SessionLost.
+class Link {
+ public:
+  // Throws Error.
+  static std::shared_ptr<Link> open(const LinkOptions& options);
+  virtual ~Link() = default;
+
+  virtual const ServerInfo& server() const = 0;
+  virtual const Options& options() const = 0;
+  virtual Counters& counters() const = 0;
+
+  virtual ContextInfo create_context(const ContextOptions& options, uint32_t share) = 0;
+  virtual void destroy_context(uint32_t context) = 0;
+  virtual void bind(uint32_t context, uint32_t draw, uint32_t read) = 0;
+  // `more`: another message follows at once.
+  virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
+  // `cause` is the opcode that the wait is charged to.
+  virtual void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) = 0;
+  virtual std::vector<Notice> take_notices(uint32_t context) = 0;
+
+  virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
+  virtual void resize_surface(uint32_t surface, Size size) = 0;
+  virtual void destroy_surface(uint32_t surface) = 0;
+  // Returns once few enough of the surface's frames are on their way. Only a frame that is presented may be
+  // lossy.
+  virtual void swap(uint32_t surface, bool is_presented) = 0;
+  // Returns once all have been shown.
+  virtual void wait_for_frames(uint32_t surface) = 0;
+  // Every frame is wanted, and exactly: they are being saved or recorded.
+  virtual bool keeps_frames() const = 0;
+  // As the process ends: waits for all frames, without throwing, and completes the recording.
+  virtual void wind_up() = 0;
+
+  virtual void fail(const std::string& reason) = 0;
+  virtual bool has_failed() const = 0;
+  virtual void throw_if_failed() const = 0;
+  // In the child of a fork, where the link's threads do not exist: it must never be touched again.
+  virtual void abandon() = 0;
+};
+
+}  // namespace glrelay::client

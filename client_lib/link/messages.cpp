@@ -1,0 +1,126 @@
+#include "client_lib/link/messages.h"
+
+#include <lz4.h>
+
+#include "os/printable.h"
+#include "proto/command_table.h"
+#include "proto/protocol.h"
+#include "proto/vertices/vertex_arrays.h"
+
+namespace glrelay::client {
+
+namespace {
+
+int small(uint32_t value) { return static_cast<int>(std::min(value, proto::kMaxSurfaceSize)); }
+
+}  // namespace
+
+v1::ClientMessage hello_message(bool probe) {
+  v1::ClientMessage message;
+  v1::Hello& hello = *message.mutable_hello();
+  hello.set_version(proto::kVersion);
+  hello.set_min_version(proto::kOldestVersion);
+  // A protobuf string has to be UTF-8, which a file name need not be.
+  hello.set_program(os::printable(program_invocation_short_name, 64));
+  hello.add_features(proto::kSkipFeature);
+  hello.set_probe(probe);
+  return message;
+}
+
+std::vector<PixelFormat> read_formats(const v1::Welcome& welcome) {
+  std::vector<PixelFormat> formats;
+  for (const v1::PixelFormat& format : welcome.formats()) {
+    formats.push_back({small(format.alpha_bits()), small(format.depth_bits()), small(format.stencil_bits()),
+                       small(format.accum_bits()), small(format.samples()), format.srgb()});
+  }
+  return formats;
+}
+
+ServerInfo read_welcome(const v1::Welcome& welcome) {
+  if (welcome.version() < proto::kOldestVersion || welcome.version() > proto::kVersion) {
+    throw proto::ProtocolError("it speaks protocol version " + std::to_string(welcome.version()) +
+                               ", and this client " + std::to_string(proto::kVersion) +
+                               "; upgrade the older of the two");
+  }
+  return {welcome.backend(), read_formats(welcome), small(welcome.max_surface_size()), welcome.has_gles(),
+          welcome.has_robustness()};
+}
+
+uint32_t format_index(const ServerInfo& server, const PixelFormat& format) {
+  const auto found = std::ranges::find(server.formats, format);
+  if (found == server.formats.end())
+    throw Error("the server has no such pixel format; see ServerInfo::formats");
+  return static_cast<uint32_t>(found - server.formats.begin());
+}
+
+void write_context_options(const ContextOptions& options, v1::CreateContext& create) {
+  create.set_api(static_cast<v1::Api>(options.api));
+  create.set_major(options.major);
+  create.set_minor(options.minor);
+  create.set_debug(options.debug);
+  create.set_forward_compatible(options.forward_compatible);
+  create.set_robust_access(options.robust_access);
+  create.set_lose_on_reset(options.lose_on_reset);
+  create.set_no_error(options.no_error);
+}
+
+ContextInfo read_context_info(const v1::ContextInfo& info) {
+  ContextInfo result{info.context(),
+                     static_cast<Api>(info.api()),
+                     info.vendor(),
+                     "glrelay (" + info.renderer() + ")",
+                     info.version(),
+                     {},
+                     {info.known_state().begin(), info.known_state().end()},
+                     std::min<uint32_t>(info.vertex_attribs(), proto::kSlotCount - proto::kAttrib0),
+                     std::min<uint32_t>(info.texture_coords(), proto::kAttrib0 - proto::kTexCoord0)};
+  for (const auto& [name, value] : info.constants()) result.constants[name] = value;
+  // A newer server may relay extensions whose commands this client cannot send.
+  std::ranges::copy_if(info.extensions(), std::back_inserter(result.extensions), proto::is_relayed_extension);
+  return result;
+}
+
+void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch) {
+  std::string& out = *batch.mutable_commands();
+  const auto size = static_cast<int>(commands.size());
+  int packed = 0;
+  if (compress && size >= 512) {
+    out.resize(size - size / 16);  // LZ4 gives up if it cannot save this much.
+    packed =
+        LZ4_compress_default(proto::as_text(commands).data(), out.data(), size, static_cast<int>(out.size()));
+  }
+  batch.set_lz4_size(packed > 0 ? size : 0);
+  if (packed > 0) return out.resize(packed);
+  out.assign(proto::as_text(commands));
+}
+
+Notice read_notice(const v1::Notice& notice) {
+  return {notice.batches(),
+          notice.error(),
+          {notice.signaled_fences().begin(), notice.signaled_fences().end()},
+          {notice.query_results().begin(), notice.query_results().end()}};
+}
+
+void append_reply(const v1::Reply& piece, Reply& reply) {
+  reply.data += piece.data();
+  reply.no_error = piece.no_error();
+  for (const v1::DebugMessage& message : piece.debug()) {
+    reply.debug.push_back({message.source(), message.type(), message.id(), message.severity(), message.text()});
+  }
+}
+
+proto::Patch read_patch(const v1::Frame& frame, std::vector<proto::Rectangle>& rectangles) {
+  if (frame.rectangles_size() % 4 != 0 || frame.width() == 0 || frame.height() == 0 ||
+      std::max(frame.width(), frame.height()) > proto::kMaxSurfaceSize) {
+    throw proto::ProtocolError("a frame has an impossible shape");
+  }
+  rectangles.clear();
+  for (int i = 0; i < frame.rectangles_size(); i += 4) {
+    rectangles.push_back(
+        {frame.rectangles(i), frame.rectangles(i + 1), frame.rectangles(i + 2), frame.rectangles(i + 3)});
+  }
+  return {rectangles, static_cast<proto::PatchFormat>(frame.codec()), proto::as_bytes(frame.pixels()),
+          frame.more()};
+}
+
+}  // namespace glrelay::client

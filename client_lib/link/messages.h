@@ -1,0 +1,23 @@
+// Conversions between the protocol's messages and the client's own types.
+#pragma once
+
+#include "client_lib/link/answers.h"
+#include "proto/frames/frame_codec.h"
+#include "proto/relay.pb.h"
+
+namespace glrelay::client {
+
+v1::ClientMessage hello_message(bool probe);
+std::vector<PixelFormat> read_formats(const v1::Welcome& welcome);
+ServerInfo read_welcome(const v1::Welcome& welcome);
+// Throws Error if the server has no such format.
+uint32_t format_index(const ServerInfo& server, const PixelFormat& format);
+void write_context_options(const ContextOptions& options, v1::CreateContext& create);
+ContextInfo read_context_info(const v1::ContextInfo& info);
+void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch);
+Notice read_notice(const v1::Notice& notice);
+void append_reply(const v1::Reply& piece, Reply& reply);
+// The patch points into `frame` and `rectangles`.
+proto::Patch read_patch(const v1::Frame& frame, std::vector<proto::Rectangle>& rectangles);
+
+}  // namespace glrelay::client

@@ -1,0 +1,59 @@
+// The lock under which the receiving thread hands things to the program's threads. Every wait under it ends
+// when the session fails.
+#pragma once
+
+#include <glrelay/glrelay.h>
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+namespace glrelay::client {
+
+class Monitor {
+ public:
+  using Lock = std::unique_lock<std::mutex>;
+
+  Lock lock() const { return Lock(mutex_); }
+  void notify() { changed_.notify_all(); }
+
+  // Says whether the condition came true, and not the failure.
+  template <class Condition>
+  bool try_wait(Lock& lock, Condition condition) {
+    changed_.wait(lock, [&] { return failed_ || condition(); });
+    return condition();
+  }
+
+  // Throws SessionLost.
+  template <class Condition>
+  void wait(Lock& lock, Condition condition) {
+    if (!try_wait(lock, condition)) throw SessionLost(failure_);
+  }
+
+  void fail(const std::string& reason) {
+    const Lock held = lock();
+    failure_ = reason;
+    failed_ = true;
+    notify();
+  }
+
+  // In the child of a fork, where the lock may belong to a thread that is gone.
+  void abandon() { abandoned_ = failed_ = true; }
+  bool is_abandoned() const { return abandoned_; }
+  bool has_failed() const { return failed_; }
+
+  void throw_if_failed() const {
+    if (abandoned_) throw Error("a connection cannot be used in the child of a fork; make a new context there");
+    if (!failed_) return;
+    const Lock held = lock();
+    throw SessionLost(failure_);
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::atomic<bool> failed_ = false;
+  std::atomic<bool> abandoned_ = false;
+  std::string failure_;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,33 @@
+#include "client_lib/link/server_status.h"
+
+#include <future>
+
+#include "os/printable.h"
+#include "proto/protocol.h"
+
+namespace glrelay::client {
+
+v1::StatusReport ask_status(const Endpoint& endpoint) {
+  const TransportPointer transport = endpoint.open(proto::kStatusMethod);
+  std::future<v1::StatusReport> answer = std::async(std::launch::async, [&] {
+    transport->start();
+    transport->reserve(0);
+    transport->send(false);
+    const void* data = nullptr;
+    size_t size = 0;
+    v1::StatusReport report;
+    const bool answered = transport->receive(&data, &size);
+    const bool understood = answered && report.ParseFromArray(data, static_cast<int>(size));
+    const Ending ending = transport->finish();
+    if (!answered && !ending.reached_server) throw Error(endpoint.describe(ending, false));
+    if (!understood)
+      throw Error("the server at " + endpoint.name() +
+                  " gives no status: " + (answered ? "its answer is damaged" : os::printable(ending.reason)));
+    return report;
+  });
+  if (answer.wait_for(std::chrono::seconds(4)) == std::future_status::ready) return answer.get();
+  transport->cancel();
+  throw Error(endpoint.no_answer());
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,34 @@
+// What the server has told a context unasked: finished queries and fences, and errors that it did not wait for.
+#pragma once
+
+#include <unordered_map>
+
+#include "client_lib/mirror/share_group.h"
+
+namespace glrelay::client {
+
+class PushedResults {
+ public:
+  PushedResults(ShareGroup& group, CommandStream& stream) : group_(group), stream_(stream) {}
+
+  // The query has been started or deleted by the command just queued.
+  void restart_query(uint32_t id, bool deleted);
+  std::optional<uint64_t> query_result(uint32_t id);
+  bool is_signaled(uint64_t fence);
+  uint32_t take_error();
+  // Takes in what has arrived.
+  void update();
+
+ private:
+  struct Query {
+    uint64_t started_in_batch;
+    std::optional<uint64_t> result;
+  };
+
+  ShareGroup& group_;
+  CommandStream& stream_;
+  std::unordered_map<uint32_t, Query> queries_;
+  uint32_t error_ = 0;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,194 @@
+#include "client_lib/replay/replay.h"
+
+#include "client_lib/link/channel.h"
+#include "client_lib/link/frame_flow.h"
+#include "os/printable.h"
+#include "proto/protocol.h"
+#include "recording/replay_plan.h"
+
+namespace glrelay::client {
+namespace {
+
+using recording::FrameWork;
+
+std::string driver_of(const v1::ContextInfo& info) {
+  return os::printable(info.renderer() + ", " + info.version());
+}
+
+class Replay {
+ public:
+  Replay(const recording::Recording& recording, const std::vector<bool>& wanted, const Endpoint& server,
+         const FrameTaker& take)
+      : recording_(recording),
+        wanted_(wanted),
+        take_(take),
+        end_(wanted.rend() - std::find(wanted.rbegin(), wanted.rend(), true)),
+        has_flushes_(recording::has_flushed_frames(recording.frames())),
+        channel_(server, *counters_, false,
+                 {[this](const v1::ServerMessage& message) { receive(message); },
+                  [this](const std::string& reason) { fail(reason); }}) {
+    if (has_flushes_ || std::ranges::count(channel_.welcome().welcome().features(), proto::kSkipFeature) == 0)
+      return;
+    const std::vector<FrameWork> plan = recording::plan_replay(recording.frames(), wanted);
+    for (size_t i = 0; i < end_; ++i) work_[recording.frames()[i].surface].push_back(plan[i]);
+  }
+
+  std::string run() {
+    recording_.read([this](v1::ClientMessage& message) { return send(message); },
+                    [this](const v1::ServerMessage& message) { note_recorded(message); });
+    wait_for_all_frames();
+    if (frames_ < end_)
+      throw std::runtime_error("the replay ended after " + std::to_string(frames_) +
+                               " frames, though the recording lists more");
+    const auto lock = monitor_.lock();
+    for (const auto& [context, drivers] : drivers_) {
+      if (!drivers.first.empty() && !drivers.second.empty() && drivers.first != drivers.second)
+        return "this was recorded on " + drivers.first + ", and replayed on " + drivers.second +
+               "; the pictures may differ";
+    }
+    return "";
+  }
+
+ private:
+  void wait_for_all_frames() {
+    const v1::ClientMessage ping = FrameFlow::make_ping();
+    channel_.send(ping);
+    flow_.wait_for_pong(ping);
+    monitor_.throw_if_failed();
+  }
+
+  void fail(const std::string& reason) {
+    monitor_.fail(reason + (refusal_.empty() ? "" : "; it had refused a context: " + refusal_));
+  }
+
+  void note_recorded(const v1::ServerMessage& message) {
+    if (message.has_welcome()) recorded_formats_ = read_formats(message.welcome());
+    const auto lock = monitor_.lock();
+    if (message.has_context_info() && !message.context_info().renderer().empty() && drivers_.size() < 64)
+      drivers_[message.context_info().context()].first = driver_of(message.context_info());
+  }
+
+  // Each server numbers its pixel formats in its own way.
+  uint32_t format_here(uint32_t recorded) const {
+    if (recorded >= recorded_formats_.size())
+      recording_.damaged("it uses a pixel format that it does not list");
+    if (std::ranges::count(channel_.server().formats, recorded_formats_[recorded]) == 0)
+      throw std::runtime_error("the server's " + os::printable(channel_.server().backend) +
+                               " back end lacks a pixel format that the recording uses");
+    return format_index(channel_.server(), recorded_formats_[recorded]);
+  }
+
+  // Tells the server what it may leave out of the surface's next frame.
+  void plan_next_frame(uint32_t surface) {
+    const auto work = work_.find(surface);
+    if (work == work_.end() || work->second.empty()) return;
+    v1::ClientMessage message;
+    message.mutable_skip_frame()->set_surface(surface);
+    message.mutable_skip_frame()->set_draws(work->second.front() == FrameWork::kNone);
+    if (work->second.front() != FrameWork::kShown) channel_.send(message, true);
+    work->second.pop_front();
+  }
+
+  bool send(v1::ClientMessage& message) {
+    if (message.has_hello() || message.has_ping() || message.has_received() || message.has_leaving() ||
+        message.has_skip_frame())
+      return true;
+    if (message.has_create_context())
+      message.mutable_create_context()->set_format(format_here(message.create_context().format()));
+    if (message.has_create_surface()) {
+      create_surface(message);
+    } else if (message.has_swap_buffers()) {
+      swap(message.swap_buffers().surface());
+    } else {
+      if (message.has_resize_surface()) allow_size(message.resize_surface());
+      channel_.send(message);
+      if (message.has_destroy_surface()) forget_surface(message.destroy_surface().surface());
+    }
+    monitor_.throw_if_failed();
+    return (has_flushes_ ? frames_.load() : swaps_sent_) < end_;
+  }
+
+  void create_surface(v1::ClientMessage& message) {
+    v1::CreateSurface& create = *message.mutable_create_surface();
+    create.set_format(format_here(create.format()));
+    const auto receiver = std::make_shared<FrameReceiver>(nullptr, std::bind_front(&Replay::take_frame, this));
+    flow_.add_surface(create.surface(), receivers_[create.surface()] = receiver);
+    allow_size(create);
+    channel_.send(message);
+    plan_next_frame(create.surface());
+  }
+
+  template <class Message>
+  void allow_size(const Message& message) {
+    if (const auto found = receivers_.find(message.surface()); found != receivers_.end())
+      found->second->allow({static_cast<int>(message.width()), static_cast<int>(message.height())});
+  }
+
+  // The recording counts a frame that was flushed just before its surface was destroyed, so that has to arrive.
+  void forget_surface(uint32_t surface) {
+    wait_for_all_frames();
+    flow_.remove_surface(surface);
+    receivers_.erase(surface);
+  }
+
+  // The swap asks for an exact frame, whatever the recorded one allowed.
+  void swap(uint32_t surface) {
+    v1::ClientMessage message;
+    message.mutable_swap_buffers()->set_surface(surface);
+    flow_.begin_swap(surface);
+    channel_.send(message);
+    ++swaps_sent_;
+    plan_next_frame(surface);
+    flow_.wait_for_room(surface);
+  }
+
+  void receive(const v1::ServerMessage& message) {
+    if (message.has_frame()) return flow_.receive(message.frame());
+    if (message.has_pong()) return flow_.receive(message.pong());
+    if (!message.has_context_info()) return;
+    const v1::ContextInfo& info = message.context_info();
+    const auto lock = monitor_.lock();
+    if (!info.refusal().empty()) {
+      refusal_ = os::printable(info.refusal());
+    } else if (drivers_.size() < 64) {
+      drivers_[info.context()].second = driver_of(info);
+    }
+  }
+
+  void take_frame(FrameReceiver::Cause cause, Size size, const uint32_t* pixels) {
+    using enum FrameReceiver::Cause;
+    if (cause == kRefinement || (cause == kFlush && !has_flushes_)) return;
+    if (frames_ < end_) take_(frames_, size, wanted_[frames_] ? pixels : nullptr);
+    ++frames_;
+  }
+
+  const recording::Recording& recording_;
+  const std::vector<bool>& wanted_;
+  const FrameTaker& take_;
+  // One past the last frame that is wanted.
+  const uint64_t end_;
+  const bool has_flushes_;
+  std::map<uint32_t, std::deque<FrameWork>> work_;
+  std::vector<PixelFormat> recorded_formats_;
+  uint64_t swaps_sent_ = 0;
+
+  std::map<uint32_t, std::shared_ptr<FrameReceiver>> receivers_;
+  // Only the receiving thread changes these two.
+  std::atomic<uint64_t> frames_ = 0;
+  std::string refusal_;
+  // Under the monitor's lock. Each context's driver when it was recorded, and now.
+  std::map<uint32_t, std::pair<std::string, std::string>> drivers_;
+  const std::shared_ptr<Counters> counters_ = map_counters("");
+  Monitor monitor_;
+  FrameFlow flow_{monitor_, *counters_};
+  Channel channel_;
+};
+
+}  // namespace
+
+std::string replay(const recording::Recording& recording, const std::vector<bool>& wanted,
+                   const Endpoint& server, const FrameTaker& take) {
+  return Replay(recording, wanted, server, take).run();
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,130 @@
+// A context's queue of commands, which leaves in batches.
+#pragma once
+
+#include <array>
+
+#include "client_lib/link/link.h"
+#include "proto/gl_types.h"
+#include "proto/opcodes.h"
+#include "proto/wire/framing.h"
+#include "proto/wire/own_commands.h"
+#include "proto/wire/writer.h"
+
+namespace glrelay::client {
+
+inline uint64_t address_of(const void* pointer) { return reinterpret_cast<uint64_t>(pointer); }
+
+class CommandStream {
+ public:
+  CommandStream(Link& link, uint32_t context) : link_(link), context_(context) {}
+
+  // A command of constant size. This is the path of nearly every GL call.
+  template <class... T>
+  void put(proto::Opcode opcode, const T&... values) {
+    queue(opcode, values...);
+    if (synchronous_) [[unlikely]] {
+      deliver_debug_messages();
+    }
+  }
+
+  template <proto::own::Command T>
+  void put(const T& command) {
+    queue(command);
+    end_call();
+  }
+
+  // Sends a command that has a reply, and waits for that.
+  template <proto::own::Command T>
+  proto::Reader ask(const T& command) {
+    queue(command);
+    return wait(T::kOpcode);
+  }
+
+  template <proto::own::Command T>
+  void queue(const T& command) {
+    if constexpr (std::is_empty_v<T>) {
+      queue(T::kOpcode);
+    } else {
+      queue(T::kOpcode, command);
+    }
+  }
+
+  template <class... T>
+  void queue(proto::Opcode opcode, const T&... values) {
+    constexpr size_t kSize = [] {
+      size_t size = 4;
+      ((size = proto::round_up(size, proto::kWireAlignment<T>) + sizeof(T)), ...);
+      return proto::round_up(size, 4);
+    }();
+    if (kCapacity - used_ < kSize) [[unlikely]] {
+      flush();
+    }
+    std::byte* command = buffer_.data() + used_;
+    used_ += kSize;
+    std::memset(command + kSize - 4, 0, 4);
+    const uint32_t header = kSize | uint32_t{static_cast<uint16_t>(opcode)} << 16;
+    std::memcpy(command, &header, 4);
+    [[maybe_unused]] size_t at = 4;
+    ((at = proto::round_up(at, proto::kWireAlignment<T>), std::memcpy(command + at, &values, sizeof(T)),
+      at += sizeof(T)),
+     ...);
+  }
+
+  // A command of any size: begin(), exactly `size` bytes through write(), then end().
+  void begin(proto::Opcode opcode, uint64_t size);
+  void write(proto::Bytes bytes);
+  void end();
+  void queue_bytes(proto::Opcode opcode, proto::Bytes parameters);
+  // After a GL call that has no reply and was not sent with put().
+  void end_call() {
+    if (synchronous_) deliver_debug_messages();
+  }
+
+  void flush(bool more = false);
+  // Sends the queue and waits for the last command's reply, which lasts until the next one.
+  proto::Reader wait(proto::Opcode charged_to);
+  // The number, from 1, of the batch that holds the last command queued.
+  uint64_t current_batch() const { return batches_ + (used_ != 0 ? 1 : 0); }
+  std::vector<Notice> take_notices() { return link_.take_notices(context_); }
+  void raise(GLenum error) { put(proto::own::RaiseError{error}); }
+
+  // The last reply said that no error is waiting, and nothing has been queued since.
+  bool free_of_errors() const { return used_ == 0 && reply_is_current_ && reply_.no_error; }
+
+  struct DebugCallback {
+    GLDEBUGPROC function = nullptr;
+    const void* user = nullptr;
+  };
+  const DebugCallback& debug_callback() const { return callback_; }
+  void set_debug_callback(DebugCallback callback);
+  void set_debug_synchronous(bool wanted);
+  void deliver_debug_messages();
+
+  const Options& options() const { return link_.options(); }
+
+  // The parameters of the command that is being built.
+  proto::Writer scratch;
+  // The GL call that is running, which any round trip on its behalf is charged to.
+  proto::Opcode cause{};
+
+ private:
+  static constexpr size_t kCapacity = size_t{128} << 10;
+
+  void send_piece();
+
+  Link& link_;
+  uint32_t context_;
+  size_t used_ = 0;
+  uint64_t batches_ = 0;
+  bool synchronous_ = false;
+  bool wants_synchronous_ = false;
+  bool reply_is_current_ = false;
+  bool large_ = false;
+  size_t padding_ = 0;
+  std::string piece_;
+  Reply reply_;
+  DebugCallback callback_;
+  std::array<std::byte, kCapacity> buffer_;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,75 @@
+#include "os/process.h"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+
+namespace glrelay::os {
+namespace {
+
+std::vector<char*> c_strings(const std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+// Between fork and exec, so it allocates nothing.
+void place_descriptors(std::vector<int>& descriptors) {
+  const auto count = static_cast<int>(descriptors.size());
+  if (count == 0) return;
+  for (int& descriptor : descriptors) descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, count);
+  for (int i = 0; i < count; ++i) dup2(descriptors[i], i);
+  if (close_range(count, ~0U, CLOSE_RANGE_CLOEXEC) == 0) return;
+  for (int descriptor = count; descriptor < sysconf(_SC_OPEN_MAX); ++descriptor)
+    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+}
+
+}  // namespace
+
+pid_t spawn(const SpawnOptions& options) {
+  const std::vector<char*> arguments = c_strings(options.arguments);
+  const std::vector<char*> environment =
+      options.environment ? c_strings(*options.environment) : std::vector<char*>();
+  std::vector<int> descriptors = options.descriptors;
+  std::array<int, 2> report{};
+  if (pipe2(report.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category());
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, options.death_signal);
+    if (getppid() != parent) _exit(127);
+    if (options.own_process_group) setpgid(0, 0);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, nullptr);
+    const int error_pipe = fcntl(report[1], F_DUPFD_CLOEXEC, static_cast<int>(descriptors.size()));
+    place_descriptors(descriptors);
+    execvpe(arguments[0], arguments.data(), options.environment ? environment.data() : environ);
+    const int error = errno;
+    _exit(write(error_pipe, &error, sizeof error) > 0 ? 127 : 126);
+  }
+  int error = child < 0 ? errno : 0;
+  close(report[1]);
+  if (child > 0 && TEMP_FAILURE_RETRY(read(report[0], &error, sizeof error)) > 0) waitpid(child, nullptr, 0);
+  close(report[0]);
+  if (error != 0) throw std::system_error(error, std::generic_category());
+  return child;
+}
+
+std::string describe_status(int status) {
+  if (!WIFSIGNALED(status)) return "exited with status " + std::to_string(WEXITSTATUS(status));
+  return "was killed by signal " + std::to_string(WTERMSIG(status)) + " (" + strsignal(WTERMSIG(status)) + ")";
+}
+
+std::filesystem::path private_folder() {
+  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  return folder.filename() == "glrelay" ? folder : folder.parent_path() / "lib" / "glrelay";
+}
+
+}  // namespace glrelay::os

@@ -1,0 +1,75 @@
+#include "os/secret_files.h"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <cstring>
+#include <sstream>
+
+#include "os/descriptor.h"
+#include "os/printable.h"
+
+namespace glrelay::os {
+namespace {
+
+constexpr size_t kMaxFileBytes = size_t{4} << 20;
+constexpr size_t kMaxTokenBytes = 1024;
+
+// Only ASCII matters here, so any other character becomes one byte that is not ASCII.
+std::string from_utf16(const std::string& text, bool big_endian) {
+  std::string narrow;
+  for (size_t at = 2; at + 1 < text.size(); at += 2)
+    narrow += text[big_endian ? at : at + 1] == 0 ? text[big_endian ? at + 1 : at] : '\xFF';
+  return narrow;
+}
+
+std::string read_text(const std::string& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::string text;
+  for (std::string piece(65536, '\0');;) {
+    const ssize_t got = file ? TEMP_FAILURE_RETRY(read(file.get(), piece.data(), piece.size())) : -1;
+    if (got < 0) throw std::runtime_error("cannot read " + printable(path) + " (" + std::strerror(errno) + ")");
+    if (got == 0) break;
+    if (text.append(piece, 0, got).size() > kMaxFileBytes)
+      throw std::runtime_error(printable(path) + " is too large");
+  }
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) text = from_utf16(text, text[0] == '\xFE');
+  // Files that were joined with cat have a mark each.
+  for (size_t at = 0; (at = text.find("\xEF\xBB\xBF", at)) != std::string::npos;) text.erase(at, 3);
+  for (size_t at = 0; (at = text.find('\r', at)) != std::string::npos;)
+    text.replace(at, text[at + 1] == '\n' ? 2 : 1, "\n");
+  return text;
+}
+
+std::string read_pem(const std::string& path, const std::string& label, const char* what) {
+  std::string text = read_text(path);
+  if (text.find(label + "-----") == std::string::npos)
+    throw std::runtime_error(printable(path) + " holds no " + what + " in PEM form");
+  return text;
+}
+
+}  // namespace
+
+std::vector<std::string> read_tokens(const std::string& path) {
+  std::vector<std::string> tokens;
+  std::istringstream lines(read_text(path));
+  int number = 0;
+  for (std::string line; ++number, std::getline(lines, line);) {
+    line.erase(line.find_last_not_of(" \t") + 1);
+    line.erase(0, line.find_first_not_of(" \t"));
+    if (line.empty() || line[0] == '#') continue;
+    if (line.size() > kMaxTokenBytes ||
+        !std::ranges::all_of(line, [](unsigned char c) { return c > 0x20 && c < 0x7F; })) {
+      throw std::runtime_error(printable(path) + ", line " + std::to_string(number) + ": a token is up to " +
+                               std::to_string(kMaxTokenBytes) + " ASCII characters, with no spaces");
+    }
+    tokens.push_back(line);
+  }
+  if (tokens.empty()) throw std::runtime_error(printable(path) + " holds no token");
+  return tokens;
+}
+
+std::string read_certificates(const std::string& path) { return read_pem(path, "CERTIFICATE", "certificate"); }
+std::string read_private_key(const std::string& path) { return read_pem(path, "PRIVATE KEY", "private key"); }
+
+}  // namespace glrelay::os

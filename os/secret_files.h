@@ -1,0 +1,17 @@
+// Files of tokens, certificates and keys, as people save them. No message shows anything of their contents.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace glrelay::os {
+
+// All three throw std::runtime_error.
+
+// One token a line. Blank lines, lines that start with #, and spaces around a token are ignored. The text may
+// be UTF-8 or UTF-16, with a byte-order mark and any line ends.
+std::vector<std::string> read_tokens(const std::string& path);
+std::string read_certificates(const std::string& path);
+std::string read_private_key(const std::string& path);
+
+}  // namespace glrelay::os

@@ -1,0 +1,102 @@
+#include "recording/printer/session_printer.h"
+
+#include "proto/wire/packed_batch.h"
+#include "recording/printer/calls.h"
+
+namespace glrelay::recording {
+namespace {
+
+using namespace proto;
+
+PrintedCall describe_context(const v1::CreateContext& create) {
+  PrintedCall call{"CreateContext",
+                   {{"context", create.context()},
+                    {"share", create.share()},
+                    {"format", create.format()},
+                    {"api", v1::Api_Name(create.api())},
+                    {"major", create.major()},
+                    {"minor", create.minor()}}};
+  for (const auto& [name, set] : {std::pair{"debug", create.debug()},
+                                  {"forward_compatible", create.forward_compatible()},
+                                  {"robust_access", create.robust_access()},
+                                  {"lose_on_reset", create.lose_on_reset()},
+                                  {"no_error", create.no_error()}}) {
+    if (set) call.arguments.push_back({name, true});
+  }
+  return call;
+}
+
+PrintedCall describe_message(const v1::ClientMessage& message) {
+  using Message = v1::ClientMessage;
+  switch (message.kind_case()) {
+    case Message::kHello:
+      return {"Hello", {{"version", message.hello().version()}, {"program", message.hello().program(), true}}};
+    case Message::kCreateContext: return describe_context(message.create_context());
+    case Message::kDestroyContext:
+      return {"DestroyContext", {{"context", message.destroy_context().context()}}};
+    case Message::kCreateSurface: {
+      const v1::CreateSurface& create = message.create_surface();
+      return {"CreateSurface",
+              {{"surface", create.surface()},
+               {"format", create.format()},
+               {"width", create.width()},
+               {"height", create.height()},
+               {"double_buffered", create.double_buffered()}}};
+    }
+    case Message::kResizeSurface: {
+      const v1::ResizeSurface& resize = message.resize_surface();
+      return {"ResizeSurface",
+              {{"surface", resize.surface()}, {"width", resize.width()}, {"height", resize.height()}}};
+    }
+    case Message::kDestroySurface:
+      return {"DestroySurface", {{"surface", message.destroy_surface().surface()}}};
+    case Message::kBind:
+      return {"Bind",
+              {{"context", message.bind().context()},
+               {"draw", message.bind().draw()},
+               {"read", message.bind().read()}}};
+    case Message::kSwapBuffers: return {"SwapBuffers", {{"surface", message.swap_buffers().surface()}}};
+    case Message::kSkipFrame:
+      return {"SkipFrame",
+              {{"surface", message.skip_frame().surface()}, {"draws", message.skip_frame().draws()}}};
+    case Message::kPing: return {"Ping"};
+    default: return {"unknown", {{"kind", message.kind_case()}}};
+  }
+}
+
+}  // namespace
+
+void SessionPrinter::print(const PrintedCall& call, uint32_t context) {
+  if (json_) return print_(call.json({{"swaps", swaps_}, {"context", context}}));
+  print_(std::to_string(swaps_) + " " + (context != 0 ? std::to_string(context) : "-") + " " + call.text());
+}
+
+void SessionPrinter::message(const v1::ClientMessage& message) {
+  if (message.has_batch()) return batch(message.batch());
+  print(describe_message(message));
+  if (message.has_swap_buffers()) ++swaps_;
+  if (message.has_destroy_context()) large_.erase(message.destroy_context().context());
+}
+
+void SessionPrinter::batch(const v1::Batch& batch) {
+  try {
+    const Bytes bytes = unpack_batch(as_bytes(batch.commands()), batch.lz4_size(), unpacked_);
+    if (!batch.large()) return commands(batch.context(), bytes);
+    const std::optional<Command> command = large_[batch.context()].add(bytes);
+    if (!command) return;
+    print(describe_command(*command), batch.context());
+  } catch (const ProtocolError& error) {
+    print({"Batch", {}, error.what()}, batch.context());
+  }
+  large_.erase(batch.context());
+}
+
+void SessionPrinter::commands(uint32_t context, Bytes commands) {
+  try {
+    for (Reader batch(commands); batch.left() > 0;) print(describe_command(next_command(batch)), context);
+  } catch (const ProtocolError& error) {
+    print({"Batch", {}, error.what()}, context);
+  }
+}
+
+}  // namespace glrelay::recording

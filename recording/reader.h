@@ -1,0 +1,47 @@
+// Reads a recording, which may have come from anywhere. It holds one block in memory at a time, and the index.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "os/descriptor.h"
+#include "recording/format.h"
+
+namespace glrelay::recording {
+
+// Everything here throws RecordingError.
+class Recording {
+ public:
+  // Checks every block against its checksum.
+  explicit Recording(const std::string& path);
+  // Whether the file ends with its index. It reads only the blocks' headers, and throws nothing.
+  static bool has_index(const std::string& path);
+
+  std::span<const FrameEntry> frames() const { return frames_; }
+  // The file ends without its index. What it has up to its last whole block is good.
+  bool is_cut_short() const { return cut_short_; }
+  // Of all but the index.
+  uint64_t whole_bytes() const { return whole_bytes_; }
+  uint64_t last_checksum() const { return checksum_; }
+
+  // Gives the messages in order, until `client` returns false. It may change them.
+  void read(const std::function<bool(v1::ClientMessage&)>& client,
+            const std::function<void(const v1::ServerMessage&)>& server) const;
+  [[noreturn]] void damaged(const std::string& how) const;
+
+ private:
+  // False if the file ends first.
+  bool read_at(uint64_t offset, void* into, size_t size) const;
+  void check_header() const;
+  std::optional<BlockHeader> read_block(uint64_t offset, uint64_t checksum_before, std::string& bytes) const;
+
+  std::string name_;
+  os::Descriptor file_;
+  uint64_t size_ = 0;
+  uint64_t whole_bytes_ = sizeof(RecordingHeader);
+  uint64_t checksum_ = 0;
+  bool cut_short_ = true;
+  std::vector<FrameEntry> frames_;
+};
+
+}  // namespace glrelay::recording

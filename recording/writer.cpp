@@ -1,0 +1,126 @@
+#include "recording/writer.h"
+
+#include <fcntl.h>
+
+#include "os/printable.h"
+#include "proto/protocol.h"
+#include "recording/reader.h"
+
+namespace glrelay::recording {
+namespace {
+
+[[noreturn]] void fail(const std::string& path, const char* reason = std::strerror(errno)) {
+  throw RecordingError("cannot write " + os::printable(path) + " (" + reason + ")");
+}
+
+// Owns nothing if another process holds the lock.
+os::Descriptor open_locked(const std::string& path) {
+  os::Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
+  if (!file) fail(path);
+  // Unlike flock's, this lock does not pass to the children of a fork.
+  return lockf(file.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES) ? os::Descriptor()
+                                                                                    : std::move(file);
+}
+
+void write_all(const os::Descriptor& file, const std::string& path, proto::Bytes bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = TEMP_FAILURE_RETRY(write(file.get(), bytes.data(), bytes.size()));
+    if (written <= 0) fail(path);
+    bytes = bytes.subspan(written);
+  }
+}
+
+uint64_t write_block(const os::Descriptor& file, const std::string& path, BlockKind kind, proto::Bytes bytes,
+                     uint64_t before) {
+  const BlockHeader header = BlockHeader::of(kind, bytes, before);
+  write_all(file, path, std::as_bytes(std::span(&header, 1)));
+  write_all(file, path, bytes);
+  return header.checksum;
+}
+
+}  // namespace
+
+std::unique_ptr<RecordingWriter> RecordingWriter::create(const std::string& path) {
+  os::Descriptor file = open_locked(path);
+  return file ? std::make_unique<RecordingWriter>(path, std::move(file)) : nullptr;
+}
+
+RecordingWriter::RecordingWriter(std::string path, os::Descriptor file)
+    : path_(std::move(path)), file_(std::move(file)) {
+  if (ftruncate(file_.get(), 0) != 0 && errno != EINVAL) fail(path_);
+  ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, 1);
+  ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_windowLog, kWindowLog);
+  const RecordingHeader header;
+  write_all(file_, path_, std::as_bytes(std::span(&header, 1)));
+}
+
+void RecordingWriter::add(const v1::ClientMessage& message) {
+  if (message.has_ping()) return;
+  index_.add(message);
+  add_record(RecordKind::kClient, message, message.has_swap_buffers());
+}
+
+void RecordingWriter::add(const v1::ServerMessage& message) {
+  v1::ServerMessage kept;
+  if (message.has_welcome()) {
+    kept = message;
+  } else if (message.has_context_info()) {
+    const v1::ContextInfo& info = message.context_info();
+    kept.mutable_context_info()->set_context(info.context());
+    kept.mutable_context_info()->set_renderer(info.renderer());
+    kept.mutable_context_info()->set_version(info.version());
+  } else if (const v1::Frame& frame = message.frame();
+             message.has_frame() && !frame.more() && !frame.refinement()) {
+    kept.mutable_frame()->set_surface(frame.surface());
+    kept.mutable_frame()->set_swap(frame.swap());
+    kept.mutable_frame()->set_fresh(frame.fresh());
+    kept.mutable_frame()->set_contained(frame.contained());
+  } else {
+    return;
+  }
+  index_.add(kept);
+  add_record(RecordKind::kServer, kept, !kept.frame().swap());
+}
+
+void RecordingWriter::add_record(RecordKind kind, const google::protobuf::MessageLite& message,
+                                 bool ends_block) {
+  if (!file_) return;
+  message.SerializeToString(&message_);
+  records_.put(kind, static_cast<uint32_t>(message_.size()));
+  records_.bytes(proto::as_bytes(message_));
+  records_.pad();
+  if (ends_block || records_.size() >= proto::kChunkBytes) end_block();
+}
+
+void RecordingWriter::end_block() {
+  if (records_.size() == 0) return;
+  // All blocks are one zstd stream, so a frame that repeats the last takes next to nothing.
+  packed_.resize(std::max(packed_.size(), ZSTD_compressBound(records_.size()) + 64));
+  ZSTD_inBuffer in{records_.view().data(), records_.size(), 0};
+  ZSTD_outBuffer out{packed_.data(), packed_.size(), 0};
+  if (const size_t left = ZSTD_compressStream2(packer_.get(), &out, &in, ZSTD_e_flush); left != 0)
+    fail(path_, ZSTD_getErrorName(left));
+  records_.clear();
+  checksum_ =
+      write_block(file_, path_, BlockKind::kRecords, proto::as_bytes(packed_).first(out.pos), checksum_);
+}
+
+void RecordingWriter::finish() {
+  if (!file_) return;
+  end_block();
+  const std::vector<FrameEntry> frames = index_.take();
+  write_block(std::exchange(file_, os::Descriptor()), path_, BlockKind::kIndex,
+              std::as_bytes(std::span(frames)), checksum_);
+}
+
+void complete_recording(const std::string& path) {
+  if (Recording::has_index(path)) return;
+  const os::Descriptor file = open_locked(path);
+  if (!file) return;
+  const Recording recording(path);
+  if (!recording.is_cut_short()) return;
+  if (ftruncate(file.get(), static_cast<off_t>(recording.whole_bytes())) != 0) fail(path);
+  write_block(file, path, BlockKind::kIndex, std::as_bytes(recording.frames()), recording.last_checksum());
+}
+
+}  // namespace glrelay::recording

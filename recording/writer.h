@@ -1,0 +1,42 @@
+// Writes a recording. Each frame reaches the file as it is swapped, so a program that is killed loses none.
+#pragma once
+
+#include <zstd.h>
+
+#include "os/descriptor.h"
+#include "proto/wire/writer.h"
+#include "recording/format.h"
+
+namespace glrelay::recording {
+
+// Everything here throws RecordingError.
+class RecordingWriter {
+ public:
+  // Replaces the file. Null if another process is recording to it.
+  static std::unique_ptr<RecordingWriter> create(const std::string& path);
+  RecordingWriter(std::string path, os::Descriptor file);
+
+  void add(const v1::ClientMessage& message);
+  // Keeps only what a replay needs: no replies and no pixels.
+  void add(const v1::ServerMessage& message);
+  // Writes the index. What is added later is ignored.
+  void finish();
+
+ private:
+  void add_record(RecordKind kind, const google::protobuf::MessageLite& message, bool ends_block);
+  void end_block();
+
+  std::string path_;
+  os::Descriptor file_;
+  std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> packer_{ZSTD_createCCtx(), ZSTD_freeCCtx};
+  proto::Writer records_;
+  std::string message_;
+  std::string packed_;
+  uint64_t checksum_ = 0;
+  FrameIndex index_;
+};
+
+// Gives the recording of a process that has died its index. Leaves one that has it, or is being written, alone.
+void complete_recording(const std::string& path);
+
+}  // namespace glrelay::recording

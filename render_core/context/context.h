@@ -1,0 +1,29 @@
+// One of the client's GL contexts: the driver's context, and what render_core adds to it.
+#pragma once
+
+#include "os/pages.h"
+#include "render_core/context/notices.h"
+#include "render_core/draws/draw_state.h"
+#include "render_core/driver/driver_context.h"
+#include "render_core/surfaces/default_framebuffer.h"
+
+namespace glrelay::render {
+
+class Context : public DriverContext {
+ public:
+  // Leaves the new context current. Throws BackendError.
+  Context(uint32_t id, const ContextRequest& request, Context* share, Backend& backend, Output& output,
+          Scratch& scratch, DrawingHistory& history)
+      : DriverContext(id, request, share, backend, output, scratch, history), framebuffer(*this, backend) {}
+
+  DefaultFramebuffer framebuffer;
+  DrawState draws{*this};
+  OpenList open_list;
+  Unfinished unfinished;
+  // How many Batch messages have run.
+  uint64_t batches = 0;
+  os::Pages feedback_buffer;
+  os::Pages select_buffer;
+};
+
+}  // namespace glrelay::render

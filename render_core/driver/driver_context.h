@@ -1,0 +1,98 @@
+// The driver's context, with what every part of render_core needs of it: its error, its reply, and whether it
+// is between glBegin and glEnd.
+#pragma once
+
+#include <unordered_set>
+
+#include "proto/wire/writer.h"
+#include "render_core/backends/functions.h"
+#include "render_core/driver/context_description.h"
+#include "render_core/driver/drawing_history.h"
+#include "render_core/driver/output.h"
+#include "render_core/driver/scratch.h"
+#include "render_core/driver/share_group.h"
+
+namespace glrelay::render {
+
+class DriverContext {
+ public:
+  // Leaves the new context current. Throws BackendError.
+  DriverContext(uint32_t id, const ContextRequest& request, DriverContext* share, Backend& backend,
+                Output& output, Scratch& scratch, DrawingHistory& history);
+  DriverContext(const DriverContext&) = delete;
+  DriverContext& operator=(const DriverContext&) = delete;
+  ~DriverContext() = default;
+
+  uint32_t id() const { return id_; }
+  NativeContext& native() const { return *native_; }
+  Output& output() const { return output_; }
+  const ContextRequest& request() const { return request_; }
+  const ContextDescription& description() const { return description_; }
+  Api api() const { return description_.api; }
+  bool has_state(GLenum pname) const { return description_.known_state.contains(pname); }
+
+  // The context must know the name.
+  static GLuint integer(GLenum pname);
+  GLuint integer_if_known(GLenum pname) const { return has_state(pname) ? integer(pname) : 0; }
+
+  // Between glBegin and glEnd, every query fails. Asking raises GL_INVALID_OPERATION if that is the case, so
+  // only commands that are themselves illegal there may ask.
+  bool outside_begin_end();
+  bool may_be_in_begin_end() const { return may_be_in_begin_end_; }
+  void note_possible_begin() { may_be_in_begin_end_ = true; }
+  void note_end() { may_be_in_begin_end_ = false; }
+
+  // The driver's error flag is read early whenever render_core needs to know how a call went. The first error
+  // waits here for the program's glGetError. collect_error() says whether there was a new one.
+  bool collect_error();
+  void raise(GLenum error);
+  GLenum take_error();
+
+  template <class Call>
+  bool succeeds(Call call) {
+    if (!outside_begin_end()) return false;
+    collect_error();
+    call();
+    return !collect_error();
+  }
+
+  // Runs calls whose errors the program must not see. Says whether there was none.
+  template <class Call>
+  bool quietly(Call call) {
+    collect_error();
+    const size_t messages = debug_messages.size();
+    call();
+    debug_messages.resize(messages);
+    return gl.GetError() == GL_NO_ERROR;
+  }
+
+  // A command that render_core follows may just have been compiled into a display list.
+  void note_listable_change() const {
+    group->lists.have_side_effects = group->lists.have_side_effects || list_mode != 0;
+  }
+
+  proto::Writer& start_reply();
+  void send_reply();
+
+ private:
+  uint32_t id_;
+  ContextRequest request_;
+  Output& output_;
+  std::unique_ptr<NativeContext> native_;
+  ContextDescription description_;
+  proto::Writer reply_;
+  GLenum error_ = GL_NO_ERROR;
+  bool may_be_in_begin_end_ = false;
+
+ public:
+  std::shared_ptr<ShareGroup> group;
+  Scratch& scratch;
+  DrawingHistory& history;
+  std::vector<DebugMessage> debug_messages;
+  // A glBegin has been sent to the driver, and its glEnd has not.
+  bool has_begun = false;
+  GLenum list_mode = 0;
+  GLenum render_mode = GL_RENDER;
+};
+
+}  // namespace glrelay::render

@@ -1,0 +1,45 @@
+// Where render_core's results go. Frames come from one thread and the rest from another.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proto/debug_message.h"
+#include "proto/frames/frame_codec.h"
+
+namespace glrelay::render {
+
+using proto::DebugMessage;
+
+enum class FrameKind { kSwap, kFlush, kRefinement };
+
+struct FrameHeader {
+  uint32_t surface;
+  uint32_t width;
+  uint32_t height;
+  FrameKind kind;
+  bool fresh = false;
+  bool contained = false;
+  uint64_t squared_error = 0;
+};
+
+// What a client would otherwise have to ask for.
+struct Notice {
+  uint32_t context;
+  uint64_t batches = 0;
+  uint32_t error = 0;
+  std::vector<uint64_t> signaled_fences = {};
+  std::vector<std::pair<uint32_t, uint64_t>> query_results = {};
+};
+
+class Output {
+ public:
+  virtual ~Output() = default;
+  virtual void reply(uint32_t context, proto::Bytes data, bool no_error,
+                     const std::vector<DebugMessage>& debug) = 0;
+  virtual void notice(const Notice& notice) = 0;
+  virtual void frame(const FrameHeader& header, const proto::Patch& patch) = 0;
+};
+
+}  // namespace glrelay::render

@@ -1,0 +1,22 @@
+// What render_core keeps for a set of contexts that share objects.
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "proto/gl_types.h"
+#include "render_core/driver/list_effects.h"
+#include "render_core/driver/object_buffers.h"
+
+namespace glrelay::render {
+
+struct ShareGroup {
+  // The client names its fences, so no address of the driver's crosses the wire.
+  std::unordered_map<uint64_t, GLsync> fences;
+  // What the client's copy of each persistent mapping holds, by buffer.
+  std::unordered_map<GLuint, std::vector<std::byte>> mapping_twins;
+  ObjectBuffers object_buffers;
+  ListEffects lists;
+};
+
+}  // namespace glrelay::render

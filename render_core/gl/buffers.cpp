@@ -1,0 +1,142 @@
+// Buffers. A mapping of the driver's stays on the server, and the client works on a copy of it.
+#include "proto/wire/byte_runs.h"
+#include "render_core/driver/bound_buffer.h"
+#include "render_core/gl/handlers.h"
+
+namespace glrelay::render {
+namespace {
+
+using proto::BufferNaming;
+
+struct Mapping {
+  std::byte* data = nullptr;
+  uint64_t offset = 0;
+  uint64_t length = 0;
+  GLbitfield access = 0;
+};
+
+// The driver is asked each time: any context may have unmapped, replaced or deleted the buffer meanwhile.
+Mapping find_mapping(Context& context, GLuint name) {
+  if (!context.outside_begin_end() || gl.IsBuffer(name) == GL_FALSE) return {};
+  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
+  const auto get = [&](GLenum pname) { return buffer_parameter(context, GL_ARRAY_BUFFER, pname); };
+  void* data = nullptr;
+  gl.GetBufferPointerv(GL_ARRAY_BUFFER, GL_BUFFER_MAP_POINTER, &data);
+  if (data == nullptr) return {};
+  return {static_cast<std::byte*>(data), get(GL_BUFFER_MAP_OFFSET), get(GL_BUFFER_MAP_LENGTH),
+          static_cast<GLbitfield>(get(GL_BUFFER_ACCESS_FLAGS))};
+}
+
+void* map(const own::MapBufferRange& request) {
+  const auto& [naming, buffer, ranged, access, offset, length, kept] = request;
+  switch (naming) {
+    case BufferNaming::kTarget:
+      return ranged != 0 ? gl.MapBufferRange(buffer, offset, length, access) : gl.MapBuffer(buffer, access);
+    case BufferNaming::kName:
+      return ranged != 0 ? gl.MapNamedBufferRange(buffer, offset, length, access)
+                         : gl.MapNamedBuffer(buffer, access);
+    case BufferNaming::kNameExt:
+      return ranged != 0 ? gl.MapNamedBufferRangeEXT(buffer, offset, length, access)
+                         : gl.MapNamedBufferEXT(buffer, access);
+  }
+  throw proto::ProtocolError("it names its buffer in an unknown way");
+}
+
+GLuint name_of(const own::MapBufferRange& request) {
+  if (request.naming != BufferNaming::kTarget) return request.buffer;
+  const size_t index = proto::buffer_target_index(request.buffer);
+  return index < proto::kBufferTargets.size() ? Context::integer(proto::kBufferTargets[index].binding) : 0;
+}
+
+void note_indexed_binding(Context& context, GLenum target) {
+  if (target != GL_UNIFORM_BUFFER) hook::draws_leave_traces(context);
+}
+
+}  // namespace
+
+void handle::BindBufferBase(Context& context, GLenum target, GLuint index, GLuint buffer) {
+  note_indexed_binding(context, target);
+  gl.BindBufferBase(target, index, buffer);
+}
+
+void handle::BindBufferRange(Context& context, GLenum target, GLuint index, GLuint buffer, GLintptr offset,
+                             GLsizeiptr size) {
+  note_indexed_binding(context, target);
+  gl.BindBufferRange(target, index, buffer, offset, size);
+}
+
+void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
+  const GLuint name = map(command) != nullptr ? name_of(command) : 0;
+  const Mapping mapping = name != 0 ? find_mapping(context, name) : Mapping{};
+  proto::Writer& out = context.start_reply();
+  if (mapping.data != nullptr) {
+    own::MapBufferRange::Reply reply{
+        mapping.offset, mapping.length, name, mapping.access, proto::MapContent::kFollows, 0};
+    if ((mapping.access & proto::kInvalidatingMap) != 0) {
+      // Both ends start from zeros, so that only what the program writes has to travel.
+      std::memset(mapping.data, 0, mapping.length);
+      reply.content = proto::MapContent::kZeros;
+    } else if (command.kept != proto::ContentHash{} &&
+               command.kept == proto::content_hash(mapping.data, mapping.length)) {
+      reply.content = proto::MapContent::kKept;
+    }
+    out.put(reply);
+    if (reply.content == proto::MapContent::kFollows) out.bytes({mapping.data, mapping.length});
+    context.group->mapping_twins.erase(name);
+    if ((mapping.access & GL_MAP_PERSISTENT_BIT) != 0) {
+      context.group->mapping_twins[name].assign(mapping.data, mapping.data + mapping.length);
+    }
+  }
+  context.send_reply();
+}
+
+void raw::MapAgain(Context& context, const own::MapAgain& command) {
+  const Mapping mapping = map(command) != nullptr ? find_mapping(context, name_of(command)) : Mapping{};
+  if ((mapping.access & proto::kInvalidatingMap) != 0) std::memset(mapping.data, 0, mapping.length);
+}
+
+void raw::WriteMapping(Context& context, const own::WriteMapping& command, proto::Reader& rest) {
+  const GLuint name = command.buffer;
+  const Mapping mapping = find_mapping(context, name);
+  if ((mapping.access & GL_MAP_WRITE_BIT) == 0) return;
+  const auto twin = context.group->mapping_twins.find(name);
+  const bool has_twin = twin != context.group->mapping_twins.end() && twin->second.size() == mapping.length;
+  proto::read_runs(rest, mapping.length, [&](uint64_t at, proto::Bytes bytes) {
+    std::memcpy(mapping.data + at, bytes.data(), bytes.size());
+    if (has_twin) std::memcpy(twin->second.data() + at, bytes.data(), bytes.size());
+  });
+  rest.expect_end();
+}
+
+void raw::EndMapping(Context& context, const own::EndMapping& command) {
+  if (find_mapping(context, command.buffer).data == nullptr) return context.raise(GL_INVALID_OPERATION);
+  const BoundBuffer bound(GL_ARRAY_BUFFER, command.buffer);
+  gl.UnmapBuffer(GL_ARRAY_BUFFER);
+  context.group->mapping_twins.erase(command.buffer);
+}
+
+void raw::IsMapped(Context& context, const own::IsMapped& command) {
+  const bool mapped = find_mapping(context, command.buffer).data != nullptr;
+  context.start_reply().put(own::IsMapped::Reply{mapped});
+  context.send_reply();
+}
+
+void raw::ReadMappings(Context& context) {
+  proto::Writer& out = context.start_reply();
+  if (!context.outside_begin_end()) return context.send_reply();
+  auto& twins = context.group->mapping_twins;
+  for (auto twin = twins.begin(); twin != twins.end();) {
+    const Mapping mapping = find_mapping(context, twin->first);
+    if ((mapping.access & GL_MAP_PERSISTENT_BIT) == 0 || mapping.length != twin->second.size()) {
+      twin = twins.erase(twin);
+      continue;
+    }
+    out.put(twin->first);
+    proto::RunWriter runs(out);
+    proto::add_changes(runs, {mapping.data, mapping.length}, twin->second.data(), 0, 0);
+    ++twin;
+  }
+  context.send_reply();
+}
+
+}  // namespace glrelay::render

@@ -1,0 +1,105 @@
+// Framebuffers: the commands that touch the default framebuffer, which the surface has to know of.
+#include "render_core/gl/handlers.h"
+
+namespace glrelay::render {
+namespace {
+
+constexpr GLbitfield kAllBuffers =
+    GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | GL_ACCUM_BUFFER_BIT;
+
+GLbitfield buffers_of(const PixelFormat& format) {
+  return GL_COLOR_BUFFER_BIT | (format.depth_bits != 0 ? GL_DEPTH_BUFFER_BIT : 0) |
+         (format.stencil_bits != 0 ? GL_STENCIL_BUFFER_BIT : 0) |
+         (format.accum_bits != 0 ? GL_ACCUM_BUFFER_BIT : 0);
+}
+
+bool clears_everything(Context& context, GLbitfield mask) {
+  const GLbitfield needed =
+      context.history.buffers_written & buffers_of(context.framebuffer.draw_surface()->format());
+  const GLbitfield allowed =
+      context.api() == Api::kCompatibility ? kAllBuffers : kAllBuffers & ~GL_ACCUM_BUFFER_BIT;
+  if ((needed & ~mask) != 0 || (mask & ~allowed) != 0 || context.history.draws_leave_traces ||
+      !context.framebuffer.draws_to_surface_alone())
+    return false;
+  std::array<GLint, 4> colors{};
+  gl.GetIntegerv(GL_COLOR_WRITEMASK, colors.data());
+  return std::ranges::count(colors, 0) == 0 && Context::integer(GL_SCISSOR_TEST) == 0 &&
+         ((needed & GL_DEPTH_BUFFER_BIT) == 0 || Context::integer(GL_DEPTH_WRITEMASK) != 0) &&
+         ((needed & GL_STENCIL_BUFFER_BIT) == 0 || (Context::integer(GL_STENCIL_WRITEMASK) & 0xFF) == 0xFF) &&
+         (!context.has_state(GL_DRAW_BUFFER0) || Context::integer(GL_DRAW_BUFFER0) != GL_NONE) &&
+         context.integer_if_known(GL_RASTERIZER_DISCARD) == 0 &&
+         context.integer_if_known(GL_NUM_WINDOW_RECTANGLES_EXT) == 0;
+}
+
+}  // namespace
+
+void handle::Clear(Context& context, GLbitfield mask) {
+  context.history.buffers_written |= mask & kAllBuffers;
+  Surface* surface = context.framebuffer.draw_surface();
+  if (surface != nullptr && surface->is_untouched() && clears_everything(context, mask)) surface->start_fresh();
+  if (context.framebuffer.wants_draw()) gl.Clear(mask);
+}
+
+void hook::draws_leave_traces(Context& context) { context.history.draws_leave_traces = true; }
+void hook::framebuffer_is_drawn(Context& context) { context.framebuffer.note_draw(); }
+
+void hook::framebuffer_is_written(Context& context) {
+  if (context.list_mode != 0 || context.framebuffer.may_draw_to_surface())
+    context.history.buffers_written = kAllBuffers;
+  context.framebuffer.note_draw();
+}
+
+void hook::framebuffer_is_named(Context& context) {
+  context.history.buffers_written = kAllBuffers;
+  context.framebuffer.note_any_use();
+}
+
+void hook::clear_begins(Context& context) { context.framebuffer.set_clearing(true); }
+
+void hook::clear_ends(Context& context) { context.framebuffer.set_clearing(false); }
+
+void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false, true); }
+
+void hook::pixels_are_read(Context& context) {
+  context.framebuffer.begin_read(
+      false, context.outside_begin_end() && context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) != 0);
+}
+
+void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true, true); }
+
+void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
+
+void hook::color_buffers_change(Context& context) {
+  context.note_listable_change();
+  if (context.outside_begin_end()) context.framebuffer.follow_choice();
+}
+
+void handle::Flush(Context& context) {
+  gl.Flush();
+  Surface* surface = context.framebuffer.draw_surface();
+  if (surface != nullptr && context.outside_begin_end()) surface->flush();
+}
+
+void raw::Finish(Context& context) {
+  gl.Finish();
+  handle::Flush(context);
+  // The client shows frames in order with replies, so they are on the screen when glFinish returns.
+  if (Surface* surface = context.framebuffer.draw_surface()) surface->wait_until_shown();
+  context.start_reply();
+  context.send_reply();
+}
+
+void handle::GetFramebufferParameteriv(Context& context, GLenum target, GLenum pname, GLint* params) {
+  if (!context.succeeds([&] { gl.GetFramebufferParameteriv(target, pname, params); })) return;
+  const GLenum binding =
+      target == GL_READ_FRAMEBUFFER ? GL_READ_FRAMEBUFFER_BINDING : GL_DRAW_FRAMEBUFFER_BINDING;
+  if (pname == GL_DOUBLEBUFFER && Context::integer(binding) == 0)
+    *params = context.framebuffer.is_double_buffered();
+}
+
+void handle::GetNamedFramebufferParameteriv(Context& context, GLuint framebuffer, GLenum pname, GLint* param) {
+  if (!context.succeeds([&] { gl.GetNamedFramebufferParameteriv(framebuffer, pname, param); })) return;
+  if (pname == GL_DOUBLEBUFFER && framebuffer == 0) *param = context.framebuffer.is_double_buffered();
+}
+
+}  // namespace glrelay::render

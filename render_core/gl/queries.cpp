@@ -1,0 +1,33 @@
+// Queries. The server watches each one that is started, and sends its result unasked.
+#include "render_core/gl/handlers.h"
+
+namespace glrelay::render {
+namespace {
+
+// Beyond this many, the client asks.
+constexpr size_t kMaxWatched = 4096;
+
+void watch_query(Context& context, GLuint id) {
+  if (context.unfinished.queries.size() < kMaxWatched) context.unfinished.queries.insert(id);
+  // A list can start the query again without the client's knowing.
+  context.group->lists.use_queries = context.group->lists.use_queries || context.list_mode != 0;
+}
+
+}  // namespace
+
+void handle::BeginQuery(Context& context, GLenum target, GLuint id) {
+  gl.BeginQuery(target, id);
+  watch_query(context, id);
+}
+
+void handle::BeginQueryIndexed(Context& context, GLenum target, GLuint index, GLuint id) {
+  gl.BeginQueryIndexed(target, index, id);
+  watch_query(context, id);
+}
+
+void handle::QueryCounter(Context& context, GLuint id, GLenum target) {
+  gl.QueryCounter(id, target);
+  watch_query(context, id);
+}
+
+}  // namespace glrelay::render

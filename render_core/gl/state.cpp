@@ -1,0 +1,159 @@
+// Context state: capabilities, and the queries that must show what render_core keeps or hides.
+#include "proto/wire/state_snapshot.h"
+#include "render_core/driver/client_address.h"
+#include "render_core/gl/handlers.h"
+#include "render_core/gl/textures.h"
+
+namespace glrelay::render {
+namespace {
+
+// The slot whose buffer binding or pointer this name asks for.
+const proto::ArrayTokens* array_asked_for(GLenum pname) {
+  for (uint32_t slot = 0; slot <= proto::kTexCoord0; ++slot) {
+    const proto::ArrayTokens& tokens = proto::array_tokens(slot);
+    if (pname == tokens.buffer || pname == tokens.pointer) return &tokens;
+  }
+  return nullptr;
+}
+
+bool is_in_object_buffer(Context& context, GLenum pname) {
+  const proto::ArrayTokens* tokens =
+      context.group->object_buffers.ever_used() ? array_asked_for(pname) : nullptr;
+  return tokens != nullptr && context.has_state(tokens->stride) &&
+         context.group->object_buffers.id_of(Context::integer(tokens->buffer)) != 0;
+}
+
+std::optional<int64_t> own_value(Context& context, GLenum pname) {
+  if (!context.outside_begin_end()) return std::nullopt;
+  if (pname == GL_NUM_EXTENSIONS && context.has_state(pname)) return context.description().extensions.size();
+  if (pname == GL_CONTEXT_FLAGS && context.has_state(GL_NUM_EXTENSIONS)) {
+    // The driver always checks for errors, and OSMesa takes no flags.
+    const ContextRequest& request = context.request();
+    return Context::integer(pname) | (request.no_error ? GL_CONTEXT_FLAG_NO_ERROR_BIT : 0) |
+           (request.debug ? GL_CONTEXT_FLAG_DEBUG_BIT : 0) |
+           (request.forward_compatible ? GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT : 0);
+  }
+  // The back end turns the driver's own flush off, and flushes in its place.
+  if (pname == GL_CONTEXT_RELEASE_BEHAVIOR && context.has_state(pname))
+    return GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH;
+  if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles &&
+      Context::integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
+    return context.framebuffer.is_double_buffered();
+  }
+  if (context.api() != Api::kCompatibility) return std::nullopt;
+  if (pname == GL_ARRAY_ELEMENT_BASE_MESAX) return context.draws.base;
+  if (pname == GL_ELEMENT_ARRAY_ATI) return context.draws.element_array().enabled;
+  if (pname == GL_ELEMENT_ARRAY_TYPE_ATI) return context.draws.element_array().type;
+  if (is_in_object_buffer(context, pname) && array_asked_for(pname)->buffer == pname) return 0;
+  return std::nullopt;
+}
+
+template <class T>
+void get(Context& context, GLenum pname, T* data, void (*driver)(GLenum, T*)) {
+  // These are EXT_memory_object's, which is not offered, and llvmpipe crashes on them.
+  if (pname >= GL_DEVICE_UUID_EXT && pname <= GL_DEVICE_NODE_MASK_EXT) return context.raise(GL_INVALID_ENUM);
+  const std::optional<int64_t> value = own_value(context, pname);
+  if (!value) return driver(pname, data);
+  *data = static_cast<T>(std::is_same_v<T, GLboolean> ? static_cast<int64_t>(*value != 0) : *value);
+}
+
+// Mesa also takes the arrays' names in glEnable.
+void note_capability(Context& context, GLenum cap) {
+  if (cap == GL_PRIMITIVE_RESTART || (cap != 0 && proto::array_slot({cap, 0}))) hook::arrays_change(context);
+}
+
+}  // namespace
+
+void handle::Enable(Context& context, GLenum cap) {
+  if (cap == GL_DEPTH_TEST) context.history.buffers_written |= GL_DEPTH_BUFFER_BIT;
+  if (cap == GL_STENCIL_TEST) context.history.buffers_written |= GL_STENCIL_BUFFER_BIT;
+  note_capability(context, cap);
+  gl.Enable(cap);
+}
+
+void handle::Disable(Context& context, GLenum cap) {
+  note_capability(context, cap);
+  gl.Disable(cap);
+}
+
+void handle::GetBooleanv(Context& context, GLenum pname, GLboolean* data) {
+  get(context, pname, data, gl.GetBooleanv);
+}
+void handle::GetIntegerv(Context& context, GLenum pname, GLint* data) {
+  get(context, pname, data, gl.GetIntegerv);
+}
+void handle::GetInteger64v(Context& context, GLenum pname, GLint64* data) {
+  get(context, pname, data, gl.GetInteger64v);
+}
+void handle::GetFloatv(Context& context, GLenum pname, GLfloat* data) {
+  get(context, pname, data, gl.GetFloatv);
+}
+void handle::GetDoublev(Context& context, GLenum pname, GLdouble* data) {
+  get(context, pname, data, gl.GetDoublev);
+}
+
+GLboolean handle::IsEnabled(Context& context, GLenum cap) {
+  const std::optional<int64_t> value = cap == GL_ELEMENT_ARRAY_ATI ? own_value(context, cap) : std::nullopt;
+  return value ? static_cast<GLboolean>(*value) : gl.IsEnabled(cap);
+}
+
+void handle::GetPointerv(Context& context, GLenum pname, void** params) {
+  if (!context.outside_begin_end()) return;
+  if (pname == GL_ELEMENT_ARRAY_POINTER_ATI && context.api() == Api::kCompatibility) {
+    const proto::ElementArray& elements = context.draws.element_array();
+    *params = as_pointer(elements.object == 0 ? elements.address : 0);
+    return;
+  }
+  // Any pointer that is not an array's is one of the server's. The client knows the program's own.
+  if (context.succeeds([&] { gl.GetPointerv(pname, params); }) &&
+      (array_asked_for(pname) == nullptr || is_in_object_buffer(context, pname))) {
+    *params = nullptr;
+  }
+}
+
+void raw::GetString(Context& context, const own::GetString& command) {
+  const auto& [name, indexed, index] = command;
+  const auto* found =
+      reinterpret_cast<const char*>(indexed != 0 ? gl.GetStringi(name, index) : gl.GetString(name));
+  std::string text = found != nullptr ? found : "";
+  if (name == GL_EXTENSIONS && found != nullptr) {
+    const std::vector<std::string>& extensions = context.description().extensions;
+    text.clear();
+    for (size_t i = 0; i < extensions.size(); ++i) {
+      if (indexed == 0 || i == index) text += extensions[i] + (indexed == 0 ? " " : "");
+    }
+  }
+  proto::Writer& out = context.start_reply();
+  if (found != nullptr) {
+    out.put(static_cast<uint32_t>(text.size()));
+    out.bytes(proto::as_bytes(text));
+  }
+  context.send_reply();
+}
+
+void raw::GetMirroredState(Context& context) {
+  proto::Writer& out = context.start_reply();
+  if (!context.outside_begin_end()) return context.send_reply();
+  hook::arrays_change(context);
+  proto::StateSnapshot state;
+  for_each_slot(existing_slots(context), [&](uint32_t slot) {
+    proto::VertexArray& array = state.arrays[slot] = read_array(context, slot);
+    // What is left of an offset when its buffer is deleted is no address of the client's.
+    if (array.buffer == 0) array.address = is_poisoned(array.address) ? unpoison(array.address) : 0;
+  });
+  state.element_array = context.draws.element_array();
+  state.pack = pixel_store(context, true);
+  state.unpack = pixel_store(context, false);
+  for (size_t i = 0; i < state.buffers.size(); ++i)
+    state.buffers[i] = context.integer_if_known(proto::kBufferTargets[i].binding);
+  state.vertex_array_object = context.integer_if_known(GL_VERTEX_ARRAY_BINDING);
+  if (context.description().texture_coords > 0)
+    state.client_active_texture = Context::integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0;
+  state.restart = read_restart(context);
+  state.element_base = context.draws.base;
+  state.list_mode = context.list_mode;
+  out.put(state);
+  context.send_reply();
+}
+
+}  // namespace glrelay::render

@@ -1,0 +1,251 @@
+#include "server/calls/grpc_front.h"
+
+#include <grpc/support/log.h>
+#include <grpcpp/generic/async_generic_service.h>
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <spdlog/spdlog.h>
+
+#include <asio/local/stream_protocol.hpp>
+#include <asio/post.hpp>
+#include <asio/steady_timer.hpp>
+#include <thread>
+
+#include "os/printable.h"
+#include "proto/wire/resuming.h"
+
+namespace glrelay::server {
+namespace {
+
+// A completion queue's tag is one of these, on the heap.
+using Event = std::function<void(bool)>;
+
+constexpr std::chrono::seconds kLastWriteTime{5};
+constexpr int kCallsPerConnection = 128;
+
+class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_from_this<GrpcIncomingCall> {
+ public:
+  explicit GrpcIncomingCall(asio::io_context& io) : give_up_(io) {}
+
+  void request(grpc::AsyncGenericService& service, grpc::ServerCompletionQueue& queue, Event started) {
+    // This event never comes for a call that never starts, so it holds the stream only from then on.
+    closed_event_ = std::make_unique<Event>([this](bool /*ok*/) { closed(); });
+    context_.AsyncNotifyWhenDone(closed_event_.get());
+    service.RequestCall(&context_, &stream_, &queue, &queue,
+                        event([this, started = std::move(started)](bool ok) {
+                          if (ok) {
+                            std::ignore = closed_event_.release();
+                            if (!closed_) while_open_ = shared_from_this();
+                          }
+                          started(ok);
+                        }));
+  }
+
+  std::string method() const override { return context_.method(); }
+  std::string peer() const override { return context_.peer(); }
+
+  std::string header(const char* name) const override {
+    const auto found = context_.client_metadata().find(name);
+    return found != context_.client_metadata().end() ? std::string(found->second.begin(), found->second.end())
+                                                     : "";
+  }
+
+  std::string client_certificate() const override {
+    const auto auth = context_.auth_context();
+    const auto found = auth ? auth->FindPropertyValues("x509_pem_cert") : std::vector<grpc::string_ref>();
+    return found.empty() ? "" : std::string(found[0].begin(), found[0].end());
+  }
+
+  void add_header(const char* name, const std::string& value) override {
+    context_.AddInitialMetadata(name, value);
+  }
+
+  void read(std::function<void(const grpc::ByteBuffer*)> done) override {
+    if (status_ || closed_) return;
+    stream_.Read(&incoming_,
+                 event([this, done = std::move(done)](bool ok) { done(ok ? &incoming_ : nullptr); }));
+  }
+
+  void write(const grpc::ByteBuffer& message, std::function<void(bool)> done) override {
+    if (status_ || closed_) return;
+    writing_ = true;
+    stream_.Write(message, event([this, done = std::move(done)](bool ok) {
+                    writing_ = false;
+                    if (status_) return send_status();
+                    done(ok);
+                  }));
+  }
+
+  void finish(const grpc::Status& status) override {
+    if (status_) return;
+    status_ = status;
+    if (closed_) return;
+    context_.AddTrailingMetadata(proto::kFinalTrailer, "1");
+    if (!writing_) send_status();
+    give_up_.expires_after(kLastWriteTime);
+    give_up_.async_wait([self = shared_from_this()](asio::error_code cancelled) {
+      if (!cancelled) self->cancel();
+    });
+  }
+
+  void cancel() override {
+    if (!closed_) context_.TryCancel();
+  }
+
+  void when_closed(std::function<void()> handler) override {
+    if (closed_) return handler();
+    on_closed_ = std::move(handler);
+  }
+
+ private:
+  Event* event(Event handler) {
+    return new Event([self = shared_from_this(), handler = std::move(handler)](bool ok) { handler(ok); });
+  }
+
+  void send_status() {
+    if (!closed_) stream_.Finish(*status_, event([](bool /*ok*/) {}));
+  }
+
+  void closed() {
+    const auto self = std::move(while_open_);
+    closed_ = true;
+    give_up_.cancel();
+    if (on_closed_) std::exchange(on_closed_, nullptr)();
+  }
+
+  grpc::GenericServerContext context_;
+  grpc::GenericServerAsyncReaderWriter stream_{&context_};
+  grpc::ByteBuffer incoming_;
+  asio::steady_timer give_up_;
+  std::unique_ptr<Event> closed_event_;
+  std::shared_ptr<GrpcIncomingCall> while_open_;
+  std::function<void()> on_closed_;
+  std::optional<grpc::Status> status_;
+  bool writing_ = false;
+  bool closed_ = false;
+};
+
+// gRPC would replace a live server's socket without a word.
+void check_socket_is_free(asio::io_context& io, const std::string& path) {
+  asio::error_code error;
+  asio::local::stream_protocol::socket(io).connect(path, error);
+  if (!error)
+    throw std::runtime_error("cannot listen on unix:" + os::printable(path) + " (another server is using it)");
+}
+
+std::shared_ptr<grpc::ServerCredentials> credentials(const Access& access) {
+  if (access.certificate.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions tls(access.client_authorities.empty()
+                                            ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  tls.pem_root_certs = access.client_authorities;
+  tls.pem_key_cert_pairs.push_back({access.key, access.certificate});
+  return grpc::SslServerCredentials(tls);
+}
+
+void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
+  const int handshake_ms = 1000 * static_cast<int>(limits.handshake_time);
+  builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message));
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, handshake_ms);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, handshake_ms);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, kCallsPerConnection);
+  // gRPC narrows its windows as its buffers near this, and past it drops connections.
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize((limits.clients + uint64_t{16}) *
+                                                        std::max(limits.queue, 8 * limits.message)));
+  // A compressed message would be unpacked before its size is checked.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+}
+
+}  // namespace
+
+class GrpcFront::Server {
+ public:
+  Server(asio::io_context& io, const Settings& settings, const Access& access,
+         std::function<void(std::shared_ptr<IncomingCall>)> on_call)
+      : address(settings.listen), io_(io), on_call_(std::move(on_call)) {
+    gpr_set_log_function(
+        [](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", os::printable(entry->message, 2000)); });
+    if (!address.path.empty()) check_socket_is_free(io, address.path);
+    grpc::ServerBuilder builder;
+    builder.AddListeningPort(address.text(), credentials(access), &address.port);
+    builder.RegisterAsyncGenericService(&service_);
+    set_limits(builder, settings.limits);
+    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES,
+                               static_cast<int>(proto::kMaxMessageBytes));
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, static_cast<int>(proto::kMaxMessageBytes));
+    builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 20000);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
+    queue_ = builder.AddCompletionQueue();
+    server_ = builder.BuildAndStart();
+    if (!server_) {
+      throw std::runtime_error("cannot listen on " + os::printable(settings.listen.text()) +
+                               "; is it in use, or not this machine's?");
+    }
+    accept();
+    poller_ = std::thread([this] { poll(); });
+  }
+
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  ~Server() {
+    if (stopper_.joinable()) stopper_.join();
+    server_->Shutdown(std::chrono::system_clock::now());
+    queue_->Shutdown();
+    poller_.join();
+  }
+
+  void stop(std::function<void()> done) {
+    if (std::exchange(stopping_, true)) return;
+    stopper_ = std::thread([this, done = std::move(done)] {
+      server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
+      asio::post(io_, done);
+    });
+  }
+
+  proto::Address address;
+
+ private:
+  void accept() {
+    const auto stream = std::make_shared<GrpcIncomingCall>(io_);
+    stream->request(service_, *queue_, [this, stream](bool ok) {
+      if (!ok) return;
+      if (!stopping_) accept();
+      on_call_(stream);
+    });
+  }
+
+  void poll() {
+    void* tag = nullptr;
+    for (bool ok = false; queue_->Next(&tag, &ok);) {
+      asio::post(io_, [event = std::unique_ptr<Event>(static_cast<Event*>(tag)), ok] { (*event)(ok); });
+    }
+  }
+
+  asio::io_context& io_;
+  std::function<void(std::shared_ptr<IncomingCall>)> on_call_;
+  grpc::AsyncGenericService service_;
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::unique_ptr<grpc::Server> server_;
+  bool stopping_ = false;
+  std::thread poller_;
+  std::thread stopper_;
+};
+
+GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings, const Access& access,
+                     std::function<void(std::shared_ptr<IncomingCall>)> on_call)
+    : server_(std::make_unique<Server>(io, settings, access, std::move(on_call))) {}
+
+GrpcFront::~GrpcFront() = default;
+
+const proto::Address& GrpcFront::address() const { return server_->address; }
+void GrpcFront::stop(std::function<void()> done) { server_->stop(std::move(done)); }
+
+}  // namespace glrelay::server

@@ -1,0 +1,37 @@
+// Runs a CLI11 parser the way that all of glrelay's commands do: an error is one line, and exit status 2.
+#pragma once
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "os/printable.h"
+#include "proto/address.h"
+
+namespace glrelay::server {
+
+inline const CLI::Validator kIsAddress(
+    [](const std::string& text) -> std::string {
+      try {
+        proto::Address::parse(text);
+        return "";
+      } catch (const std::invalid_argument& error) {
+        return error.what();
+      }
+    },
+    "");
+
+inline void parse_flags(CLI::App& app, int argc, char** argv) {
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& done) {
+    std::exit(app.exit(done));
+  } catch (const CLI::ParseError& error) {
+    std::string command = app.get_name();
+    for (const CLI::App* chosen : app.get_subcommands()) command += " " + chosen->get_name();
+    std::cerr << "glrelay: " << os::printable(error.what()) << "; see \"" << command << " --help\"\n";
+    std::exit(2);
+  }
+}
+
+}  // namespace glrelay::server

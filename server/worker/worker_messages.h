@@ -1,0 +1,27 @@
+// How the server process and a worker talk: over descriptor 3, in the envelopes of os::MessageSocket.
+#pragma once
+
+#include <cstdint>
+
+namespace glrelay::server {
+
+inline constexpr int kWorkerSocket = 3;
+inline constexpr int kExitWatchdog = 75;
+
+enum WorkerMessageKind : uint32_t {
+  kFromClient = 1,  // A ClientMessage, as it arrived. The other kinds come from the worker.
+  kReady,           // The name of the back end. A worker's first message is this or kFailure.
+  kFailure,         // Why the worker gives up, as text. It is the last.
+  kForClient,       // A ServerMessage.
+  kFrameForClient,  // The same, where it is the last piece of a frame.
+  kPreview,         // A PreviewHeader, and that many pixels of 4 bytes, with the rows from the top.
+};
+
+struct PreviewHeader {
+  uint32_t width;
+  uint32_t height;
+};
+
+inline constexpr uint32_t kPreviewSide = 160;
+
+}  // namespace glrelay::server

@@ -1,0 +1,39 @@
+#include <unistd.h>
+
+#include <catch2/catch.hpp>
+#include <filesystem>
+#include <fstream>
+
+#include "recording/reader.h"
+#include "recording/replay_plan.h"
+#include "recording/writer.h"
+
+using namespace glrelay::recording;
+
+TEST_CASE("completing a recording reads its records only if it has no index") {
+  const std::string path = std::filesystem::temp_directory_path() / ("glrelay-" + std::to_string(getpid()));
+  glrelay::v1::ClientMessage swap;
+  swap.mutable_swap_buffers()->set_surface(1);
+  RecordingWriter::create(path)->add(swap);
+  CHECK_FALSE(Recording::has_index(path));
+  complete_recording(path);
+  CHECK(Recording::has_index(path));
+  CHECK(Recording(path).frames().size() == 1);
+
+  std::fstream(path).seekp(sizeof(RecordingHeader) + sizeof(BlockHeader)) << "damage";
+  CHECK_NOTHROW(complete_recording(path));
+  CHECK_THROWS_AS(Recording(path), RecordingError);
+  std::filesystem::resize_file(path, std::filesystem::file_size(path) - 1);
+  CHECK_FALSE(Recording::has_index(path));
+  std::filesystem::remove(path);
+}
+
+TEST_CASE("one flushed frame makes a replay show every frame") {
+  constexpr uint32_t kAlone = FrameEntry::kSwap | FrameEntry::kFresh | FrameEntry::kContained;
+  std::vector<FrameEntry> frames = {{1, kAlone}, {1, kAlone}};
+  CHECK_FALSE(has_flushed_frames(frames));
+  CHECK(plan_replay(frames, {false, true}) == std::vector{FrameWork::kNone, FrameWork::kShown});
+  frames[1].flags = 0;
+  CHECK(has_flushed_frames(frames));
+  CHECK(plan_replay(frames, {false, true}) == std::vector{FrameWork::kShown, FrameWork::kShown});
+}
