@@ -17,7 +17,8 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${GLRELAY_WERROR}>:-Werror>)
-add_link_options(LINKER:--as-needed)
+# The disk cache knows a client and a server by their build ids.
+add_link_options(LINKER:--as-needed LINKER:--build-id)
 # Clang calls a library for an atomic pair of ints.
 link_libraries($<$<CXX_COMPILER_ID:Clang>:atomic>)
 if(GLRELAY_SANITIZE)

@@ -70,6 +70,10 @@ CLI::App* add_run(CLI::App& app, RunOptions& options) {
   run->add_option("--errors", options.errors, "deferred lets glGetError report late instead of waiting")
       ->envname("GLRELAY_ERRORS")
       ->check(CLI::IsMember({"exact", "deferred"}));
+  run->add_option("--sync", options.sync,
+                  "exact waits for glFinish, fences and multiplied matrices even across a far link")
+      ->envname("GLRELAY_SYNC")
+      ->check(CLI::IsMember({"auto", "exact", "far"}).description("{auto,exact}"));
   run->add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
       ->type_name("FILE")
       ->envname("GLRELAY_STATS");

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <glrelay/glrelay.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -11,7 +10,10 @@
 #include <csignal>
 
 #include "cli/frames_folder.h"
-#include "client_lib/stats/counters.h"
+#include "cli/shared_counters.h"
+#include "client_lib/stats/report.h"
+#include "os/cache_folder.h"
+#include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "recording/numbered_files.h"
@@ -80,13 +82,17 @@ void pass_on(const Credentials& credentials) {
 }
 
 // Passes signals on until the program ends, and returns waitpid's status.
-int supervise(pid_t program, const sigset_t& signals) {
+int supervise(pid_t program, const sigset_t& signals, client::RoundTripWatch watch) {
+  constexpr timespec kLookInterval{0, 500'000'000};
+  const double started = os::now();
   for (int status = 0;;) {
+    if (const std::string warning = watch.look(os::now() - started); !warning.empty())
+      std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
     if (waitpid(program, &status, WNOHANG) == program) return status;
     siginfo_t info{};
     // What the terminal sends has reached the program already.
-    if (sigwaitinfo(&signals, &info) > 0 && info.si_signo != SIGCHLD && info.si_code != SI_KERNEL &&
-        info.si_pid != program)
+    if (sigtimedwait(&signals, &info, &kLookInterval) > 0 && info.si_signo != SIGCHLD &&
+        info.si_code != SI_KERNEL && info.si_pid != program)
       kill(program, info.si_signo);
   }
 }
@@ -106,8 +112,7 @@ int supervise(pid_t program, const sigset_t& signals) {
 }  // namespace
 
 int run(const RunOptions& options) {
-  const int shared = memfd_create("glrelay-counters", MFD_CLOEXEC);
-  const std::string counters_path = "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(shared);
+  const std::string counters_path = share_counters();
   const auto counters = client::map_counters(counters_path);
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);
   if (!options.frames_out.empty()) {
@@ -125,6 +130,11 @@ int run(const RunOptions& options) {
   // A busy processor can look like a slow link, and JPEG would only make it busier.
   set_variable("GLRELAY_CODEC", private_server && options.codec == "auto" ? "lossless" : options.codec);
   set_variable("GLRELAY_ERRORS", options.errors);
+  set_variable("GLRELAY_SYNC", options.sync);
+  // A launcher may give the program another home.
+  const char* cache = std::getenv("GLRELAY_CACHE");
+  const std::string folder = os::cache_folder(cache != nullptr ? cache : "");
+  set_variable("GLRELAY_CACHE", folder.empty() ? "off" : folder);
   set_variable(client::kCountersVariable, counters_path);
   select_vendor();
   cover_for_missing_glx();
@@ -146,11 +156,8 @@ int run(const RunOptions& options) {
                  error.code().message().c_str());
     return error.code().value() == ENOENT ? 127 : 126;
   }
-  const auto started = std::chrono::steady_clock::now();
-  const int status = supervise(program, signals);
-  const std::string advice = client::round_trip_advice(
-      *counters, std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
-  if (!advice.empty()) std::fprintf(stderr, "glrelay: %s\n", advice.c_str());
+  const int status =
+      supervise(program, signals, {*counters, options.errors == "deferred", options.sync == "exact"});
 
   private_server.reset();
   if (!options.record.empty()) complete_recordings(options.record, counters->recordings);

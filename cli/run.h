@@ -9,6 +9,7 @@ struct RunOptions {
   ServerChoice server;
   std::string codec = "auto";
   std::string errors = "exact";
+  std::string sync = "auto";
   std::string stats;
   std::string frames_out;
   std::string record;

@@ -32,6 +32,7 @@ void print_json(const v1::StatusReport& report) {
                                       {"uptime_seconds", report.uptime_seconds()},
                                       {"max_clients", report.max_clients()},
                                       {"draining", report.draining()},
+                                      {"wrong_claims", report.wrong_claims()},
                                       {"clients", clients}};
   std::puts(all.dump(2, ' ', true).c_str());
 }

@@ -1,7 +1,8 @@
 folder_headers(client_lib)
 system_library(grpc grpc++)
 system_library(x11 x11 x11-xcb xcb xcb-shm)
-generate_from_registry(entry_points client_lib client_lib/gl/entry_points.h client_lib/gl/entry_points.cpp)
+generate_from_registry(entry_points client_lib client_lib/gl/entry_points.h client_lib/gl/entry_points.cpp
+  client_lib/rules/rules.cpp)
 generate_from_registry(public_gl public glrelay/gl.h)
 
 # A library that lives in someone else's process: it exports `symbols` and nothing else, and is never unloaded,
@@ -24,7 +25,8 @@ add_library(glrelay_transports OBJECT transport/load_transport.cpp transport/bri
 target_link_libraries(glrelay_transports PUBLIC glrelay_link)
 
 # All of the library but its transports, for which the fuzzer has its own.
-file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp gl/*.cpp mirror/*.cpp stream/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp gl/*.cpp mirror/*.cpp model/*.cpp
+  rules/*.cpp stream/*.cpp)
 add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
 target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)

@@ -3,11 +3,19 @@
 // that.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace glrelay::os {
 
 // One system call, and no signal handler.
 bool is_readable(const void* start, uint64_t size);
+
+// The same, but a few bytes within one page count as readable: a system call for each uniform would cost more
+// than the GL call.
+inline bool seems_readable(const void* start, uint64_t size) {
+  const auto first = reinterpret_cast<uintptr_t>(start);
+  return (first >= 4096 && size <= 256 && first % 4096 + size <= 4096) || is_readable(start, size);
+}
 
 }  // namespace glrelay::os

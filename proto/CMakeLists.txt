@@ -1,16 +1,17 @@
 folder_headers(proto)
 target_link_libraries(proto_headers INTERFACE os_headers)
 system_library(contract protobuf-lite libxxhash libhwy)
-system_library(lz4 liblz4)
+system_library(packing liblz4 libzstd)
 system_library(jpeg libturbojpeg)
 system_library(png libpng)
 
-generate_from_registry(table proto proto/opcodes.h proto/wire/own_commands.h proto/command_table.cpp proto/enum_names.cpp)
+generate_from_registry(table proto proto/opcodes.h proto/wire/own_commands.h proto/command_table.cpp proto/enum_names.cpp
+  proto/state_table.cpp)
 compile_messages(messages proto relay)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp sizes/*.cpp vertices/*.cpp wire/*.cpp)
 add_library(glrelay_proto STATIC ${sources} ${table} ${messages})
-target_link_libraries(glrelay_proto PUBLIC proto_headers glrelay_os PkgConfig::contract PkgConfig::lz4)
+target_link_libraries(glrelay_proto PUBLIC proto_headers glrelay_os PkgConfig::contract PkgConfig::packing)
 
 # These are targets of their own, so that a codec's library is linked only where it is used.
 file(GLOB sources CONFIGURE_DEPENDS frames/*.cpp)

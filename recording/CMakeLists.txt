@@ -1,6 +1,5 @@
 folder_headers(recording)
-system_library(zstd libzstd)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(glrelay_recording STATIC ${sources})
-target_link_libraries(glrelay_recording PUBLIC recording_headers glrelay_proto PkgConfig::zstd)
+target_link_libraries(glrelay_recording PUBLIC recording_headers glrelay_proto)

@@ -20,7 +20,8 @@ class RecordingError : public std::runtime_error {
 
 struct RecordingHeader {
   std::array<char, 8> magic = {'\x89', 'G', 'L', 'R', '\r', '\n', '\x1A', '\n'};
-  uint32_t version = 1;
+  // Version 2 has the same layout as 1, and may hold the commands of the feature "predict".
+  uint32_t version = 2;
 };
 
 enum class BlockKind : uint32_t { kRecords = 1, kIndex = 2 };

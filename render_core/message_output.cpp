@@ -34,17 +34,19 @@ void MessageOutput::pong(uint64_t token) {
   send(message);
 }
 
-void MessageOutput::reply(uint32_t context, proto::Bytes data, bool no_error,
+void MessageOutput::reply(const ReplyHeader& header, proto::Bytes data,
                           const std::vector<DebugMessage>& debug) {
   v1::Reply& reply = *reply_.mutable_reply();
   do {
     const proto::Bytes piece = data.first(std::min(data.size(), proto::kChunkBytes));
     data = data.subspan(piece.size());
     reply.Clear();
-    reply.set_context(context);
+    reply.set_context(header.context);
     reply.mutable_data()->assign(proto::as_text(piece));
     reply.set_more(!data.empty());
-    reply.set_no_error(no_error);
+    reply.set_no_error(header.outside_begin_end && header.no_error);
+    reply.set_stretch_error(client_predicts ? header.stretch_error : 0);
+    reply.set_outside_begin_end(client_predicts && header.outside_begin_end);
     for (size_t i = 0; i < debug.size() && data.empty(); ++i) {
       v1::DebugMessage& message = *reply.add_debug();
       message.set_source(debug[i].source);
@@ -66,6 +68,18 @@ void MessageOutput::notice(const Notice& notice) {
   for (const uint64_t fence : notice.signaled_fences) out.add_signaled_fences(fence);
   for (const auto& [id, result] : notice.query_results) (*out.mutable_query_results())[id] = result;
   send(message);
+}
+
+void MessageOutput::verdicts(uint32_t context, const Verdicts& verdicts) {
+  v1::ServerMessage message;
+  v1::Notice& out = *message.mutable_notice();
+  out.set_context(context);
+  out.mutable_outcomes()->Add(verdicts.outcomes.begin(), verdicts.outcomes.end());
+  out.set_wrong_claims(verdicts.wrong_claims.size());
+  out.set_out_of_memory(verdicts.out_of_memory);
+  const std::lock_guard lock(mutex_);
+  message.SerializeToString(&head_);
+  send_({.head = proto::as_bytes(head_), .wrong_claims = verdicts.wrong_claims});
 }
 
 void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) {

@@ -15,10 +15,13 @@ class MessageOutput final : public Output {
 
   void send(const v1::ServerMessage& message);
   void pong(uint64_t token);
-  void reply(uint32_t context, proto::Bytes data, bool no_error,
-             const std::vector<DebugMessage>& debug) override;
+  void reply(const ReplyHeader& header, proto::Bytes data, const std::vector<DebugMessage>& debug) override;
   void notice(const Notice& notice) override;
+  void verdicts(uint32_t context, const Verdicts& verdicts) override;
   void frame(const FrameHeader& header, const proto::Patch& patch) override;
+
+  // The client has asked for the feature "predict".
+  bool client_predicts = false;
 
  private:
   std::mutex mutex_;

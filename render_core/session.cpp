@@ -2,9 +2,12 @@
 
 #include <map>
 
+#include "proto/wire/batch_history.h"
 #include "proto/wire/packed_batch.h"
 #include "render_core/commands/batch.h"
 #include "render_core/context/context.h"
+#include "render_core/driver/driver_id.h"
+#include "render_core/gl/state.h"
 #include "render_core/message_output.h"
 
 namespace glrelay::render {
@@ -94,8 +97,10 @@ class Session::State {
     v1::Welcome& welcome = *message.mutable_welcome();
     const BackendTraits& traits = backend_.traits();
     welcome.set_version(std::min(hello.version(), proto::kVersion));
-    if (std::ranges::count(hello.features(), proto::kSkipFeature) != 0)
-      welcome.add_features(proto::kSkipFeature);
+    for (const char* feature : proto::kFeatures) {
+      if (std::ranges::count(hello.features(), feature) != 0) welcome.add_features(feature);
+    }
+    output_.client_predicts = std::ranges::count(hello.features(), proto::kPredictFeature) != 0;
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
     welcome.set_has_gles(traits.has_gles);
@@ -143,6 +148,10 @@ class Session::State {
       auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
                                                scratch_, history_);
       describe(context->description(), info);
+      if (output_.client_predicts) {
+        info.set_initial_state(initial_state(*context));
+        info.set_driver_id(driver_id());
+      }
       contexts_[create.context()].context = std::move(context);
     } catch (const BackendError& error) {
       info.set_refusal(error.what());
@@ -209,8 +218,10 @@ class Session::State {
     Context& context = *entry.context;
     if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
     ++context.batches;
-    const proto::Bytes bytes =
-        proto::unpack_batch(proto::as_bytes(batch.commands()), batch.lz4_size(), unpacked_);
+    const proto::Bytes packed = proto::as_bytes(batch.commands());
+    const proto::Bytes bytes = batch.zstd_size() != 0
+                                   ? unpacker_.unpack(packed, batch.zstd_size())
+                                   : proto::unpack_batch(packed, batch.lz4_size(), unpacked_);
     if (!batch.large()) {
       if (entry.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
       run_batch(context, bytes);
@@ -218,6 +229,7 @@ class Session::State {
       run_command(context, *command);
       entry.large.reset();
     }
+    context.send_verdicts();
   }
 
   void swap(const v1::SwapBuffers& swap) {
@@ -245,6 +257,7 @@ class Session::State {
   Scratch scratch_;
   DrawingHistory history_;
   std::string unpacked_;
+  proto::BatchUnpacker unpacker_;
   bool welcomed_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   std::map<uint32_t, ContextEntry> contexts_;

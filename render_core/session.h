@@ -27,6 +27,8 @@ struct OutgoingMessage {
   proto::Bytes tail = {};
   // It is the last piece of a frame that the program has shown.
   bool ends_frame = false;
+  // It tells the client of wrong claims, each made near a command of this opcode.
+  std::span<const uint32_t> wrong_claims = {};
 };
 
 class Session {

@@ -1,7 +1,8 @@
 import pytest
 
 from harness.access import Secrets
-from harness.processes import Server, Xvfb
+from harness.link import Link
+from harness.processes import Endpoint, Server, Xvfb
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +27,9 @@ def egl_server():
 @pytest.fixture(scope="session")
 def secrets(tmp_path_factory):
     return Secrets(tmp_path_factory.mktemp("secrets"))
+
+
+@pytest.fixture
+def far(egl_server):
+    with Link(egl_server.host_and_port, round_trip=0.03, rate=10e6) as link:
+        yield Endpoint(link.address)

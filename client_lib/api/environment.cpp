@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "os/cache_folder.h"
 #include "os/printable.h"
 #include "recording/numbered_files.h"
 
@@ -32,6 +33,12 @@ std::shared_ptr<Counters> program_counters() {
   const std::string shared = variable(kCountersVariable);
   return map_counters(!shared.empty() && access(shared.c_str(), W_OK) == 0 ? shared : "");
 }
+
+Sync sync_mode() {
+  return static_cast<Sync>(variable("GLRELAY_SYNC") == "far" ? 2 : choice("GLRELAY_SYNC", {"auto", "exact"}));
+}
+
+std::string cache_folder() { return os::cache_folder(variable("GLRELAY_CACHE")); }
 
 std::function<std::string()> recording_paths() {
   const std::string wanted = variable("GLRELAY_RECORD");

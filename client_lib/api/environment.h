@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "client_lib/stats/counters.h"
+#include "client_lib/link/link.h"
 
 namespace glrelay::client {
 
@@ -13,5 +13,9 @@ std::string variable(const char* name);
 std::shared_ptr<Counters> program_counters();
 // For LinkOptions::next_recording.
 std::function<std::string()> recording_paths();
+
+Sync sync_mode();
+// Empty for no disk cache.
+std::string cache_folder();
 
 }  // namespace glrelay::client

@@ -6,6 +6,7 @@
 
 #include "client_lib/api/environment.h"
 #include "client_lib/api/remote_connection.h"
+#include "client_lib/stats/report.h"
 
 namespace glrelay {
 namespace client {
@@ -69,8 +70,13 @@ void lose_session(const std::string& reason) {
 
 [[gnu::destructor]] void finish_process() {
   if (process->connection == nullptr) return;
-  if (current_context != nullptr) current_context->stream.flush();
+  if (current_context != nullptr && !current_context->is_lost()) {
+    // The server checks the last claims too.
+    current_context->model.end_frame();
+    current_context->stream.flush();
+  }
   process->connection->link()->wind_up();
+  process->connection->save_facts();
   write_process_stats();
 }
 

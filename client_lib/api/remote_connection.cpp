@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "client_lib/api/environment.h"
+#include "client_lib/api/exact_finish.h"
 #include "client_lib/gl/entry_points.h"
 #include "client_lib/link/channel.h"
 #include "os/printable.h"
@@ -11,6 +12,7 @@ namespace glrelay::client {
 namespace {
 
 LinkOptions prepared(LinkOptions link) {
+  link.sync = sync_mode();
   std::string& folder = link.options.frames_out;
   if (folder.empty()) return link;
   std::error_code error;
@@ -20,10 +22,27 @@ LinkOptions prepared(LinkOptions link) {
   return link;
 }
 
+// Servers on one host come and go with other ports and sockets.
+std::string cache_host(const std::string& address) {
+  return address.starts_with("unix:") ? "" : address.substr(0, address.rfind(':'));
+}
+
+void finish_exactly() noexcept {
+  if (current_context == nullptr) return;
+  reinterpret_cast<void (*)()>(find_entry_point("glFinish"))();
+  try {
+    current_context->stream.wait_while([] { return true; });
+  } catch (...) {
+    current_context->fail_with_current_exception();
+  }
+}
+
 }  // namespace
 
 RemoteConnection::RemoteConnection(const LinkOptions& options)
-    : options_(prepared(options)), links_{Link::open(options_)} {}
+    : options_(prepared(options)),
+      facts_(std::make_shared<Facts>(cache_folder(), cache_host(options.options.server))),
+      links_{Link::open(options_)} {}
 
 }  // namespace glrelay::client
 
@@ -45,6 +64,9 @@ void check_server(const Options& options, const Credentials& credentials) {
   const client::Channel probe({options.server, credentials}, *counters, true, {});
 }
 
-void* proc_address(const char* name) { return client::find_entry_point(name); }
+void* proc_address(const char* name) {
+  return std::string_view(name) == client::kExactFinish ? reinterpret_cast<void*>(client::finish_exactly)
+                                                        : client::find_entry_point(name);
+}
 
 }  // namespace glrelay

@@ -15,7 +15,7 @@ class RemoteConnection : public Connection {
   const ServerInfo& server() const override { return link()->server(); }
 
   std::shared_ptr<Context> create_context(const ContextOptions& options) override {
-    return std::make_shared<RemoteContext>(working_link(), options);
+    return std::make_shared<RemoteContext>(working_link(), options, facts_);
   }
 
   std::shared_ptr<Surface> create_surface(const SurfaceOptions& options) override {
@@ -32,10 +32,13 @@ class RemoteConnection : public Connection {
     return links_.back();
   }
 
+  void save_facts() const { facts_->save(); }
+
  protected:
   virtual std::shared_ptr<Link> working_link() { return link(); }
 
   LinkOptions options_;
+  const std::shared_ptr<Facts> facts_;
   mutable std::recursive_mutex mutex_;
   // The last is the one in use. What server() has returned for the others has to stay where it is.
   std::vector<std::shared_ptr<Link>> links_;

@@ -23,13 +23,26 @@ std::atomic<int> other_contexts = 0;
 const GlContext* sharer(const std::shared_ptr<Link>& link, const ContextOptions& options) {
   const auto* share = static_cast<const RemoteContext*>(options.share.get());
   if (share != nullptr && share->link() != link) throw Error("contexts of different connections cannot share");
+  // The new context must not be left in doubt by what this thread has not sent.
+  if (share != nullptr && current_context != nullptr && current_context->group == share->group) {
+    current_context->model.end_frame();
+    current_context->stream.flush();
+  }
   return share;
+}
+
+Signature signature_of(const RemoteSurface* surface) {
+  if (surface == nullptr) return {};
+  const PixelFormat& format = surface->options().format;
+  return Signature::of(surface->options().double_buffered, format.alpha_bits, format.depth_bits,
+                       format.stencil_bits, format.accum_bits, format.samples, format.srgb);
 }
 
 }  // namespace
 
-RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options)
-    : GlContext(link, options, sharer(link, options)), robust_(options.lose_on_reset) {
+RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options,
+                             std::shared_ptr<Facts> facts)
+    : GlContext(link, options, sharer(link, options), std::move(facts)), robust_(options.lose_on_reset) {
   ++(robust_ ? robust_contexts : other_contexts);
 }
 
@@ -39,6 +52,10 @@ bool RemoteContext::all_are_robust() { return robust_contexts > 0 && other_conte
 
 void RemoteContext::note_viewport(Size size) {
   if (draw_) draw_->note_viewport(size);
+}
+
+bool RemoteContext::draws_in_view() const {
+  return draw_ && draw_->is_shown() && (model.has_chosen_front_buffer || !draw_->options().double_buffered);
 }
 
 void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
@@ -58,6 +75,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   } else {
     if (taken_.exchange(true)) throw Error("the context is current in another thread");
     release_current();
+    model.note_current(true);
   }
   current_context = this;
   self_while_current_ = shared_from_this();
@@ -66,6 +84,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   if (read != draw) new_read->follow_presenter(true);
   const std::pair surfaces(draw ? new_draw->id() : 0, read ? new_read->id() : 0);
   if (std::exchange(bound_, surfaces) != surfaces) link()->bind(info.id, surfaces.first, surfaces.second);
+  model.note_surfaces(signature_of(new_draw.get()), signature_of(new_read.get()));
   draw_ = std::move(new_draw);
   read_ = std::move(new_read);
 }
@@ -75,10 +94,12 @@ void RemoteContext::release() {
   try {
     publish_mappings();
     if (!mirror.in_begin_end) stream.queue(proto::Opcode::Flush);
+    model.end_frame();
     stream.flush();
   } catch (...) {
     fail_with_current_exception();
   }
+  model.note_current(false);
   current_context = nullptr;
   draw_.reset();
   read_.reset();

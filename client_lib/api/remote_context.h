@@ -12,12 +12,13 @@ class RemoteContext final : public Context,
                             public GlContext,
                             public std::enable_shared_from_this<RemoteContext> {
  public:
-  RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options);
+  RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options, std::shared_ptr<Facts> facts);
   ~RemoteContext() override;
 
   void make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) override;
   void release();
   void note_viewport(Size size) override;
+  bool draws_in_view() const override;
 
   // Whether every context of the process has asked to be told of a reset.
   static bool all_are_robust();

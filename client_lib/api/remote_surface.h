@@ -22,6 +22,8 @@ class RemoteSurface final : public Surface {
   Image frame() override;
 
   uint32_t id() const { return id_; }
+  const SurfaceOptions& options() const { return options_; }
+  bool is_shown() const { return receiver_ != nullptr; }
   const Link& link() const { return *link_; }
   // If the surface's session is lost, makes it again in this one.
   void revive_on(const std::shared_ptr<Link>& link);

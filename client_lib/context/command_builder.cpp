@@ -8,14 +8,6 @@ namespace {
 
 constexpr uint64_t kBulkBytes = 4096;
 
-// A few values within one page are read unasked: a system call for each uniform would cost more than the call.
-bool can_read(const std::byte* data, const proto::PixelLayout& layout) {
-  const uint64_t first = address_of(data) + layout.offset;
-  const uint64_t span = layout.end() - layout.offset;
-  if (layout.packed_bytes() == 0 || (first >= 4096 && span <= 256 && first % 4096 + span <= 4096)) return true;
-  return os::is_readable(reinterpret_cast<const void*>(first), span);
-}
-
 }  // namespace
 
 bool CommandBuilder::is_offset(GLenum target, const void* pointer) {
@@ -24,10 +16,18 @@ bool CommandBuilder::is_offset(GLenum target, const void* pointer) {
   return true;
 }
 
+void CommandBuilder::withhold(uint32_t tag) {
+  expect_any_error(context_.model);
+  out_.put(tag);
+}
+
 void CommandBuilder::input(const void* data, const proto::PixelLayout& layout) {
   const auto* bytes = static_cast<const std::byte*>(data);
   if (data == nullptr) return out_.put(proto::kNullTag);
-  if (!can_read(bytes, layout)) return out_.put(proto::kWithheldTag);
+  if (layout.packed_bytes() != 0 &&
+      !os::seems_readable(reinterpret_cast<const void*>(address_of(data) + layout.offset),
+                          layout.end() - layout.offset))
+    return withhold(proto::kWithheldTag);
   const uint64_t size = layout.packed_bytes();
   too_large_ = too_large_ || size > proto::kMaxLargeCommand;
   out_.put(static_cast<uint32_t>(size));
@@ -49,17 +49,20 @@ void CommandBuilder::compressed(const void* data, proto::ImageSize size, int64_t
 }
 
 void CommandBuilder::text(const GLchar* string, int64_t length) {
-  if (length < 0 && string != nullptr && !os::is_readable(string, 1)) return out_.put(proto::kWithheldTag);
-  array(string, length < 0 && string != nullptr ? static_cast<int64_t>(std::strlen(string)) : length);
+  if (length < 0 && string != nullptr && !os::is_readable(string, 1)) return withhold(proto::kWithheldTag);
+  optional(string, length < 0 && string != nullptr ? static_cast<int64_t>(std::strlen(string)) : length);
 }
 
 void CommandBuilder::texts(const GLchar* const* strings, int64_t count, const GLint* lengths) {
   if (strings == nullptr || !os::is_readable(strings, bytes_of<GLchar*>(count)) ||
       (lengths != nullptr && !os::is_readable(lengths, bytes_of<GLint>(count)))) {
-    return out_.put(proto::kNullTag);
+    return withhold(proto::kNullTag);
   }
   out_.put(static_cast<uint32_t>(std::max<int64_t>(count, 0)));
-  for (int64_t i = 0; i < count; ++i) text(strings[i], lengths != nullptr ? lengths[i] : -1);
+  for (int64_t i = 0; i < count; ++i) {
+    if (strings[i] == nullptr) expect_any_error(context_.model);
+    text(strings[i], lengths != nullptr ? lengths[i] : -1);
+  }
 }
 
 void CommandBuilder::output(void* data, uint64_t capacity) {
@@ -82,7 +85,7 @@ bool CommandBuilder::queue() {
   const uint64_t bulk = bulk_ ? proto::round_up(bulk_->layout.packed_bytes(), 4) : 0;
   CommandStream& stream = context_.stream;
   if (too_large_ || out_.size() + bulk > proto::kMaxLargeCommand) {
-    stream.raise(GL_OUT_OF_MEMORY);
+    context_.raise(GL_OUT_OF_MEMORY);
     return false;
   }
   stream.begin(opcode_, out_.size() + bulk);
@@ -96,11 +99,19 @@ bool CommandBuilder::queue() {
   return true;
 }
 
+std::optional<proto::Reader> CommandBuilder::exchange() {
+  Prediction* call = context_.model.call;
+  if (const auto answer = call != nullptr ? call->answer([this] { queue(); }) : std::nullopt)
+    return proto::Reader(*answer);
+  if (!queue()) return std::nullopt;
+  const proto::Reader reply = context_.stream.wait();
+  if (call != nullptr) call->note_reply(proto::Reader(reply).bytes(reply.left()));
+  return reply;
+}
+
 void CommandBuilder::send() {
-  if (!queue()) return;
-  if (output_count_ == 0) return context_.stream.end_call();
-  proto::Reader reply = context_.stream.wait(opcode_);
-  copy_outputs(reply);
+  if (output_count_ == 0) return queue() ? context_.stream.end_call() : void();
+  if (std::optional<proto::Reader> reply = exchange()) copy_outputs(*reply);
 }
 
 void CommandBuilder::copy_outputs(proto::Reader& reply) {

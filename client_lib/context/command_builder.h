@@ -27,7 +27,6 @@ class CommandBuilder {
   template <class... T>
   CommandBuilder(GlContext& context, proto::Opcode opcode, const T&... values)
       : context_(context), opcode_(opcode), out_(context.stream.scratch) {
-    context.stream.cause = opcode;
     out_.clear();
     out_.put(values...);
   }
@@ -35,11 +34,12 @@ class CommandBuilder {
   // Inputs.
   template <class T>
   void array(const T* data, int64_t count) {
-    input(data, proto::PixelLayout::flat(bytes_of<T>(count)));
+    if (data == nullptr && count > 0) expect_any_error(context_.model);
+    optional(data, count);
   }
   template <class T>
   void optional(const T* data, int64_t count) {
-    array(data, count);
+    input(data, proto::PixelLayout::flat(bytes_of<T>(count)));
   }
   template <class T>
   void unpacked(const T* data, int64_t count) {
@@ -79,10 +79,10 @@ class CommandBuilder {
 
   template <class Result>
   Result ask() {
-    if (!queue()) return {};
-    proto::Reader reply = context_.stream.wait(opcode_);
-    const auto value = reply.get<Result>();
-    copy_outputs(reply);
+    std::optional<proto::Reader> reply = exchange();
+    if (!reply) return {};
+    const auto value = reply->get<Result>();
+    copy_outputs(*reply);
     return value;
   }
 
@@ -105,9 +105,13 @@ class CommandBuilder {
   }
 
   bool is_offset(GLenum target, const void* pointer);
+  // For data that cannot be read.
+  void withhold(uint32_t tag);
   void input(const void* data, const proto::PixelLayout& layout);
   void output(void* data, uint64_t capacity);
   bool queue();
+  // The reply, from the server or from what the client knows.
+  std::optional<proto::Reader> exchange();
   void copy_outputs(proto::Reader& reply);
 
   GlContext& context_;

@@ -2,21 +2,47 @@
 
 #include <set>
 
+#include "os/clock.h"
+
 namespace glrelay::client {
 
 [[gnu::tls_model("initial-exec")]] constinit thread_local GlContext* current_context = nullptr;
 
-GlContext::GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share)
+GlContext::GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share,
+                     std::shared_ptr<Facts> facts)
     : link_(std::move(link)),
       info(link_->create_context(options, share != nullptr ? share->info.id : 0)),
       group(share != nullptr ? share->group : std::make_shared<ShareGroup>()),
-      stream(*link_, info.id) {}
+      stream(*link_, info.id),
+      model(options, info, share != nullptr ? &share->model : nullptr, std::move(facts), *group, mirror,
+            stream) {}
 
-GlContext::~GlContext() { link_->destroy_context(info.id); }
+GlContext::~GlContext() {
+  model.leave_group();
+  link_->destroy_context(info.id);
+}
 
 void GlContext::before_swap(const Link& link) {
+  model.end_frame();
   stream.flush(&link == link_.get());
+  group->mappings.note_frame();
   pushed.update();
+  if (swaps_since_finish) ++*swaps_since_finish;
+}
+
+void GlContext::defer_wait(CommandStream::OnReply handler) {
+  // Swaps have a bound of their own, which is tighter. This is for programs that make none.
+  constexpr double kSecondsAhead = 1;
+  deferred_waits_.push_back(os::now());
+  stream.defer([this, handler = std::move(handler)](proto::Bytes reply) {
+    deferred_waits_.pop_front();
+    if (handler) handler(reply);
+  });
+  stream.flush();
+  stream.wait_while([&] {
+    return !deferred_waits_.empty() &&
+           os::now() - deferred_waits_.front() > kSecondsAhead + link_->round_trip();
+  });
 }
 
 void GlContext::fail_with_current_exception() noexcept {
@@ -34,7 +60,7 @@ uintptr_t report_not_relayed(const char* name) noexcept {
   try {
     static auto& mutex = *new std::mutex;
     static auto& reported = *new std::set<const char*>;
-    current_context->stream.raise(GL_INVALID_OPERATION);
+    current_context->raise(GL_INVALID_OPERATION);
     const std::lock_guard lock(mutex);
     if (reported.insert(name).second)
       std::fprintf(stderr, "glrelay: %s is not relayed; it gives GL_INVALID_OPERATION\n", name);

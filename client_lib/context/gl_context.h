@@ -7,6 +7,7 @@
 #include "client_lib/mirror/pushed_results.h"
 #include "client_lib/mirror/share_group.h"
 #include "client_lib/mirror/state_mirror.h"
+#include "client_lib/rules/prediction.h"
 #include "client_lib/stream/command_stream.h"
 
 namespace glrelay::client {
@@ -14,13 +15,16 @@ namespace glrelay::client {
 class GlContext {
  public:
   // `share` is a context of the same link, or null. Throws Error.
-  GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share);
+  GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share,
+            std::shared_ptr<Facts> facts);
   GlContext(const GlContext&) = delete;
   GlContext& operator=(const GlContext&) = delete;
   virtual ~GlContext();
 
   // The program has set a viewport of this size.
   virtual void note_viewport(Size size) = 0;
+  // Whether the program can see what is drawn without a swap: in a pixmap, or in a front buffer.
+  virtual bool draws_in_view() const = 0;
   // Sends what is queued, since a swap on `link` follows.
   void before_swap(const Link& link);
 
@@ -31,6 +35,28 @@ class GlContext {
   }
   void fetch_mappings() {
     if (!mirror.in_begin_end) group->mappings.fetch(stream);
+  }
+
+  // The program uses a name that it may never have generated, which old GL allows. It must not be handed out.
+  void note_name(ObjectKind kind, GLuint name) {
+    if (model.is_on) return model.shared->reserve_name(kind, name);
+    if (kind == ObjectKind::kTexture) group->texture_names.withdraw(name);
+    if (kind == ObjectKind::kBuffer) group->buffer_names.withdraw(name);
+  }
+  // The running call may be answered here, as far as its error is concerned.
+  bool may_answer() const { return !mirror.in_begin_end && (model.call == nullptr || model.call->is_sure()); }
+  // The running call is known to succeed.
+  bool is_sure() const { return model.call != nullptr && model.call->is_sure(); }
+  // A wait for the GL can be left to the server, since the program could not see that it has not happened yet.
+  bool skips_wait() const {
+    return model.is_on && link_->skips_waits() && !model.may_be_in_begin_end() &&
+           !group->mappings.any_watched();
+  }
+  // The last command is such a wait. This bounds how far the program gets ahead.
+  void defer_wait(CommandStream::OnReply handler = nullptr);
+  void raise(GLenum error) {
+    expect_any_error(model);
+    stream.raise(error);
   }
 
   // From a catch block in an entry point: ends the session.
@@ -50,6 +76,8 @@ class GlContext {
   std::shared_ptr<Link> link_;
   bool reset_reported_ = false;
   bool error_reported_ = false;
+  // When each wait was deferred that the server has not yet done.
+  std::deque<double> deferred_waits_;
 
  public:
   const ContextInfo info;
@@ -59,9 +87,25 @@ class GlContext {
   PushedResults pushed{*group, stream};
   // What glGetString has returned has to stay where it is.
   std::map<std::pair<GLenum, int64_t>, std::string> strings;
+  // Empty before the first glFinish.
+  std::optional<uint32_t> swaps_since_finish;
+  // The batch that holds the last glBegin.
+  uint64_t begin_batch = 0;
   std::span<GLfloat> feedback_buffer;
   std::span<GLuint> select_buffer;
   CommandStream stream;
+  ContextModel model;
+  // What the server has been asked, without a wait, for the program to be told next time.
+  struct {
+    GLenum reset = GL_NO_ERROR;
+    bool is_asking = false;
+  } reset_status;
+  struct {
+    // The GPU's time less the client's, and the last time that the program was given, in nanoseconds.
+    std::optional<int64_t> offset;
+    int64_t last = 0;
+    bool is_asking = false;
+  } gpu_clock;
 };
 
 [[gnu::tls_model("initial-exec")]] extern constinit thread_local GlContext* current_context;

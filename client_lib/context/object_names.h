@@ -12,10 +12,19 @@ inline std::span<const GLuint> listed_names(GlContext& context, GLsizei n, const
   return {first, n > 0 && first != nullptr && !context.mirror.in_begin_end ? static_cast<size_t>(n) : 0};
 }
 
-// Takes the names from a block that the server has generated ahead. `ask` is the call itself.
+// Makes objects under names that the client picks. `target` is the call's parameter besides the names, if it
+// has one. False if the call has to be sent as it is.
+bool name_objects(GlContext& context, proto::Opcode opcode, ObjectKind kind, std::optional<GLenum> target,
+                  GLsizei n, GLuint* names);
+// For glCreateShader and glCreateProgram.
+GLuint name_object(GlContext& context, proto::Opcode opcode, std::optional<GLenum> type);
+
+// An older server cannot translate names, so they come from a block that it has generated ahead. `ask` is the
+// call itself.
 inline void generate_names(GlContext& context, NamePool& pool, GLsizei n, GLuint* names,
                            void (*ask)(GlContext&, GLsizei, GLuint*)) {
-  if (n <= 0 || names == nullptr || context.mirror.in_begin_end) return ask(context, n, names);
+  if (context.model.is_on || n <= 0 || names == nullptr || context.mirror.in_begin_end)
+    return ask(context, n, names);
   pool.take({names, static_cast<size_t>(n)},
             [&](std::span<GLuint> fresh) { ask(context, static_cast<GLsizei>(fresh.size()), fresh.data()); });
 }

@@ -22,20 +22,23 @@ void read_runs(proto::Reader& reply, std::vector<VertexRun>& runs) {
 
 }  // namespace
 
-void VertexSender::send(Draw draw) {
-  stream_.cause = draw.form;
+bool VertexSender::send(Draw draw) {
   infos_.clear();
   cache_.start_draw();
   next_transient_ = 0;
-  too_large_ = false;
+  too_large_ = is_incomplete_ = false;
   if (draw.has(proto::kHasParts)) draw.parts = parts;
   send_sources(draw);
-  if (too_large_) return stream_.raise(GL_OUT_OF_MEMORY);
+  if (too_large_) {
+    stream_.raise(GL_OUT_OF_MEMORY);
+    return false;
+  }
   draw.arrays = infos_;
   stream_.scratch.clear();
   const Opcode opcode = proto::write_draw(stream_.scratch, draw);
   stream_.queue_bytes(opcode, stream_.scratch.view());
   stream_.end_call();
+  return !is_incomplete_;
 }
 
 void VertexSender::send_sources(Draw& draw) {
@@ -63,8 +66,9 @@ void VertexSender::send_sources(Draw& draw) {
     if (arrays[slot].in_client_memory()) slots_.push_back(slot);
   }
   // glArrayElement reads every enabled array; other draws, only those that the shader uses.
-  if (!slots_.empty() && find_use(draw, known_here))
-    send_arrays(mirror_.last_vertex_array().arrays, !is_element);
+  if (slots_.empty()) return;
+  if (find_use(draw, known_here)) return send_arrays(mirror_.last_vertex_array().arrays, !is_element);
+  is_incomplete_ = true;
 }
 
 bool VertexSender::send_indices(Draw& draw) {
@@ -75,6 +79,7 @@ bool VertexSender::send_indices(Draw& draw) {
   } else if (mirror_.buffer(GL_ELEMENT_ARRAY_BUFFER) != 0) {
     return false;
   }
+  const bool was_incomplete = std::exchange(is_incomplete_, true);
   const uint32_t size = proto::index_bytes(draw.type);
   const std::byte* indices = at_address(std::exchange(draw.offset, 0));
   uint64_t count = draw.count;
@@ -89,6 +94,7 @@ bool VertexSender::send_indices(Draw& draw) {
     count = joined_indices_.size() / size;
   }
   indices_ = static_cast<const std::byte*>(send_plain(GL_ELEMENT_ARRAY_ATI, indices, count, size, draw.type));
+  is_incomplete_ = was_incomplete || indices_ == nullptr;
   return indices_ != nullptr;
 }
 
@@ -113,7 +119,7 @@ bool VertexSender::find_use(const Draw& draw, bool known_here) {
     out.put(proto::own::GetVertexUse{});
     out.patch(0, static_cast<uint32_t>(proto::write_draw(out, question)));
     stream_.queue_bytes(Opcode::GetVertexUse, out.view());
-    proto::Reader reply = stream_.wait(draw.form);
+    proto::Reader reply = stream_.wait();
     if (reply.left() == 0) return false;
     read_runs(reply, asked_vertices_);
     read_runs(reply, instances_);
@@ -161,6 +167,7 @@ void VertexSender::send_arrays(const proto::VertexArrays& arrays, bool probe) {
       runs = {&per_instance, range.empty() || range.max > proto::kMaxVertex ? 0U : 1U};
     }
     const std::optional<uint32_t> number = send_block(block, runs, probe);
+    is_incomplete_ = is_incomplete_ || !number;
     for (size_t i = first; i < end && number; ++i) {
       const proto::VertexArray& array = arrays[slots_[i]];
       infos_.push_back({array.type, array.size, proto::array_name(slots_[i]), array.normalized, array.integer,

@@ -14,7 +14,8 @@ class VertexSender {
       : info_(info), mirror_(mirror), stream_(stream) {}
 
   // The draw's offsets are still the program's pointers. A multi-draw's lists are in `parts`.
-  void send(proto::Draw draw);
+  // False if the server may refuse the draw for what it has been given, or not given.
+  bool send(proto::Draw draw);
 
   std::vector<proto::DrawPart> parts;
 
@@ -41,6 +42,7 @@ class VertexSender {
   proto::VertexRunFinder finder_;
   uint32_t next_transient_ = 0;
   bool too_large_ = false;
+  bool is_incomplete_ = false;
   const std::byte* indices_ = nullptr;
   std::span<const proto::VertexRun> vertices_;
 

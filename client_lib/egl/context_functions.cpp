@@ -1,4 +1,5 @@
 // The EGL entry points for contexts.
+#include "client_lib/api/exact_finish.h"
 #include "client_lib/egl/objects.h"
 #include "client_lib/vendor/gl_versions.h"
 
@@ -132,7 +133,7 @@ EGLBoolean bind_api(EGLenum api) {
 }
 
 EGLBoolean wait_client() {
-  reinterpret_cast<void (*)()>(proc_address("glFinish"))();
+  client::finish_and_wait();
   return EGL_TRUE;
 }
 

@@ -1,25 +1,31 @@
 // Buffers: their names and bindings, and the calls that map them or end a mapping.
 #include "client_lib/context/object_names.h"
 #include "client_lib/gl/entry_points.h"
+#include "client_lib/rules/words.h"
 
 namespace glrelay::client {
 namespace {
 
 using proto::BufferNaming;
-using proto::Opcode;
 
 // The buffer's name matters only if something is, or has been, mapped.
-GLuint mapped_name(GlContext& context, GLenum target, Opcode cause) {
-  context.stream.cause = cause;
+GLuint mapped_name(GlContext& context, GLenum target) {
   return context.group->mappings.any() ? context.mirror.buffer(target) : 0;
 }
 
 void* map(GlContext& context, const own::MapBufferRange& request) {
-  const bool by_target = request.naming == BufferNaming::kTarget;
-  return context.group->mappings.map(
-      context.stream, request,
-      by_target ? mapped_name(context, request.buffer, Opcode::MapBufferRange) : request.buffer,
-      context.mirror.in_begin_end);
+  Mappings& mappings = context.group->mappings;
+  const GLuint name = request.naming != BufferNaming::kTarget ? request.buffer
+                      : context.model.is_on                   ? context.mirror.buffer(request.buffer)
+                                                              : mapped_name(context, request.buffer);
+  MapForesight foresight;
+  if (Prediction* call = context.model.call) {
+    Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
+    if (buffer != nullptr) foresight = rules::foresee(*call, *buffer);
+  } else if (!context.mirror.in_begin_end) {
+    foresight = mappings.foresee_repeat(request, name);
+  }
+  return mappings.map(context.stream, request, name, foresight);
 }
 
 GLboolean unmap(GlContext& context, GLuint name, GLuint parameter, GLboolean (*ask)(GlContext&, GLuint)) {
@@ -42,8 +48,8 @@ void get_pointer(GlContext& context, void** params, Ask ask, Name name) {
 // New storage unmaps the buffer, but only if the call succeeds.
 void after_new_storage(GlContext& context, GLuint name) {
   if (name == 0 || context.group->mappings.pointer(name) == nullptr) return;
-  if (context.stream.ask(own::IsMapped{name}).get<own::IsMapped::Reply>().mapped == 0)
-    context.group->mappings.forget(name);
+  if (context.is_sure() || context.stream.ask(own::IsMapped{name}).get<own::IsMapped::Reply>().mapped == 0)
+    context.group->mappings.forget(context.stream, name);
 }
 
 bool is_buffer(GlContext& context, GLuint name) {
@@ -58,8 +64,6 @@ void local::GenBuffers(GlContext& context, GLsizei n, GLuint* buffers) {
   generate_names(context, context.group->buffer_names, n, buffers, encode::GenBuffers);
 }
 
-void track::buffer_name(GlContext& context, GLuint name) { context.group->buffer_names.withdraw(name); }
-
 void track::GenBuffers(GlContext& context, GLsizei n, GLuint* buffers) {
   const std::lock_guard lock(context.group->mutex);
   for (const GLuint name : listed_names(context, n, buffers)) context.group->buffers.insert(name);
@@ -73,7 +77,7 @@ void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) 
   for (const GLuint name : listed_names(context, n, buffers)) {
     context.mirror.delete_buffer(name);
     context.group->buffer_names.withdraw(name);
-    context.group->mappings.forget(name);
+    context.group->mappings.forget(context.stream, name);
     const std::lock_guard lock(context.group->mutex);
     context.group->buffers.erase(name);
   }
@@ -82,17 +86,22 @@ void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) 
 void track::BindBuffer(GlContext& context, GLenum target, GLuint buffer) {
   if (buffer != 0 && (target == GL_PIXEL_PACK_BUFFER || target == GL_QUERY_BUFFER))
     hook::buffers_become_writable(context);
-  context.mirror.bind_buffer(target, buffer, context.info.api != Api::kCore || is_buffer(context, buffer));
+  context.mirror.bind_buffer(target, buffer,
+                             context.info.api != Api::kCore || context.is_sure() || is_buffer(context, buffer));
 }
 
 void track::BindBufferBase(GlContext& context, GLenum target, GLuint /*index*/, GLuint buffer) {
   if (target != GL_UNIFORM_BUFFER) hook::buffers_become_writable(context);
-  context.mirror.bind_buffer(target, buffer, false);
+  context.mirror.bind_buffer(target, buffer, context.is_sure());
 }
 
 void track::BindBufferRange(GlContext& context, GLenum target, GLuint index, GLuint buffer, GLintptr /*offset*/,
                             GLsizeiptr /*size*/) {
   BindBufferBase(context, target, index, buffer);
+}
+
+void track::BindTransformFeedback(GlContext& context, GLenum /*target*/, GLuint /*id*/) {
+  context.mirror.bind_buffer(GL_TRANSFORM_FEEDBACK_BUFFER, 0, false);
 }
 
 void* local::MapBuffer(GlContext& context, GLenum target, GLenum access) {
@@ -121,7 +130,7 @@ void* local::MapNamedBufferRangeEXT(GlContext& context, GLuint buffer, GLintptr 
 }
 
 GLboolean local::UnmapBuffer(GlContext& context, GLenum target) {
-  return unmap(context, mapped_name(context, target, Opcode::UnmapBuffer), target, encode::UnmapBuffer);
+  return unmap(context, mapped_name(context, target), target, encode::UnmapBuffer);
 }
 
 GLboolean local::UnmapNamedBuffer(GlContext& context, GLuint buffer) {
@@ -133,8 +142,7 @@ GLboolean local::UnmapNamedBufferEXT(GlContext& context, GLuint buffer) {
 }
 
 void local::FlushMappedBufferRange(GlContext& context, GLenum target, GLintptr offset, GLsizeiptr length) {
-  context.group->mappings.flush(context.stream, mapped_name(context, target, Opcode::FlushMappedBufferRange),
-                                offset, length);
+  context.group->mappings.flush(context.stream, mapped_name(context, target), offset, length);
   encode::FlushMappedBufferRange(context, target, offset, length);
 }
 
@@ -170,13 +178,13 @@ void local::GetNamedBufferPointervEXT(GlContext& context, GLuint buffer, GLenum 
 
 void local::BufferData(GlContext& context, GLenum target, GLsizeiptr size, const void* data, GLenum usage) {
   encode::BufferData(context, target, size, data, usage);
-  after_new_storage(context, mapped_name(context, target, Opcode::BufferData));
+  after_new_storage(context, mapped_name(context, target));
 }
 
 void local::BufferStorage(GlContext& context, GLenum target, GLsizeiptr size, const void* data,
                           GLbitfield flags) {
   encode::BufferStorage(context, target, size, data, flags);
-  after_new_storage(context, mapped_name(context, target, Opcode::BufferStorage));
+  after_new_storage(context, mapped_name(context, target));
 }
 
 void local::NamedBufferData(GlContext& context, GLuint buffer, GLsizeiptr size, const void* data,
@@ -200,6 +208,5 @@ void local::NamedBufferStorage(GlContext& context, GLuint buffer, GLsizeiptr siz
 void hook::buffers_change(GlContext& context) { context.group->mappings.note_change(); }
 void hook::buffers_become_writable(GlContext& context) { context.group->mappings.note_writable(); }
 void hook::publish_mappings(GlContext& context) { context.publish_mappings(); }
-void hook::fetch_mappings(GlContext& context) { context.fetch_mappings(); }
 
 }  // namespace glrelay::client

@@ -13,6 +13,18 @@ void after_lists(GlContext& context) {
 
 }  // namespace
 
+GLuint local::GenLists(GlContext& context, GLsizei range) {
+  ContextModel& model = context.model;
+  if (!model.is_on || context.info.api != Api::kCompatibility || range <= 0 ||
+      static_cast<GLuint>(range) > proto::kMaxNamedAtOnce || context.mirror.list_mode != 0 ||
+      model.may_be_in_begin_end())
+    return encode::GenLists(context, range);
+  const GLuint first = model.shared->take_names(ObjectKind::kList, range);
+  context.stream.put(own::NameLists{first, static_cast<GLuint>(range)});
+  model.call->share();
+  return first;
+}
+
 void track::NewList(GlContext& context, GLuint list, GLenum mode) {
   StateMirror& mirror = context.mirror;
   mirror.change();

@@ -8,7 +8,7 @@ using proto::Opcode;
 
 void send(GlContext& context, const proto::Draw& draw) {
   context.publish_mappings();
-  context.vertices.send(draw);
+  if (!context.vertices.send(draw)) expect_any_error(context.model);
 }
 
 template <class Part>
@@ -230,18 +230,21 @@ void local::MultiDrawElementsIndirectCount(GlContext& context, GLenum mode, GLen
 
 void hook::prepare_begin(GlContext& context) {
   if (!context.mirror.uses_client_arrays || context.mirror.in_begin_end) return;
-  context.stream.cause = proto::Opcode::Begin;
   context.mirror.vertex_array();
   context.mirror.rules();
 }
 
 void track::Begin(GlContext& context, GLenum mode) {
+  context.begin_batch = context.stream.current_batch();
   if (context.mirror.list_mode != GL_COMPILE && context.info.api == Api::kCompatibility && mode <= GL_PATCHES)
     context.mirror.in_begin_end = true;
 }
 
 void track::End(GlContext& context) {
   if (context.mirror.list_mode != GL_COMPILE) context.mirror.in_begin_end = false;
+  // This batch starts inside the primitive, so no changes to a mapping can go ahead of it.
+  if (context.group->mappings.any_persistent() && context.stream.current_batch() != context.begin_batch)
+    context.stream.flush();
 }
 
 }  // namespace glrelay::client

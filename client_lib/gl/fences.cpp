@@ -1,4 +1,5 @@
-// Fences. The client names them, and answers for those that the server has reported as signalled.
+// Fences. The client names them, and answers for those that the server has reported as signalled. Across a far
+// link it leaves a wait to the server when it can.
 #include "client_lib/context/checked.h"
 #include "client_lib/gl/entry_points.h"
 
@@ -6,7 +7,31 @@ namespace glrelay::client {
 namespace {
 
 bool is_known_signaled(GlContext& context, GLsync sync) {
-  return context.pushed.is_signaled(address_of(sync)) && !context.mirror.in_begin_end;
+  return context.may_answer() && context.pushed.is_signaled(address_of(sync));
+}
+
+// Has the server wait for the fence in its turn. Nothing if the program has to wait too; otherwise whether it
+// can be told that the fence is signalled.
+std::optional<bool> leave_wait_to_server(GlContext& context, GLsync sync, bool is_a_poll) {
+  if (!context.may_answer() || !context.skips_wait()) return std::nullopt;
+  ShareGroup& group = *context.group;
+  std::unique_lock lock(group.mutex);
+  const auto fence = group.fences.find(address_of(sync));
+  if (fence == group.fences.end()) return std::nullopt;
+  // A program that polls will map its pixels next, and had better do that once they are here.
+  if (is_a_poll && group.mappings.is_reading_ahead() && context.stream.has_deferred()) {
+    lock.unlock();
+    context.stream.flush();
+    return false;
+  }
+  fence->second = true;
+  lock.unlock();
+  constexpr GLuint64 kLongestWait = 60'000'000'000;
+  context.publish_mappings();
+  context.stream.queue(proto::Opcode::ClientWaitSync, address_of(sync), GLbitfield{GL_SYNC_FLUSH_COMMANDS_BIT},
+                       kLongestWait);
+  context.defer_wait();
+  return true;
 }
 
 }  // namespace
@@ -33,8 +58,17 @@ void local::DeleteSync(GlContext& context, GLsync sync) {
 GLenum local::ClientWaitSync(GlContext& context, GLsync sync, GLbitfield flags, GLuint64 timeout) {
   if (context.is_lost()) return GL_ALREADY_SIGNALED;
   const auto ask = [&] { return encode::ClientWaitSync(context, sync, flags, timeout); };
-  if ((flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) != 0 || !is_known_signaled(context, sync)) return ask();
-  return checked<GLenum>(context, "glClientWaitSync", GL_ALREADY_SIGNALED, ask);
+  if ((flags & ~GL_SYNC_FLUSH_COMMANDS_BIT) != 0) return ask();
+  GLenum status = GL_ALREADY_SIGNALED;
+  if (is_known_signaled(context, sync)) {
+    checked(context, "glClientWaitSync", status, ask);
+  } else if (const std::optional<bool> signaled = leave_wait_to_server(context, sync, timeout == 0)) {
+    return *signaled ? GL_ALREADY_SIGNALED : GL_TIMEOUT_EXPIRED;
+  } else {
+    status = ask();
+  }
+  context.fetch_mappings();
+  return status;
 }
 
 void local::GetSynciv(GlContext& context, GLsync sync, GLenum pname, GLsizei count, GLsizei* length,
@@ -42,10 +76,17 @@ void local::GetSynciv(GlContext& context, GLsync sync, GLenum pname, GLsizei cou
   if (context.is_lost() && pname == GL_SYNC_STATUS && count > 0 && values != nullptr)
     return void(*values = GL_SIGNALED);
   const auto ask = [&](GLint* into) { encode::GetSynciv(context, sync, pname, count, length, into); };
-  if (pname != GL_SYNC_STATUS || count < 1 || values == nullptr || !is_known_signaled(context, sync))
-    return ask(values);
-  answer(context, "glGetSynciv", values, GL_SIGNALED, ask);
+  if (pname != GL_SYNC_STATUS || count < 1 || values == nullptr) return ask(values);
+  if (is_known_signaled(context, sync)) {
+    answer(context, "glGetSynciv", values, GL_SIGNALED, ask);
+  } else if (const std::optional<bool> signaled = leave_wait_to_server(context, sync, true)) {
+    *values = *signaled ? GL_SIGNALED : GL_UNSIGNALED;
+  } else {
+    ask(values);
+    return context.fetch_mappings();
+  }
   if (length != nullptr) *length = 1;
+  context.fetch_mappings();
 }
 
 }  // namespace glrelay::client

@@ -1,4 +1,5 @@
-// Programs. A linked program's status and locations are all fetched when the program first asks for any.
+// Programs, with an older server: a linked program's status and locations are all fetched when the program
+// first asks for any. With a server that checks predictions, rules/program_queries.cpp does this and more.
 #include "client_lib/context/checked.h"
 #include "client_lib/gl/entry_points.h"
 
@@ -6,21 +7,21 @@ namespace glrelay::client {
 namespace {
 
 // Null unless the program is linked.
-std::shared_ptr<const ProgramSummary> summary_of(GlContext& context, GLuint program, proto::Opcode cause) {
-  if (context.mirror.in_begin_end) return nullptr;
+std::shared_ptr<const ProgramSummary> summary_of(GlContext& context, GLuint program) {
+  if (context.model.is_on || context.mirror.in_begin_end) return nullptr;
   ShareGroup& group = *context.group;
   std::unique_lock lock(group.mutex);
   if (const auto found = group.programs.find(program); found != group.programs.end()) return found->second;
   const uint64_t changes = group.program_changes;
   lock.unlock();
   context.stream.queue(own::GetProgramSummary{program});
-  proto::Reader reply = context.stream.wait(cause);
+  proto::Reader reply = context.stream.wait();
   if (reply.left() == 0) return nullptr;
   auto summary = std::make_shared<ProgramSummary>();
   for (ProgramSummary::Locations* locations : {&summary->uniforms, &summary->attributes}) {
     for (uint32_t left = reply.count(8); left > 0; --left) {
       const auto location = reply.get<GLint>();
-      locations->emplace(proto::as_text(reply.bytes(reply.get<uint32_t>())), location);
+      locations->emplace(reply.text(), location);
     }
   }
   lock.lock();
@@ -28,9 +29,9 @@ std::shared_ptr<const ProgramSummary> summary_of(GlContext& context, GLuint prog
   return summary;
 }
 
-GLint locate(GlContext& context, GLuint program, const GLchar* name, proto::Opcode call,
+GLint locate(GlContext& context, GLuint program, const GLchar* name,
              ProgramSummary::Locations ProgramSummary::*kind, GLint (*ask)(GlContext&, GLuint, const GLchar*)) {
-  const auto summary = name != nullptr ? summary_of(context, program, call) : nullptr;
+  const auto summary = name != nullptr ? summary_of(context, program) : nullptr;
   if (!summary) return ask(context, program, name);
   const ProgramSummary::Locations& locations = (*summary).*kind;
   const auto found = locations.find(std::string_view(name));
@@ -51,20 +52,16 @@ void forget(GlContext& context, GLuint program) {
 }  // namespace
 
 GLint local::GetUniformLocation(GlContext& context, GLuint program, const GLchar* name) {
-  return locate(context, program, name, proto::Opcode::GetUniformLocation, &ProgramSummary::uniforms,
-                encode::GetUniformLocation);
+  return locate(context, program, name, &ProgramSummary::uniforms, encode::GetUniformLocation);
 }
 
 GLint local::GetAttribLocation(GlContext& context, GLuint program, const GLchar* name) {
-  return locate(context, program, name, proto::Opcode::GetAttribLocation, &ProgramSummary::attributes,
-                encode::GetAttribLocation);
+  return locate(context, program, name, &ProgramSummary::attributes, encode::GetAttribLocation);
 }
 
 void local::GetProgramiv(GlContext& context, GLuint program, GLenum pname, GLint* params) {
   const auto ask = [&](GLint* value) { encode::GetProgramiv(context, program, pname, value); };
-  if (pname != GL_LINK_STATUS || params == nullptr ||
-      !summary_of(context, program, proto::Opcode::GetProgramiv))
-    return ask(params);
+  if (pname != GL_LINK_STATUS || params == nullptr || !summary_of(context, program)) return ask(params);
   answer(context, "glGetProgramiv", params, GL_TRUE, ask);
 }
 

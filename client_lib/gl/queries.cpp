@@ -16,8 +16,13 @@ void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
   const bool known_name = pname == GL_QUERY_RESULT || pname == GL_QUERY_RESULT_AVAILABLE;
   const std::optional<uint64_t> result =
       known_name && params != nullptr ? context.pushed.query_result(id) : std::nullopt;
-  if (!result || context.mirror.in_begin_end || context.mirror.buffer(GL_QUERY_BUFFER) != 0)
+  if (!context.may_answer() || context.mirror.buffer(GL_QUERY_BUFFER) != 0)
     return ask(context, id, pname, params);
+  // Across a far link, a result counts as available once it is here.
+  if (!result && pname == GL_QUERY_RESULT_AVAILABLE && params != nullptr && context.is_sure() &&
+      context.skips_wait() && context.pushed.ask_ahead(id))
+    return void(*params = GL_FALSE);
+  if (!result) return ask(context, id, pname, params);
   const auto value =
       static_cast<T>(std::min<uint64_t>(pname == GL_QUERY_RESULT ? *result : 1, std::numeric_limits<T>::max()));
   answer(context, "glGetQueryObject", params, value, [&](T* remote) { ask(context, id, pname, remote); });

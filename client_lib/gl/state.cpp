@@ -2,6 +2,8 @@
 // answered here.
 #include "client_lib/context/checked.h"
 #include "client_lib/gl/entry_points.h"
+#include "os/clock.h"
+#include "proto/wire/byte_runs.h"
 
 namespace glrelay::client {
 namespace {
@@ -13,9 +15,10 @@ const GLubyte* ask_string(GlContext& context, GLenum name, int64_t index) {
   const auto known = context.strings.find({name, index});
   if (known != context.strings.end() && name != GL_PROGRAM_ERROR_STRING_ARB && !context.mirror.in_begin_end)
     return as_gl(known->second);
+  expect_any_error(context.model);
   proto::Reader reply = context.stream.ask(own::GetString{name, index >= 0, static_cast<GLuint>(index)});
   if (reply.left() == 0) return nullptr;
-  const std::string_view text = proto::as_text(reply.bytes(reply.get<uint32_t>()));
+  const std::string_view text = reply.text();
   std::string& kept = context.strings[{name, index}];
   if (name == GL_RENDERER) return as_gl(context.info.renderer);
   if (kept != text) kept = text;
@@ -29,6 +32,7 @@ void get(GlContext& context, GLenum pname, T* data, void (*ask)(GlContext&, GLen
     *data = static_cast<T>(std::is_same_v<T, GLboolean> ? 1 : context.info.extensions.size());
     return;
   }
+  if (context.model.is_on) return ask(context, pname, data);
   std::optional<GLint> value;
   if constexpr (std::is_same_v<T, GLint>) {
     const auto constant = context.info.constants.find(pname);
@@ -37,6 +41,31 @@ void get(GlContext& context, GLenum pname, T* data, void (*ask)(GlContext&, GLen
   if (!value || context.mirror.in_begin_end || data == nullptr) return ask(context, pname, data);
   answer(context, "glGetIntegerv", data, static_cast<T>(*value),
          [&](T* remote) { ask(context, pname, remote); });
+}
+
+// Across a far link the GPU's clock is read without a wait, and the client's own stands in between the
+// readings.
+void get_timestamp(GlContext& context, GLint64* data) {
+  auto& clock = context.gpu_clock;
+  const auto here = [] { return static_cast<int64_t>(os::now() * 1e9); };
+  context.stream.poll();
+  if (!clock.offset || !context.may_answer()) {
+    GLint64 time = -1;
+    encode::GetInteger64v(context, GL_TIMESTAMP, &time);
+    if (time < 0) return;
+    clock.offset = time - here();
+  } else if (!std::exchange(clock.is_asking, true)) {
+    context.stream.queue(proto::Opcode::GetInteger64v, GLenum{GL_TIMESTAMP}, uint32_t{0});
+    context.stream.defer([&clock, here](proto::Bytes bytes) {
+      proto::Reader reply(bytes);
+      // The reading is older than it seems, so it can only show that the GPU's clock is ahead.
+      proto::read_runs(reply, sizeof(int64_t), [&](uint64_t /*at*/, proto::Bytes run) {
+        clock.offset = std::max(*clock.offset, proto::Reader(run).get<int64_t>() - here());
+      });
+      clock.is_asking = false;
+    });
+  }
+  *data = clock.last = std::max(clock.last + 1, *clock.offset + here());
 }
 
 }  // namespace
@@ -58,7 +87,7 @@ const GLubyte* local::GetStringi(GlContext& context, GLenum name, GLuint index) 
   if (name != GL_EXTENSIONS || context.mirror.in_begin_end || !context.has_state(GL_NUM_EXTENSIONS))
     return ask_string(context, name, index);
   if (index < context.info.extensions.size()) return as_gl(context.info.extensions[index]);
-  context.stream.raise(GL_INVALID_VALUE);
+  context.raise(GL_INVALID_VALUE);
   return nullptr;
 }
 
@@ -69,6 +98,8 @@ void local::GetIntegerv(GlContext& context, GLenum pname, GLint* data) {
   get(context, pname, data, encode::GetIntegerv);
 }
 void local::GetInteger64v(GlContext& context, GLenum pname, GLint64* data) {
+  if (pname == GL_TIMESTAMP && data != nullptr && context.model.is_on && context.link()->skips_waits())
+    return get_timestamp(context, data);
   get(context, pname, data, encode::GetInteger64v);
 }
 void local::GetFloatv(GlContext& context, GLenum pname, GLfloat* data) {

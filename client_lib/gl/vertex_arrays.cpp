@@ -47,10 +47,11 @@ uint32_t texture_slot(GlContext& context) {
   return proto::kTexCoord0 + (state != nullptr ? state->client_active_texture : 0);
 }
 
-// Null if the change cannot be followed. Core contexts have no client arrays, so theirs never matter.
+// Null if the change cannot be followed. A core context has no default object.
 VertexArray* array_to_change(GlContext& context, uint32_t slot) {
   VertexArrayObject* object = context.mirror.change_arrays();
-  if (object != nullptr && context.info.api != Api::kCore && exists(context, slot))
+  if (object != nullptr && (context.info.api != Api::kCore || context.mirror.vertex_array_name() != 0) &&
+      exists(context, slot))
     return &object->arrays[slot];
   context.mirror.forget_arrays(false);
   return nullptr;
@@ -270,9 +271,9 @@ void track::DeleteVertexArrays(GlContext& context, GLsizei n, const GLuint* arra
 
 void track::BindVertexArray(GlContext& context, GLuint array) { context.mirror.bind_vertex_array(array); }
 
-// It fails for an object or a buffer that has been named but never bound, which the mirror cannot tell.
+// It fails for an object or a buffer that has been named but never bound, which only its rule can tell.
 void track::VertexArrayElementBuffer(GlContext& context, GLuint vaobj, GLuint buffer) {
-  context.mirror.set_element_buffer(vaobj, buffer, false);
+  context.mirror.set_element_buffer(vaobj, buffer, context.is_sure());
 }
 
 }  // namespace glrelay::client

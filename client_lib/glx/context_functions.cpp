@@ -1,4 +1,5 @@
 // The GLX entry points for contexts.
+#include "client_lib/api/exact_finish.h"
 #include "client_lib/glx/objects.h"
 #include "client_lib/glx/protocol_numbers.h"
 #include "client_lib/vendor/gl_versions.h"
@@ -168,7 +169,7 @@ void copy_context(Display* dpy, GLXContext /*from*/, GLXContext /*to*/, unsigned
   });
 }
 
-void wait_gl() { reinterpret_cast<void (*)()>(proc_address("glFinish"))(); }
+void wait_gl() { client::finish_and_wait(); }
 
 void wait_x() {
   if (current.display != nullptr) XSync(current.display, False);

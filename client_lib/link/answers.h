@@ -15,6 +15,16 @@ struct Reply {
   std::string data;
   bool no_error = false;
   std::vector<DebugMessage> debug;
+  // These two come only from a server that has the feature "predict".
+  uint32_t stretch_error = 0;
+  bool outside_begin_end = false;
+};
+
+// What the server has found at a context's checkpoints.
+struct Verdicts {
+  std::vector<uint32_t> outcomes;
+  uint64_t wrong_claims = 0;
+  bool out_of_memory = false;
 };
 
 struct Notice {
@@ -35,6 +45,9 @@ struct ContextInfo {
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
   std::unordered_map<uint32_t, int32_t> constants = {};
+  // Empty unless the server has the feature "predict".
+  std::string initial_state = {};
+  std::string driver_id = {};
 
   // Whether this glGet name exists here. Only the names that the client mirrors are listed.
   bool has_state(uint32_t pname) const { return known_state.contains(pname); }

@@ -28,7 +28,9 @@ class Channel {
   ~Channel();
 
   const ServerInfo& server() const { return server_; }
-  const v1::ServerMessage& welcome() const { return welcome_; }
+  bool has_feature(const char* name) const {
+    return std::ranges::count(welcome_.welcome().features(), name) != 0;
+  }
   // Blocks while the server is not keeping up. Does nothing once the stream has ended. Throws what the recorder
   // throws.
   void send(const v1::ClientMessage& message, bool more = false);

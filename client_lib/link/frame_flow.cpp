@@ -1,15 +1,10 @@
 #include "client_lib/link/frame_flow.h"
 
-#include <chrono>
 #include <thread>
 
 #include "client_lib/link/messages.h"
 
 namespace glrelay::client {
-
-double now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
 
 void FrameFlow::add_surface(uint32_t surface, std::shared_ptr<FrameReceiver> receiver) {
   const auto lock = monitor_.lock();
@@ -24,7 +19,7 @@ void FrameFlow::remove_surface(uint32_t surface) {
 
 proto::CodecPolicy FrameFlow::begin_swap(uint32_t surface) {
   const auto lock = monitor_.lock();
-  surfaces_[surface].swaps.add(now());
+  surfaces_[surface].swaps.add(os::now());
   return pacer_.policy();
 }
 
@@ -36,7 +31,7 @@ void FrameFlow::wait_for_room(uint32_t surface) {
 
 void FrameFlow::pace(uint32_t surface) {
   auto lock = monitor_.lock();
-  const std::chrono::duration<double> pause(surfaces_[surface].swaps.pause(now()));
+  const std::chrono::duration<double> pause(surfaces_[surface].swaps.pause(os::now()));
   lock.unlock();
   std::this_thread::sleep_for(pause);
 }
@@ -54,7 +49,7 @@ void FrameFlow::wait_for_swaps(uint32_t surface) {
 
 v1::ClientMessage FrameFlow::make_ping() {
   v1::ClientMessage message;
-  message.mutable_ping()->set_token(static_cast<uint64_t>(now() * 1e6));
+  message.mutable_ping()->set_token(static_cast<uint64_t>(os::now() * 1e6));
   return message;
 }
 
@@ -66,6 +61,7 @@ bool FrameFlow::wait_for_pong(const v1::ClientMessage& ping) {
 void FrameFlow::note_round_trip(double seconds) {
   const auto lock = monitor_.lock();
   pacer_.note_round_trip(seconds);
+  is_far_ = pacer_.is_far();
 }
 
 double FrameFlow::round_trip() const {
@@ -74,14 +70,15 @@ double FrameFlow::round_trip() const {
 }
 
 void FrameFlow::note_arrival(uint64_t server_time, uint64_t bytes) {
-  pacer_.note_arrival(1e-6 * static_cast<double>(server_time), now(), ready_since_, bytes);
-  is_slow_ = pacer_.is_far() || pacer_.is_limited();
+  pacer_.note_arrival(1e-6 * static_cast<double>(server_time), os::now(), ready_since_, bytes);
+  is_far_ = pacer_.is_far();
+  is_narrow_ = pacer_.policy().budget != 0;
 }
 
 void FrameFlow::receive(const v1::Pong& pong) {
   const auto lock = monitor_.lock();
   last_pong_ = std::max(last_pong_, pong.token());
-  pacer_.note_round_trip(std::max(1e-6, now() - 1e-6 * static_cast<double>(pong.token())));
+  pacer_.note_round_trip(std::max(1e-6, os::now() - 1e-6 * static_cast<double>(pong.token())));
   note_arrival(pong.time(), 0);
   monitor_.notify();
 }
@@ -102,10 +99,10 @@ void FrameFlow::receive(const v1::Frame& frame) {
                                          : kFlush,
                       {static_cast<int>(frame.width()), static_cast<int>(frame.height())}, patch);
   }
-  ready_since_ = now();
+  ready_since_ = os::now();
   frame_is_lossy_ = frame_is_lossy_ || patch.is_lossy();
   if (frame.more() || frame.refinement()) return;
-  ++counters_.frames;
+  counters_.note_frame();
   counters_.lossy_frames += std::exchange(frame_is_lossy_, false) ? 1 : 0;
   counters_.note_error(frame.squared_error(), uint64_t{frame.width()} * frame.height());
   lock.lock();

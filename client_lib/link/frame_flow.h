@@ -8,12 +8,10 @@
 #include "client_lib/link/monitor.h"
 #include "client_lib/link/swap_queue.h"
 #include "client_lib/stats/counters.h"
+#include "os/clock.h"
 #include "proto/relay.pb.h"
 
 namespace glrelay::client {
-
-// Seconds on a steady clock.
-double now();
 
 // Whatever waits here throws SessionLost, unless it says otherwise.
 class FrameFlow {
@@ -47,8 +45,9 @@ class FrameFlow {
   void note_round_trip(double seconds);
   // The shortest so far.
   double round_trip() const;
-  // The link is far or limited.
-  bool is_slow() const { return is_slow_; }
+  bool is_far() const { return is_far_; }
+  // The link is limited, or has not yet shown that it is not.
+  bool is_narrow() const { return is_narrow_; }
 
  private:
   struct SurfaceFrames {
@@ -63,7 +62,8 @@ class FrameFlow {
   std::map<uint32_t, SurfaceFrames> surfaces_;
   Pacer pacer_;
   uint64_t last_pong_ = 0;
-  std::atomic<bool> is_slow_ = false;
+  std::atomic<bool> is_far_ = false;
+  std::atomic<bool> is_narrow_ = false;
   // Only the receiving thread uses these.
   bool frame_is_lossy_ = false;
   std::vector<proto::Rectangle> rectangles_;

@@ -5,9 +5,14 @@
 #include "client_lib/link/frame_flow.h"
 #include "client_lib/link/mailboxes.h"
 #include "os/printable.h"
+#include "proto/protocol.h"
+#include "proto/wire/batch_history.h"
 
 namespace glrelay::client {
 namespace {
+
+// On loopback, waking the three processes in turn takes up to this long. A longer wait is for the drawing.
+constexpr double kLongestNearTrip = 0.0005;
 
 // A thread that waits for a reply has just sent the question.
 thread_local double last_batch_at = 0;
@@ -16,6 +21,7 @@ class ServerLink final : public Link {
  public:
   explicit ServerLink(const LinkOptions& options)
       : options_(options.options),
+        sync_(options.sync),
         counters_(options.counters),
         recorder_(options.next_recording),
         channel_(std::make_unique<Channel>(
@@ -52,8 +58,10 @@ class ServerLink final : public Link {
     write_context_options(options, create);
     mailboxes_.open(id);
     send(message);
-    count_round_trip(kCauseCreateContext);
+    const double asked_at = os::now();
     const v1::ContextInfo info = mailboxes_.wait_for_info(id);
+    count_wait({"(creating a context)"}, os::now() - asked_at);
+    confirm_distance();
     if (info.refusal().empty()) return read_context_info(info);
     mailboxes_.close(id);
     throw Error("the server cannot make this context: " + os::printable(info.refusal()));
@@ -77,24 +85,39 @@ class ServerLink final : public Link {
 
   void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) override {
     if (monitor_.is_abandoned()) return;
-    last_batch_at = now();
+    last_batch_at = os::now();
     const std::lock_guard lock(batch_mutex_);
     v1::Batch& batch = *batch_message_.mutable_batch();
     batch.set_context(context);
-    // Nearby, compressing an upload takes longer than sending it.
-    write_commands(commands, frames_.is_slow(), batch);
+    pack(commands, batch);
     batch.set_large(large);
     send(batch_message_, more);
   }
 
-  void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) override {
+  void wait_for_reply(uint32_t context, const Cause* cause, Reply& reply) override {
     throw_if_failed();
-    count_round_trip(cause);
     mailboxes_.wait_for_reply(context, reply);
-    frames_.note_round_trip(now() - last_batch_at);
+    if (cause == nullptr) return;
+    frames_.note_round_trip(os::now() - last_batch_at);
+    count_wait(*cause, os::now() - last_batch_at);
   }
 
+  void expect_reply(uint32_t context) override { mailboxes_.expect_reply(context); }
+  bool has_reply(uint32_t context) override { return mailboxes_.has_reply(context); }
   std::vector<Notice> take_notices(uint32_t context) override { return mailboxes_.take_notices(context); }
+  Verdicts take_verdicts(uint32_t context) override { return mailboxes_.take_verdicts(context); }
+  uint64_t verdicts_received() const override { return mailboxes_.verdicts_received(); }
+
+  void count_wait(Cause cause, double seconds) override {
+    counters_->note_round_trip(cause);
+    counters_->far_round_trips += frames_.is_far() ? 1 : 0;
+    counters_->latency_lost_us +=
+        static_cast<uint64_t>(1e6 * std::min(seconds, std::max(round_trip(), kLongestNearTrip)));
+  }
+
+  bool is_far() const override { return sync_ == Sync::kFar || frames_.is_far(); }
+  bool skips_waits() const override { return sync_ != Sync::kExact && is_far(); }
+  double round_trip() const override { return frames_.round_trip(); }
 
   uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
     throw_if_failed();
@@ -140,8 +163,10 @@ class ServerLink final : public Link {
 
   void wait_for_frames(uint32_t surface) override {
     throw_if_failed();
-    if (frames_.has_swaps(surface)) count_round_trip(kCauseWaitForFrame);
+    if (!frames_.has_swaps(surface)) return;
+    const double asked_at = os::now();
     frames_.wait_for_swaps(surface);
+    count_wait({"(waiting for a frame)"}, os::now() - asked_at);
   }
 
   bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
@@ -179,7 +204,29 @@ class ServerLink final : public Link {
     }
   }
 
-  void count_round_trip(uint16_t cause) { counters_->note_round_trip(cause, frames_.round_trip()); }
+  // The first ping may have waited for the worker to start, or for a busy processor, and few round trips
+  // follow.
+  void confirm_distance() {
+    constexpr double kSurelyFar = 0.02;
+    for (int i = 0; i < 12 && frames_.is_far() && !has_confirmed_distance_; ++i) {
+      const v1::ClientMessage ping = FrameFlow::make_ping();
+      send(ping);
+      frames_.wait_for_pong(ping);
+      if (i > 0 && round_trip() > kSurelyFar) break;
+    }
+    has_confirmed_distance_ = true;
+  }
+
+  // Nearby, compressing an upload takes longer than sending it. A recording has a zstd stream of its own.
+  void pack(proto::Bytes commands, v1::Batch& batch) {
+    const bool remembers =
+        frames_.is_narrow() && !recorder_.is_on() && channel_->has_feature(proto::kZstdFeature);
+    batch.set_zstd_size(remembers ? commands.size() : 0);
+    if (!remembers) return write_commands(commands, frames_.is_far() || frames_.is_narrow(), batch);
+    if (!packer_) packer_.emplace();
+    batch.set_lz4_size(0);
+    packer_->pack(commands, *batch.mutable_commands());
+  }
 
   void receive(const v1::ServerMessage& message) {
     if (message.has_frame()) return frames_.receive(message.frame());
@@ -196,6 +243,8 @@ class ServerLink final : public Link {
   }
 
   Options options_;
+  const Sync sync_;
+  std::atomic<bool> has_confirmed_distance_ = false;
   std::shared_ptr<Counters> counters_;
   Recorder recorder_;
   std::atomic<uint32_t> last_id_ = 0;
@@ -206,6 +255,7 @@ class ServerLink final : public Link {
   // The one message for batches keeps its memory.
   std::mutex batch_mutex_;
   v1::ClientMessage batch_message_;
+  std::optional<proto::BatchPacker> packer_;
   std::unique_ptr<Channel> channel_;
 };
 

@@ -9,12 +9,19 @@
 
 namespace glrelay::client {
 
+enum class Sync {
+  kAuto,
+  kExact,
+  kFar,  // For tests: as kAuto across a far link, on any link.
+};
+
 struct LinkOptions {
   Options options;
   Credentials credentials;
   std::shared_ptr<Counters> counters;
   // Gives the path for a recording, and another each time. Null if none is to be made.
   std::function<std::string()> next_recording = nullptr;
+  Sync sync = Sync::kAuto;
 };
 
 // After a failure, sending does nothing and waiting throws SessionLost.
@@ -33,9 +40,21 @@ class Link {
   virtual void bind(uint32_t context, uint32_t draw, uint32_t read) = 0;
   // `more`: another message follows at once.
   virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
-  // `cause` is the opcode that the wait is charged to.
-  virtual void wait_for_reply(uint32_t context, uint16_t cause, Reply& reply) = 0;
+  // Takes the context's next reply. With a cause, this is the wait for a question that has just been sent.
+  virtual void wait_for_reply(uint32_t context, const Cause* cause, Reply& reply) = 0;
+  // See Mailboxes.
+  virtual void expect_reply(uint32_t context) = 0;
+  virtual bool has_reply(uint32_t context) = 0;
   virtual std::vector<Notice> take_notices(uint32_t context) = 0;
+  virtual Verdicts take_verdicts(uint32_t context) = 0;
+  virtual uint64_t verdicts_received() const = 0;
+  // Counts a wait for a reply that was asked for earlier.
+  virtual void count_wait(Cause cause, double seconds) = 0;
+  virtual bool is_far() const = 0;
+  // The link is far, and the user has not asked for exact waits.
+  virtual bool skips_waits() const = 0;
+  // The shortest so far, in seconds.
+  virtual double round_trip() const = 0;
 
   virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;

@@ -22,7 +22,7 @@ v1::ClientMessage hello_message(bool probe) {
   hello.set_min_version(proto::kOldestVersion);
   // A protobuf string has to be UTF-8, which a file name need not be.
   hello.set_program(os::printable(program_invocation_short_name, 64));
-  hello.add_features(proto::kSkipFeature);
+  for (const char* feature : proto::kFeatures) hello.add_features(feature);
   hello.set_probe(probe);
   return message;
 }
@@ -75,6 +75,8 @@ ContextInfo read_context_info(const v1::ContextInfo& info) {
                      std::min<uint32_t>(info.vertex_attribs(), proto::kSlotCount - proto::kAttrib0),
                      std::min<uint32_t>(info.texture_coords(), proto::kAttrib0 - proto::kTexCoord0)};
   for (const auto& [name, value] : info.constants()) result.constants[name] = value;
+  result.initial_state = info.initial_state();
+  result.driver_id = info.driver_id();
   // A newer server may relay extensions whose commands this client cannot send.
   std::ranges::copy_if(info.extensions(), std::back_inserter(result.extensions), proto::is_relayed_extension);
   return result;
@@ -104,6 +106,8 @@ Notice read_notice(const v1::Notice& notice) {
 void append_reply(const v1::Reply& piece, Reply& reply) {
   reply.data += piece.data();
   reply.no_error = piece.no_error();
+  reply.stretch_error = piece.stretch_error();
+  reply.outside_begin_end = piece.outside_begin_end();
   for (const v1::DebugMessage& message : piece.debug()) {
     reply.debug.push_back({message.source(), message.type(), message.id(), message.severity(), message.text()});
   }

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <unordered_map>
 
+#include "client_lib/mirror/byte_ranges.h"
 #include "client_lib/stream/command_stream.h"
 #include "os/pages.h"
 #include "proto/gl_types.h"
@@ -13,58 +14,118 @@
 
 namespace glrelay::client {
 
+// What is known of a buffer when the program maps it.
+struct MapForesight {
+  bool succeeds = false;
+  // These change when the buffer gets new storage, and when a command changes its contents.
+  uint64_t storage = 0;
+  uint64_t contents = 0;
+  uint64_t size = 0;
+  // No command has written at or beyond this offset, so the contents there are undefined.
+  uint64_t defined_end = UINT64_MAX;
+  // Draws or queries may write the buffer at any time.
+  bool gl_writes = true;
+};
+
 class Mappings {
  public:
-  // Between glBegin and glEnd it fails, and the server has to raise the error.
-  void* map(CommandStream& stream, proto::own::MapBufferRange request, GLuint name, bool in_begin_end);
+  using Request = proto::own::MapBufferRange;
+
+  void* map(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight);
   void* pointer(GLuint name);
+  // The access bits and the length of the buffer's mapping, or zeros.
+  std::pair<GLbitfield, uint64_t> mapping(GLuint name);
   // Sends the changes within part of a mapping.
   void flush(CommandStream& stream, GLuint name, int64_t offset, int64_t length);
   // Sends the changes. Says whether the buffer was mapped.
   bool unmap(CommandStream& stream, GLuint name);
-  // The buffer is gone, or has new storage.
-  void forget(GLuint name);
-  // A command has changed some buffer. Or some buffer has been bound where draws and queries can write it.
+  // The buffer is gone, or new storage has ended its mapping.
+  void forget(CommandStream& stream, GLuint name);
+
+  // A command that is sure to succeed writes these bytes. False if the copy of `contents` cannot follow it.
+  bool follow_write(GLuint name, uint64_t contents, uint64_t offset, proto::Bytes bytes);
+  // The GL may write the buffer, or with 0 any buffer, while it is persistently mapped.
+  void watch(GLuint name);
+  // Whether the program has ever mapped the buffer to read it.
+  bool is_read(GLuint name);
+  // Asks, without waiting, for a range of the buffer that is bound to `target`, which the program will want to
+  // map.
+  void read_ahead(CommandStream& stream, GLenum target, GLuint name, uint64_t offset, uint64_t length,
+                  const MapForesight& foresight);
+
+  // For a server that cannot check predictions. A command has changed some buffer; or some buffer has been
+  // bound where draws and queries can write it. Until then, a map that succeeded can be repeated.
   void note_change() { ++changes_; }
   void note_writable() { gl_can_write_ = true; }
-  bool any() const { return count_ != 0; }
+  MapForesight foresee_repeat(const Request& request, GLuint name);
+
+  bool is_reading_ahead() const { return reads_on_their_way_ != 0; }
+  bool any() const { return any_; }
+  bool any_persistent() const { return persistent_count_ != 0; }
+  // A mapping that is not persistent makes the commands that use its buffer fail.
+  bool any_exclusive() const { return exclusive_count_ != 0; }
+  // The program could see what the GL writes to some persistent mapping.
+  bool any_watched() const { return watched_count_ != 0; }
 
   // Before a command that may read a persistently mapped buffer.
   void publish(CommandStream& stream) {
-    if (persistent_count_ != 0) publish_persistent(stream);
+    if (any_persistent() && !stream.has_ahead()) publish_persistent(stream);
   }
+  // At a swap or a glFinish.
+  void note_frame() { compared_bytes_ = 0; }
   // After the program has waited for the GL, which may have written to one.
   void fetch(CommandStream& stream);
 
  private:
-  struct Mapping {
-    os::Pages memory;
-    std::byte* copy = nullptr;
-    std::byte* twin = nullptr;
-    uint64_t length = 0;
-    GLbitfield granted = 0;
-    GLbitfield access = 0;  // Zero once it is unmapped, and only kept for the next time.
+  struct Buffer {
+    // The buffer's contents as far as they are known. The part that is mapped is the twin.
+    os::Pages shadow;
+    ByteRanges known;
+    uint64_t storage = 0;
+    uint64_t contents = 0;
+    // Mappings have left only zeros at and beyond this offset.
+    uint64_t written_end = 0;
+    uint64_t last_use = 0;
+    size_t reads_on_their_way = 0;
+    bool is_read = false;
 
-    // What made this mapping, and when.
-    proto::own::MapBufferRange request{};
-    uint64_t changes = 0;
+    os::Pages copy_memory;
+    std::byte* copy = nullptr;
+    uint64_t offset = 0;
+    uint64_t length = 0;
+    GLbitfield access = 0;  // Zero while it is not mapped.
+    bool is_watched = false;
+    Request last_request{};
 
     bool persistent() const { return (access & GL_MAP_PERSISTENT_BIT) != 0; }
+    std::byte* twin() const { return shadow.data() + offset; }
   };
 
-  bool can_map_again(const proto::own::MapBufferRange& request, GLuint name);
-  void* map_again(CommandStream& stream, const proto::own::MapBufferRange& request, GLuint name);
+  Buffer& prepare(GLuint name, const MapForesight& foresight, uint64_t end);
+  void* map_locally(CommandStream& stream, const Request& request, GLuint name, const MapForesight& foresight);
+  void* map_by_asking(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight,
+                      bool checks);
+  void* open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfield access,
+             const MapForesight& foresight);
+  void close(Buffer& buffer);
   void publish_persistent(CommandStream& stream);
-  static void send_changes(CommandStream& stream, GLuint name, Mapping& mapping, uint64_t offset,
+  void send_persistent(CommandStream& stream);
+  static void send_changes(CommandStream& stream, GLuint name, Buffer& buffer, uint64_t offset,
                            uint64_t length);
-  void recount();
+  void make_room();
 
-  std::mutex mutex_;
-  std::unordered_map<GLuint, Mapping> mappings_;
-  std::atomic<uint64_t> changes_ = 0;
+  // Queuing one mapping's changes can make the queue leave, and the others' go ahead of it.
+  std::recursive_mutex mutex_;
+  std::unordered_map<GLuint, Buffer> buffers_;
+  uint64_t uses_ = 0;
+  std::atomic<uint64_t> compared_bytes_ = 0;
+  std::atomic<uint64_t> changes_ = 1;
   std::atomic<bool> gl_can_write_ = false;
-  std::atomic<size_t> count_ = 0;
+  std::atomic<bool> any_ = false;
   std::atomic<size_t> persistent_count_ = 0;
+  std::atomic<size_t> exclusive_count_ = 0;
+  std::atomic<size_t> watched_count_ = 0;
+  std::atomic<size_t> reads_on_their_way_ = 0;
 };
 
 }  // namespace glrelay::client

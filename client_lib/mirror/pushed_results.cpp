@@ -1,8 +1,13 @@
 #include "client_lib/mirror/pushed_results.h"
 
+#include <cstring>
+
+#include "proto/wire/byte_runs.h"
+
 namespace glrelay::client {
 
 void PushedResults::update() {
+  stream_.poll();
   for (const Notice& notice : stream_.take_notices()) {
     if (error_ == GL_NO_ERROR) error_ = notice.error;
     for (const auto& [id, result] : notice.query_results) {
@@ -22,7 +27,7 @@ void PushedResults::restart_query(uint32_t id, bool deleted) {
   if (deleted) {
     queries_.erase(id);
   } else {
-    queries_[id] = {stream_.current_batch(), std::nullopt};
+    queries_[id] = {stream_.current_batch(), std::nullopt, ++starts_};
   }
 }
 
@@ -42,6 +47,24 @@ bool PushedResults::is_signaled(uint64_t fence) {
 uint32_t PushedResults::take_error() {
   update();
   return std::exchange(error_, GL_NO_ERROR);
+}
+
+bool PushedResults::ask_ahead(uint32_t id) {
+  const auto query = queries_.find(id);
+  if (query == queries_.end() || query->second.started_in_batch <= finished_batch_) return false;
+  constexpr uint32_t kMaxPolls = 32;
+  if (query->second.polls++ != 0) return query->second.polls <= kMaxPolls;
+  stream_.queue(proto::Opcode::GetQueryObjectui64v, id, GLenum{GL_QUERY_RESULT}, uint32_t{0});
+  stream_.defer([this, id, start = query->second.start](proto::Bytes bytes) {
+    const auto same = queries_.find(id);
+    if (same == queries_.end() || same->second.start != start) return;
+    proto::Reader reply(bytes);
+    proto::read_runs(reply, sizeof(uint64_t), [&](uint64_t /*at*/, proto::Bytes run) {
+      same->second.result = proto::Reader(run).get<uint64_t>();
+    });
+  });
+  stream_.flush();
+  return true;
 }
 
 }  // namespace glrelay::client

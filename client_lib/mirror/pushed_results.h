@@ -14,6 +14,11 @@ class PushedResults {
   // The query has been started or deleted by the command just queued.
   void restart_query(uint32_t id, bool deleted);
   std::optional<uint64_t> query_result(uint32_t id);
+  // Asks for the result of a query that has ended, without waiting. False if the program cannot be told that it
+  // is not there yet: it has seen the query finish, or it has asked so often that it must be spinning.
+  bool ask_ahead(uint32_t id);
+  // The program has been told that all its commands so far have finished.
+  void note_finish() { finished_batch_ = stream_.current_batch(); }
   bool is_signaled(uint64_t fence);
   uint32_t take_error();
   // Takes in what has arrived.
@@ -23,12 +28,17 @@ class PushedResults {
   struct Query {
     uint64_t started_in_batch;
     std::optional<uint64_t> result;
+    // Tells this start of the query from others.
+    uint64_t start;
+    uint32_t polls = 0;
   };
 
   ShareGroup& group_;
   CommandStream& stream_;
   std::unordered_map<uint32_t, Query> queries_;
   uint32_t error_ = 0;
+  uint64_t starts_ = 0;
+  uint64_t finished_batch_ = 0;
 };
 
 }  // namespace glrelay::client

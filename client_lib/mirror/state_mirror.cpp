@@ -18,7 +18,7 @@ StateMirror::StateMirror(const ContextInfo& info, ShareGroup& group, CommandStre
 
 void StateMirror::fetch() {
   stream_.queue(proto::own::GetMirroredState{});
-  proto::Reader reply = stream_.wait(stream_.cause);
+  proto::Reader reply = stream_.wait();
   in_begin_end = reply.left() == 0;
   if (in_begin_end) return;
   const auto snapshot = reply.get<proto::StateSnapshot>();
@@ -94,7 +94,7 @@ void StateMirror::forget_everything() {
 
 void StateMirror::forget_arrays(bool of_every_object) {
   bound_->arrays_known = false;
-  if (!of_every_object || info_.api == Api::kCore) return;
+  if (!of_every_object) return;
   for (auto& [name, object] : vertex_arrays_) object.arrays_known = false;
 }
 

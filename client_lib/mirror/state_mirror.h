@@ -39,10 +39,20 @@ class StateMirror {
   const proto::PixelStore& unpack() { return known().unpack; }
   const VertexArrayObject& vertex_array();
   const VertexRules& rules();
+  GLuint vertex_array_name() { return known().vertex_array; }
+  uint32_t client_active_texture() { return known().client_active_texture; }
   // What glGetIntegerv would return, if the mirror is sure of it.
   std::optional<GLint> known_integer(GLenum pname) const;
   // Between glBegin and glEnd the server cannot be asked, so glBegin has done that.
   const VertexArrayObject& last_vertex_array() const { return *bound_; }
+  bool knows_arrays() const { return known_ && bound_->arrays_known; }
+  // Some array may be enabled that is in no buffer.
+  bool has_unbacked_arrays() const {
+    const auto is_unbacked = [](const proto::VertexArray& array) {
+      return array.enabled != 0 && array.buffer == 0;
+    };
+    return knows_arrays() ? std::ranges::any_of(bound_->arrays, is_unbacked) : uses_client_arrays;
+  }
   const VertexRules& last_rules() const { return rules_; }
 
   // The program has given some array an address in its own memory. Until then, draws need no array state.

@@ -27,8 +27,7 @@ class Replay {
         channel_(server, *counters_, false,
                  {[this](const v1::ServerMessage& message) { receive(message); },
                   [this](const std::string& reason) { fail(reason); }}) {
-    if (has_flushes_ || std::ranges::count(channel_.welcome().welcome().features(), proto::kSkipFeature) == 0)
-      return;
+    if (has_flushes_ || !channel_.has_feature(proto::kSkipFeature)) return;
     const std::vector<FrameWork> plan = recording::plan_replay(recording.frames(), wanted);
     for (size_t i = 0; i < end_; ++i) work_[recording.frames()[i].surface].push_back(plan[i]);
   }
@@ -62,6 +61,11 @@ class Replay {
   }
 
   void note_recorded(const v1::ServerMessage& message) {
+    if (std::ranges::count(message.welcome().features(), proto::kPredictFeature) != 0 &&
+        !channel_.has_feature(proto::kPredictFeature))
+      throw std::runtime_error(
+          "the server is older than the one that this was recorded with, and cannot replay it; upgrade the "
+          "server");
     if (message.has_welcome()) recorded_formats_ = read_formats(message.welcome());
     const auto lock = monitor_.lock();
     if (message.has_context_info() && !message.context_info().renderer().empty() && drivers_.size() < 64)

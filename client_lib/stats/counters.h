@@ -10,9 +10,19 @@
 
 namespace glrelay::client {
 
-// What a round trip is charged to when no GL command caused it. No command has these opcodes.
-inline constexpr uint16_t kCauseCreateContext = 0xFFFE;
-inline constexpr uint16_t kCauseWaitForFrame = 0xFFFF;
+// What a round trip is charged to: the program's call, and its pname if it has one.
+struct Cause {
+  const char* call = "(no call)";
+  uint32_t pname = 0;
+};
+
+// The round trips of one cause. Stage n counts those made while the number of frames so far had n bits.
+struct CauseCounter {
+  std::atomic<uint64_t> key;
+  std::array<char, 52> call;
+  uint32_t pname;
+  std::array<std::atomic<uint32_t>, 32> by_stage;
+};
 
 // Starts as zeros.
 struct Counters {
@@ -23,8 +33,10 @@ struct Counters {
   std::atomic<uint64_t> bytes_sent;
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
-  std::array<std::atomic<uint32_t>, 65536> round_trips_by_opcode;
-  // What the round trips took on the network alone.
+  std::atomic<uint64_t> wrong_claims;
+  std::array<CauseCounter, 2048> causes;
+  // What the round trips took, less what the server may have spent drawing, and how many crossed a far link.
+  std::atomic<uint64_t> far_round_trips;
   std::atomic<uint64_t> latency_lost_us;
   // From swap to screen, by whole milliseconds. The last counts all that took longer.
   std::array<std::atomic<uint32_t>, 2001> frames_by_latency;
@@ -32,11 +44,16 @@ struct Counters {
   std::atomic<uint64_t> squared_error;
   std::atomic<uint64_t> measured_pixels;
 
-  void note_round_trip(uint16_t cause, double seconds) {
-    ++round_trips;
-    ++round_trips_by_opcode[cause];
-    latency_lost_us += static_cast<uint64_t>(seconds * 1e6);
-  }
+  // As of the frame whose number is each power of two, and of the last.
+  struct Moment {
+    std::atomic<uint64_t> microseconds;
+    std::atomic<uint64_t> bytes_sent;
+  };
+  std::array<Moment, 64> at_stage;
+  Moment at_last_frame;
+
+  void note_frame();
+  void note_round_trip(Cause cause);
 
   void note_latency(double seconds) {
     ++frames_by_latency[std::min(static_cast<size_t>(seconds * 1000), frames_by_latency.size() - 1)];
@@ -53,11 +70,5 @@ inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
 // Maps the file, which is grown to size if need be; with no path, private memory.
 // Throws std::system_error.
 std::shared_ptr<Counters> map_counters(const std::string& path);
-
-// What to tell the user if round trips took much of the program's `seconds`; otherwise empty.
-std::string round_trip_advice(const Counters& counters, double seconds);
-
-// Throws std::system_error.
-void write_stats(const Counters& counters, const std::string& path);
 
 }  // namespace glrelay::client

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <deque>
+#include <functional>
 
 #include "client_lib/link/link.h"
 #include "proto/gl_types.h"
@@ -37,7 +39,7 @@ class CommandStream {
   template <proto::own::Command T>
   proto::Reader ask(const T& command) {
     queue(command);
-    return wait(T::kOpcode);
+    return wait();
   }
 
   template <proto::own::Command T>
@@ -82,14 +84,33 @@ class CommandStream {
 
   void flush(bool more = false);
   // Sends the queue and waits for the last command's reply, which lasts until the next one.
-  proto::Reader wait(proto::Opcode charged_to);
-  // The number, from 1, of the batch that holds the last command queued.
+  proto::Reader wait();
+  // The last command has a reply that nobody waits for. The handler gets it in a later poll() or wait.
+  using OnReply = std::function<void(proto::Bytes)>;
+  void defer(OnReply handler = nullptr);
+  bool has_deferred() const { return !deferred_.empty(); }
+  // Takes the deferred replies that have arrived.
+  void poll();
+  // Takes deferred replies while the condition holds, waiting for them if it has to.
+  void wait_while(const std::function<bool()>& condition);
+  // The reply to the last command queued, if it has been waited for; otherwise null.
+  const Reply* last_reply() const { return used_ == 0 && reply_is_current_ ? &reply_ : nullptr; }
+  // How many replies have been waited for.
+  uint64_t replies() const { return replies_; }
+
+  // When the queue next leaves, the commands that `write` queues will go ahead of it.
+  void send_ahead(std::function<void()> write) { ahead_ = std::move(write); }
+  bool has_ahead() const { return ahead_ != nullptr; }
+
+  // The number, from 1, of the batch that holds the last command queued. What is sent ahead is not counted.
   uint64_t current_batch() const { return batches_ + (used_ != 0 ? 1 : 0); }
-  std::vector<Notice> take_notices() { return link_.take_notices(context_); }
+  // Changes whenever a command is queued, and otherwise only when the queue leaves.
+  uint64_t position() const { return batches_ * kCapacity + used_; }
+  std::vector<Notice> take_notices();
   void raise(GLenum error) { put(proto::own::RaiseError{error}); }
 
   // The last reply said that no error is waiting, and nothing has been queued since.
-  bool free_of_errors() const { return used_ == 0 && reply_is_current_ && reply_.no_error; }
+  bool free_of_errors() const { return last_reply() != nullptr && reply_.no_error; }
 
   struct DebugCallback {
     GLDEBUGPROC function = nullptr;
@@ -100,17 +121,21 @@ class CommandStream {
   void set_debug_synchronous(bool wanted);
   void deliver_debug_messages();
 
+  Link& link() const { return link_; }
   const Options& options() const { return link_.options(); }
 
   // The parameters of the command that is being built.
   proto::Writer scratch;
   // The GL call that is running, which any round trip on its behalf is charged to.
-  proto::Opcode cause{};
+  Cause cause;
 
  private:
   static constexpr size_t kCapacity = size_t{128} << 10;
 
   void send_piece();
+  void send_batch(proto::Bytes commands, bool large, bool more);
+  void take_deferred();
+  void run_debug_callback(const std::vector<DebugMessage>& messages);
 
   Link& link_;
   uint32_t context_;
@@ -123,6 +148,13 @@ class CommandStream {
   size_t padding_ = 0;
   std::string piece_;
   Reply reply_;
+  uint64_t replies_ = 0;
+  std::deque<OnReply> deferred_;
+  std::function<void()> ahead_;
+  bool is_sending_ahead_ = false;
+  // How many batches have been sent ahead, and the latest ones' numbers as the server counts.
+  uint64_t ahead_count_ = 0;
+  std::deque<uint64_t> ahead_numbers_;
   DebugCallback callback_;
   std::array<std::byte, kCapacity> buffer_;
 };

@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from .layouts import OwnLayout, read_layouts
+from .names import Naming, find_naming, name_results
 from .overlay import Overlay
 from .pointers import Field, GeneratorError, make_field
 from .registry import Prototype, Registry, parse_prototype
+from .rules import Rule, make_rule, share_bodies
+from .state import StateRow, read_state_table
 
 
 @dataclass
@@ -24,8 +27,8 @@ class Command:
     client_tracked: bool = False
     server_handled: bool = False
     own: OwnLayout | None = None
-    # Each parameter that names an object of a kind whose names the client hands out, with that kind.
-    used_names: list[tuple[str, str]] = field(default_factory=list)
+    naming: Naming = field(default_factory=Naming)
+    rule: Rule = field(default_factory=Rule)
     hooks: dict[str, list[str]] = field(default_factory=dict)
 
     @property
@@ -83,6 +86,16 @@ class Model:
     not_relayed: list[str]
     registry: Registry
     overlay: Overlay
+    state: list[StateRow]
+    # The distinct bodies of the rules' functions.
+    rule_bodies: list[str]
+
+    def rows_set_by(self, command: Command) -> list[StateRow]:
+        return [row for row in self.state if any(re.fullmatch(each.commands, command.name) for each in row.setters)]
+
+    @property
+    def name_results(self) -> dict[int, str]:
+        return name_results(self.registry, self.overlay)
 
     @property
     def constants(self) -> list[int]:
@@ -106,9 +119,7 @@ def _command(prototype: Prototype, overlay: Overlay) -> Command:
     command.client_handled = overlay.lists("client", "handled", name) or command.layout != "generated"
     command.client_tracked = overlay.lists("client", "tracked", name)
     command.server_handled = overlay.lists("server", "handled", name)
-    command.used_names = [(p.name, kind) for p in prototype.parameters
-                          for kind, pattern in overlay.data["client"]["names"].items()
-                          if p.type == "GLuint" and re.fullmatch(pattern, p.name)]
+    command.naming = find_naming(prototype, overlay)
     for side in ("client", "server"):
         for when in ("before", "after"):
             command.hooks[f"{side}_{when}"] = overlay.hooks(side, when, name)
@@ -148,11 +159,15 @@ def build_model(registry: Registry, overlay: Overlay) -> Model:
         vector = commands.get(command.prototype.vector_form or "")
         if vector and vector.khronos_opcode:
             command.sent_as = vector.name
+    state = read_state_table(overlay.state_table, registry.enums)
+    for command in commands.values():
+        command.rule = make_rule(command.prototype, command.fields, command.naming, state, overlay)
+    bodies = share_bodies([command.rule for command in commands.values()])
     layouts = read_layouts(overlay.data["layouts"])
     for names_of_kind, layout in ((layouts, "raw"), (overlay.data["server"]["khronos_draws"], "draw")):
         for name in names_of_kind:
             commands.setdefault(name, Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name))
             commands[name].own = layouts.get(name)
     if unused := overlay.unused_patterns():
-        raise GeneratorError(f"overlay.toml: nothing matches {', '.join(unused)}")
-    return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay)
+        raise GeneratorError(f"the registry folder: nothing matches {', '.join(unused)}")
+    return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay, state, bodies)

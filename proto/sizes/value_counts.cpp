@@ -1,6 +1,8 @@
 #include "proto/sizes/value_counts.h"
 
 #include <array>
+#include <cmath>
+#include <cstring>
 
 namespace glrelay::proto {
 namespace {
@@ -8,6 +10,13 @@ namespace {
 template <GLenum... kValues>
 bool is_any(GLenum value) {
   return ((value == kValues) || ...);
+}
+
+template <class T>
+T read_as(const std::byte* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
 }
 
 }  // namespace
@@ -67,6 +76,24 @@ int64_t map_point_count(GLenum target, GLint ustride, GLint uorder, GLint vstrid
   const GLenum kind = target - (target >= GL_MAP2_COLOR_4 ? GL_MAP2_COLOR_4 : GL_MAP1_COLOR_4);
   if (kind >= kComponents.size() || uorder < 1 || vorder < 1 || ustride < 0 || vstride < 0) return 0;
   return int64_t{ustride} * (uorder - 1) + int64_t{vstride} * (vorder - 1) + kComponents[kind];
+}
+
+GLuint list_name(const std::byte* bytes, GLenum type) {
+  switch (type) {
+    case GL_BYTE: return read_as<GLbyte>(bytes);
+    case GL_SHORT: return read_as<GLshort>(bytes);
+    case GL_UNSIGNED_SHORT: return read_as<GLushort>(bytes);
+    case GL_INT:
+    case GL_UNSIGNED_INT: return read_as<GLuint>(bytes);
+    case GL_FLOAT: {
+      const auto name = read_as<GLfloat>(bytes);
+      return std::abs(name) < 2e9F ? static_cast<GLint>(name) : 0;
+    }
+    default: break;
+  }
+  GLuint name = 0;  // The GL_n_BYTES types are big-endian.
+  for (int64_t i = 0; i < list_name_bytes(type); ++i) name = name << 8 | static_cast<GLuint>(bytes[i]);
+  return name;
 }
 
 uint32_t index_bytes(GLenum type) {

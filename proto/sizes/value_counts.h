@@ -25,6 +25,8 @@ int64_t value_count(GLenum pname);
 int64_t result_count(GLenum pname);
 int64_t clear_value_count(GLenum buffer);
 int64_t list_name_bytes(GLenum type);
+// One of the names that glCallLists is given.
+GLuint list_name(const std::byte* bytes, GLenum type);
 int64_t map_point_count(GLenum target, GLint ustride, GLint uorder, GLint vstride, GLint vorder);
 // Zero for what is no index type.
 uint32_t index_bytes(GLenum type);

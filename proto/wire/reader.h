@@ -46,6 +46,9 @@ class Reader {
   // `size` bytes, from the next multiple of 4.
   Bytes bytes(uint64_t size) { return take(size, 4); }
 
+  // A 32-bit length, and that many bytes.
+  std::string_view text() { return as_text(bytes(get<uint32_t>())); }
+
   // A 32-bit count of items of at least `item_size` bytes, which must all fit in what is left.
   uint32_t count(size_t item_size) { return fitting(get<uint32_t>(), item_size); }
   // The same for a count that has been read already.

@@ -19,6 +19,11 @@ class Writer {
   void bytes(Bytes bytes) { append(bytes.data(), bytes.size(), 4); }
   // Continues what bytes() began.
   void more_bytes(Bytes bytes) { append(bytes.data(), bytes.size(), 1); }
+  // Its length, and its bytes.
+  void text(std::string_view text) {
+    put(static_cast<uint32_t>(text.size()));
+    bytes(as_bytes(text));
+  }
   void pad() { append("", 0, 4); }
 
   // Replaces a value that was put at `offset` before it was known.

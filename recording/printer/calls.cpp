@@ -17,24 +17,18 @@ using Json = nlohmann::ordered_json;
 // Longer arrays are given by their size.
 constexpr size_t kMaxValues = 64;
 
-const char* name_in(std::string_view group, uint32_t value) {
-  const std::span<const EnumName> names = enum_group(group);
-  const auto found = std::ranges::lower_bound(names, value, {}, &EnumName::value);
-  return found != names.end() && found->value == value ? found->name : nullptr;
-}
-
 Json token(uint32_t value, std::string_view group) {
-  const char* name = name_in(group, value);
-  if (name == nullptr) name = name_in("", value);
+  const char* name = enum_name(group, value);
+  if (name == nullptr) name = enum_name("", value);
   return name != nullptr ? Json(name) : Json(value);
 }
 
 Json bits(uint32_t value, std::string_view group) {
   if (group.empty()) return value;
-  if (const char* name = name_in(group, value)) return name;
+  if (const char* name = enum_name(group, value)) return name;
   std::string names;
   for (uint32_t bit = 1; bit != 0; bit <<= 1) {
-    const char* name = name_in(group, bit);
+    const char* name = enum_name(group, bit);
     if ((value & bit) != 0 && name == nullptr) return value;
     if ((value & bit) != 0) (names += names.empty() ? "" : "|") += name;
   }

@@ -106,6 +106,13 @@ class EglBackend final : public Backend {
     if (handle == EGL_NO_SURFACE) fail("the driver cannot make a surface of this size");
     auto surface = std::make_unique<EglSurface>(display_, handle, eglDestroySurface);
     surface->multisampled = traits_.formats[format].samples > 0;
+    // A small one may get memory that has been used, and would then differ from run to run.
+    if (helper_ && uint64_t{width} * height <= 1 << 20) {
+      bind(helper_.get(), surface.get(), surface.get());
+      gl.Clear(GL_COLOR_BUFFER_BIT);
+      gl.Finish();
+      bind(current_.context, current_.draw, current_.read);
+    }
     return surface;
   }
 

@@ -94,6 +94,8 @@ class Arguments {
     return compressed_output(level);
   }
 
+  // The driver will not be called, and the pointers may not be used.
+  bool is_refused() const { return refusal_ != GL_NO_ERROR; }
   // For a command with no reply: whether to call the driver.
   bool accepted();
   // For one with a reply: the driver is called while this is true.

@@ -21,7 +21,8 @@ bool is_settled(Context& context, GLuint id, Notice& notice) {
     gl.GetQueryObjectuiv(id, GL_QUERY_RESULT_AVAILABLE, &available);
     if (available != 0) gl.GetQueryObjectui64v(id, GL_QUERY_RESULT, &result);
   });
-  if (exists && available != 0) notice.query_results.emplace_back(id, result);
+  if (exists && available != 0)
+    notice.query_results.emplace_back(context.names(proto::ObjectKind::kQuery).to_client(id), result);
   return !exists || available != 0;
 }
 

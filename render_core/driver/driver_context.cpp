@@ -13,6 +13,7 @@ DriverContext::DriverContext(uint32_t id, const ContextRequest& request, DriverC
       history(history) {
   backend.make_current(native_.get(), nullptr, nullptr);
   description_ = describe_current_context(request);
+  shares_framebuffers_ = description_.version.find("Mesa") != std::string::npos;
 }
 
 GLuint DriverContext::integer(GLenum pname) {
@@ -29,18 +30,43 @@ bool DriverContext::outside_begin_end() {
 bool DriverContext::collect_error() {
   const GLenum error = gl.GetError();
   if (error_ == GL_NO_ERROR) error_ = error;
+  if (stretch_error_ == GL_NO_ERROR) stretch_error_ = error;
   return error != GL_NO_ERROR;
 }
 
 void DriverContext::raise(GLenum error) {
   if (!has_begun) collect_error();
   if (error_ == GL_NO_ERROR) error_ = error;
+  if (stretch_error_ == GL_NO_ERROR) stretch_error_ = error;
 }
 
 GLenum DriverContext::take_error() {
   if (!outside_begin_end()) return GL_NO_ERROR;
   collect_error();
   return std::exchange(error_, GL_NO_ERROR);
+}
+
+GLenum DriverContext::end_stretch() {
+  if (outside_begin_end()) collect_error();
+  const GLenum error = std::exchange(stretch_error_, GL_NO_ERROR);
+  // Asking was an error of its own.
+  return error == GL_NO_ERROR && may_be_in_begin_end_ ? GL_INVALID_OPERATION : error;
+}
+
+void DriverContext::begin_trial() {
+  if (errors_before_trial_ || !outside_begin_end()) return;
+  collect_error();
+  errors_before_trial_ = {error_, stretch_error_};
+}
+
+void DriverContext::end_trial() {
+  if (!errors_before_trial_ || !outside_begin_end()) return;
+  collect_error();
+  std::tie(error_, stretch_error_) = *std::exchange(errors_before_trial_, std::nullopt);
+}
+
+void DriverContext::send_verdicts() {
+  if (!verdicts.empty()) output_.verdicts(id_, std::exchange(verdicts, {}));
 }
 
 proto::Writer& DriverContext::start_reply() {
@@ -51,7 +77,9 @@ proto::Writer& DriverContext::start_reply() {
 void DriverContext::send_reply() {
   if (!may_be_in_begin_end_) collect_error();
   reply_.pad();
-  output_.reply(id_, reply_.view(), !may_be_in_begin_end_ && error_ == GL_NO_ERROR, debug_messages);
+  send_verdicts();
+  output_.reply({id_, !may_be_in_begin_end_, error_ == GL_NO_ERROR, stretch_error_}, reply_.view(),
+                debug_messages);
   debug_messages.clear();
   reply_.clear();
 }

@@ -47,6 +47,11 @@ class DriverContext {
   bool collect_error();
   void raise(GLenum error);
   GLenum take_error();
+  // A stretch is the commands between two Checkpoint commands. This ends one, and returns its first error.
+  GLenum end_stretch();
+  // The errors of the commands in a trial, which a client sends on a guess, are dropped.
+  void begin_trial();
+  void end_trial();
 
   template <class Call>
   bool succeeds(Call call) {
@@ -71,6 +76,14 @@ class DriverContext {
     group->lists.have_side_effects = group->lists.have_side_effects || list_mode != 0;
   }
 
+  NameMap& names(proto::ObjectKind kind) {
+    const bool is_shared = kind < proto::ObjectKind::kFramebuffer ||
+                           (kind == proto::ObjectKind::kFramebuffer && shares_framebuffers_);
+    return (is_shared ? group->names : own_names_)[static_cast<size_t>(kind)];
+  }
+
+  // Sends what `verdicts` holds, if anything.
+  void send_verdicts();
   proto::Writer& start_reply();
   void send_reply();
 
@@ -82,13 +95,19 @@ class DriverContext {
   ContextDescription description_;
   proto::Writer reply_;
   GLenum error_ = GL_NO_ERROR;
+  // EXT_framebuffer_object's are shared, and Mesa treats all framebuffers like those.
+  bool shares_framebuffers_ = false;
+  std::optional<std::pair<GLenum, GLenum>> errors_before_trial_;
+  GLenum stretch_error_ = GL_NO_ERROR;
   bool may_be_in_begin_end_ = false;
+  std::array<NameMap, proto::kObjectKinds> own_names_;
 
  public:
   std::shared_ptr<ShareGroup> group;
   Scratch& scratch;
   DrawingHistory& history;
   std::vector<DebugMessage> debug_messages;
+  Verdicts verdicts;
   // A glBegin has been sent to the driver, and its glEnd has not.
   bool has_begun = false;
   GLenum list_mode = 0;

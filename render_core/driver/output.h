@@ -33,12 +33,29 @@ struct Notice {
   std::vector<std::pair<uint32_t, uint64_t>> query_results = {};
 };
 
+// What the server has found at a client's checkpoints.
+struct Verdicts {
+  std::vector<uint32_t> outcomes;
+  // The opcode near which each wrong claim was made.
+  std::vector<uint32_t> wrong_claims;
+  uint32_t out_of_memory = 0;
+
+  bool empty() const { return outcomes.empty() && wrong_claims.empty() && out_of_memory == 0; }
+};
+
+struct ReplyHeader {
+  uint32_t context;
+  bool outside_begin_end;
+  bool no_error;
+  uint32_t stretch_error;
+};
+
 class Output {
  public:
   virtual ~Output() = default;
-  virtual void reply(uint32_t context, proto::Bytes data, bool no_error,
-                     const std::vector<DebugMessage>& debug) = 0;
+  virtual void reply(const ReplyHeader& header, proto::Bytes data, const std::vector<DebugMessage>& debug) = 0;
   virtual void notice(const Notice& notice) = 0;
+  virtual void verdicts(uint32_t context, const Verdicts& verdicts) = 0;
   virtual void frame(const FrameHeader& header, const proto::Patch& patch) = 0;
 };
 

@@ -1,11 +1,14 @@
 // What render_core keeps for a set of contexts that share objects.
 #pragma once
 
+#include <array>
 #include <unordered_map>
 #include <vector>
 
 #include "proto/gl_types.h"
+#include "proto/object_kinds.h"
 #include "render_core/driver/list_effects.h"
+#include "render_core/driver/name_map.h"
 #include "render_core/driver/object_buffers.h"
 
 namespace glrelay::render {
@@ -15,6 +18,7 @@ struct ShareGroup {
   std::unordered_map<uint64_t, GLsync> fences;
   // What the client's copy of each persistent mapping holds, by buffer.
   std::unordered_map<GLuint, std::vector<std::byte>> mapping_twins;
+  std::array<NameMap, proto::kObjectKinds> names;
   ObjectBuffers object_buffers;
   ListEffects lists;
 };

@@ -27,8 +27,12 @@ Mapping find_mapping(Context& context, GLuint name) {
           static_cast<GLbitfield>(get(GL_BUFFER_ACCESS_FLAGS))};
 }
 
-void* map(const own::MapBufferRange& request) {
-  const auto& [naming, buffer, ranged, access, offset, length, kept] = request;
+NameMap& buffer_names(Context& context) { return context.names(proto::ObjectKind::kBuffer); }
+
+void* map(Context& context, const own::MapBufferRange& request) {
+  const auto& [naming, target_or_name, ranged, access, offset, length, kept] = request;
+  const GLuint buffer =
+      naming == BufferNaming::kTarget ? target_or_name : buffer_names(context).to_driver(target_or_name);
   switch (naming) {
     case BufferNaming::kTarget:
       return ranged != 0 ? gl.MapBufferRange(buffer, offset, length, access) : gl.MapBuffer(buffer, access);
@@ -42,8 +46,8 @@ void* map(const own::MapBufferRange& request) {
   throw proto::ProtocolError("it names its buffer in an unknown way");
 }
 
-GLuint name_of(const own::MapBufferRange& request) {
-  if (request.naming != BufferNaming::kTarget) return request.buffer;
+GLuint name_of(Context& context, const own::MapBufferRange& request) {
+  if (request.naming != BufferNaming::kTarget) return buffer_names(context).to_driver(request.buffer);
   const size_t index = proto::buffer_target_index(request.buffer);
   return index < proto::kBufferTargets.size() ? Context::integer(proto::kBufferTargets[index].binding) : 0;
 }
@@ -66,12 +70,16 @@ void handle::BindBufferRange(Context& context, GLenum target, GLuint index, GLui
 }
 
 void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
-  const GLuint name = map(command) != nullptr ? name_of(command) : 0;
+  const GLuint name = map(context, command) != nullptr ? name_of(context, command) : 0;
   const Mapping mapping = name != 0 ? find_mapping(context, name) : Mapping{};
   proto::Writer& out = context.start_reply();
   if (mapping.data != nullptr) {
-    own::MapBufferRange::Reply reply{
-        mapping.offset, mapping.length, name, mapping.access, proto::MapContent::kFollows, 0};
+    own::MapBufferRange::Reply reply{mapping.offset,
+                                     mapping.length,
+                                     buffer_names(context).to_client(name),
+                                     mapping.access,
+                                     proto::MapContent::kFollows,
+                                     0};
     if ((mapping.access & proto::kInvalidatingMap) != 0) {
       // Both ends start from zeros, so that only what the program writes has to travel.
       std::memset(mapping.data, 0, mapping.length);
@@ -91,12 +99,13 @@ void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
 }
 
 void raw::MapAgain(Context& context, const own::MapAgain& command) {
-  const Mapping mapping = map(command) != nullptr ? find_mapping(context, name_of(command)) : Mapping{};
+  const Mapping mapping =
+      map(context, command) != nullptr ? find_mapping(context, name_of(context, command)) : Mapping{};
   if ((mapping.access & proto::kInvalidatingMap) != 0) std::memset(mapping.data, 0, mapping.length);
 }
 
 void raw::WriteMapping(Context& context, const own::WriteMapping& command, proto::Reader& rest) {
-  const GLuint name = command.buffer;
+  const GLuint name = buffer_names(context).to_driver(command.buffer);
   const Mapping mapping = find_mapping(context, name);
   if ((mapping.access & GL_MAP_WRITE_BIT) == 0) return;
   const auto twin = context.group->mapping_twins.find(name);
@@ -109,14 +118,24 @@ void raw::WriteMapping(Context& context, const own::WriteMapping& command, proto
 }
 
 void raw::EndMapping(Context& context, const own::EndMapping& command) {
-  if (find_mapping(context, command.buffer).data == nullptr) return context.raise(GL_INVALID_OPERATION);
-  const BoundBuffer bound(GL_ARRAY_BUFFER, command.buffer);
+  const GLuint name = buffer_names(context).to_driver(command.buffer);
+  if (find_mapping(context, name).data == nullptr) return context.raise(GL_INVALID_OPERATION);
+  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
   gl.UnmapBuffer(GL_ARRAY_BUFFER);
-  context.group->mapping_twins.erase(command.buffer);
+  context.group->mapping_twins.erase(name);
+}
+
+void raw::ClearMapping(Context& context, const own::ClearMapping& command) {
+  const GLuint name = buffer_names(context).to_driver(command.buffer);
+  const Mapping mapping = find_mapping(context, name);
+  if ((mapping.access & GL_MAP_WRITE_BIT) == 0) return;
+  std::memset(mapping.data, 0, mapping.length);
+  if ((mapping.access & GL_MAP_PERSISTENT_BIT) != 0)
+    context.group->mapping_twins[name].assign(mapping.length, {});
 }
 
 void raw::IsMapped(Context& context, const own::IsMapped& command) {
-  const bool mapped = find_mapping(context, command.buffer).data != nullptr;
+  const bool mapped = find_mapping(context, buffer_names(context).to_driver(command.buffer)).data != nullptr;
   context.start_reply().put(own::IsMapped::Reply{mapped});
   context.send_reply();
 }
@@ -131,7 +150,7 @@ void raw::ReadMappings(Context& context) {
       twin = twins.erase(twin);
       continue;
     }
-    out.put(twin->first);
+    out.put(buffer_names(context).to_client(twin->first));
     proto::RunWriter runs(out);
     proto::add_changes(runs, {mapping.data, mapping.length}, twin->second.data(), 0, 0);
     ++twin;

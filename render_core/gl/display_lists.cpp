@@ -5,31 +5,6 @@
 namespace glrelay::render {
 namespace {
 
-template <class T>
-T read_as(const std::byte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return value;
-}
-
-GLuint list_name(const std::byte* bytes, GLenum type) {
-  switch (type) {
-    case GL_BYTE: return read_as<GLbyte>(bytes);
-    case GL_SHORT: return read_as<GLshort>(bytes);
-    case GL_UNSIGNED_SHORT: return read_as<GLushort>(bytes);
-    case GL_INT:
-    case GL_UNSIGNED_INT: return read_as<GLuint>(bytes);
-    case GL_FLOAT: {
-      const auto name = read_as<GLfloat>(bytes);
-      return std::abs(name) < 2e9F ? static_cast<GLint>(name) : 0;
-    }
-    default: break;
-  }
-  GLuint name = 0;  // The GL_n_BYTES types are big-endian.
-  for (int64_t i = 0; i < proto::list_name_bytes(type); ++i) name = name << 8 | static_cast<GLuint>(bytes[i]);
-  return name;
-}
-
 void take_step(Context& context, ListStep step) {
   OpenList& open = context.open_list;
   ListEffects& lists = context.group->lists;
@@ -88,7 +63,7 @@ void handle::CallLists(Context& context, GLsizei n, GLenum type, const void* lis
   if (follows_calls(context) && size != 0 && lists != nullptr) {
     ListStep step{ListStep::kCallWithBase, {}};
     for (GLsizei i = 0; i < n; ++i)
-      step.values.push_back(list_name(static_cast<const std::byte*>(lists) + i * size, type));
+      step.values.push_back(proto::list_name(static_cast<const std::byte*>(lists) + i * size, type));
     take_step(context, std::move(step));
   }
   // While it compiles a list, Mesa copies the names without looking whether there are any.
@@ -118,6 +93,17 @@ void handle::DeleteLists(Context& context, GLuint list, GLsizei range) {
   auto& steps = context.group->lists.steps;
   for (auto at = steps.lower_bound(list); at != steps.end() && at->first - list < static_cast<GLuint>(range);)
     at = steps.erase(at);
+}
+
+// Any number is a valid name for a list, so the driver gets the client's own. glGenLists makes empty lists.
+void raw::NameLists(Context& context, const own::NameLists& command) {
+  if (command.range > proto::kMaxNamedAtOnce) throw proto::ProtocolError("it names too many lists");
+  if (context.api() != Api::kCompatibility || context.list_mode != 0 || !context.outside_begin_end())
+    return context.raise(GL_INVALID_OPERATION);
+  for (GLuint i = 0; i < command.range; ++i) {
+    gl.NewList(command.first + i, GL_COMPILE);
+    gl.EndList();
+  }
 }
 
 }  // namespace glrelay::render

@@ -1,4 +1,6 @@
 // Context state: capabilities, and the queries that must show what render_core keeps or hides.
+#include "render_core/gl/state.h"
+#include "proto/state_table.h"
 #include "proto/wire/state_snapshot.h"
 #include "render_core/driver/client_address.h"
 #include "render_core/gl/handlers.h"
@@ -62,7 +64,56 @@ void note_capability(Context& context, GLenum cap) {
   if (cap == GL_PRIMITIVE_RESTART || (cap != 0 && proto::array_slot({cap, 0}))) hook::arrays_change(context);
 }
 
+template <class T>
+bool read_row(Context& context, GLenum pname, void (*driver)(GLenum, T*), std::array<double, 16>& values) {
+  std::array<T, 16> read{};
+  if (!context.quietly([&] { get(context, pname, read.data(), driver); })) return false;
+  std::ranges::copy(read, values.begin());
+  return true;
+}
+
+void put_value(Context& context, const proto::StateRow& row, proto::Writer& out) {
+  using proto::StateValue;
+  std::array<double, 16> values{};
+  StateValue entry{row.pname, 0, row.count};
+  if (row.is_real() ? read_row(context, row.pname, gl.GetFloatv, values)
+                    : read_row(context, row.pname, gl.GetIntegerv, values))
+    entry.uses = StateValue::kGet;
+  GLboolean enabled = GL_FALSE;
+  if (row.type == proto::StateType::kCap && context.quietly([&] { enabled = gl.IsEnabled(row.pname); })) {
+    entry.uses |= StateValue::kIsEnabled;
+    values[0] = enabled;
+  }
+  if (entry.uses == 0) return;
+  if (const auto kind = proto::kind_of_result(row.pname))
+    values[0] = context.names(*kind).to_client(static_cast<GLuint>(static_cast<int64_t>(values[0])));
+  out.put(entry);
+  out.bytes(std::as_bytes(std::span(values).first(row.count)));
+}
+
 }  // namespace
+
+std::string initial_state(Context& context) {
+  const bool debug = context.request().debug;
+  if (debug) gl.Disable(GL_DEBUG_OUTPUT);
+  proto::Writer out;
+  for (const proto::StateRow& row : proto::state_rows()) {
+    if (row.pname != GL_DEBUG_OUTPUT || !debug) put_value(context, row, out);
+  }
+  if (debug) context.quietly([] { gl.Enable(GL_DEBUG_OUTPUT); });
+  return std::string(proto::as_text(out.view()));
+}
+
+void raw::GetValues(Context& context, const own::GetValues& command, proto::Reader& rest) {
+  if (command.count > proto::state_rows().size() * 4) throw proto::ProtocolError("it asks for too many values");
+  proto::Writer& out = context.start_reply();
+  for (uint32_t i = 0; i < command.count; ++i) {
+    const proto::StateRow* row = proto::find_state(rest.get<GLenum>());
+    if (row != nullptr && context.outside_begin_end()) put_value(context, *row, out);
+  }
+  rest.expect_end();
+  context.send_reply();
+}
 
 void handle::Enable(Context& context, GLenum cap) {
   if (cap == GL_DEPTH_TEST) context.history.buffers_written |= GL_DEPTH_BUFFER_BIT;
@@ -125,8 +176,7 @@ void raw::GetString(Context& context, const own::GetString& command) {
   }
   proto::Writer& out = context.start_reply();
   if (found != nullptr) {
-    out.put(static_cast<uint32_t>(text.size()));
-    out.bytes(proto::as_bytes(text));
+    out.text(text);
   }
   context.send_reply();
 }
@@ -136,17 +186,20 @@ void raw::GetMirroredState(Context& context) {
   if (!context.outside_begin_end()) return context.send_reply();
   hook::arrays_change(context);
   proto::StateSnapshot state;
+  const NameMap& buffers = context.names(proto::ObjectKind::kBuffer);
   for_each_slot(existing_slots(context), [&](uint32_t slot) {
     proto::VertexArray& array = state.arrays[slot] = read_array(context, slot);
     // What is left of an offset when its buffer is deleted is no address of the client's.
     if (array.buffer == 0) array.address = is_poisoned(array.address) ? unpoison(array.address) : 0;
+    array.buffer = buffers.to_client(array.buffer);
   });
   state.element_array = context.draws.element_array();
   state.pack = pixel_store(context, true);
   state.unpack = pixel_store(context, false);
   for (size_t i = 0; i < state.buffers.size(); ++i)
-    state.buffers[i] = context.integer_if_known(proto::kBufferTargets[i].binding);
-  state.vertex_array_object = context.integer_if_known(GL_VERTEX_ARRAY_BINDING);
+    state.buffers[i] = buffers.to_client(context.integer_if_known(proto::kBufferTargets[i].binding));
+  state.vertex_array_object = context.names(proto::ObjectKind::kVertexArray)
+                                  .to_client(context.integer_if_known(GL_VERTEX_ARRAY_BINDING));
   if (context.description().texture_coords > 0)
     state.client_active_texture = Context::integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0;
   state.restart = read_restart(context);

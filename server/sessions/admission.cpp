@@ -163,6 +163,7 @@ ServerView Admission::view() const {
   view.report.set_backend(workers_.backend());
   view.report.set_uptime_seconds((std::chrono::steady_clock::now() - started_) / std::chrono::seconds(1));
   view.report.set_max_clients(settings_.limits.clients);
+  view.report.set_wrong_claims(totals_.wrong_claims);
   view.report.set_draining(draining_);
   for (const auto& [id, session] : sessions_) view.clients.push_back(session->view());
   return view;

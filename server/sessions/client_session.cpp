@@ -5,6 +5,7 @@
 
 #include "os/printable.h"
 #include "os/process.h"
+#include "proto/command_table.h"
 #include "server/settings/units.h"
 
 namespace glrelay::server {
@@ -149,6 +150,8 @@ void ClientSession::from_worker(const std::optional<WorkerMessage>& message) {
   if (kind == kFailure) return end({StatusCode::INVALID_ARGUMENT, os::printable(message->text())});
   if (kind == kPreview) {
     usage_.note_preview(proto::as_bytes(message->text()));
+  } else if (kind == kWrongClaim && message->bytes.size() == sizeof(uint32_t)) {
+    note_wrong_claim(proto::Reader(proto::as_bytes(message->text())).get<uint32_t>());
   } else if ((kind == kForClient || kind == kFrameForClient) && may_pass_on(message->bytes)) {
     usage_.note_sent(message->bytes.size(), kind == kFrameForClient);
     kept_.add(message->bytes);
@@ -159,6 +162,14 @@ void ClientSession::from_worker(const std::optional<WorkerMessage>& message) {
   }
   reading_worker_ = false;
   write_client();
+}
+
+void ClientSession::note_wrong_claim(uint32_t opcode) {
+  ++usage_.totals.wrong_claims;
+  if (std::exchange(has_claimed_wrongly_, true)) return;
+  const proto::CommandInfo* command = proto::find_command(opcode);
+  spdlog::warn("client {} (\"{}\") has predicted the driver wrongly, at or before gl{}", who_.id, who_.program,
+               command != nullptr ? command->name : "?");
 }
 
 grpc::Status ClientSession::why_worker_ended(int status) const {

@@ -47,6 +47,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   void to_worker(const grpc::ByteBuffer& message);
   void write_client();
   void from_worker(const std::optional<WorkerMessage>& message);
+  void note_wrong_claim(uint32_t opcode);
   grpc::Status why_worker_ended(int status) const;
 
   const Limits& limits_;
@@ -63,6 +64,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   // The limit for which the worker has been killed.
   std::string broken_limit_;
   bool owes_receipt_ = false;
+  bool has_claimed_wrongly_ = false;
   bool leaving_ = false;
   bool writing_client_ = false;
   bool writing_worker_ = false;

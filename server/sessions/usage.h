@@ -15,6 +15,7 @@ struct Totals {
   uint64_t refused = 0;
   uint64_t dropped = 0;
   uint64_t resumed = 0;
+  uint64_t wrong_claims = 0;
   uint64_t frames = 0;
   uint64_t bytes_received = 0;
   uint64_t bytes_sent = 0;

@@ -32,6 +32,7 @@ std::string metrics_page(const ServerView& view) {
   add("refused_total", view.totals.refused, "Calls refused.");
   add("dropped_total", view.totals.dropped, "Sessions ended by a fault, a limit or a shutdown.");
   add("resumed_total", view.totals.resumed, "Dropped connections that were resumed.");
+  add("wrong_claims_total", view.totals.wrong_claims, "Errors and answers that a client predicted wrongly.");
   add("frames_total", view.totals.frames, "Frames sent.");
   add("received_bytes_total", view.totals.bytes_received, "Bytes of messages from clients.");
   add("sent_bytes_total", view.totals.bytes_sent, "Bytes of messages to clients.");

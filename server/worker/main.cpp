@@ -56,6 +56,8 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
   // Never destroyed: a failure is reported without waiting for a driver that may be stuck.
   auto& session =
       *new render::Session(*backend.release(), settings.limits, [](const render::OutgoingMessage& out) {
+        for (const uint32_t& opcode : out.wrong_claims)
+          send_message(kWrongClaim, std::as_bytes(std::span(&opcode, 1)));
         send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
       });
   v1::ClientMessage message;

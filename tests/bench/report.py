@@ -1,9 +1,11 @@
 """Results as Markdown tables and a chart, ready for docs/performance.md."""
 
+import itertools
+
 
 def table(header, rows):
-    for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
-        print("| " + " | ".join(map(str, row)) + " |")
+    for row in itertools.chain([header, ["---"] + ["---:"] * (len(header) - 1)], rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print(flush=True)
 
 

@@ -1,7 +1,6 @@
 """Runs large Debian programs directly and through glrelay, and puts their pictures side by side."""
 
 import argparse
-import io
 import json
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from PIL import Image, ImageChops
 
+from harness.pictures import screen
 from harness.processes import BUILD, Background, Server, Xvfb, direct_environment, relayed_environment
 
 SCAD = (
@@ -65,11 +65,6 @@ PROGRAMS = {
         True,
     ),
 }
-
-
-def screen(display):
-    dump = subprocess.check_output(["xwd", "-root", "-silent", "-display", display])
-    return Image.open(io.BytesIO(subprocess.check_output(["convert", "xwd:-", "ppm:-"], input=dump))).convert("RGB")
 
 
 def picture_of(name, launcher, environment):

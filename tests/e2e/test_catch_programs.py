@@ -9,8 +9,9 @@ from harness.processes import BUILD, direct_environment
 pytestmark = pytest.mark.threads
 
 
-def run_catch(name, **variables):
-    done = subprocess.run([BUILD / "bin" / name], env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
+def run_catch(name, *filters, **variables):
+    done = subprocess.run([BUILD / "bin" / name, *filters],
+                          env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
                           capture_output=True, text=True, timeout=240)
     assert done.returncode == 0 and "All tests passed" in done.stdout, done.stdout[-8000:] + done.stderr[-2000:]
 
@@ -21,4 +22,8 @@ def test_units():
 
 @pytest.mark.parametrize("backend", ["egl", "osmesa"])
 def test_gl_through_the_cpp_api(backend):
-    run_catch("gl-tests", GLRELAY_BACKEND=backend)
+    run_catch("gl-tests", "~[scripts]", GLRELAY_BACKEND=backend)
+
+
+def test_local_answers_against_the_driver():
+    run_catch("gl-tests", "[scripts]", GLRELAY_BACKEND="egl")

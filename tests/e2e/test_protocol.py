@@ -31,6 +31,14 @@ def documented_bytes(extension):
     return bytes.fromhex("".join(line.split("#")[0] for line in listing.splitlines()))
 
 
+def without_checkpoints(batch):
+    kept = b""
+    while batch:
+        length, opcode = int.from_bytes(batch[:2], "little"), int.from_bytes(batch[2:4], "little")
+        kept, batch = kept + (batch[:length] if opcode != OPCODES["Checkpoint"] else b""), batch[length:]
+    return kept
+
+
 @pytest.fixture
 def session(egl_server):
     opened = Session(egl_server.address)
@@ -47,7 +55,7 @@ def test_a_worked_example_is_what_the_encoder_sends_and_the_decoder_draws(egl_se
             relayed_environment(),
             "glrelay",
         )
-    assert documented_bytes(extension).hex(" ") in [batch.hex(" ") for batch in batches]
+    assert documented_bytes(extension).hex(" ") in [without_checkpoints(batch).hex(" ") for batch in batches]
     session.open_window(32, 32)
     picture = numpy.array(session.draw(documented_bytes(extension)))
     assert (picture == 255).all(axis=2).sum() == 32 * 32 // 2

@@ -7,9 +7,8 @@ import numpy
 import pytest
 
 from bench.glmark2 import SCENES
-from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, relayed_pictures
-from harness.processes import Endpoint, relayed_environment
+from harness.processes import relayed_environment
 
 
 def stats_of(server, command, display, tmp_path, *flags):
@@ -22,12 +21,6 @@ def stats_of(server, command, display, tmp_path, *flags):
     )
     assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout + done.stderr, done.stderr
     return json.loads((tmp_path / "stats.json").read_text()), done
-
-
-@pytest.fixture
-def far(egl_server):
-    with Link(egl_server.host_and_port, round_trip=0.03, rate=10e6) as link:
-        yield Endpoint(link.address)
 
 
 @pytest.mark.parametrize("scene", SCENES.values())
@@ -67,9 +60,8 @@ def test_uploads_are_compressed_on_a_slow_link(far, display, tmp_path):
     assert stats["bytes_sent"] < stats["frames"] * (1 << 20) / 20
 
 
-def test_run_names_the_calls_that_cost_time_and_deferred_errors_avoid_them(far, display, tmp_path):
+def test_errors_cost_few_round_trips_and_deferred_ones_none(far, display, tmp_path):
     stats, done = stats_of(far, program("habits", "check_errors", 60), display, tmp_path)
-    assert stats["round_trips_by_call"]["glGetError"] >= 60 and done.stdout == "1 error\n"
-    assert "most from glGetError" in done.stderr and "--errors deferred" in done.stderr
+    assert 0 < stats["round_trips_by_call"]["glGetError"] <= 4 and done.stdout == "1 error\n"
     stats, done = stats_of(far, program("habits", "check_errors", 60), display, tmp_path, "--errors", "deferred")
     assert "glGetError" not in stats["round_trips_by_call"] and done.stdout == "1 error\n"

@@ -18,15 +18,18 @@ render::Backend& backend() {
 
 }  // namespace
 
-DirectGl::DirectGl(int side) {
+DirectGl::DirectGl(int side, render::ContextRequest request, const DirectGl* share) {
   const auto& formats = backend().traits().formats;
   const auto format =
       static_cast<uint32_t>(std::ranges::find(formats, render::PixelFormat{8, 24, 8}) - formats.begin());
-  context_ = backend().create_context({format}, nullptr);
+  request.format = format;
+  context_ = backend().create_context(request, share != nullptr ? share->context_.get() : nullptr);
   surface_ = backend().create_surface(format, side, side);
-  backend().make_current(context_.get(), surface_.get(), surface_.get());
+  make_current();
   gl = render::gl;
 }
+
+void DirectGl::make_current() const { backend().make_current(context_.get(), surface_.get(), surface_.get()); }
 
 DirectGl::~DirectGl() { backend().make_current(nullptr, nullptr, nullptr); }
 

@@ -4,14 +4,16 @@
 #include "render_core/backends/backend.h"
 #include "render_core/backends/functions.h"
 
-// Makes a direct compatibility context current. Its functions are in `gl`, and do not disturb a relayed
+// Makes a direct context current. Its functions are in `gl`, and do not disturb a relayed
 // context.
 class DirectGl {
  public:
-  explicit DirectGl(int side);
+  explicit DirectGl(int side, glrelay::render::ContextRequest request = {}, const DirectGl* share = nullptr);
   DirectGl(const DirectGl&) = delete;
   DirectGl& operator=(const DirectGl&) = delete;
   ~DirectGl();
+
+  void make_current() const;
 
   glrelay::render::Driver gl{};
 

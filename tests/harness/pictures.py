@@ -1,6 +1,7 @@
 """Runs a program directly or relayed, makes sure of who rendered, and returns the pictures that it printed."""
 
 import hashlib
+import io
 import re
 import subprocess
 import sys
@@ -41,6 +42,11 @@ def read_ppms(data):
         pictures.append(numpy.frombuffer(data, numpy.uint8, 3 * width * height, header.end()).reshape(height, width, 3))
         data = data[header.end() + 3 * width * height:]
     return pictures
+
+
+def screen(display):
+    dump = subprocess.check_output(["xwd", "-root", "-silent", "-display", display])
+    return Image.open(io.BytesIO(subprocess.check_output(["convert", "xwd:-", "ppm:-"], input=dump))).convert("RGB")
 
 
 def output_of(command, env, renderer):

@@ -148,6 +148,8 @@ class Xvfb(Background):
 def direct_environment(display=None):
     env = {name: value for name, value in os.environ.items() if not name.startswith(("GLRELAY_", "DISPLAY"))}
     env.update({"LIBGL_ALWAYS_SOFTWARE": "1", "vblank_mode": "0"}, **({"DISPLAY": display} if display else {}))
+    # A test's counts must not depend on what earlier ones have left in the user's cache.
+    env["GLRELAY_CACHE"] = "off"
     if PRELOAD:
         # Other people's programs and drivers leak.
         env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=env.get("ASAN_OPTIONS", "") + ":detect_leaks=0")

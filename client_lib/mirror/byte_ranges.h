@@ -1,0 +1,34 @@
+// A set of offsets, kept as ranges.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+
+namespace glrelay::client {
+
+class ByteRanges {
+ public:
+  void add(uint64_t start, uint64_t end) {
+    auto next = ends_.upper_bound(end);
+    while (next != ends_.begin() && std::prev(next)->second >= start) {
+      start = std::min(start, std::prev(next)->first);
+      end = std::max(end, std::prev(next)->second);
+      ends_.erase(std::prev(next));
+    }
+    ends_[start] = end;
+  }
+
+  bool covers(uint64_t start, uint64_t end) const {
+    const auto next = ends_.upper_bound(start);
+    return next != ends_.begin() && std::prev(next)->second >= end;
+  }
+
+  void clear() { ends_.clear(); }
+
+ private:
+  // The end of each range, by its start. No two touch.
+  std::map<uint64_t, uint64_t> ends_;
+};
+
+}  // namespace glrelay::client

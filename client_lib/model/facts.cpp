@@ -1,0 +1,106 @@
+#include "client_lib/model/facts.h"
+
+#include <utility>
+
+#include "os/build_ids.h"
+#include "os/clock.h"
+
+namespace glrelay::client {
+namespace {
+
+constexpr uint64_t kMaxBytes = uint64_t{32} << 20;
+constexpr uint64_t kEntryBytes = 96;
+constexpr int kMaxWrongFacts = 8;
+
+uint64_t bytes_of(const Fact& fact) { return kEntryBytes + (fact.reply ? fact.reply->size() : 0); }
+
+}  // namespace
+
+void Facts::open(const std::string& driver_id) {
+  const std::lock_guard lock(mutex_);
+  if (driver_id == driver_id_) return;
+  save_locked();
+  driver_id_ = driver_id;
+  if (folder_.empty()) return;
+  // The signatures depend on this library's own rules too.
+  disk_.emplace(folder_, os::build_ids(reinterpret_cast<const void*>(&bytes_of)) + driver_id + host_);
+  for (DiskCache::Entry& entry : disk_->load()) {
+    const Fact fact{entry.error, std::move(entry.reply), false};
+    if (facts_.try_emplace(entry.key, Entry{fact, false}).second) bytes_ += bytes_of(fact);
+  }
+}
+
+std::optional<Fact> Facts::find(Signature key) {
+  const std::lock_guard lock(mutex_);
+  const auto found = facts_.find(key.bits());
+  if (found == facts_.end()) return std::nullopt;
+  const Fact fact = found->second.fact;
+  found->second.is_used = found->second.fact.is_checked = true;
+  return fact;
+}
+
+bool Facts::has(Signature key) {
+  const std::lock_guard lock(mutex_);
+  return facts_.contains(key.bits());
+}
+
+std::shared_ptr<const std::string> Facts::peek(Signature key) {
+  const std::lock_guard lock(mutex_);
+  const auto found = facts_.find(key.bits());
+  return found != facts_.end() ? found->second.fact.reply : nullptr;
+}
+
+void Facts::learn(Signature key, Fact fact) {
+  const std::lock_guard lock(mutex_);
+  if (wrong_facts_ >= kMaxWrongFacts) return;
+  if (bytes_ > kMaxBytes) {
+    // What has not been used since the last time goes, and everything if that is not enough.
+    std::erase_if(facts_, [](auto& entry) { return !entry.second.is_used; });
+    bytes_ = 0;
+    for (auto& [bits, entry] : facts_) {
+      bytes_ += bytes_of(entry.fact);
+      entry.is_used = false;
+    }
+    if (bytes_ > kMaxBytes / 2) {
+      facts_.clear();
+      bytes_ = 0;
+    }
+  }
+  if (!facts_.try_emplace(key.bits(), Entry{fact, !key.is_transient()}).second) return;
+  bytes_ += bytes_of(fact);
+  if (disk_ && !key.is_transient()) unsaved_.push_back({key.bits(), fact.error, std::move(fact.reply)});
+  if (!unsaved_.empty() && os::now() > saved_at_ + 1) save_locked();
+}
+
+void Facts::distrust() {
+  const std::lock_guard lock(mutex_);
+  ++wrong_facts_;
+  facts_.clear();
+  bytes_ = 0;
+  unsaved_.clear();
+  if (disk_) disk_->remove();
+}
+
+void Facts::save() {
+  const std::lock_guard lock(mutex_);
+  save_locked();
+}
+
+void Facts::save_if_due() {
+  const std::lock_guard lock(mutex_);
+  if (!unsaved_.empty() && os::now() > saved_at_ + 1) save_locked();
+}
+
+void Facts::save_locked() {
+  if (!disk_ || unsaved_.empty()) return;
+  saved_at_ = os::now();
+  if (disk_->append(std::exchange(unsaved_, {}))) return;
+  std::vector<DiskCache::Entry> used;
+  for (const auto& [key, entry] : facts_) {
+    if (entry.is_used && !Signature(key).is_transient())
+      used.push_back({key, entry.fact.error, entry.fact.reply});
+  }
+  disk_->replace(used);
+}
+
+}  // namespace glrelay::client

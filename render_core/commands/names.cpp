@@ -1,0 +1,41 @@
+#include "render_core/commands/names.h"
+
+#include "render_core/gl/handlers.h"
+
+namespace glrelay::render {
+
+const GLuint* driver_names(Context& context, proto::ObjectKind kind, const GLuint* names, int64_t count) {
+  NameMap& map = context.names(kind);
+  if (map.is_identity() || names == nullptr || count <= 0) return names;
+  auto* natives = reinterpret_cast<GLuint*>(context.scratch.take(count * sizeof(GLuint)));
+  std::transform(names, names + count, natives, [&](GLuint name) { return map.to_driver(name); });
+  return natives;
+}
+
+void release_names(Context& context, proto::ObjectKind kind, const GLuint* natives, int64_t count) {
+  NameMap& map = context.names(kind);
+  // The object lives on in any other context that has it bound, and is reported there by its name. The pair is
+  // then undone when the driver gives the name out again.
+  if (kind <= proto::ObjectKind::kFramebuffer && context.group.use_count() > 1) return;
+  // An active transform feedback object refuses to be deleted.
+  for (int64_t i = 0; i < count && !map.is_identity() && context.outside_begin_end(); ++i) {
+    if (kind != proto::ObjectKind::kTransformFeedback || gl.IsTransformFeedback(natives[i]) == GL_FALSE)
+      map.release(natives[i]);
+  }
+}
+
+void raw::NameObjects(Context& context, const own::NameObjects& command, proto::Reader& rest) {
+  if (command.count == 0 || command.count > proto::kMaxNamedAtOnce)
+    throw proto::ProtocolError("it names no objects, or too many");
+  std::vector<GLuint> natives(rest.fitting(command.count, sizeof(GLuint)));
+  NameMap& map = context.names(
+      generate_objects(command.opcode, command.target, static_cast<GLsizei>(natives.size()), natives.data()));
+  for (const GLuint native : natives) {
+    const auto name = rest.get<GLuint>();
+    if (name == 0) throw proto::ProtocolError("0 is no object's name");
+    if (native != 0) map.pair(name, native);
+  }
+  rest.expect_end();
+}
+
+}  // namespace glrelay::render

@@ -1,0 +1,10 @@
+#!/bin/sh
+# Debian packages: openarena
+# OpenArena (ioquake3) turns on the spot in a map, with no network. STILL=1 does not turn.
+# It gets LOADING seconds more to load.
+# shellcheck source=tests/bench/launchers/private_home.sh
+. "$(dirname "$0")/private_home.sh"
+[ -n "$STILL" ] && turn=+wait || turn=++left
+SDL_AUDIODRIVER=dummy timeout --foreground -s KILL $((SECS + ${LOADING:-10})) /usr/games/openarena +set net_enabled 0 +set s_initsound 0 +set r_fullscreen 0 +set r_mode 4 \
+  +set com_introplayed 1 +set in_nograb 1 +set bot_enable 0 +set cl_motd 0 +devmap oa_dm1 +wait 20 "$turn" </dev/null
+[ $? = 137 ]
