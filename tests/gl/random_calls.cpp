@@ -206,6 +206,8 @@ void compile_list(Script& s) {
 
 }  // namespace
 
+// Draws, clears and copies are empty. They are validated like any other, and llvmpipe does not survive running
+// them in all of these states.
 const std::vector<RandomCall>& random_calls() {
   static const std::vector<RandomCall> calls = {
       // State
@@ -266,7 +268,7 @@ const std::vector<RandomCall>& random_calls() {
       {"TexStorage2D", 1, false, [](Script& s) { make(s, s.gl.TexStorage2D, {target(s), token(s, {1, 3, 9}), format(s), size(s), size(s)}); }},
       {"GenerateMipmap", 2, false, [](Script& s) { make(s, s.gl.GenerateMipmap, {target(s)}); }},
       {"TexSubImage2D", 3, false, [](Script& s) { make(s, s.gl.TexSubImage2D, {image_target(s), token(s, {0, 0, 0, 1, 2, -1}), token(s, {0, 2, -1}), 0, token(s, {1, 4, 16}), token(s, {1, 4}), GL_RGBA, GL_UNSIGNED_BYTE, pixels(s, GL_PIXEL_UNPACK_BUFFER_BINDING)}); }},
-      {"CopyTexSubImage2D", 1, false, [](Script& s) { make(s, s.gl.CopyTexSubImage2D, {image_target(s), token(s, {0, 0, 0, 1, 2, -1}), 0, 0, 0, 0, token(s, {1, 16}), 1}); }},
+      {"CopyTexSubImage2D", 1, false, [](Script& s) { make(s, s.gl.CopyTexSubImage2D, {image_target(s), token(s, {0, 0, 0, 1, 2, -1}), 0, 0, 0, 0, token(s, {1, 16}), 0}); }},
       {"TexParameteri", 3, false, [](Script& s) { set_texture_parameter(s); }},
       {"SamplerParameteri", 1, false, [](Script& s) { make(s, s.gl.SamplerParameteri, {s.object(kSampler), token(s, {GL_TEXTURE_BASE_LEVEL, GL_TEXTURE_MAX_LEVEL, GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MIN_LOD, GL_TEXTURE_SWIZZLE_R}), token(s, {0, GL_LINEAR})}); }},
       {"GetTexParameteriv", 2, false, [](Script& s) { get<GLint>(s, s.gl.GetTexParameteriv, {target(s), token(s, {GL_TEXTURE_BASE_LEVEL, GL_TEXTURE_MAX_LEVEL, GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MIN_LOD, GL_TEXTURE_SWIZZLE_R})}); }},
@@ -284,8 +286,8 @@ const std::vector<RandomCall>& random_calls() {
       {"DrawBuffer", 1, false, [](Script& s) { make(s, s.gl.DrawBuffer, {token(s, {GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1, GL_NONE})}); }},
       {"GetFramebufferAttachmentParameteriv", 2, false, [](Script& s) { get_attachment(s, static_cast<GLenum>(token(s, {GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1, GL_DEPTH_ATTACHMENT, GL_DEPTH_STENCIL_ATTACHMENT}))); }},
       {"GetRenderbufferParameteriv", 1, false, [](Script& s) { get<GLint>(s, s.gl.GetRenderbufferParameteriv, {GL_RENDERBUFFER, token(s, {GL_RENDERBUFFER_WIDTH, GL_RENDERBUFFER_SAMPLES})}); }},
-      {"Clear", 2, false, [](Script& s) { make(s, s.gl.Clear, {token(s, {GL_COLOR_BUFFER_BIT, GL_DEPTH_BUFFER_BIT, 1})}); }},
-      {"BlitFramebuffer", 2, false, [](Script& s) { make(s, s.gl.BlitFramebuffer, {0, 0, 4, 4, 0, 0, token(s, {4, 8}), 4, token(s, {GL_COLOR_BUFFER_BIT, GL_DEPTH_BUFFER_BIT}), token(s, {GL_NEAREST, GL_LINEAR})}); }},
+      {"Clear", 2, false, [](Script& s) { make(s, s.gl.Clear, {token(s, {0, 0, 1})}); }},
+      {"BlitFramebuffer", 2, false, [](Script& s) { make(s, s.gl.BlitFramebuffer, {0, 0, 4, 0, 0, 0, token(s, {4, 8}), 0, token(s, {GL_COLOR_BUFFER_BIT, GL_DEPTH_BUFFER_BIT}), token(s, {GL_NEAREST, GL_LINEAR})}); }},
       // Buffers
       {"BindBuffer", 4, false, [](Script& s) { make(s, s.gl.BindBuffer, {buffer_target(s), s.object(kBuffer)}); }},
       {"BindBufferRange", 1, false, [](Script& s) { make(s, s.gl.BindBufferRange, {GL_UNIFORM_BUFFER, token(s, {0, 1, 999}), s.object(kBuffer), token(s, {0, 4, 256}), token(s, {0, 16})}); }},
@@ -311,7 +313,6 @@ const std::vector<RandomCall>& random_calls() {
       {"BindVertexArray", 2, false, [](Script& s) { make(s, s.gl.BindVertexArray, {s.object(kVertexArray)}); }},
       {"VertexAttribPointer", 1, false, [](Script& s) { make(s, s.gl.VertexAttribPointer, {token(s, {1, 2, 99}), token(s, {2, 4, 5}), token(s, {GL_FLOAT, GL_SHORT}), token(s, {0, 1}), token(s, {0, 16, -1}), 0}); }},
       {"GetVertexAttribiv", 1, false, [](Script& s) { get<GLint>(s, s.gl.GetVertexAttribiv, {token(s, {1, 2, 99}), token(s, {GL_VERTEX_ATTRIB_ARRAY_SIZE, GL_VERTEX_ATTRIB_ARRAY_STRIDE, GL_VERTEX_ATTRIB_ARRAY_NORMALIZED})}); }},
-      // An empty draw is validated like any other. llvmpipe crashes on compiling some of these states.
       {"DrawArrays", 4, false, [](Script& s) { make(s, s.gl.DrawArrays, {token(s, {GL_TRIANGLES, GL_POINTS, GL_PATCHES, 99}), token(s, {0, 1}), token(s, {0, 0, -1})}); }},
       {"Begin", 3, true, [](Script& s) { make(s, s.gl.Begin, {token(s, {GL_TRIANGLES, GL_LINES, 99})}); s.gl.Color3f(0.5F, s.pick<GLfloat>({0, 1}), 0); if (s.below(6) == 0) s.gl.ShadeModel(s.pick({GL_FLAT, GL_SMOOTH})); s.gl.End(); }},
       // Display lists

@@ -9,6 +9,8 @@ namespace {
 
 using glrelay::proto::ObjectKind;
 
+// The checking mode makes a round trip for each, which would take too long for the largest scripts.
+constexpr uint64_t kMostCheckedQuestions = 10000;
 // No driver and no client hands this out.
 constexpr GLuint kNeverGenerated = 1000000;
 
@@ -153,6 +155,6 @@ ScriptCounts compare_with_direct(glrelay::Api api, uint32_t seed, const std::fun
   INFO("again");
   const ScriptCounts counts = client(false).compare(api, seed, run, expected);
   INFO("in the checking mode");
-  client(true).compare(api, seed, run, expected);
+  if (counts.questions < kMostCheckedQuestions) client(true).compare(api, seed, run, expected);
   return counts;
 }

@@ -82,8 +82,8 @@ struct ScriptCounts {
 };
 
 // Runs the script on two sharing contexts: directly, then relayed, then relayed again with all that the client
-// has learnt, and then in the checking mode. Requires the same log each time. Returns the counts of the third
-// run.
+// has learnt, and then, if it is short, in the checking mode. Requires the same log each time. Returns the
+// counts of the third run.
 ScriptCounts compare_with_direct(glrelay::Api api, uint32_t seed, const std::function<void(Script&)>& run);
 // False for GLES on a back end that has none.
 bool can_run(glrelay::Api api);

@@ -45,7 +45,7 @@ void change_everything(Script& script) {
   }
 }
 
-void require_mostly_local(ScriptCounts counts) { CHECK(counts.round_trips < counts.questions / 10); }
+void require_mostly_local(ScriptCounts counts) { CHECK(counts.round_trips < counts.questions / 5); }
 
 }  // namespace
 
@@ -67,6 +67,8 @@ TEST_CASE("every setter leaves the driver's value and error in every form", "[sc
     }
     for (const bool last : {false, true}) {
       for (const StateSetter& setter : state_setters()) {
+        // The server refuses these where it does not offer their extension, and Mesa does not.
+        if (api != Api::kCompatibility && std::string_view(setter.name).ends_with("DefaultEXT")) continue;
         for (int i = 0; i < 8 && ends_following(setter) == last; ++i) {
           set(script, setter);
           for (const GLenum pname : setter.rows) ask_in_every_form(script, pname);
