@@ -30,10 +30,11 @@ Put note(const char* name, const char* library, const void* caller) {
 
 }  // namespace
 
-#define LOGGED(name, library)                                                                                  \
-  extern "C" Word name(Word a, Word b, Word c, Word d, Word e, Word f, Word g, Word h, Word i, Word j, Word k, \
-                       Word l, Word m, Word n, Word o, Word p) {                                               \
-    return note(#name, library, __builtin_return_address(0))(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p);  \
+#define LOGGED(name, library)                                                                                 \
+  extern "C" [[gnu::visibility("default")]] Word name(Word a, Word b, Word c, Word d, Word e, Word f, Word g, \
+                                                      Word h, Word i, Word j, Word k, Word l, Word m, Word n, \
+                                                      Word o, Word p) {                                       \
+    return note(#name, library, __builtin_return_address(0))(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p); \
   }
 
 LOGGED(XPutImage, "libX11.so.6")
