@@ -112,7 +112,7 @@ std::string RoundTripWatch::look(double seconds) {
   for (size_t i = 0; i < std::min<size_t>(causes.size(), 3); ++i)
     warning += (i > 0 ? ", " : " ") + causes[i].first + " (" + std::to_string(causes[i].second) + ")";
   const std::string worst = causes.empty() ? "" : causes[0].first;
-  const bool is_far = counters_.far_round_trips > 0;
+  const bool is_far = counters_.far_round_trips > counters_.round_trips / 2;
   const bool is_a_wait = worst == "glFinish" || worst.find("Sync") != std::string::npos ||
                          worst.find("MATRIX") != std::string::npos;
   if (worst == "glGetError" && !defers_errors_) return warning + "; --errors deferred would help";

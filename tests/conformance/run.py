@@ -79,11 +79,15 @@ def main():
             sys.exit(f"programs do not render through glrelay: {about.stderr}")
         counts = [compare(suite, options, server, x.display) for suite in SUITES
                   if not options.suite or suite.name in options.suite]
+        wrong_claims = server.status()["wrong_claims"]
+    print(f"The server counted {wrong_claims} wrong claims.")
     compared, unknown = map(sum, zip(*counts))
     if compared == 0:
         sys.exit("no test that passes directly matches the pattern")
     if unknown:
         sys.exit(f"{unknown} differences are not in {KNOWN.name}; their output is in {options.out}")
+    if wrong_claims:
+        sys.exit("the client has predicted the driver wrongly")
 
 
 if __name__ == "__main__":

@@ -41,6 +41,15 @@ TEST_CASE("limits, bindings and the pixel store are answered locally, also after
   });
 }
 
+TEST_CASE_METHOD(Relay, "a number that is rounded before it is checked gets the rounded number's error") {
+  for (int i = 0; i < 2; ++i) {
+    gl::PixelStoref(GL_UNPACK_ROW_LENGTH, -0.1F);
+    CHECK(gl::GetError() == GL_NO_ERROR);
+    gl::PixelStoref(GL_UNPACK_ROW_LENGTH, -0.9F);
+    CHECK(gl::GetError() == GL_INVALID_VALUE);
+  }
+}
+
 TEST_CASE("one reply after a link brings its status and every location") {
   both_ways([](Relay& relay, bool counts) {
     const GLuint program = Relay::use_program(kShader, "void main() { gl_FragColor = vec4(1); }");
