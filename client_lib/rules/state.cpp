@@ -238,6 +238,9 @@ void get_state(Prediction& call, GLenum pname, Output output) {
     return get_mirrored(call, pname, output) ? answered() : call.is_not_remembered(drifts(pname));
   }
   if ((model.uses(pname) & proto::StateValue::kGet) == 0) return;
+  // Mesa works these out from more than the framebuffer's present state.
+  if (is_any(pname, {GL_IMPLEMENTATION_COLOR_READ_FORMAT, GL_IMPLEMENTATION_COLOR_READ_TYPE}))
+    return call.doubt();
   const uint32_t unit = unit_for(call, *row);
   if (row->type == StateType::kMatrix) return get_matrix(call, *row, unit, output) ? answered() : void();
   const Slot& slot = slot_to_answer_from(call, *row, unit);
