@@ -8,6 +8,19 @@ namespace {
 
 using glrelay::Api;
 
+// Mesa 22 writes to freed memory if a context is destroyed with a query active, or while another context still
+// runs the code of a program that it has linked.
+void prepare_for_destruction(Script& script) {
+  for (int context = 0; context < 2; ++context) {
+    for (const GLenum target :
+         {GL_ANY_SAMPLES_PASSED, GL_SAMPLES_PASSED, GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN})
+      script.gl.EndQuery(target);
+    script.gl.UseProgram(0);
+    script.gl.DrawArrays(GL_POINTS, 0, 0);
+    script.switch_context();
+  }
+}
+
 void make_random_calls(Script& script, Api api) {
   std::vector<const RandomCall*> calls;
   for (const RandomCall& call : random_calls()) {
@@ -29,6 +42,7 @@ void make_random_calls(Script& script, Api api) {
     if (script.below(calls_for_each_error) == 0) script.note_error();
   }
   script.note_error();
+  prepare_for_destruction(script);
 }
 
 }  // namespace
