@@ -34,20 +34,13 @@ std::optional<Fact> Facts::find(Signature key) {
   const std::lock_guard lock(mutex_);
   const auto found = facts_.find(key.bits());
   if (found == facts_.end()) return std::nullopt;
-  const Fact fact = found->second.fact;
-  found->second.is_used = found->second.fact.is_checked = true;
-  return fact;
+  found->second.is_used = true;
+  return found->second.fact;
 }
 
-bool Facts::has(Signature key) {
+void Facts::note_checked(Signature key) {
   const std::lock_guard lock(mutex_);
-  return facts_.contains(key.bits());
-}
-
-std::shared_ptr<const std::string> Facts::peek(Signature key) {
-  const std::lock_guard lock(mutex_);
-  const auto found = facts_.find(key.bits());
-  return found != facts_.end() ? found->second.fact.reply : nullptr;
+  if (const auto found = facts_.find(key.bits()); found != facts_.end()) found->second.fact.is_checked = true;
 }
 
 void Facts::learn(Signature key, Fact fact) {

@@ -28,11 +28,8 @@ class Facts {
 
   // Loads what is known of this driver. A connection has one driver, unless it has been made again.
   void open(const std::string& driver_id);
-  // From here on, the fact counts as checked.
   std::optional<Fact> find(Signature key);
-  // These two leave it unchecked.
-  bool has(Signature key);
-  std::shared_ptr<const std::string> peek(Signature key);
+  void note_checked(Signature key);
   void learn(Signature key, Fact fact);
   // A fact has turned out to be wrong, and there is no telling which. After several, nothing more is learnt.
   void distrust();

@@ -39,8 +39,6 @@ BufferUse buffer_of(Prediction& call, int64_t name, int64_t target, bool is_ext)
   return {record, its_name};
 }
 
-void buffer_name(Prediction& call, GLuint name) { existence(call, kBuffer, name); }
-
 void mapped_state(Prediction& call, const BufferUse& buffer) {
   call.depend(call.model.group.mappings.mapping(buffer.name).first);
 }

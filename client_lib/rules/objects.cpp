@@ -82,8 +82,6 @@ void all_exist(Prediction& call, ObjectKind kind, GLsizei count, const GLuint* n
   for (GLsizei i = 0; i < count && names != nullptr; ++i) find_object(call, kind, names[i]);
 }
 
-Record& object_named(Prediction& call, ObjectKind kind, GLuint name) { return find_object(call, kind, name); }
-
 void is_object(Prediction& call, ObjectKind kind, GLuint name) {
   const Slot& exists = call.read(find_object(call, kind, name), kExists);
   // Other calls than those that bind them may have made these.

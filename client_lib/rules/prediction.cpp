@@ -72,12 +72,16 @@ Doubt& Prediction::join_doubt() {
   return doubt;
 }
 
+std::optional<Fact> Prediction::known_fact() const {
+  if (flags_.is_doubted) return std::nullopt;
+  return flags_.cannot_fail ? Fact() : model.facts->find(key_);
+}
+
 void Prediction::decide() {
   Claims& claims = *model.claims;
   const bool can_close = !model.may_be_in_begin_end();
   const bool is_conditional = model.shared->is_doubted(inputs_);
-  std::optional<Fact> fact;
-  if (!flags_.is_doubted) fact = flags_.cannot_fail ? Fact() : model.facts->find(key_);
+  std::optional<Fact> fact = known_fact();
   if (flags_.drifts && !flags_.is_doubted && model.stream.link().skips_waits()) {
     if (const auto reading = model.readings.find(key_.bits()); reading != model.readings.end())
       fact = {GL_NO_ERROR, reading->second};
@@ -109,10 +113,9 @@ void Prediction::decide() {
 }
 
 void Prediction::ask_variations() {
-  const Flags flags = flags_;
   const Signature key = key_;
-  const std::vector<std::vector<uint32_t>> lists = flags.variations();
-  const size_t scalars = rule_->word_count - flags.outputs;
+  const std::vector<std::vector<uint32_t>> lists = flags_.variations();
+  const size_t scalars = rule_->word_count - flags_.outputs;
   size_t count = 1;
   for (const auto& list : lists) count *= std::max<size_t>(list.size(), 1);
   restarts_ = kMaxRestarts;
@@ -123,7 +126,7 @@ void Prediction::ask_variations() {
       if (!lists[i].empty()) words[scalars - lists.size() + i] = Word::of(lists[i][rest % lists[i].size()]);
     }
     check(words.data(), list_mode_);
-    if (flags_.is_doubted || flags_.cannot_fail || key_ == key || model.facts->has(key_)) continue;
+    if (flags_.is_doubted || flags_.cannot_fail || key_ == key || model.facts->find(key_)) continue;
     proto::Writer command;
     // An output is the tag 0.
     for (size_t i = 0; i < rule_->word_count; ++i) command.put(i < scalars ? words[i].as<uint32_t>() : 0);
@@ -146,7 +149,7 @@ void Prediction::ask_variations() {
 std::shared_ptr<const std::string> Prediction::reply_with(int64_t value) const {
   Signature key = key_;
   key.add(value);
-  return model.facts->peek(key);
+  return model.facts->find(key).value_or(Fact()).reply;
 }
 
 void Prediction::cast_doubt() {
@@ -180,6 +183,7 @@ std::optional<proto::Bytes> Prediction::answer(const std::function<void()>& send
   } else if (!fact_.is_checked || outcome_ == Outcome::kFailure) {
     send();
     model.verify(expected(), rule_->opcode);
+    model.facts->note_checked(key_);
   }
   return reply;
 }
@@ -210,8 +214,7 @@ void Prediction::follow(GLuint result) {
   if (outcome_ == Outcome::kUnknown && !has_waited && stream.position() == position_) cast_doubt();
   if (outcome_ == Outcome::kFailure) return claims.close_with_error(fact_.error, rule_->opcode);
   if (list_mode_ != 0) record();
-  if (rule_->kind == Rule::kUnknown ||
-      (list_mode_ != 0 && rule_->listing == Rule::kMaybe && rule_->apply != nullptr)) {
+  if (list_mode_ != 0 ? rule_->is_opaque_in_list() : rule_->kind == Rule::kUnknown) {
     model.shared->forget(Loss::kObjects);
   } else if (list_mode_ != GL_COMPILE && rule_->apply != nullptr && has_effect_) {
     try {
@@ -249,8 +252,7 @@ void Prediction::record() {
   const size_t first = list.words.size();
   list.words.insert(list.words.end(), words_.begin(), words_.begin() + rule_->word_count);
   if (rule_->keep != nullptr && !flags_.cannot_be_kept) rule_->keep(*this, words_.data());
-  list.is_opaque = list.is_opaque || rule_->kind == Rule::kUnknown ||
-                   (rule_->apply != nullptr && rule_->listing == Rule::kMaybe) ||
+  list.is_opaque = list.is_opaque || rule_->is_opaque_in_list() ||
                    (flags_.cannot_be_kept && (rule_->apply != nullptr || rule_->keep != nullptr));
   list.calls.push_back({rule_, first});
 }
@@ -285,9 +287,7 @@ void Prediction::replay_call(const Word* words) {
     return;
   }
   check(words, kReplayMode);
-  const std::optional<Fact> fact = flags_.is_doubted    ? std::nullopt
-                                   : flags_.cannot_fail ? Fact()
-                                                        : model.facts->find(key_);
+  const std::optional<Fact> fact = known_fact();
   const bool is_known = fact && fact->error == GL_NO_ERROR;
   if (!is_known || model.shared->is_doubted(inputs_) || claims.is_in_doubt()) {
     Doubt& doubt = claims.doubt();

@@ -44,6 +44,9 @@ struct Rule {
   Body check;
   Body apply;
   Body keep;
+
+  // Its effects cannot be followed while a list is open, or drivers differ in whether the list records it.
+  bool is_opaque_in_list() const { return kind == kUnknown || (listing == kMaybe && apply != nullptr); }
 };
 
 namespace rules {
@@ -224,6 +227,7 @@ class Prediction {
   void leave_unforeseen();
   void start();
   void check(const Word* words, uint32_t mode);
+  std::optional<Fact> known_fact() const;
   void decide();
   Doubt& join_doubt();
   void ask_variations();

@@ -55,6 +55,7 @@ std::shared_ptr<const ProgramInterface> interface_of(Prediction& call, Record& o
     if (fact->is_checked && !model.stream.options().check) return object.described.interface;
     model.stream.queue(opcode, name);
     model.verify(fact->reply, static_cast<uint16_t>(opcode));
+    model.facts->note_checked(key());
     return object.described.interface;
   }
   if (keeps_unknown) return nullptr;

@@ -221,7 +221,7 @@ void guess_link(Prediction& call) {
                call.read(*found->second.lock(), kCompiled).signature);
   }
   const Signature key = Signature::of(model.kind, proto::Opcode::DescribeProgram, linked);
-  if (model.facts->has(key)) return;
+  if (model.facts->find(key)) return;
   CommandStream& stream = model.stream;
   const GLuint program = model.shared->take_names(kProgram);
   model.shared->erase(kProgram, program);

@@ -126,8 +126,6 @@ void set_capability(Prediction& call, GLenum cap, bool enabled) {
   write_state(call, cap, enabled ? Slot::holding(1) : Slot::holding(0), unit);
 }
 
-void indexed_capability(Prediction& call, GLenum cap) { call.depend(cap); }
-
 void edit_capability_by_arguments(Prediction& call, GLenum cap) {
   const StateRow* row = proto::find_state(cap);
   // The index may be a texture unit.
@@ -238,9 +236,6 @@ void get_state(Prediction& call, GLenum pname, Output output) {
     return get_mirrored(call, pname, output) ? answered() : call.is_not_remembered(drifts(pname));
   }
   if ((model.uses(pname) & proto::StateValue::kGet) == 0) return;
-  // Mesa works these out from more than the framebuffer's present state.
-  if (is_any(pname, {GL_IMPLEMENTATION_COLOR_READ_FORMAT, GL_IMPLEMENTATION_COLOR_READ_TYPE}))
-    return call.doubt();
   const uint32_t unit = unit_for(call, *row);
   if (row->type == StateType::kMatrix) return get_matrix(call, *row, unit, output) ? answered() : void();
   const Slot& slot = slot_to_answer_from(call, *row, unit);

@@ -48,7 +48,6 @@ uint32_t unit_of(Prediction& call, int64_t texunit);
 void first_unit(Prediction& call);
 void capability(Prediction& call, GLenum cap);
 void set_capability(Prediction& call, GLenum cap, bool enabled);
-void indexed_capability(Prediction& call, GLenum cap);
 void edit_capability_by_arguments(Prediction& call, GLenum cap);
 void blending(Prediction& call, std::initializer_list<GLenum> tokens);
 void set_hint(Prediction& call, GLenum target, GLenum mode);
@@ -116,7 +115,6 @@ void pop_attributes(Prediction& call, bool client);
 void existence(Prediction& call, ObjectKind kind, GLuint name);
 // For a call that binds several, and goes on after one of them has failed.
 void all_exist(Prediction& call, ObjectKind kind, GLsizei count, const GLuint* names);
-Record& object_named(Prediction& call, ObjectKind kind, GLuint name);
 void is_object(Prediction& call, ObjectKind kind, GLuint name);
 void labelled(Prediction& call, GLenum identifier, GLuint name);
 void created(Prediction& call, ObjectKind kind, GLsizei count, const GLuint* names, Existence existence,
@@ -135,7 +133,6 @@ void get_parameter(Prediction& call, Record& object, GLenum pname);
 
 // By name, or else by the target that it is bound to.
 BufferUse buffer_of(Prediction& call, int64_t name, int64_t target, bool is_ext);
-void buffer_name(Prediction& call, GLuint name);
 void mapped_state(Prediction& call, const BufferUse& buffer);
 void exactly(Prediction& call, const BufferUse& buffer);
 void within(Prediction& call, const BufferUse& buffer, int64_t offset, int64_t size);

@@ -103,8 +103,6 @@ void ask_some_state(Script& s) {
               GL_RENDERBUFFER_BINDING, GL_CURRENT_PROGRAM, GL_BLEND, GL_TEXTURE_2D, GL_SAMPLES,
               GL_CURRENT_COLOR, GL_SHADE_MODEL, GL_MATRIX_MODE});
   const GLenum pname = s.below(3) != 0 ? often : rows[s.below(rows.size())].pname;
-  // For an incomplete framebuffer, Mesa's answer depends on when that was last complete.
-  if (pname == GL_IMPLEMENTATION_COLOR_READ_FORMAT || pname == GL_IMPLEMENTATION_COLOR_READ_TYPE) return;
   s.ask(pname, static_cast<int>(s.below(s.below(4) == 0 ? Script::kForms : 2)));
 }
 
