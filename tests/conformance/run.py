@@ -15,12 +15,12 @@ from .piglit import SEED, SUITES, Results
 KNOWN = Path(__file__).with_name("known_differences.txt")
 
 
-def known_differences(backend):
+def known_differences(conditions):
     """Maps each pattern to its reason. A paragraph is a reason in comment lines, then patterns."""
     known = {}
     for paragraph in KNOWN.read_text().split("\n\n"):
         reason = " ".join(line[2:] for line in paragraph.splitlines() if line.startswith("# "))
-        if not (only := re.match(r"\((\w+)\)", reason)) or only[1] == backend:
+        if not (only := re.match(r"\((\w+)\)", reason)) or only[1] in conditions:
             known.update({line: reason for line in paragraph.splitlines() if not line.startswith("#")})
     return known
 
@@ -37,16 +37,18 @@ def compare(suite, options, server, display):
     direct = Results(options.out / f"{suite.name}-direct.jsonl", system_key())
     direct.run(suite, [name for name in names if name not in direct.tests], [], direct_environment(display))
     names = [name for name in names if direct.tests[name]["result"] == "pass"]
-    relayed = Results(options.out / f"{suite.name}-{options.backend}.jsonl", build_key(BUILD))
+    way = options.backend + ("-far" if options.far else "")
+    relayed = Results(options.out / f"{suite.name}-{way}.jsonl", build_key(BUILD))
 
     def differing():
         return [name for name in names if not is_as_good(direct.tests[name], relayed.tests[name])]
 
     missing = [name for name in names if name not in relayed.tests or options.again == "all"
                or (options.again and not is_as_good(direct.tests[name], relayed.tests[name]))]
-    relayed.run(suite, missing, server.run_command(), relayed_environment(display))
+    relayed.run(suite, missing, server.run_command("--sync", "far" if options.far else "auto"),
+                relayed_environment(display))
 
-    known = known_differences(options.backend)
+    known = known_differences(way.split("-"))
     unknown = 0
     for name in differing():
         reason = next((why for pattern, why in known.items() if re.fullmatch(pattern, name)), None)
@@ -55,7 +57,7 @@ def compare(suite, options, server, display):
     if names:
         same = len(names) - len(differing())
         print(f"{suite.name}: {same} of the {len(names)} tests that pass directly pass through glrelay on "
-              f"{options.backend} ({100 * same / len(names):.2f}%)", flush=True)
+              f"{way} ({100 * same / len(names):.2f}%)", flush=True)
     return len(names), unknown
 
 
@@ -64,6 +66,7 @@ def main():
     parser.add_argument("pattern", nargs="?", default="", help="a regular expression for the tests' names")
     parser.add_argument("--suite", action="append", choices=[suite.name for suite in SUITES])
     parser.add_argument("--backend", default="egl", choices=["egl", "osmesa"])
+    parser.add_argument("--far", action="store_true", help="behave as across a far link")
     parser.add_argument("--slice", type=int, help="a seeded sample of this many tests from each suite")
     parser.add_argument("--again", choices=["differences", "all"], help="repeat relayed tests that have a result")
     parser.add_argument("--fresh", action="store_true", help="forget all results first")
@@ -80,6 +83,7 @@ def main():
         counts = [compare(suite, options, server, x.display) for suite in SUITES
                   if not options.suite or suite.name in options.suite]
         wrong_claims = server.status()["wrong_claims"]
+        print(*(line for line in server.log().splitlines(keepends=True) if "wrongly" in line), sep="", end="")
     print(f"The server counted {wrong_claims} wrong claims.")
     compared, unknown = map(sum, zip(*counts))
     if compared == 0:
