@@ -1,6 +1,7 @@
 // The kinds of GL object that the client names. Each kind has names of its own.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 
@@ -54,5 +55,10 @@ constexpr ObjectKind kind_of_object(GLenum token) {
     default: return ObjectKind::kTexture;
   }
 }
+
+// What a linked program numbers, in the order of ListLocations and NameLocations.
+enum class LocationKind : uint8_t { kAttribute, kUniform, kUniformBlock, kStorageBlock };
+inline constexpr std::array kLocationKinds = {LocationKind::kAttribute, LocationKind::kUniform,
+                                              LocationKind::kUniformBlock, LocationKind::kStorageBlock};
 
 }  // namespace glrelay::proto

@@ -24,7 +24,7 @@ add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
 system_library(glx gl x11)
-foreach(name scenes guest habits frames waits)
+foreach(name scenes guest habits frames locations waits)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
 endforeach()

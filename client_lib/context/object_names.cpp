@@ -51,4 +51,28 @@ GLuint name_object(GlContext& context, proto::Opcode opcode, std::optional<GLenu
               : CommandBuilder(context, opcode).ask<GLuint>();
 }
 
+void record_locations(GlContext& context, GLuint program) {
+  ContextModel& model = context.model;
+  if (!model.is_on || !context.stream.link().is_recording() || context.mirror.in_begin_end) return;
+  const std::lock_guard lock(model.shared->mutex);
+  Record* record = model.shared->find(ObjectKind::kProgram, program);
+  const Slot linked = record != nullptr ? model.slot(*record, kLinked) : Slot::unknown();
+  const Signature key = Signature::of(model.kind, proto::Opcode::ListLocations, linked.signature);
+  const bool is_sure = !linked.signature.is_default() && !model.shared->is_doubted(linked.stamp);
+  std::shared_ptr<const std::string> listed = is_sure ? model.facts->find(key).value_or(Fact()).reply : nullptr;
+  if (!listed) {
+    const uint64_t failures = model.shared->failures;
+    proto::Reader reply = context.stream.ask(proto::own::ListLocations{program});
+    listed = std::make_shared<const std::string>(proto::as_text(reply.bytes(reply.left())));
+    model.take_reply();
+    if (!linked.signature.is_default() && failures == model.shared->failures)
+      model.facts->learn(key, {GL_NO_ERROR, listed});
+  }
+  if (listed->empty()) return;
+  proto::Writer command;
+  command.put(program);
+  command.bytes(proto::as_bytes(*listed));
+  context.stream.queue_bytes(proto::Opcode::NameLocations, command.view());
+}
+
 }  // namespace glrelay::client

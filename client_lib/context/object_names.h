@@ -29,4 +29,8 @@ inline void generate_names(GlContext& context, NamePool& pool, GLsizei n, GLuint
             [&](std::span<GLuint> fresh) { ask(context, static_cast<GLsizei>(fresh.size()), fresh.data()); });
 }
 
+// After a link. A recording gets the program's locations with their names, so that it can be replayed on a
+// driver that numbers them otherwise.
+void record_locations(GlContext& context, GLuint program);
+
 }  // namespace glrelay::client

@@ -169,7 +169,8 @@ class ServerLink final : public Link {
     count_wait({"(waiting for a frame)"}, os::now() - asked_at);
   }
 
-  bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
+  bool is_recording() const override { return recorder_.is_on(); }
+  bool keeps_frames() const override { return !options_.frames_out.empty() || is_recording(); }
 
   void wind_up() override {
     if (has_failed()) return;

@@ -64,6 +64,7 @@ class Link {
   virtual void swap(uint32_t surface, bool is_presented) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
+  virtual bool is_recording() const = 0;
   // Every frame is wanted, and exactly: they are being saved or recorded.
   virtual bool keeps_frames() const = 0;
   // As the process ends: waits for all frames, without throwing, and completes the recording.

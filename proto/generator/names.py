@@ -1,4 +1,4 @@
-"""Finds the parameters and the results that are names of objects, which the server translates."""
+"""Finds the parameters and the results that are names of objects or locations, which the server translates."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,15 +7,17 @@ from .overlay import Overlay
 from .registry import Prototype, Registry
 
 
-def kind_constant(kind: str) -> str:
-    return "ObjectKind::k" + kind.title().replace("_", "")
+def kind_constant(kind: str, enum: str = "ObjectKind") -> str:
+    return f"{enum}::k" + kind.title().replace("_", "")
 
 
 @dataclass
 class Naming:
-    """`kinds` maps a parameter to a C++ expression for its kind. `query` is a key of the overlay's name_queries."""
+    """`kinds` and `locations` map a parameter to its kind, in C++. `query` is a key of the overlay's name_queries."""
 
     kinds: dict[str, str] = field(default_factory=dict)
+    locations: dict[str, str] = field(default_factory=dict)
+    links: bool = False
     generates: str = ""
     deletes: str = ""
     query: str = ""
@@ -36,6 +38,11 @@ def find_naming(command: Prototype, overlay: Overlay) -> Naming:
         for parameter in command.parameters:
             if overlay.matches_parameter(key, command.name, parameter.name):
                 naming.kinds[parameter.name] = f"kind_of_object({typed_by})"
+    for kind, pattern in overlay.data["locations"].items():
+        for parameter in command.parameters:
+            if overlay.matches_parameter(pattern, command.name, parameter.name):
+                naming.locations[parameter.name] = kind_constant(kind, "LocationKind")
+    naming.links = overlay.lists("linking", "commands", command.name)
     if not any(parameter.type == "void **" for parameter in command.parameters):
         naming.query = next((key for key in overlay.data["name_queries"]
                              if overlay.lists("name_queries", key, command.name)), "")

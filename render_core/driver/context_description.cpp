@@ -18,6 +18,8 @@ std::unordered_set<GLenum> find_known_state(bool gles1) {
   std::vector<GLenum> names = {GL_PRIMITIVE_RESTART,
                                GL_PRIMITIVE_RESTART_FIXED_INDEX,
                                GL_VERTEX_ARRAY_BINDING,
+                               GL_CURRENT_PROGRAM,
+                               GL_PROGRAM_PIPELINE_BINDING,
                                GL_CLIENT_ACTIVE_TEXTURE,
                                GL_MAX_VERTEX_ATTRIBS,
                                GL_MAX_TEXTURE_COORDS,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct ShareGroup {
   // What the client's copy of each persistent mapping holds, by buffer.
   std::unordered_map<GLuint, std::vector<std::byte>> mapping_twins;
   std::array<NameMap, proto::kObjectKinds> names;
+  // From the client's locations to the driver's, only where they differ. The key has the driver's program.
+  std::map<std::pair<GLuint, proto::LocationKind>, std::unordered_map<GLint, GLint>> locations;
   ObjectBuffers object_buffers;
   ListEffects lists;
 };

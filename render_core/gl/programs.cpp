@@ -1,4 +1,6 @@
 // Programs: everything that is asked after a link, in one reply.
+#include "render_core/gl/programs.h"
+
 #include <functional>
 
 #include "render_core/gl/handlers.h"
@@ -6,6 +8,7 @@
 namespace glrelay::render {
 namespace {
 
+using proto::LocationKind;
 using GetActive = void (*)(GLuint, GLuint, GLsizei, GLsizei*, GLint*, GLenum*, GLchar*);
 using GetLocation = GLint (*)(GLuint, const GLchar*);
 
@@ -16,13 +19,12 @@ struct Variable {
   std::string name;
   GLint size = 0;
   GLenum type = 0;
-};
 
-GLint program_value(GLuint program, GLenum pname) {
-  GLint value = 0;
-  gl.GetProgramiv(program, pname, &value);
-  return value;
-}
+  bool is_array() const { return name.ends_with("[0]"); }
+  std::string element(GLint i) const {
+    return i == 0 ? name : name.substr(0, name.size() - 2) + std::to_string(i) + "]";
+  }
+};
 
 // `read` takes a size, a place for the length, and the memory.
 template <class Read>
@@ -72,14 +74,45 @@ void put_locations(proto::Writer& out, GLuint program, const std::vector<Variabl
 void put_variables(proto::Writer& out, GLuint program, const std::vector<Variable>& variables,
                    GetLocation get_location) {
   out.put(static_cast<uint32_t>(variables.size()));
-  for (const auto& [name, size, type] : variables) {
-    out.text(name);
-    const bool is_array = name.ends_with("[0]");
-    const GLint listed = is_array ? std::clamp(size, 1, kMaxListedElements) : 1;
-    out.put(size, type, listed, get_location(program, name.c_str()));
-    for (GLint i = 1; i < listed; ++i)
-      out.put(get_location(program, (name.substr(0, name.size() - 2) + std::to_string(i) + "]").c_str()));
+  for (const Variable& variable : variables) {
+    out.text(variable.name);
+    const GLint listed = variable.is_array() ? std::clamp(variable.size, 1, kMaxListedElements) : 1;
+    out.put(variable.size, variable.type, listed);
+    for (GLint i = 0; i < listed; ++i) out.put(get_location(program, variable.element(i).c_str()));
   }
+}
+
+bool has_kind(const Context& context, LocationKind kind) {
+  return kind == LocationKind::kUniformBlock   ? context.has_state(GL_UNIFORM_BUFFER_BINDING)
+         : kind == LocationKind::kStorageBlock ? context.has_state(GL_SHADER_STORAGE_BUFFER_BINDING)
+                                               : true;
+}
+
+std::vector<std::string> names_in(const Context& context, GLuint program, LocationKind kind) {
+  std::vector<std::string> names;
+  if (!has_kind(context, kind)) return names;
+  if (kind == LocationKind::kAttribute) {
+    for (const Variable& variable : attributes_of(program)) names.push_back(variable.name);
+  } else if (kind == LocationKind::kUniform) {
+    for (const Variable& variable : uniforms_of(program)) {
+      const bool has_elements =
+          variable.is_array() && gl.GetUniformLocation(program, variable.name.c_str()) != -1;
+      for (GLint i = 0; i < (has_elements ? variable.size : 1); ++i) names.push_back(variable.element(i));
+    }
+  } else if (kind == LocationKind::kUniformBlock) {
+    const GLint longest = program_value(program, GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH);
+    for (GLint block = 0; block < program_value(program, GL_ACTIVE_UNIFORM_BLOCKS); ++block)
+      names.push_back(read_text(longest, std::bind_front(gl.GetActiveUniformBlockName, program, block)));
+  } else {
+    GLint count = 0;
+    GLint longest = 0;
+    gl.GetProgramInterfaceiv(program, GL_SHADER_STORAGE_BLOCK, GL_ACTIVE_RESOURCES, &count);
+    gl.GetProgramInterfaceiv(program, GL_SHADER_STORAGE_BLOCK, GL_MAX_NAME_LENGTH, &longest);
+    for (GLint block = 0; block < count; ++block)
+      names.push_back(read_text(
+          longest, std::bind_front(gl.GetProgramResourceName, program, GL_SHADER_STORAGE_BLOCK, block)));
+  }
+  return names;
 }
 
 bool has_programs(Context& context) {
@@ -92,11 +125,48 @@ GLuint driver_name(Context& context, GLuint name) {
 
 }  // namespace
 
+bool is_program(Context& context, GLuint program) {
+  return has_programs(context) && gl.IsProgram(program) != GL_FALSE;
+}
+
+GLint program_value(GLuint program, GLenum pname) {
+  GLint value = 0;
+  gl.GetProgramiv(program, pname, &value);
+  return value;
+}
+
+GLint locate(Context& context, GLuint program, LocationKind kind, const std::string& name) {
+  if (!has_kind(context, kind)) return -1;
+  switch (kind) {
+    case LocationKind::kAttribute: return gl.GetAttribLocation(program, name.c_str());
+    case LocationKind::kUniform: return gl.GetUniformLocation(program, name.c_str());
+    case LocationKind::kUniformBlock: return static_cast<GLint>(gl.GetUniformBlockIndex(program, name.c_str()));
+    default:
+      return static_cast<GLint>(gl.GetProgramResourceIndex(program, GL_SHADER_STORAGE_BLOCK, name.c_str()));
+  }
+}
+
+void raw::ListLocations(Context& context, const own::ListLocations& command) {
+  const GLuint program = driver_name(context, command.program);
+  proto::Writer& out = context.start_reply();
+  if (!is_program(context, program) || program_value(program, GL_LINK_STATUS) == GL_FALSE)
+    return context.send_reply();
+  for (const LocationKind kind : proto::kLocationKinds) {
+    std::vector<std::string> names = names_in(context, program, kind);
+    std::erase_if(names, [&](const std::string& name) { return locate(context, program, kind, name) == -1; });
+    out.put(static_cast<uint32_t>(names.size()));
+    for (const std::string& name : names) {
+      out.put(locate(context, program, kind, name));
+      out.text(name);
+    }
+  }
+  context.send_reply();
+}
+
 void raw::GetProgramSummary(Context& context, const own::GetProgramSummary& command) {
   const GLuint program = driver_name(context, command.program);
   proto::Writer& out = context.start_reply();
-  if (has_programs(context) && gl.IsProgram(program) != GL_FALSE &&
-      program_value(program, GL_LINK_STATUS) == GL_TRUE &&
+  if (is_program(context, program) && program_value(program, GL_LINK_STATUS) == GL_TRUE &&
       program_value(program, GL_DELETE_STATUS) == GL_FALSE) {
     put_locations(out, program, uniforms_of(program), gl.GetUniformLocation);
     put_locations(out, program, attributes_of(program), gl.GetAttribLocation);
@@ -121,27 +191,23 @@ void raw::DescribeShader(Context& context, const own::DescribeShader& command) {
 void raw::DescribeProgram(Context& context, const own::DescribeProgram& command) {
   const GLuint program = driver_name(context, command.program);
   proto::Writer& out = context.start_reply();
-  if (!has_programs(context) || gl.IsProgram(program) == GL_FALSE) return context.send_reply();
+  if (!is_program(context, program)) return context.send_reply();
   out.text(
       read_text(program_value(program, GL_INFO_LOG_LENGTH), std::bind_front(gl.GetProgramInfoLog, program)));
   const GLint linked = program_value(program, GL_LINK_STATUS);
   out.put(linked);
   if (linked == GL_FALSE) return context.send_reply();
-  const bool has_blocks = context.has_state(GL_UNIFORM_BUFFER_BINDING);
   std::vector<GLenum> counts = {GL_ACTIVE_UNIFORMS, GL_ACTIVE_UNIFORM_MAX_LENGTH, GL_ACTIVE_ATTRIBUTES,
                                 GL_ACTIVE_ATTRIBUTE_MAX_LENGTH};
-  if (has_blocks)
+  if (has_kind(context, LocationKind::kUniformBlock))
     counts.insert(counts.end(), {GL_ACTIVE_UNIFORM_BLOCKS, GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH});
   out.put(static_cast<uint32_t>(counts.size()));
   for (const GLenum pname : counts) out.put(pname, program_value(program, pname));
   put_variables(out, program, uniforms_of(program), gl.GetUniformLocation);
   put_variables(out, program, attributes_of(program), gl.GetAttribLocation);
-  const GLuint blocks = has_blocks ? program_value(program, GL_ACTIVE_UNIFORM_BLOCKS) : 0;
-  out.put(blocks);
-  for (GLuint block = 0; block < blocks; ++block) {
-    out.text(read_text(program_value(program, GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH),
-                       std::bind_front(gl.GetActiveUniformBlockName, program, block)));
-  }
+  const std::vector<std::string> blocks = names_in(context, program, LocationKind::kUniformBlock);
+  out.put(static_cast<uint32_t>(blocks.size()));
+  for (const std::string& block : blocks) out.text(block);
   context.send_reply();
 }
 

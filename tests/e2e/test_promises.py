@@ -5,8 +5,9 @@ import subprocess
 
 import pytest
 
-from harness.pictures import (SCENES, assert_same, direct_pictures, program, record, relayed_pictures, rendered,
-                              saved_frames)
+from harness.command_line import assert_fails_with
+from harness.pictures import (FIXTURE, SCENES, assert_same, direct_pictures, program, record, relayed_pictures,
+                              rendered, saved_frames)
 from harness.processes import BUILD, GLRELAY, PRELOAD, ROOT, Endpoint, Server, direct_environment
 from harness.releases import RELEASES, NoHistory, Release
 
@@ -57,6 +58,11 @@ def test_a_released_recording_replays_whole(release, old_server, display, tmp_pa
     recording, live = record(Endpoint(old_server.address, release.glrelay), program("frames", 2, 12), display, tmp_path)
     assert rendered(recording, tmp_path / "replayed", shards=2) == live != {}
     assert output(GLRELAY, "dump", recording) == output(release.glrelay, "dump", recording)
+
+
+def test_an_older_server_refuses_a_newer_recording_and_says_why(old_server, tmp_path):
+    assert_fails_with("upgrade the server", "render", FIXTURE.with_name("version-2.glr"), "--out", tmp_path, "--server",
+                      old_server.address)
 
 
 def test_no_flag_variable_opcode_or_field_has_gone(release):

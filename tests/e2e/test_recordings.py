@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import random
+import re
 import signal
 import struct
 import subprocess
@@ -13,8 +14,9 @@ import pytest
 from PIL import Image
 
 from harness.command_line import assert_fails_with, drawing
-from harness.pictures import FIXTURE, assert_same, direct_pictures, output_of, program, record, rendered, saved_frames
-from harness.processes import GLRELAY, Server, children, direct_environment, glrelay, wait_until
+from harness.pictures import (FIXTURE, FIXTURES, assert_same, direct_pictures, output_of, program, record, rendered,
+                              saved_frames)
+from harness.processes import GLRELAY, Server, children, direct_environment, glrelay, relayed_environment, wait_until
 from harness.wire import intercepting
 
 pytestmark = pytest.mark.threads
@@ -43,10 +45,42 @@ def test_a_replay_gives_the_live_frames_whole_and_in_shards(egl_server, display,
         assert rendered(recording, tmp_path / str(count), "--server", egl_server.address, shards=count) == live
 
 
-def test_a_version_1_recording_gives_what_its_program_draws_directly(server, display, tmp_path):
-    rendered(FIXTURE, tmp_path, "--server", server.address)
+@pytest.mark.parametrize("version", FIXTURES)
+def test_a_recording_of_each_version_gives_what_its_program_draws_directly(version, server, display, tmp_path):
+    path = FIXTURE.with_name(f"version-{version}.glr")
+    assert path.read_bytes()[8] == version
+    rendered(path, tmp_path, "--server", server.address)
     pictures = [numpy.array(Image.open(path)) for path in sorted(tmp_path.iterdir())]
-    assert_same(pictures, direct_pictures(program("frames", 1, 24, "print"), display))
+    assert_same(pictures, direct_pictures(program(*FIXTURES[version]), display))
+
+
+def exchanging(*pairs):
+    """Makes the server seem to have a driver that sees the shaders otherwise."""
+    def change(message):
+        for one, other in pairs if message.HasField("batch") else ():
+            other_of = {one: other, other: one}
+            message.batch.commands = re.sub(b"|".join(map(re.escape, other_of)), lambda found: other_of[found[0]],
+                                            message.batch.commands)
+    return change
+
+
+def test_a_recording_replays_on_a_driver_that_chooses_other_locations(egl_server, display, tmp_path):
+    def locations(server):
+        done = subprocess.run([*server.run_command(), *program("locations")], env=relayed_environment(display),
+                              capture_output=True, check=True, timeout=60)
+        return re.findall(rb"location (.*)", done.stderr)
+
+    recording, live = record(egl_server, program("locations"), display, tmp_path)
+    reorder = exchanging((b"vec4 place", b"vec4 color"), (b"vec4 shift[2]", b"vec4 scale[3]"),
+                         (b"//layout", b"  layout"))
+    with intercepting(egl_server, reorder) as other:
+        assert [one != two for one, two in zip(locations(egl_server), locations(other))] == [True] * 8
+        assert rendered(recording, tmp_path / "other", "--server", other.address) == live
+    assert len(set(live.values())) == 3
+    with intercepting(egl_server, exchanging((b"clamp(", b"clump("))) as lacking:
+        assert_fails_with("ended the session", "render", recording, "--out", tmp_path / "lacking", "--server",
+                          lacking.address)
+    wait_until(lambda: "cannot link a program" in egl_server.log())
 
 
 @pytest.fixture(scope="module")

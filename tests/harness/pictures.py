@@ -25,7 +25,8 @@ SCENES = [
     "threads",
     "pbuffer_and_pixmap",
 ]
-# `frames 1 24`, recorded in format version 1. It is never replaced.
+# The program that is recorded in each version of the format. A released version's file is never replaced.
+FIXTURES = {1: ("frames", 1, 24, "print"), 2: ("locations",)}
 FIXTURE = ROOT / "tests" / "e2e" / "recordings" / "version-1.glr"
 
 

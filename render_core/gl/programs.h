@@ -1,0 +1,16 @@
+// What the driver says about a program. Programs go by the driver's names here.
+#pragma once
+
+#include <string>
+
+#include "render_core/context/context.h"
+
+namespace glrelay::render {
+
+// It raises no error, except between glBegin and glEnd.
+bool is_program(Context& context, GLuint program);
+GLint program_value(GLuint program, GLenum pname);
+// In a linked program. It is -1 if the program has nothing of that name, or the context nothing of that kind.
+GLint locate(Context& context, GLuint program, proto::LocationKind kind, const std::string& name);
+
+}  // namespace glrelay::render
