@@ -2,6 +2,7 @@
 // while it is on top.
 #pragma once
 
+#include <unordered_set>
 #include <vector>
 
 #include "client_lib/model/record.h"
@@ -12,6 +13,8 @@ struct AttributeStack {
   struct Level {
     GLbitfield mask;
     std::unordered_map<Field, Slot> before = {};
+    // Those of them that have been set only while a deeper level was on top.
+    std::unordered_set<Field> inherited = {};
     // The texture parameters that have been set, which a pop may or may not restore.
     std::vector<std::pair<std::shared_ptr<Record>, Field>> parameters = {};
     // The framebuffers that were bound, and their choices of buffer.

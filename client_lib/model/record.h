@@ -117,6 +117,8 @@ struct Record : std::enable_shared_from_this<Record> {
   Signature forgotten;
   // For an object that drivers may or may not share: the context that used it last.
   uint32_t user = 0;
+  // The program has chosen the name, so another context may still have a deleted object bound under it.
+  bool may_have_namesake = false;
 
   // Results that take long to work out, with what they were worked out from.
   struct {

@@ -23,6 +23,7 @@ Record& SharedModel::find_or_add(ObjectKind kind, uint64_t name) {
   std::shared_ptr<Record>& record = records(kind)[name];
   if (record) return *record;
   record = std::make_shared<Record>();
+  record->may_have_namesake = contexts.size() > 1;
   if (has_lost_track_[static_cast<size_t>(kind)]) record->forget();
   return *record;
 }

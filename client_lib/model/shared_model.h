@@ -53,6 +53,8 @@ class SharedModel {
   void note_steering(Stamp stamp) {
     last_steering_ = is_doubted(stamp) ? std::max(last_steering_, stamp) : last_steering_;
   }
+  // The latest such stamp, or 0 if none is in doubt.
+  Stamp doubted_steering() const { return is_doubted(last_steering_) ? last_steering_ : 0; }
 
   void forget(Loss loss);
   void forget_kind(ObjectKind kind);

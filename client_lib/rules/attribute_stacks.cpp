@@ -47,6 +47,16 @@ void restore(Prediction& call, Field field, const Slot& before) {
   call.write(*call.model.state, field, before);
 }
 
+// Mesa 22 restores only the groups that have been changed since the push, and forgets the changes of deeper
+// levels.
+GLbitfield surely_restored(const AttributeStack::Level& level, bool client) {
+  if (client || level.inherited.empty()) return level.mask;
+  GLbitfield changed = 0;
+  for (const auto& [field, before] : level.before)
+    changed |= level.inherited.contains(field) ? 0 : groups_of(field, client).value_or(0);
+  return level.mask & changed;
+}
+
 void restore_objects(Prediction& call, AttributeStack::Level& level) {
   std::vector<AttributeStack::Level>& levels = call.model.attributes.levels;
   for (auto& [texture, field] : level.parameters) {
@@ -56,7 +66,11 @@ void restore_objects(Prediction& call, AttributeStack::Level& level) {
     if (!levels.empty()) levels.back().parameters.emplace_back(std::move(texture), field);
   }
   for (size_t i = 0; i < 2; ++i) {
-    if ((level.mask & kChoiceGroups[i]) == 0) continue;
+    if ((level.mask & kChoiceGroups[i]) == 0) {
+      if (!levels.empty() && !call.read(*level.framebuffers[i], kChoices[i]).is_same(level.choices[i]))
+        levels.back().choices[i] = Slot::unknown();
+      continue;
+    }
     // The choice goes to whichever framebuffer is bound now.
     Record& framebuffer = bound_framebuffer(call, kTargets[i]);
     call.write(framebuffer, kChoices[i],
@@ -100,12 +114,18 @@ void pop_attributes(Prediction& call, bool client) {
   AttributeStack::Level level = std::move(levels.back());
   levels.pop_back();
   call.steer_by_outcome();
+  const GLbitfield restored = surely_restored(level, client);
   for (const auto& [field, before] : level.before) {
-    if (!levels.empty()) levels.back().before.try_emplace(field, before);
+    const bool is_inherited = !levels.empty() && (levels.back().before.try_emplace(field, before).second ||
+                                                  levels.back().inherited.contains(field));
     const std::optional<GLbitfield> groups = groups_of(field, client);
-    if (groups && (*groups & level.mask) != 0) restore(call, field, before);
-    if (!groups && !call.model.slot(*call.model.state, field).is_same(before))
+    if (groups && (*groups & restored) != 0) {
+      restore(call, field, before);
+    } else if ((!groups || (*groups & level.mask) != 0) &&
+               !call.model.slot(*call.model.state, field).is_same(before)) {
       call.write(*call.model.state, field, Slot::unknown());
+    }
+    if (is_inherited) levels.back().inherited.insert(field);
   }
   if (!client) restore_objects(call, level);
   change_depth(call, depth_name(client), -1);

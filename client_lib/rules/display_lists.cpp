@@ -40,12 +40,15 @@ void compiling(Prediction& call) {
 void open_list(Prediction& call, GLuint name) {
   ContextModel& model = call.model;
   if (model.mirror.list_mode != 0 && !model.open_list)
-    model.open_list = std::make_shared<DisplayList>(DisplayList{.name = name});
+    model.open_list = std::make_shared<DisplayList>(
+        DisplayList{.name = name, .is_executed = model.mirror.list_mode == GL_COMPILE_AND_EXECUTE});
 }
 
 void close_list(Prediction& call) {
   const std::shared_ptr<DisplayList> list = std::exchange(call.model.open_list, nullptr);
   if (!list) return;
+  // Mesa drops the values that are set in a primitive with no vertices.
+  if (list->is_executed) forget_current_values(call);
   Record& record = call.model.shared->find_or_add(kList, list->name);
   call.write(record, kExists, Slot::holding(kObject, 0));
   call.write(record, kCalls, Slot::naming(list->name, list));

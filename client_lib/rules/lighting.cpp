@@ -53,6 +53,7 @@ void set_material(Prediction& call, GLenum face, const Values& values) {
 
 void get_material(Prediction& call, GLenum face, GLenum pname, Output output) {
   call.depend(face, pname);
+  uses_current_values(call);
   // Then any vertex may have changed the colors.
   if (proto::value_count(pname) > 4 || (call.model.has_used_color_material && pname != GL_SHININESS))
     return call.doubt();

@@ -80,7 +80,7 @@ void parameter(Prediction& call, const Values& values) {
 }
 
 void short_text(Prediction& call, const GLchar* text, int64_t length, GLenum limit) {
-  call.need(text, length < 0 ? 1 : length, true);
+  if (text != nullptr && !Prediction::is_readable_text(text, length)) throw Unpredictable();
   call.depend(text != nullptr, length < 0);
   below(call, length < 0 && text != nullptr ? static_cast<int64_t>(std::strlen(text)) : length, limit);
 }
@@ -92,7 +92,7 @@ void texts(Prediction& call, const GLchar* const* strings, int64_t count) {
 }
 
 void user_name(Prediction& call, const GLchar* name) {
-  call.need(name, 1, false);
+  if (!Prediction::is_readable_text(name, -1)) throw Unpredictable();
   call.depend(std::strncmp(name, "gl_", 3) == 0);
 }
 

@@ -11,14 +11,19 @@ Record& record_of(Prediction& call, ObjectKind kind, GLuint name) {
   return is_shared(kind) ? record : as_own(call, record);
 }
 
-void unbind(Prediction& call, ObjectKind kind, GLuint name) {
+void unbind(Prediction& call, ObjectKind kind, GLuint name, const Record& deleted) {
   std::vector<Field> bindings;
   for (const auto& [field, slot] : call.model.state->slots) {
     if (slot.has_value && slot.value[0] == name && family_of(field) == Family::kState &&
         proto::kind_of_result(name_of(field)) == kind)
       bindings.push_back(field);
   }
-  for (const Field binding : bindings) call.write(*call.model.state, binding, {});
+  for (const Field binding : bindings) {
+    // Another context may have deleted the object that is bound under this name.
+    const bool is_sure =
+        call.model.shared->contexts.size() == 1 || object_in(call.read(*call.model.state, binding)) == &deleted;
+    call.write(*call.model.state, binding, is_sure ? Slot() : Slot::unknown());
+  }
 }
 
 void delete_object(Prediction& call, ObjectKind kind, GLuint name) {
@@ -28,7 +33,7 @@ void delete_object(Prediction& call, ObjectKind kind, GLuint name) {
   if (kind == kQuery && !call.read(*record, kActive).is_zero()) throw Unpredictable();
   if (kind == kTexture || kind == kRenderbuffer) detach_deleted(call, *record);
   if (kind == kBuffer && !call.read(*record, kGlWrites).is_zero()) set_feedback_buffer(call, 0, std::nullopt);
-  if (kind != kBuffer && kind != kVertexArray && kind != kQuery) unbind(call, kind, name);
+  if (kind != kBuffer && kind != kVertexArray && kind != kQuery) unbind(call, kind, name, *record);
   shared.erase(kind, name);
 }
 
@@ -68,7 +73,7 @@ Record* bound_object(Prediction& call, ObjectKind kind, GLenum binding, uint32_t
   const Slot& slot = call.known_state(binding, unit);
   if (slot.is_zero()) return nullptr;
   Record* record = slot.more ? object_in(slot) : call.model.shared->find(kind, slot.name());
-  if (record == nullptr) throw Unpredictable();
+  if (record == nullptr || (!slot.more && record->may_have_namesake)) throw Unpredictable();
   return is_shared(kind) ? record : &as_own(call, *record);
 }
 

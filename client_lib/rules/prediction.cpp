@@ -12,6 +12,11 @@ constexpr uint32_t kReplayMode = 1;
 constexpr uint64_t kMaxKeptBytes = 1 << 20;
 constexpr size_t kMaxRememberedReply = 1 << 18;
 
+// No binding has a say in which object's slot is set.
+bool is_set_by_name_alone(Field field) {
+  return field == kExists || (field >= kSource && field <= kLinked) || field == kValidated;
+}
+
 }  // namespace
 
 void expect_any_error(ContextModel& model) {
@@ -27,8 +32,7 @@ void Prediction::leave_unforeseen() {
 }
 
 void Prediction::start() {
-  lock_ = std::unique_lock(model.shared->mutex);
-  outer_ = std::exchange(model.call, this);
+  turn_.emplace(model, this);
   model.settle();
   model.calls_until_errors_are_ignored -= model.calls_until_errors_are_ignored != 0 ? 1 : 0;
   for (bool is_checked = false; !is_checked;) {
@@ -184,6 +188,9 @@ std::optional<proto::Bytes> Prediction::answer(const std::function<void()>& send
     send();
     model.verify(expected(), rule_->opcode);
     model.facts->note_checked(key_);
+  } else if (flags_.is_sent_anyway) {
+    send();
+    model.stream.defer();
   }
   return reply;
 }
@@ -244,6 +251,8 @@ void Prediction::apply(const Word* words) {
   // A list may have stored the parameters in another type.
   arguments = Signature::of(rule_->number, is_replaying());
   rule_->apply(*this, words);
+  // Even if it has written nothing, it might have with other state.
+  model.shared->note_steering(steering_);
 }
 
 void Prediction::record() {
@@ -301,7 +310,7 @@ void Prediction::replay_call(const Word* words) {
 }
 
 void Prediction::depend_on_text(const char* text, int64_t length) {
-  need(text, length < 0 ? 1 : length, true);
+  if (text != nullptr && !is_readable_text(text, length)) throw Unpredictable();
   key_.add_text(text, length);
 }
 
@@ -333,7 +342,11 @@ const Slot& Prediction::note_input(const Slot& slot) {
   return slot;
 }
 
-const Slot& Prediction::read(Record& record, Field field) { return note_input(model.slot(record, field)); }
+const Slot& Prediction::read(Record& record, Field field) {
+  // An earlier call may have set this slot, and not the one that it was thought to.
+  if (!is_set_by_name_alone(field)) inputs_ = std::max(inputs_, model.shared->doubted_steering());
+  return note_input(model.slot(record, field));
+}
 
 const Slot& Prediction::steer(const Slot& slot) {
   steering_ = std::max(steering_, slot.stamp);
@@ -373,7 +386,9 @@ void Prediction::write(Record& record, Field field, Slot slot) {
   slot.stamp = std::max({slot.stamp, inputs_, own_stamp()});
   const bool is_state = &record == model.state.get();
   for (AttributeStack* stack : {&model.attributes, &model.client_attributes}) {
-    if (is_state && !stack->levels.empty()) stack->levels.back().before.try_emplace(field, old);
+    if (!is_state || stack->levels.empty()) continue;
+    stack->levels.back().before.try_emplace(field, old);
+    stack->levels.back().inherited.erase(field);
   }
   const Family family = family_of(field);
   if (family == Family::kImage || family == Family::kAttachment || field == kDrawBuffers ||

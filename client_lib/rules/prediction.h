@@ -62,6 +62,8 @@ struct DisplayList {
   };
 
   GLuint name = 0;
+  // While it is compiled.
+  bool is_executed = false;
   std::vector<Call> calls = {};
   std::vector<Word> words = {};
   // What the words point to.
@@ -89,13 +91,11 @@ class Prediction {
   }
   Prediction(const Prediction&) = delete;
   Prediction& operator=(const Prediction&) = delete;
-  ~Prediction() {
-    if (lock_) model.call = outer_;
-  }
+  ~Prediction() = default;
 
   // The command has been queued, and has returned this if it returns a name.
   void finish(GLuint result = 0) {
-    if (lock_) follow(result);
+    if (turn_) follow(result);
   }
 
   // For the code that sends the command.
@@ -130,6 +130,10 @@ class Prediction {
         !os::seems_readable(items, proto::array_bytes(count, proto::kItemSize<T>)))
       throw Unpredictable();
   }
+  // A length below 0 means that it ends with a zero.
+  static bool is_readable_text(const char* text, int64_t length) {
+    return os::is_readable(text, length < 0 ? 1 : length);
+  }
   // Works out a key of its own, and returns that with the stamp of what it was made from.
   Slot separately(const std::function<void()>& work);
 
@@ -139,6 +143,8 @@ class Prediction {
   void may_fail_partly() { flags_.may_fail_partly = true; }
   // The query's reply is what the rule writes here, if the query is valid.
   proto::Writer& start_answer(bool is_exact = true);
+  // The query has an effect on the driver, so it is sent even if its answer is known.
+  void is_sent_anyway() { flags_.is_sent_anyway = true; }
   // Only the query's error is to be remembered.
   void is_answered_by_hand() { flags_.is_answered_by_hand = true; }
   // The query's value may change at any time. One that drifts by itself can be the last that the server has
@@ -203,6 +209,21 @@ class Prediction {
     kUnknown,
   };
 
+  // Holds the lock, and is the model's running call. It is a member so that it ends even if start() throws.
+  class Turn {
+   public:
+    Turn(ContextModel& model, Prediction* call)
+        : lock_(model.shared->mutex), running_(model.call), outer_(std::exchange(model.call, call)) {}
+    Turn(const Turn&) = delete;
+    Turn& operator=(const Turn&) = delete;
+    ~Turn() { running_ = outer_; }
+
+   private:
+    std::lock_guard<std::recursive_mutex> lock_;
+    Prediction*& running_;
+    Prediction* outer_;
+  };
+
   struct Flags {
     bool cannot_fail = false;
     bool is_doubted = false;
@@ -212,6 +233,7 @@ class Prediction {
     bool cannot_be_kept = false;
     bool is_answered_by_hand = false;
     bool is_not_remembered = false;
+    bool is_sent_anyway = false;
     bool drifts = false;
     size_t outputs = 0;
     std::vector<std::vector<uint32_t>> (*variations)() = nullptr;
@@ -239,8 +261,7 @@ class Prediction {
   Stamp own_stamp();
 
   const Rule* rule_;
-  std::unique_lock<std::recursive_mutex> lock_;
-  Prediction* outer_ = nullptr;
+  std::optional<Turn> turn_;
   std::array<Word, 17> words_;
   Signature key_;
   Flags flags_;

@@ -81,7 +81,8 @@ Record& program_named(Prediction& call, GLuint name) {
   const std::shared_ptr<Record> in_use =
       deleted != shared.deleted_programs.end() ? deleted->second.lock() : nullptr;
   Record& record = in_use ? *in_use : find_object(call, kProgram, name);
-  if (in_use || (name != 0 && call.read(record, kExists).is_zero())) call.doubt();
+  if (deleted != shared.deleted_programs.end() || (name != 0 && call.read(record, kExists).is_zero()))
+    call.doubt();
   return record;
 }
 
@@ -93,6 +94,7 @@ void shader_type(Prediction& call, GLenum type) {
 
 void adopt_program(Prediction& call, GLuint name) {
   if (name == 0) return;
+  call.model.shared->deleted_programs.erase(name);
   forget_object(call, kProgram, name);
   call.model.shared->find_or_add(kProgram, name).slots[kExists] = Slot::holding(kObject, 0);
 }
@@ -115,7 +117,8 @@ void set_source(Prediction& call, GLuint shader, GLsizei count, const GLchar* co
   call.need(lengths, count, true);
   for (GLsizei i = 0; i < count; ++i) {
     const int64_t length = lengths != nullptr ? lengths[i] : -1;
-    call.need(strings[i], length < 0 ? 1 : length, false);
+    if (strings[i] == nullptr || !Prediction::is_readable_text(strings[i], length))
+      return call.write(program_named(call, shader), kSource, Slot::unknown());
     source.add_text(strings[i], length);
   }
   call.write(program_named(call, shader), kSource, Slot::known_by(source));
@@ -177,7 +180,7 @@ void set_link_input(Prediction& call, GLuint program, Signature input, GLsizei c
                     const GLchar* const* names) {
   call.need(names, count, false);
   for (GLsizei i = 0; i < count; ++i) {
-    call.need(names[i], 1, false);
+    if (!Prediction::is_readable_text(names[i], -1)) throw Unpredictable();
     input.add_text(names[i], -1);
   }
   Record& record = program_named(call, program);

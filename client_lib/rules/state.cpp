@@ -56,6 +56,7 @@ void follow_current_values(Prediction& call) {
 
 const Slot& slot_to_answer_from(Prediction& call, const StateRow& row, uint32_t unit) {
   if (row.has(StateRow::kVertex)) follow_current_values(call);
+  if (row.has(StateRow::kVertex)) uses_current_values(call);
   if (call.model.abandoned.contains(row.pname)) throw Unpredictable();
   const Slot& slot = state(call, row.pname, unit);
   // A color that has been fetched may have been clamped, and so says less than a signature.
@@ -188,6 +189,11 @@ void forget_current_values(Prediction& call) {
   if (!call.model.skips_current_values)
     forget_rows(call, {GL_CURRENT_COLOR, GL_CURRENT_NORMAL, GL_CURRENT_SECONDARY_COLOR, GL_CURRENT_INDEX,
                        GL_EDGE_FLAG});
+}
+
+void uses_current_values(Prediction& call) {
+  // Mesa 22's glPopAttrib restores them only if something, such as a query, has used them.
+  if (!state(call, GL_ATTRIB_STACK_DEPTH).is_zero()) call.is_sent_anyway();
 }
 
 bool has_room(Prediction& call, GLenum depth, GLenum limit) {

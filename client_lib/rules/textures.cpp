@@ -151,6 +151,7 @@ TextureUse texture_of(Prediction& call, int64_t texunit, int64_t name, int64_t t
   const Target* kind = find_target(target);
   call.depend(target);
   if (kind != nullptr && kind->proxy == target) {
+    call.depend(name == 0, texunit);
     // A display list does not record these, but runs them at once.
     if (call.model.mirror.list_mode == 0 && !call.is_replaying())
       return {*call.model.proxy_textures, kind->proxy, true};

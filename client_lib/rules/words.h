@@ -61,6 +61,7 @@ void set_named(Prediction& call, const Values& values);
 // A driver clamps the others.
 bool is_plain_viewport(Prediction& call, GLint x, GLint y, GLsizei width, GLsizei height);
 void forget_current_values(Prediction& call);
+void uses_current_values(Prediction& call);
 // For a stack, by the names of its depth and of its limit.
 bool has_room(Prediction& call, GLenum depth, GLenum limit);
 void is_deeper(Prediction& call, GLenum depth, int than);

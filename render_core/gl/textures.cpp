@@ -7,7 +7,8 @@ namespace glrelay::render {
 
 proto::ImageSize texture_size(Context& context, TextureLevel image) {
   auto target = static_cast<GLenum>(image.target);
-  const auto texture = static_cast<GLuint>(image.texture);
+  const GLuint texture = context.names(proto::ObjectKind::kTexture)
+                             .to_driver(image.texture != proto::kNone ? static_cast<GLuint>(image.texture) : 0);
   const auto get = [&](GLenum pname) {
     const GLenum face = target == GL_TEXTURE_CUBE_MAP ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : target;
     GLint value = 0;

@@ -37,7 +37,7 @@ def compare(suite, options, server, display):
     direct = Results(options.out / f"{suite.name}-direct.jsonl", system_key())
     direct.run(suite, [name for name in names if name not in direct.tests], [], direct_environment(display))
     names = [name for name in names if direct.tests[name]["result"] == "pass"]
-    way = options.backend + ("-far" if options.far else "")
+    way = "-".join([options.backend, *(mode for mode in ("far", "check") if getattr(options, mode))])
     relayed = Results(options.out / f"{suite.name}-{way}.jsonl", build_key(BUILD))
 
     def differing():
@@ -46,7 +46,7 @@ def compare(suite, options, server, display):
     missing = [name for name in names if name not in relayed.tests or options.again == "all"
                or (options.again and not is_as_good(direct.tests[name], relayed.tests[name]))]
     relayed.run(suite, missing, server.run_command("--sync", "far" if options.far else "auto"),
-                relayed_environment(display))
+                {**relayed_environment(display), "GLRELAY_CHECK": str(int(options.check))})
 
     known = known_differences(way.split("-"))
     unknown = 0
@@ -67,6 +67,7 @@ def main():
     parser.add_argument("--suite", action="append", choices=[suite.name for suite in SUITES])
     parser.add_argument("--backend", default="egl", choices=["egl", "osmesa"])
     parser.add_argument("--far", action="store_true", help="behave as across a far link")
+    parser.add_argument("--check", action="store_true", help="compare every local answer with the server's")
     parser.add_argument("--slice", type=int, help="a seeded sample of this many tests from each suite")
     parser.add_argument("--again", choices=["differences", "all"], help="repeat relayed tests that have a result")
     parser.add_argument("--fresh", action="store_true", help="forget all results first")

@@ -162,15 +162,8 @@ void map(Script& s) {
   ask(s, s.gl.UnmapBuffer, {bound});
 }
 
-void build_program(Script& s) {
-  GLuint& program = s.names.at(static_cast<size_t>(kProgram)).at(token(s, {0, 1, 2, 3}));
-  s.gl.DeleteProgram(program);
-  program = s.gl.CreateProgram();
-  const std::array<const char*, 3> bodies = {
-      "uniform sampler2D flat2; uniform samplerCube cube; uniform vec4 colors[2]; void main() { gl_FragColor = "
-      "texture2D(flat2, colors[0].xy) + textureCube(cube, colors[1].xyz); }",
-      "uniform vec4 colors[3]; void main() { gl_FragColor = colors[2]; }", "no shader"};
-  const char* body = bodies.at(token(s, {0, 0, 1, 2}));
+GLuint link_program(Script& s, const char* body) {
+  const GLuint program = s.gl.CreateProgram();
   for (const GLenum type : {GL_VERTEX_SHADER, GL_FRAGMENT_SHADER}) {
     const std::array<const char*, 2> source = {
         "#version 100\nprecision mediump float;\n",
@@ -183,6 +176,17 @@ void build_program(Script& s) {
     s.gl.DeleteShader(shader);
   }
   s.gl.LinkProgram(program);
+  return program;
+}
+
+void build_program(Script& s) {
+  GLuint& program = s.names.at(static_cast<size_t>(kProgram)).at(token(s, {0, 1, 2, 3}));
+  s.gl.DeleteProgram(program);
+  const std::array<const char*, 3> bodies = {
+      "uniform sampler2D flat2; uniform samplerCube cube; uniform vec4 colors[2]; void main() { gl_FragColor = "
+      "texture2D(flat2, colors[0].xy) + textureCube(cube, colors[1].xyz); }",
+      "uniform vec4 colors[3]; void main() { gl_FragColor = colors[2]; }", "no shader"};
+  program = link_program(s, bodies.at(token(s, {0, 0, 1, 2})));
 }
 
 void compile_list(Script& s) {
@@ -203,6 +207,17 @@ void compile_list(Script& s) {
 }
 
 }  // namespace
+
+void prepare_for_destruction(Script& s) {
+  for (int context = 0; context < 2; ++context) {
+    for (const GLenum target :
+         {GL_ANY_SAMPLES_PASSED, GL_SAMPLES_PASSED, GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN})
+      s.gl.EndQuery(target);
+    s.gl.UseProgram(link_program(s, "void main() {}"));
+    s.gl.DrawArrays(GL_POINTS, 0, 0);
+    s.switch_context();
+  }
+}
 
 // Draws, clears and copies are empty. They are validated like any other, and llvmpipe does not survive running
 // them in all of these states.

@@ -12,3 +12,7 @@ struct RandomCall {
 };
 
 const std::vector<RandomCall>& random_calls();
+
+// Mesa 22 writes to freed memory if a context is destroyed with a query active, or while another context still
+// runs the code of a program that it has linked.
+void prepare_for_destruction(Script& script);

@@ -1,5 +1,5 @@
 // Whatever a program does, it is told what the driver would tell it: every value, and every error at the same
-// glGetError. GLRELAY_SEEDS asks for more than the usual few runs.
+// glGetError. GLRELAY_SEEDS names another seed, or a range such as 0-199.
 #include "random_calls.h"
 
 #include <catch2/catch.hpp>
@@ -7,19 +7,6 @@
 namespace {
 
 using glrelay::Api;
-
-// Mesa 22 writes to freed memory if a context is destroyed with a query active, or while another context still
-// runs the code of a program that it has linked.
-void prepare_for_destruction(Script& script) {
-  for (int context = 0; context < 2; ++context) {
-    for (const GLenum target :
-         {GL_ANY_SAMPLES_PASSED, GL_SAMPLES_PASSED, GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN})
-      script.gl.EndQuery(target);
-    script.gl.UseProgram(0);
-    script.gl.DrawArrays(GL_POINTS, 0, 0);
-    script.switch_context();
-  }
-}
 
 void make_random_calls(Script& script, Api api) {
   std::vector<const RandomCall*> calls;
@@ -47,16 +34,27 @@ void make_random_calls(Script& script, Api api) {
 
 }  // namespace
 
+TEST_CASE("scripts that once misled the client get the driver's answers", "[scripts]") {
+  // A deleted texture's name used again, a deleted program in use, a deleted renderbuffer still bound, a color
+  // in a list's empty primitive, and a material under glPushAttrib.
+  const auto [api, seed] = GENERATE(
+      table<Api, uint32_t>({{Api::kGles, 30}, {Api::kCore, 33}, {Api::kCore, 40}, {Api::kCompatibility, 56}}));
+  if (can_run(api))
+    compare_with_direct(api, seed, [api = api](Script& script) { make_random_calls(script, api); });
+}
+
 TEST_CASE("random calls get the driver's answers and errors, and most need no round trip", "[scripts]") {
   const Api api = GENERATE(filter(can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
   const char* wanted = std::getenv("GLRELAY_SEEDS");
-  const uint32_t seeds = wanted != nullptr ? std::stoul(wanted) : 6;
+  const std::string seeds = wanted != nullptr ? wanted : "0-5";
+  const uint32_t last = std::stoul(seeds.substr(seeds.find('-') + 1));
   ScriptCounts all;
-  for (uint32_t seed = 0; seed < seeds; ++seed) {
+  for (uint32_t seed = std::stoul(seeds); seed <= last; ++seed) {
     CAPTURE(api);
     const ScriptCounts counts =
         compare_with_direct(api, seed, [&](Script& script) { make_random_calls(script, api); });
     all = {all.questions + counts.questions, all.round_trips + counts.round_trips};
   }
-  CHECK(all.round_trips < all.questions / 2);
+  // One script alone may be mostly of calls that have to wait.
+  if (wanted == nullptr) CHECK(all.round_trips < all.questions / 2);
 }

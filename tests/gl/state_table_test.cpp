@@ -91,6 +91,22 @@ TEST_CASE("each attribute group restores the rows that the driver's does", "[scr
   }));
 }
 
+TEST_CASE("what changes under a deeper attribute level is restored only if the driver restores it",
+          "[scripts]") {
+  const bool has_changed_before = GENERATE(false, true);
+  compare_with_direct(Api::kCompatibility, 2, [&](Script& script) {
+    script.gl.PushAttrib(GL_ALL_ATTRIB_BITS);
+    if (has_changed_before) script.gl.LineStipple(2, 5);
+    script.gl.PushAttrib(GL_FOG_BIT);
+    script.gl.LineWidth(3);
+    script.gl.PointSize(2);
+    script.gl.DrawBuffer(GL_NONE);
+    script.gl.PopAttrib();
+    script.gl.PopAttrib();
+    for (const GLenum pname : {GL_LINE_WIDTH, GL_POINT_SIZE, GL_DRAW_BUFFER}) script.ask(pname, 1);
+  });
+}
+
 TEST_CASE("a display list sets the rows when the driver's does", "[scripts]") {
   const GLenum mode = GENERATE(GL_COMPILE, GL_COMPILE_AND_EXECUTE);
   compare_with_direct(Api::kCompatibility, mode, [&](Script& script) {
