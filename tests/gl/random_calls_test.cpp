@@ -35,8 +35,8 @@ void make_random_calls(Script& script, Api api) {
 }  // namespace
 
 TEST_CASE("scripts that once misled the client get the driver's answers", "[scripts]") {
-  // A deleted texture's name used again, a deleted program in use, a deleted renderbuffer still bound, a color
-  // in a list's empty primitive, and a material under glPushAttrib.
+  // A deleted texture's name used again, a deleted program in use, a deleted renderbuffer still bound, and a
+  // color in a list's empty primitive.
   const auto [api, seed] = GENERATE(
       table<Api, uint32_t>({{Api::kGles, 30}, {Api::kCore, 33}, {Api::kCore, 40}, {Api::kCompatibility, 56}}));
   if (can_run(api))

@@ -17,17 +17,5 @@ for i in range(n):
         print(3, at(i, j), at(i + 1, j), at(i + 1, j + 1))
         print(3, at(i, j), at(i + 1, j + 1), at(i, j + 1))
 P
-meshlab "$tmp/torus.off" & pid=$!
-window=$(timeout 60 xdotool search --sync --onlyvisible --name 'MeshLab.*Project' | head -1)
-[ -n "$window" ] || { kill $pid; exit 1; }
-sleep 3
-if [ -n "$STILL" ]; then sleep "$SECS"; else
-  xdotool mousemove --window "$window" 300 300 mousedown 1
-  steps=$(for x in $(seq 304 4 420) $(seq 416 -4 300); do echo "mousemove --window $window $x 320 sleep 0.016"; done)
-  end=$(($(date +%s) + SECS))
-  # shellcheck disable=SC2086  # Each word is one of xdotool's arguments.
-  while [ "$(date +%s)" -lt $end ]; do xdotool $steps; done
-  xdotool mouseup 1
-fi
-kill $pid || exit 1
-wait $pid 2>/dev/null; exit 0
+meshlab "$tmp/torus.off" &
+drag_in_window 'MeshLab.*Project' 1 $!
