@@ -126,7 +126,7 @@ void binding_range(Prediction& call, GLenum target, int64_t offset, int64_t size
   const GLint alignment =
       call.model.limit(target == GL_UNIFORM_BUFFER ? GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT
                                                    : GL_SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT);
-  call.depend(offset<0, offset % 4, alignment> 0 ? offset % alignment : offset, size <= 0,
+  call.depend(offset >= 0, offset % 4, alignment > 0 ? offset % alignment : offset, size <= 0,
               target == GL_TRANSFORM_FEEDBACK_BUFFER ? size % 4 : 0);
 }
 
@@ -167,8 +167,8 @@ void mappable(Prediction& call, const BufferUse& buffer, int64_t offset, int64_t
 
 void within_mapping(Prediction& call, const BufferUse& buffer, int64_t offset, int64_t length) {
   const auto [access, mapped] = call.model.group.mappings.mapping(buffer.name);
-  call.depend(access, offset < 0,
-              length<0, static_cast<double>(offset) + static_cast<double>(length)> static_cast<double>(mapped));
+  call.depend(access, offset >= 0, length >= 0,
+              static_cast<double>(offset) + static_cast<double>(length) > static_cast<double>(mapped));
 }
 
 void get_buffer_parameter(Prediction& call, const BufferUse& buffer, GLenum pname, Output output) {

@@ -76,7 +76,8 @@ void parameter(Prediction& call, const Values& values) {
   if (values.is_fixed || !is_a_quantity(values.pname) || std::isnan(value))
     return call.depend(value, values.items[1], values.items[2], values.items[3]);
   // An integer parameter is rounded first.
-  call.depend(value <= -0.5, value == -0.5, value<0, value<1, value> 90, value> 128, value == 180, value > 2e9);
+  call.depend(value <= -0.5, value == -0.5, value >= 0, value >= 1, value > 90, value > 128, value == 180,
+              value > 2e9);
 }
 
 void short_text(Prediction& call, const GLchar* text, int64_t length, GLenum limit) {

@@ -102,7 +102,8 @@ void get_program_parameter(Prediction& call, GLuint name, GLenum pname, GLint* v
   const std::optional<GLint> known = interface ? described_value(*interface, pname, of_shader) : std::nullopt;
   if (known && answer_with(call, output, *known)) return is_right ? call.succeeds() : void();
   // A log can differ from one run to the next.
-  if (pname == GL_INFO_LOG_LENGTH && !is_logged_since) return call.doubt();
+  const bool has_log = !call.read(object, of_shader ? kCompiled : kLinked).signature.is_default();
+  if (pname == GL_INFO_LOG_LENGTH && has_log && !is_logged_since) return call.doubt();
   for (const OwnField part : {kSource, kCompiled, kLinked, kValidated}) depend_on(call, object, part);
 }
 

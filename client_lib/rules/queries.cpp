@@ -23,9 +23,9 @@ void fence(Prediction& call, const void* sync) {
 void live_fence(Prediction& call, const void* sync, bool is_valid) {
   ShareGroup& group = call.model.group;
   const std::lock_guard lock(group.mutex);
-  is_valid&& group.fences.contains(address_of(sync)) && call.model.info.has_state(GL_COPY_READ_BUFFER_BINDING)
-      ? call.succeeds()
-      : call.doubt();
+  const bool has_fences = call.model.info.has_state(GL_COPY_READ_BUFFER_BINDING);
+  if (!is_valid || !has_fences || !group.fences.contains(address_of(sync))) return call.doubt();
+  call.succeeds();
 }
 
 void query_object(Prediction& call, GLuint id) { depend_on(call, find_object(call, kQuery, id), kActive); }

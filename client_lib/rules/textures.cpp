@@ -90,6 +90,15 @@ bool has_plain_texels(GLenum format) {
       kRanges, [&](const auto& range) { return format >= range.first && format <= range.second; });
 }
 
+std::vector<uint32_t> all_formats() {
+  std::vector<uint32_t> formats;
+  for (const proto::EnumName& each : proto::enum_group("")) {
+    if (has_plain_texels(each.value) || proto::enum_name("InternalFormat", each.value) != nullptr)
+      formats.push_back(each.value);
+  }
+  return formats;
+}
+
 // Every size that is plain is as valid as any other of its shape.
 bool is_plain(const ContextModel& model, GLenum target, int64_t level, GLenum format, const Sizes& sizes) {
   const Target* kind = find_target(target);
@@ -337,14 +346,9 @@ void get_format(Prediction& call, GLenum target, GLenum format, GLenum pname, GL
   call.depend(whole && count > 0 && bytes <= count * uint64_t{output.type == Output::kInteger ? 4U : 8U}
                   ? int64_t{kEnough}
                   : count);
-  if (!is_any(pname, {GL_NUM_SAMPLE_COUNTS, GL_SAMPLES})) return;
-  call.vary(1, [] {
-    Lists lists = {{}, {GL_NUM_SAMPLE_COUNTS, GL_SAMPLES}, {kEnough}};
-    for (const proto::EnumName& each : proto::enum_group("")) {
-      if (has_plain_texels(each.value)) lists[0].push_back(each.value);
-    }
-    return lists;
-  });
+  if (!is_any(pname, {GL_NUM_SAMPLE_COUNTS, GL_SAMPLES}))
+    return call.vary(1, [] { return Lists{all_formats(), {}, {}}; });
+  call.vary(1, [] { return Lists{all_formats(), {GL_NUM_SAMPLE_COUNTS, GL_SAMPLES}, {kEnough}}; });
 }
 
 void get_level_parameter(Prediction& call, const TextureUse& texture, GLint level, GLenum pname,

@@ -168,8 +168,8 @@ void ClientSession::note_wrong_claim(uint32_t opcode) {
   ++usage_.totals.wrong_claims;
   if (std::exchange(has_claimed_wrongly_, true)) return;
   const proto::CommandInfo* command = proto::find_command(opcode);
-  spdlog::warn("client {} (\"{}\") has predicted the driver wrongly, at or before gl{}", who_.id, who_.program,
-               command != nullptr ? command->name : "?");
+  spdlog::warn("client {} (\"{}\") has predicted the driver wrongly{}", who_.id, who_.program,
+               command != nullptr ? std::string(", at or before gl") + command->name : "");
 }
 
 grpc::Status ClientSession::why_worker_ended(int status) const {
