@@ -1,13 +1,15 @@
 """Real programs: directly, on loopback and across 30 ms and 50 Mbit/s."""
 
 import json
+import re
 import subprocess
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import median
 
-from PIL import ImageChops
+from PIL import Image, ImageChops
 
 from harness.link import Link
 from harness.pictures import screen
@@ -54,14 +56,17 @@ def rate(stats):
 
 def still_picture(launcher, name, env):
     """The picture that stays on the screen for longest."""
-    seen = []
+    seen = Counter()
     with Xvfb() as x:
-        process = start(launcher, name, 8, {**env(x.display), "STILL": "1", "DEMO": "listbox"})
+        process = start(launcher, name, 8, {**env(x.display), "STILL": "1", "DEMO": "listbox", "LOADING": "16"})
         while process.poll() is None:
-            seen.append(screen(x.display))
+            picture = screen(x.display)
+            if picture.getcolors(50) is None:
+                seen[picture.size, picture.tobytes()] += 1
             time.sleep(0.3)
-    drawn = [picture for picture in seen if len(picture.getcolors(1 << 24)) > 50]
-    return max(reversed(drawn), key=drawn.count)
+    picture = Image.frombytes("RGB", *max(reversed(seen), key=seen.get))
+    rows = re.search(r"^# Still rows: (\d+)", (LAUNCHERS / f"{name}.sh").read_text(), re.MULTILINE)
+    return picture.crop((0, 0, picture.width, int(rows[1]))) if rows else picture
 
 
 def compare_stills(name, places):

@@ -1,13 +1,12 @@
 """Runs a program directly or relayed, makes sure of who rendered, and returns the pictures that it printed."""
 
 import hashlib
-import io
 import re
 import subprocess
 import sys
 
 import numpy
-from PIL import Image
+from PIL import Image, ImageGrab
 
 from .processes import BUILD, ROOT, direct_environment, glrelay, relayed_environment
 
@@ -46,8 +45,7 @@ def read_ppms(data):
 
 
 def screen(display):
-    dump = subprocess.check_output(["xwd", "-root", "-silent", "-display", display])
-    return Image.open(io.BytesIO(subprocess.check_output(["convert", "xwd:-", "ppm:-"], input=dump))).convert("RGB")
+    return ImageGrab.grab(xdisplay=display)
 
 
 def output_of(command, env, renderer):

@@ -54,5 +54,8 @@ int main(void) {
     for (MSG message; PeekMessageA(&message, NULL, 0, 0, PM_REMOVE);) DispatchMessageA(&message);
     draw(device, buffer, getenv("STILL") != NULL ? 0 : passed / 1000.0f);
   }
+  IDirect3DVertexBuffer9_Release(buffer);
+  IDirect3DDevice9_Release(device);
+  IDirect3D9_Release(direct3d);
   return 0;
 }
