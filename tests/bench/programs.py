@@ -58,7 +58,7 @@ def still_picture(launcher, name, env):
     """The picture that stays on the screen for longest."""
     seen = Counter()
     with Xvfb() as x:
-        process = start(launcher, name, 8, {**env(x.display), "STILL": "1", "DEMO": "listbox", "LOADING": "16"})
+        process = start(launcher, name, 8, {**env(x.display), "STILL": "1", "DEMO": "listbox", "LOADING": "30"})
         while process.poll() is None:
             picture = screen(x.display)
             if picture.getcolors(50) is None:
