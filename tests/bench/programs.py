@@ -96,7 +96,7 @@ def measure(name, near, far, display, options):
     direct, loopback, distant = zip(*rounds)
     return [
         name,
-        *(f"{median(rates):.0f}" for rates in (direct, map(rate, loopback), map(rate, distant))),
+        *(f"{median(rates):.1f}" for rates in (direct, map(rate, loopback), map(rate, distant))),
         f"{max(each['steady']['round_trips'] / each['steady']['frames'] for each in (first, *distant)):.3f}",
         first["start_up"]["round_trips"],
         distant[0]["start_up"]["round_trips"],
