@@ -1,6 +1,7 @@
 // The `glrelay` command.
 #include <unistd.h>
 
+#include "cli/doctor/doctor.h"
 #include "cli/render.h"
 #include "cli/run.h"
 #include "cli/status.h"
@@ -90,6 +91,20 @@ CLI::App* add_run(CLI::App& app, RunOptions& options) {
   return run;
 }
 
+CLI::App* add_doctor(CLI::App& app, ServerChoice& server) {
+  CLI::App* doctor =
+      app.add_subcommand("doctor", "Say what this machine or a server renders with, and whether it works");
+  add_server(*doctor, server, "this machine is examined");
+  doctor
+      ->add_option_function<std::string>(
+          "--device", [](const std::string& device) { setenv("GLRELAY_DEVICE", device.c_str(), 1); },
+          "On this machine: a GPU's number, or software")
+      ->type_name("N|software")
+      ->check(server::kIsDevice)
+      ->excludes("--server");
+  return doctor;
+}
+
 int dispatch(int argc, char** argv) {
   if (argc > 1 && std::string_view(argv[1]) == "serve") become_server(argv + 1);
   CLI::App app("OpenGL over the network.", "glrelay");
@@ -110,6 +125,8 @@ int dispatch(int argc, char** argv) {
   CLI::App* status_command = app.add_subcommand("status", "List a server's clients");
   add_server(*status_command, asked, "127.0.0.1:7421");
   status_command->add_flag("--json", json, "As JSON");
+  ServerChoice examined;
+  CLI::App* doctor_command = add_doctor(app, examined);
 
   // What follows "--" is the program's, to the letter.
   char** rest = std::find_if(argv, argv + argc, [](std::string_view argument) { return argument == "--"; });
@@ -120,7 +137,12 @@ int dispatch(int argc, char** argv) {
     if (!run_options.program.empty()) run_options.program.emplace_back("--");
     run_options.program.insert(run_options.program.end(), rest + 1, argv + argc);
   }
+  // A failed handshake is reported in one line of our own, here and in the program.
+  for (const ServerChoice* choice : {&run_options.server, &render_options.server, &asked, &examined}) {
+    if (!choice->credentials.tls_ca.empty()) setenv("GRPC_VERBOSITY", "NONE", 0);
+  }
   if (*run_command) return run(run_options);
+  if (*doctor_command) return doctor(examined.address, examined.credentials);
   if (*render_command) render(render_options);
   if (*dump_command) dump(dumped, json);
   if (*status_command) print_status(asked, json);

@@ -4,6 +4,7 @@
 
 #include "client_lib/link/server_status.h"
 #include "os/printable.h"
+#include "proto/driver_text.h"
 #include "server/settings/units.h"
 
 namespace glrelay::cli {
@@ -25,15 +26,29 @@ void print_json(const v1::StatusReport& report) {
                        {"frames_per_second", client.frames_per_second()},
                        {"bytes_received", client.bytes_received()},
                        {"bytes_sent", client.bytes_sent()},
-                       {"memory_bytes", client.memory_bytes()}});
+                       {"memory_bytes", client.memory_bytes()},
+                       {"renderer", client.renderer()}});
   }
-  const nlohmann::ordered_json all = {{"version", report.version()},
-                                      {"backend", report.backend()},
-                                      {"uptime_seconds", report.uptime_seconds()},
-                                      {"max_clients", report.max_clients()},
-                                      {"draining", report.draining()},
-                                      {"wrong_claims", report.wrong_claims()},
-                                      {"clients", clients}};
+  auto drivers = nlohmann::ordered_json::array();
+  for (const v1::Driver& driver : report.drivers()) {
+    drivers.push_back({{"renderer", driver.renderer()},
+                       {"vendor", driver.vendor()},
+                       {"version", driver.version()},
+                       {"device", proto::device_text(driver)},
+                       {"leaves_gpu_idle", driver.leaves_gpu_idle()},
+                       {"sandbox_profile", driver.sandbox_profile()},
+                       {"has_landlock", driver.has_landlock()}});
+  }
+  const nlohmann::ordered_json all = {
+      {"version", report.version()},
+      {"backend", report.backend()},
+      {"drivers", drivers},
+      {"denials", std::vector(report.denials().begin(), report.denials().end())},
+      {"uptime_seconds", report.uptime_seconds()},
+      {"max_clients", report.max_clients()},
+      {"draining", report.draining()},
+      {"wrong_claims", report.wrong_claims()},
+      {"clients", clients}};
   std::puts(all.dump(2, ' ', true).c_str());
 }
 
@@ -41,6 +56,9 @@ void print_table(const v1::StatusReport& report) {
   std::printf("glrelay %s, %s back end, up %s, %d of %u clients%s\n", printable(report.version()).c_str(),
               printable(report.backend()).c_str(), time_text(report.uptime_seconds()).c_str(),
               report.clients_size(), report.max_clients(), report.draining() ? ", draining" : "");
+  for (const v1::Driver& driver : report.drivers())
+    std::printf("%s%s\n", proto::renderer_text(driver).c_str(),
+                driver.leaves_gpu_idle() ? ", although the machine has a GPU" : "");
   if (report.clients().empty()) return;
   std::printf("\n%6s  %-20s %8s %9s %9s %9s %7s  %s\n", "CLIENT", "PROGRAM", "FRAMES/S", "RECEIVED", "SENT",
               "MEMORY", "TIME", "FROM");

@@ -41,7 +41,7 @@ target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transports)
 set_target_properties(glrelay PROPERTIES SOVERSION 0)
 guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")
 
-add_library(glrelay_grpc SHARED transport/grpc_transport.cpp)
+add_library(glrelay_grpc SHARED transport/grpc_transport.cpp transport/resolve.cpp)
 target_link_libraries(glrelay_grpc PRIVATE client_lib_headers proto_headers PkgConfig::grpc)
 guest_library(glrelay_grpc glrelay_open_transport)
 add_executable(glrelay-bridge transport/bridge_main.cpp)

@@ -17,9 +17,11 @@ install(FILES cli/glrelay.bash RENAME glrelay DESTINATION share/bash-completion/
 install(FILES README.md proto/relay.proto DESTINATION share/doc/glrelay COMPONENT client)
 install(DIRECTORY docs DESTINATION share/doc/glrelay COMPONENT client)
 
-install(TARGETS glrelay-server glrelay-worker DESTINATION ${private} COMPONENT server)
-install(FILES deploy/glrelay.service DESTINATION lib/systemd/system COMPONENT server)
-install(DIRECTORY deploy DESTINATION share/doc/glrelay COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
+if(GLRELAY_SERVER)
+  install(TARGETS glrelay-server glrelay-worker DESTINATION ${private} COMPONENT server)
+  install(FILES deploy/glrelay.service DESTINATION lib/systemd/system COMPONENT server)
+  install(DIRECTORY deploy DESTINATION share/doc/glrelay COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
+endif()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The glrelay project")

@@ -7,9 +7,12 @@ FROM ${BASE}
 RUN --mount=type=bind,target=/packages \
     apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        /packages/glrelay-client_*.deb /packages/glrelay-server_*.deb \
+        /packages/glrelay-client_*.deb /packages/glrelay-server_*.deb libxext6 \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 7421 --no-create-home --shell /usr/sbin/nologin glrelay
+
+# Without "graphics", NVIDIA's container toolkit mounts no GL library. Those that it mounts need libxext6.
+ENV NVIDIA_DRIVER_CAPABILITIES=graphics,utility
 
 USER 7421:7421
 EXPOSE 7421 7422

@@ -13,7 +13,8 @@ inline constexpr const char* kStatusMethod = "/glrelay.v1.Relay/Status";
 inline constexpr const char* kSkipFeature = "skip";
 inline constexpr const char* kPredictFeature = "predict";
 inline constexpr const char* kZstdFeature = "zstd";
-inline constexpr const char* kFeatures[] = {kSkipFeature, kPredictFeature, kZstdFeature};
+inline constexpr const char* kRefuseFeature = "refuse";
+inline constexpr const char* kFeatures[] = {kSkipFeature, kPredictFeature, kZstdFeature, kRefuseFeature};
 
 // Commands, replies and frames travel in pieces of about this size, well under gRPC's default limit.
 inline constexpr size_t kChunkBytes = size_t{1} << 20;

@@ -4,5 +4,12 @@ generate_from_registry(decoders render_core render_core/backends/functions.h ren
 
 # The drivers are opened at run time, so nothing here links one.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+include(CheckIncludeFileCXX)
+check_include_file_cxx(GL/osmesa.h GLRELAY_OSMESA)
+if(GLRELAY_OSMESA)
+  set_source_files_properties(backends/backend.cpp PROPERTIES COMPILE_DEFINITIONS GLRELAY_HAS_OSMESA)
+else()
+  list(FILTER sources EXCLUDE REGEX osmesa_backend)
+endif()
 add_library(glrelay_render_core STATIC ${sources} ${decoders})
 target_link_libraries(glrelay_render_core PUBLIC render_core_headers glrelay_frames)

@@ -1,6 +1,7 @@
 #include "render_core/session.h"
 
 #include <map>
+#include <set>
 
 #include "proto/wire/batch_history.h"
 #include "proto/wire/packed_batch.h"
@@ -9,6 +10,7 @@
 #include "render_core/driver/driver_id.h"
 #include "render_core/gl/state.h"
 #include "render_core/message_output.h"
+#include "render_core/messages.h"
 
 namespace glrelay::render {
 
@@ -16,8 +18,10 @@ using proto::ProtocolError;
 
 class Session::State {
  public:
-  State(Backend& backend, const SessionLimits& limits, Send send)
-      : backend_(backend), limits_(limits), output_(std::move(send)), scratch_(limits.memory) {}
+  State(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver)
+      : backend_(backend), limits_(limits), driver_(driver), output_(std::move(send)), scratch_(limits.memory) {
+    limits_.surface_size = std::min(limits.surface_size, backend.traits().max_surface_size);
+  }
   State(const State&) = delete;
   State& operator=(const State&) = delete;
   ~State() {
@@ -101,34 +105,15 @@ class Session::State {
       if (std::ranges::count(hello.features(), feature) != 0) welcome.add_features(feature);
     }
     output_.client_predicts = std::ranges::count(hello.features(), proto::kPredictFeature) != 0;
+    client_takes_refusals_ = std::ranges::count(hello.features(), proto::kRefuseFeature) != 0;
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
     welcome.set_has_gles(traits.has_gles);
     welcome.set_has_robustness(traits.has_robustness);
-    for (const PixelFormat& format : traits.formats) {
-      v1::PixelFormat& out = *welcome.add_formats();
-      out.set_alpha_bits(format.alpha_bits);
-      out.set_depth_bits(format.depth_bits);
-      out.set_stencil_bits(format.stencil_bits);
-      out.set_accum_bits(format.accum_bits);
-      out.set_samples(format.samples);
-      out.set_srgb(format.srgb);
-    }
+    welcome.set_max_surfaces(limits_.surfaces);
+    for (const PixelFormat& format : traits.formats) write_format(format, *welcome.add_formats());
+    if (driver_ != nullptr) *welcome.mutable_driver() = *driver_;
     output_.send(message);
-  }
-
-  static ContextRequest read_request(const v1::CreateContext& create) {
-    if (!v1::Api_IsValid(create.api()) || create.major() > 99 || create.minor() > 99)
-      throw BackendError("no such API or version exists");
-    return {create.format(),
-            static_cast<Api>(create.api()),
-            std::max(1, static_cast<int>(create.major())),
-            static_cast<int>(create.minor()),
-            create.debug(),
-            create.forward_compatible(),
-            create.robust_access(),
-            create.lose_on_reset(),
-            create.no_error()};
   }
 
   void create_context(const v1::CreateContext& create) {
@@ -147,28 +132,16 @@ class Session::State {
       current_ = nullptr;
       auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
                                                scratch_, history_);
-      describe(context->description(), info);
+      write_description(context->description(), info);
       if (output_.client_predicts) {
         info.set_initial_state(initial_state(*context));
-        info.set_driver_id(driver_id());
+        info.set_driver_id(driver_id() + backend_.traits().driver.renderer);
       }
       contexts_[create.context()].context = std::move(context);
     } catch (const BackendError& error) {
       info.set_refusal(error.what());
     }
     output_.send(message);
-  }
-
-  static void describe(const ContextDescription& about, v1::ContextInfo& info) {
-    info.set_api(static_cast<v1::Api>(about.api));
-    info.set_vendor(about.vendor);
-    info.set_renderer(about.renderer);
-    info.set_version(about.version);
-    for (const std::string& name : about.extensions) info.add_extensions(name);
-    for (const GLenum name : about.known_state) info.add_known_state(name);
-    for (const auto& [name, value] : about.constants) (*info.mutable_constants())[name] = value;
-    info.set_vertex_attribs(about.vertex_attribs);
-    info.set_texture_coords(about.texture_coords);
   }
 
   void destroy_context(uint32_t id) {
@@ -186,16 +159,58 @@ class Session::State {
     }
     check_format(create.format());
     check_size(create.width(), create.height());
-    surfaces_[create.surface()] = std::make_shared<Surface>(
+    const auto surface = std::make_shared<Surface>(
         backend_, frames_,
         SurfaceRequest{create.surface(), create.format(), create.width(), create.height(),
                        create.double_buffered(), create.offscreen()});
+    give_size(*surface, create.width(), create.height());
+    surfaces_[create.surface()] = surface;
+  }
+
+  void give_size(Surface& surface, uint32_t width, uint32_t height) {
+    // A driver may promise memory that it takes only when it draws, and the worker would be killed then.
+    const PixelFormat& format = surface.wanted_format();
+    const uint64_t sample_bytes = 4 + (format.depth_bits + format.stencil_bits + 7) / 8;
+    try {
+      if (sample_bytes * std::max(format.samples, 1U) * width * height > limits_.memory)
+        throw BackendError("it would take more memory than the server allows a client (--max-memory)");
+      surface.resize(width, height);
+    } catch (const BackendError& error) {
+      refuse(surface, width, height, error);
+    }
+  }
+
+  void refuse(Surface& surface, uint32_t width, uint32_t height, const BackendError& reason) {
+    if (!client_takes_refusals_) throw BackendError(reason);
+    surface.give_up();
+    v1::ServerMessage message;
+    v1::SurfaceRefusal& refusal = *message.mutable_surface_refusal();
+    refusal.set_surface(surface.request().id);
+    refusal.set_width(width);
+    refusal.set_height(height);
+    refusal.set_reason(reason.what());
+    output_.send(message);
+  }
+
+  // A driver may find only now that it has no room for a surface.
+  void activate(Context& context) {
+    try {
+      context.framebuffer.make_current();
+    } catch (const BackendError& error) {
+      release();
+      for (Surface* surface :
+           std::set{context.framebuffer.surface(Side::kDraw), context.framebuffer.surface(Side::kRead)}) {
+        if (surface != nullptr) refuse(*surface, surface->request().width, surface->request().height, error);
+      }
+      context.framebuffer.make_current();
+    }
+    current_ = &context;
   }
 
   void resize_surface(const v1::ResizeSurface& resize) {
     check_size(resize.width(), resize.height());
     release();
-    find(surfaces_, resize.surface(), "surface")->resize(resize.width(), resize.height());
+    give_size(*find(surfaces_, resize.surface(), "surface"), resize.width(), resize.height());
   }
 
   // A context that is bound to the surface keeps it alive.
@@ -216,7 +231,7 @@ class Session::State {
   void run(const v1::Batch& batch) {
     ContextEntry& entry = find(contexts_, batch.context(), "context");
     Context& context = *entry.context;
-    if (std::exchange(current_, &context) != &context) context.framebuffer.make_current();
+    if (current_ != &context) activate(context);
     ++context.batches;
     const proto::Bytes packed = proto::as_bytes(batch.commands());
     const proto::Bytes bytes = batch.zstd_size() != 0
@@ -252,6 +267,7 @@ class Session::State {
 
   Backend& backend_;
   SessionLimits limits_;
+  const v1::Driver* driver_;
   MessageOutput output_;
   FrameSender frames_{output_};
   Scratch scratch_;
@@ -259,13 +275,14 @@ class Session::State {
   std::string unpacked_;
   proto::BatchUnpacker unpacker_;
   bool welcomed_ = false;
+  bool client_takes_refusals_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   std::map<uint32_t, ContextEntry> contexts_;
   Context* current_ = nullptr;
 };
 
-Session::Session(Backend& backend, const SessionLimits& limits, Send send)
-    : state_(std::make_unique<State>(backend, limits, std::move(send))) {}
+Session::Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver)
+    : state_(std::make_unique<State>(backend, limits, std::move(send), driver)) {}
 
 Session::~Session() = default;
 

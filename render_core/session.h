@@ -9,6 +9,7 @@
 
 namespace glrelay::v1 {
 class ClientMessage;
+class Driver;
 }  // namespace glrelay::v1
 
 namespace glrelay::render {
@@ -36,7 +37,8 @@ class Session {
   // Called from two threads, but never from both at once.
   using Send = std::function<void(const OutgoingMessage&)>;
 
-  Session(Backend& backend, const SessionLimits& limits, Send send);
+  // `driver` is for the Welcome, and has to outlive the session.
+  Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver = nullptr);
   ~Session();
 
   // Throws proto::ProtocolError or BackendError, with the reason for the client; the session is over then.

@@ -1,9 +1,13 @@
 folder_headers(server)
-system_library(server_libraries spdlog libcrypto cpp-httplib prometheus-cpp-core)
-system_library(seccomp libseccomp)
 
 add_library(glrelay_private_server STATIC launch/private_server.cpp)
 target_link_libraries(glrelay_private_server PUBLIC server_headers glrelay_os)
+if(NOT GLRELAY_SERVER)
+  return()
+endif()
+
+system_library(server_libraries spdlog libcrypto cpp-httplib prometheus-cpp-core)
+system_library(seccomp libseccomp)
 
 # The server process never sees render_core, and the worker never sees gRPC.
 compile_messages(health server watching/health)
@@ -15,9 +19,10 @@ target_compile_definitions(glrelay-server PRIVATE GLRELAY_VERSION="${PROJECT_VER
 # The server process only moves messages about. Its templates take long to optimize further, and gain nothing from it.
 target_compile_options(glrelay-server PRIVATE -O1)
 
-add_library(glrelay_sandbox STATIC worker/sandbox.cpp worker/file_rules.cpp worker/call_filter.cpp)
+file(GLOB sources CONFIGURE_DEPENDS worker/sandbox/*.cpp)
+add_library(glrelay_sandbox STATIC ${sources})
 target_link_libraries(glrelay_sandbox PUBLIC server_headers proto_headers PkgConfig::seccomp)
-add_executable(glrelay-worker worker/main.cpp)
+add_executable(glrelay-worker worker/main.cpp worker/start_driver.cpp)
 target_link_libraries(glrelay-worker PRIVATE glrelay_sandbox glrelay_render_core)
 
 set_target_properties(glrelay-server glrelay-worker PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})

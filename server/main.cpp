@@ -90,6 +90,8 @@ class Server {
 
 void prepare_process() {
   std::signal(SIGPIPE, SIG_IGN);
+  // gRPC would write a peer's text to the log as it is, and a line for each failed handshake.
+  setenv("GRPC_VERBOSITY", "NONE", 0);
   // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.
   mallopt(M_MMAP_THRESHOLD, 8 << 20);
   mallopt(M_TRIM_THRESHOLD, 16 << 20);

@@ -1,14 +1,21 @@
-find_package(Catch2 2 REQUIRED)
-find_package(rapidcheck REQUIRED)
+foreach(package Catch2 rapidcheck benchmark)
+  find_package(${package} QUIET)
+  if(NOT ${package}_FOUND)
+    message(STATUS "The tests are left out, since ${package} is not installed")
+    return()
+  endif()
+endforeach()
 
 # Test programs sit in bin/, from where they find the server as `glrelay` does.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wno-missing-field-initializers)
 
+folder_headers(tests)
+
 function(catch_program name folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${name} ${sources} ${ARGN})
-  target_link_libraries(${name} PRIVATE Catch2::Catch2WithMain)
+  target_link_libraries(${name} PRIVATE Catch2::Catch2WithMain tests_headers)
   # Catch's macros take long to optimize, and gain nothing from it.
   target_compile_options(${name} PRIVATE -O0)
 endfunction()
@@ -18,21 +25,21 @@ target_link_libraries(unit-tests PRIVATE glrelay_frames glrelay_recording client
 
 generate_from_registry(state_setters tests tests/state_setters.cpp)
 catch_program(gl-tests gl ${state_setters})
-target_include_directories(gl-tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(gl-tests PRIVATE glrelay glrelay_render_core glrelay_private_server)
 add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
 system_library(glx gl x11)
-foreach(name scenes guest habits frames locations waits)
+foreach(name scenes guest habits frames locations waits window_buffers)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
 endforeach()
 
 add_executable(intruder e2e/programs/intruder.cpp)
 target_link_libraries(intruder PRIVATE glrelay_sandbox Threads::Threads)
+add_executable(without_landlock e2e/programs/without_landlock.cpp)
+target_link_libraries(without_landlock PRIVATE PkgConfig::seccomp)
 
-find_package(benchmark REQUIRED)
 add_executable(index-bench bench/index_bench.cpp)
 target_link_libraries(index-bench PRIVATE glrelay glrelay_proto benchmark::benchmark)
 add_library(swap_log MODULE bench/swap_log.cpp)
@@ -41,3 +48,4 @@ target_compile_options(swap_log PRIVATE -fno-sanitize=all)
 target_link_options(swap_log PRIVATE -fno-sanitize=all)
 
 add_subdirectory(fuzz)
+add_subdirectory(strict)

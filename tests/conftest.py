@@ -1,8 +1,24 @@
 import pytest
 
 from harness.access import Secrets
+from harness.drivers import BACKENDS, DRIVERS
 from harness.link import Link
 from harness.processes import Endpoint, Server, Xvfb
+
+
+def pytest_addoption(parser):
+    parser.addoption("--drivers", default="strict", help=f"for test_drivers.py, with commas: {', '.join(DRIVERS)}")
+
+
+def pytest_generate_tests(metafunc):
+    if "other_server" in metafunc.fixturenames:
+        metafunc.parametrize("other_server", metafunc.config.getoption("drivers").split(","), indirect=True)
+
+
+@pytest.fixture(scope="session")
+def other_server(request):
+    with DRIVERS[request.param].server() as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
@@ -11,7 +27,7 @@ def display():
         yield x.display
 
 
-@pytest.fixture(scope="session", params=["egl", "osmesa"])
+@pytest.fixture(scope="session", params=BACKENDS)
 def server(request):
     with Server("--backend", request.param) as running:
         running.backend = request.param

@@ -64,7 +64,9 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   auto new_draw = std::static_pointer_cast<RemoteSurface>(draw);
   auto new_read = std::static_pointer_cast<RemoteSurface>(read);
   for (const auto& surface : {new_draw, new_read}) {
-    if (surface && !is_lost()) surface->revive_on(link());
+    if (!surface || is_lost()) continue;
+    surface->revive_on(link());
+    surface->throw_if_refused();
   }
   if (!draw != !read || (draw && (&new_draw->link() != link().get() || &new_read->link() != link().get()))) {
     throw Error("a context needs two surfaces of its own connection, or none");

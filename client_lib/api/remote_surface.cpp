@@ -22,7 +22,8 @@ RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
     : link_(std::move(link)),
       options_(std::move(options)),
       presenter_(options_.presenter),
-      size_(options_.size) {
+      size_(options_.size),
+      wanted_size_(options_.size) {
   check(options_.size);
   options_.offscreen = options_.offscreen && !link_->keeps_frames();
   if (!options_.offscreen) {
@@ -31,6 +32,28 @@ RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
     receiver_->allow(options_.size);
   }
   id_ = link_->create_surface(options_, receiver_);
+  if (const std::string refusal = await_refusal(); !refusal.empty()) {
+    link_->destroy_surface(id_);
+    throw Error(refusal);
+  }
+}
+
+// The server has tried the format, and the size is within its limit, so only a lack of memory is left. That is
+// worth a round trip for a large surface, and for one that is no window where round trips are cheap.
+std::string RemoteSurface::await_refusal() {
+  constexpr uint64_t kLargestSafeSamples = uint64_t{1} << 24;
+  const Size size = size_;
+  const uint64_t samples = uint64_t{1} * size.width * size.height * std::max(options_.format.samples, 1);
+  if (samples > kLargestSafeSamples || (!presenter_ && !link_->is_far())) link_->wait_for_refusals();
+  return link_->refusal(id_, size);
+}
+
+void RemoteSurface::throw_if_refused() {
+  if (is_allowed(wanted_size_) && link_->refusal(id_, size_).empty()) return;
+  // Its window may be smaller by now.
+  follow_presenter(true);
+  check(wanted_size_);
+  if (const std::string refusal = link_->refusal(id_, size_); !refusal.empty()) throw Error(refusal);
 }
 
 void RemoteSurface::revive_on(const std::shared_ptr<Link>& link) {
@@ -43,16 +66,18 @@ void RemoteSurface::revive_on(const std::shared_ptr<Link>& link) {
 
 RemoteSurface::~RemoteSurface() { link_->destroy_surface(id_); }
 
-void RemoteSurface::check(Size size) const {
-  const int limit = link_->server().max_surface_size;
-  if (size.width < 1 || size.height < 1 || size.width > limit || size.height > limit) {
-    throw Error("a surface of " + std::to_string(size.width) + "x" + std::to_string(size.height) +
-                " is empty or past the server's limit of " + std::to_string(limit));
-  }
+bool RemoteSurface::is_allowed(Size size) const {
+  return std::min(size.width, size.height) >= 1 &&
+         std::max(size.width, size.height) <= link_->server().max_surface_size;
 }
 
-void RemoteSurface::resize(Size size) {
-  check(size);
+void RemoteSurface::check(Size size) const {
+  if (is_allowed(size)) return;
+  throw Error("a surface of " + std::to_string(size.width) + "x" + std::to_string(size.height) +
+              " is empty or past the server's limit of " + std::to_string(link_->server().max_surface_size));
+}
+
+void RemoteSurface::set_size(Size size) {
   if (size == size_.load()) return;
   if (current_context != nullptr) current_context->stream.flush();
   const std::lock_guard lock(mutex_);
@@ -62,9 +87,21 @@ void RemoteSurface::resize(Size size) {
   link_->resize_surface(id_, size);
 }
 
+void RemoteSurface::resize(Size size) {
+  check(size);
+  const bool changes = size != size_.load();
+  set_size(size);
+  if (const std::string refusal = changes ? await_refusal() : link_->refusal(id_, size); !refusal.empty())
+    throw Error(refusal);
+}
+
+// This also runs inside GL calls, which have no way to fail. The next swap or binding does, if the window is
+// too large.
 void RemoteSurface::follow_presenter(bool certain) {
-  if (const std::optional<Size> wanted = presenter_ ? presenter_->wanted_size(certain) : std::nullopt)
-    resize(*wanted);
+  const std::optional<Size> wanted = presenter_ ? presenter_->wanted_size(certain) : std::nullopt;
+  if (!wanted) return;
+  wanted_size_ = *wanted;
+  if (is_allowed(*wanted)) set_size(*wanted);
 }
 
 void RemoteSurface::note_viewport(Size viewport) {
@@ -78,6 +115,7 @@ void RemoteSurface::note_viewport(Size viewport) {
 }
 
 void RemoteSurface::swap() {
+  throw_if_refused();
   if (swap_interval_ > 0) {
     std::unique_lock lock(mutex_);
     const auto due = std::max(next_swap_, std::chrono::steady_clock::now());
@@ -95,6 +133,7 @@ void RemoteSurface::swap() {
 Image RemoteSurface::frame() {
   if (!receiver_) throw Error("an offscreen surface sends no frames; use glReadPixels");
   link_->wait_for_frames(id_);
+  throw_if_refused();
   return receiver_->copy();
 }
 

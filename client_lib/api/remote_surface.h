@@ -27,19 +27,26 @@ class RemoteSurface final : public Surface {
   const Link& link() const { return *link_; }
   // If the surface's session is lost, makes it again in this one.
   void revive_on(const std::shared_ptr<Link>& link);
+  // For a refusal that came after the call that made or resized the surface had returned.
+  void throw_if_refused();
   // Takes the size of the window, if there is one.
   void follow_presenter(bool certain);
   // A viewport of an unfamiliar size is the sign that the program has seen its window change.
   void note_viewport(Size viewport);
 
  private:
+  bool is_allowed(Size size) const;
   void check(Size size) const;
+  void set_size(Size size);
+  std::string await_refusal();
 
   std::shared_ptr<Link> link_;
   SurfaceOptions options_;
   std::shared_ptr<Presenter> presenter_;
   std::shared_ptr<FrameReceiver> receiver_;
   std::atomic<Size> size_;
+  // The presenter's, which may be more than the server allows.
+  std::atomic<Size> wanted_size_;
   uint32_t id_ = 0;
   std::atomic<int> swap_interval_ = 0;
   std::mutex mutex_;

@@ -28,6 +28,7 @@ class Channel {
   ~Channel();
 
   const ServerInfo& server() const { return server_; }
+  const v1::Welcome& welcome() const { return welcome_.welcome(); }
   bool has_feature(const char* name) const {
     return std::ranges::count(welcome_.welcome().features(), name) != 0;
   }

@@ -17,6 +17,32 @@ void FrameFlow::remove_surface(uint32_t surface) {
   surfaces_.erase(surface);
 }
 
+size_t FrameFlow::surface_count() const {
+  const auto lock = monitor_.lock();
+  return surfaces_.size();
+}
+
+std::string FrameFlow::refusal(uint32_t surface, Size size) const {
+  const auto lock = monitor_.lock();
+  const auto found = surfaces_.find(surface);
+  if (found == surfaces_.end()) return "";
+  const v1::SurfaceRefusal& refusal = found->second.refusal;
+  return Size{static_cast<int>(refusal.width()), static_cast<int>(refusal.height())} == size
+             ? refusal_text(refusal)
+             : "";
+}
+
+void FrameFlow::forget_refusal(uint32_t surface) {
+  const auto lock = monitor_.lock();
+  surfaces_[surface].refusal.Clear();
+}
+
+void FrameFlow::receive(const v1::SurfaceRefusal& refusal) {
+  const auto lock = monitor_.lock();
+  if (const auto found = surfaces_.find(refusal.surface()); found != surfaces_.end())
+    found->second.refusal = refusal;
+}
+
 proto::CodecPolicy FrameFlow::begin_swap(uint32_t surface) {
   const auto lock = monitor_.lock();
   surfaces_[surface].swaps.add(os::now());

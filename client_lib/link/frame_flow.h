@@ -22,6 +22,10 @@ class FrameFlow {
   void add_surface(uint32_t surface, std::shared_ptr<FrameReceiver> receiver);
   // Waits for the surface's swaps first, without throwing.
   void remove_surface(uint32_t surface);
+  size_t surface_count() const;
+  // Why the server has refused the surface at this size, or nothing.
+  std::string refusal(uint32_t surface, Size size) const;
+  void forget_refusal(uint32_t surface);
 
   // Before a swap is sent. Returns what the link can carry.
   proto::CodecPolicy begin_swap(uint32_t surface);
@@ -41,6 +45,7 @@ class FrameFlow {
   // On the receiving thread. Throws proto::ProtocolError, and what a receiver throws.
   void receive(const v1::Frame& frame);
   void receive(const v1::Pong& pong);
+  void receive(const v1::SurfaceRefusal& refusal);
 
   void note_round_trip(double seconds);
   // The shortest so far.
@@ -53,6 +58,7 @@ class FrameFlow {
   struct SurfaceFrames {
     std::shared_ptr<FrameReceiver> receiver;
     SwapQueue swaps = {};
+    v1::SurfaceRefusal refusal = {};
   };
 
   void note_arrival(uint64_t server_time, uint64_t bytes);

@@ -121,6 +121,11 @@ class ServerLink final : public Link {
 
   uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
     throw_if_failed();
+    // Two threads must not both take the last place.
+    const std::lock_guard lock(surfaces_mutex_);
+    if (const uint32_t limit = channel_->welcome().max_surfaces();
+        limit != 0 && frames_.surface_count() >= limit)
+      throw Error("the server's limit of " + std::to_string(limit) + " surfaces is reached (--max-surfaces)");
     v1::ClientMessage message;
     v1::CreateSurface& create = *message.mutable_create_surface();
     create.set_surface(++last_id_);
@@ -134,7 +139,20 @@ class ServerLink final : public Link {
     return create.surface();
   }
 
+  void wait_for_refusals() override {
+    if (!channel_->has_feature(proto::kRefuseFeature) || has_failed()) return;
+    const double asked_at = os::now();
+    ping();
+    count_wait({"(creating a surface)"}, os::now() - asked_at);
+  }
+
+  std::string refusal(uint32_t surface, Size size) const override {
+    return has_failed() ? "" : frames_.refusal(surface, size);
+  }
+
   void resize_surface(uint32_t surface, Size size) override {
+    if (has_failed()) return;
+    frames_.forget_refusal(surface);
     v1::ClientMessage message;
     message.mutable_resize_surface()->set_surface(surface);
     message.mutable_resize_surface()->set_width(size.width);
@@ -174,9 +192,7 @@ class ServerLink final : public Link {
 
   void wind_up() override {
     if (has_failed()) return;
-    const v1::ClientMessage ping = FrameFlow::make_ping();
-    send(ping);
-    frames_.wait_for_pong(ping);
+    ping();
     channel_->leave();
     fail_unless_recorded([&] { recorder_.finish(); });
   }
@@ -196,6 +212,13 @@ class ServerLink final : public Link {
     if (!has_failed()) fail_unless_recorded([&] { channel_->send(message, more); });
   }
 
+  // Returns once the server has answered all that came before, or the session has failed.
+  void ping() {
+    const v1::ClientMessage message = FrameFlow::make_ping();
+    send(message);
+    frames_.wait_for_pong(message);
+  }
+
   template <class Write>
   void fail_unless_recorded(Write write) {
     try {
@@ -210,9 +233,7 @@ class ServerLink final : public Link {
   void confirm_distance() {
     constexpr double kSurelyFar = 0.02;
     for (int i = 0; i < 12 && frames_.is_far() && !has_confirmed_distance_; ++i) {
-      const v1::ClientMessage ping = FrameFlow::make_ping();
-      send(ping);
-      frames_.wait_for_pong(ping);
+      ping();
       if (i > 0 && round_trip() > kSurelyFar) break;
     }
     has_confirmed_distance_ = true;
@@ -232,6 +253,7 @@ class ServerLink final : public Link {
   void receive(const v1::ServerMessage& message) {
     if (message.has_frame()) return frames_.receive(message.frame());
     if (message.has_pong()) return frames_.receive(message.pong());
+    if (message.has_surface_refusal()) return frames_.receive(message.surface_refusal());
     mailboxes_.receive(message);
   }
 
@@ -253,6 +275,7 @@ class ServerLink final : public Link {
   Monitor monitor_;
   Mailboxes mailboxes_{monitor_};
   FrameFlow frames_{monitor_, *counters_};
+  std::mutex surfaces_mutex_;
   // The one message for batches keeps its memory.
   std::mutex batch_mutex_;
   v1::ClientMessage batch_message_;

@@ -58,6 +58,10 @@ class Link {
 
   virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;
+  // Waits until the server has said whether it can make a surface that has just been created or resized.
+  virtual void wait_for_refusals() = 0;
+  // Why the server has refused the surface at this size, or nothing.
+  virtual std::string refusal(uint32_t surface, Size size) const = 0;
   virtual void destroy_surface(uint32_t surface) = 0;
   // Returns once few enough of the surface's frames are on their way. Only a frame that is presented may be
   // lossy.

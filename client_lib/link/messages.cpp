@@ -96,6 +96,11 @@ void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch) {
   out.assign(proto::as_text(commands));
 }
 
+std::string refusal_text(const v1::SurfaceRefusal& refusal) {
+  return "the server cannot make a surface of " + std::to_string(refusal.width()) + "x" +
+         std::to_string(refusal.height()) + ": " + os::printable(refusal.reason());
+}
+
 Notice read_notice(const v1::Notice& notice) {
   return {notice.batches(),
           notice.error(),

@@ -15,6 +15,7 @@ uint32_t format_index(const ServerInfo& server, const PixelFormat& format);
 void write_context_options(const ContextOptions& options, v1::CreateContext& create);
 ContextInfo read_context_info(const v1::ContextInfo& info);
 void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch);
+std::string refusal_text(const v1::SurfaceRefusal& refusal);
 Notice read_notice(const v1::Notice& notice);
 void append_reply(const v1::Reply& piece, Reply& reply);
 // The patch points into `frame` and `rectangles`.

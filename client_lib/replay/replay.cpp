@@ -1,5 +1,7 @@
 #include "client_lib/replay/replay.h"
 
+#include <set>
+
 #include "client_lib/link/channel.h"
 #include "client_lib/link/frame_flow.h"
 #include "os/printable.h"
@@ -99,6 +101,10 @@ class Replay {
       return true;
     if (message.has_create_context())
       message.mutable_create_context()->set_format(format_here(message.create_context().format()));
+    if (message.has_bind()) {
+      const auto lock = monitor_.lock();
+      bound_.insert({message.bind().draw(), message.bind().read()});
+    }
     if (message.has_create_surface()) {
       create_surface(message);
     } else if (message.has_swap_buffers()) {
@@ -146,7 +152,20 @@ class Replay {
     flow_.wait_for_room(surface);
   }
 
+  // A surface that the program never bound may have been refused to it too.
+  void throw_if_refused() const {
+    const auto lock = monitor_.lock();
+    for (const auto& [surface, reason] : refused_) {
+      if (bound_.contains(surface)) throw std::runtime_error(reason);
+    }
+  }
+
   void receive(const v1::ServerMessage& message) {
+    if (message.has_surface_refusal()) {
+      const auto lock = monitor_.lock();
+      refused_[message.surface_refusal().surface()] = refusal_text(message.surface_refusal());
+    }
+    if (message.has_frame()) throw_if_refused();
     if (message.has_frame()) return flow_.receive(message.frame());
     if (message.has_pong()) return flow_.receive(message.pong());
     if (!message.has_context_info()) return;
@@ -182,6 +201,9 @@ class Replay {
   std::string refusal_;
   // Under the monitor's lock. Each context's driver when it was recorded, and now.
   std::map<uint32_t, std::pair<std::string, std::string>> drivers_;
+  // Under it too: the surfaces that the server has refused, with the reasons, and those that have been bound.
+  std::map<uint32_t, std::string> refused_;
+  std::set<uint32_t> bound_;
   const std::shared_ptr<Counters> counters_ = map_counters("");
   Monitor monitor_;
   FrameFlow flow_{monitor_, *counters_};

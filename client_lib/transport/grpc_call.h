@@ -4,10 +4,13 @@
 
 #include <grpcpp/channel.h>
 #include <grpcpp/create_channel.h>
-#include <grpcpp/support/sync_stream.h>
+#include <grpcpp/generic/generic_stub.h>
 
 #include <charconv>
+#include <condition_variable>
+#include <mutex>
 
+#include "client_lib/transport/resolve.h"
 #include "client_lib/transport/transport.h"
 #include "proto/protocol.h"
 #include "proto/wire/resuming.h"
@@ -21,7 +24,10 @@ struct CallSettings {
     credentials = authorities.empty() ? grpc::InsecureChannelCredentials()
                                       : grpc::SslCredentials({authorities == "system" ? "" : authorities,
                                                               options.key, options.certificate});
-    if (*options.server_name != '\0') arguments.SetSslTargetNameOverride(options.server_name);
+    // gRPC is given addresses, so it has to be told the host's name.
+    const std::string name = *options.server_name != '\0' ? options.server_name : authority_of(target);
+    if (!authorities.empty() && !name.empty()) arguments.SetSslTargetNameOverride(name);
+    if (!name.empty()) arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, name);
     arguments.SetMaxReceiveMessageSize(proto::kMaxMessageBytes);
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
@@ -43,23 +49,58 @@ struct CallSettings {
   grpc::ChannelArguments arguments;
 };
 
-struct GrpcCall {
+// One thread may read while another writes. Each step blocks, though gRPC's are asynchronous.
+class GrpcCall {
+ public:
   explicit GrpcCall(const CallSettings& settings)
-      : method(settings.method),
-        channel(grpc::CreateCustomChannel(settings.target, settings.credentials, settings.arguments)) {
+      : method_(settings.method),
+        stub_(grpc::CreateCustomChannel(resolve(settings.target), settings.credentials, settings.arguments)) {
     if (!settings.token.empty()) context.AddMetadata("authorization", "Bearer " + settings.token);
+  }
+  GrpcCall(const GrpcCall&) = delete;
+  GrpcCall& operator=(const GrpcCall&) = delete;
+
+  ~GrpcCall() {
+    context.TryCancel();
+    queue_.Shutdown();
+    void* tag = nullptr;
+    for (bool ok = false; queue_.Next(&tag, &ok);) {
+    }
   }
 
   // Returns once the connection has been made, or has failed.
   void start() {
-    stream.reset(grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
-        channel.get(), {method.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING}, &context));
+    stream_ = stub_.PrepareCall(&context, method_, &queue_);
+    stream_->StartCall(begin(writing_));
+    wait_for(writing_);
   }
 
-  bool write(const grpc::Slice& message, bool more) const {
+  // Waits only for the write before, and returns false if that has failed.
+  bool write(const grpc::Slice& message, bool more) {
+    if (!wait_until_written()) return false;
     grpc::WriteOptions options;
     if (more) options.set_buffer_hint();
-    return stream->Write(grpc::ByteBuffer(&message, 1), options);
+    stream_->Write(grpc::ByteBuffer(&message, 1), options, begin(writing_));
+    return true;
+  }
+
+  bool wait_until_written() { return wait_for(writing_); }
+
+  bool read(grpc::ByteBuffer& message) {
+    stream_->Read(&message, begin(reading_));
+    return wait_for(reading_);
+  }
+
+  void wait_for_headers() {
+    stream_->ReadInitialMetadata(begin(reading_));
+    wait_for(reading_);
+  }
+
+  grpc::Status finish() {
+    grpc::Status status;
+    stream_->Finish(&status, begin(reading_));
+    wait_for(reading_);
+    return status;
   }
 
   // Once the server's metadata has come.
@@ -80,10 +121,51 @@ struct GrpcCall {
            (code == UNAVAILABLE || code == CANCELLED || code == INTERNAL || code == UNKNOWN);
   }
 
-  std::string method;
-  std::shared_ptr<grpc::Channel> channel;
+ private:
+  // Empty while it is under way, and then whether it has succeeded.
+  using Step = std::optional<bool>;
+
+  Step* begin(Step& step) {
+    const std::lock_guard lock(mutex_);
+    step.reset();
+    return &step;
+  }
+
+  // Whichever thread waits first takes the events of both from the queue.
+  bool wait_for(const Step& step) {
+    std::unique_lock lock(mutex_);
+    while (!step) {
+      if (std::exchange(is_polled_, true)) {
+        changed_.wait(lock);
+        continue;
+      }
+      lock.unlock();
+      void* tag = nullptr;
+      bool ok = false;
+      queue_.Next(&tag, &ok);
+      lock.lock();
+      *static_cast<Step*>(tag) = ok;
+      is_polled_ = false;
+      changed_.notify_all();
+    }
+    return *step;
+  }
+
+  std::string method_;
+  grpc::GenericStub stub_;
+  grpc::CompletionQueue queue_;
+
+ public:
+  // The call lives in it, and has to go before the queue and after the stream.
   grpc::ClientContext context;
-  std::unique_ptr<grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>> stream;
+
+ private:
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  Step reading_;
+  Step writing_ = false;
+  bool is_polled_ = false;
 };
 
 }  // namespace glrelay::client

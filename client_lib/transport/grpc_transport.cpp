@@ -1,5 +1,4 @@
 // The gRPC side of Transport: one session, over as many calls as it takes.
-#include <grpc/support/log.h>
 #include <sys/random.h>
 
 #include <condition_variable>
@@ -47,7 +46,7 @@ class GrpcTransport final : public Transport {
   bool receive(const void** data, size_t* size) override {
     for (;;) {
       grpc::ByteBuffer buffer;
-      if (!call_->stream->Read(&buffer) || (buffer.Length() > 0 && !buffer.Dump(&slices_).ok())) {
+      if (!call_->read(buffer) || (buffer.Length() > 0 && !buffer.Dump(&slices_).ok())) {
         if (reconnect()) continue;
         return false;
       }
@@ -98,6 +97,7 @@ class GrpcTransport final : public Transport {
     std::future<void> told = std::async(std::launch::async, [this] {
       const std::lock_guard writing(write_mutex_);
       if (writable_ && is_resumable()) call_->write({proto::kLeaving.data(), proto::kLeaving.size()}, false);
+      if (writable_) call_->wait_until_written();
     });
     if (told.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) cancel();
   }
@@ -151,7 +151,7 @@ class GrpcTransport final : public Transport {
 
   grpc::Status close() {
     writable_ = false;
-    return call_->stream->Finish();
+    return call_->finish();
   }
 
   // False if the transport has been cancelled.
@@ -183,7 +183,7 @@ class GrpcTransport final : public Transport {
       if (done.wait_until(deadline) == std::future_status::timeout) cancel();
     });
     open(true);
-    call_->stream->WaitForInitialMetadata();
+    call_->wait_for_headers();
     answered.set_value();
     const std::optional<uint64_t> count = call_->number(proto::kReceivedHeader);
     const std::lock_guard lock(mutex_);
@@ -253,8 +253,5 @@ class GrpcTransport final : public Transport {
 }  // namespace glrelay::client
 
 glrelay::client::Transport* glrelay_open_transport(const glrelay::client::TransportOptions* options) {
-  // A failed handshake is reported in one line of our own.
-  if (*options->authorities != '\0' && std::getenv("GRPC_VERBOSITY") == nullptr)
-    gpr_set_log_function([](gpr_log_func_args* /*entry*/) {});
   return new glrelay::client::GrpcTransport(*options);
 }

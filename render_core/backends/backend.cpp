@@ -1,13 +1,34 @@
 #include "render_core/backends/backend.h"
 
+#include <algorithm>
+
+#include "render_core/backends/functions.h"
+
 namespace glrelay::render {
 
-std::unique_ptr<Backend> open_backend(const std::string& name) {
+DriverIdentity DriverIdentity::current() {
+  const auto text = [](GLenum name) {
+    const auto* found = reinterpret_cast<const char*>(gl.GetString(name));
+    return found != nullptr ? found : "";
+  };
+  return {text(GL_VENDOR), text(GL_RENDERER), text(GL_VERSION)};
+}
+
+bool DriverIdentity::is_software() const {
+  return std::ranges::any_of(std::array{"llvmpipe", "softpipe", "SwiftShader"},
+                             [&](const char* name) { return renderer.find(name) != std::string::npos; });
+}
+
+bool DriverIdentity::is_self_contained() const {
+  return renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe");
+}
+
+std::unique_ptr<Backend> open_backend(const std::string& name, const std::string& device) {
   if (name == "osmesa") return open_osmesa();
-  if (name == "egl") return open_egl();
+  if (name == "egl" || (device != "auto" && device != "software")) return open_egl(device);
   // EGL reaches a GPU where there is one, and in software it offers more than OSMesa does.
   try {
-    return open_egl();
+    return open_egl(device);
   } catch (const BackendError& egl_error) {
     try {
       return open_osmesa();
@@ -16,5 +37,9 @@ std::unique_ptr<Backend> open_backend(const std::string& name) {
     }
   }
 }
+
+#ifndef GLRELAY_HAS_OSMESA
+std::unique_ptr<Backend> open_osmesa() { throw BackendError("this glrelay was built without OSMesa"); }
+#endif
 
 }  // namespace glrelay::render

@@ -2,6 +2,7 @@
 // read and replace. A process uses one back end, from one thread.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -9,6 +10,8 @@
 #include <vector>
 
 #include "proto/frames/picture.h"
+#include "proto/object_kinds.h"
+#include "render_core/backends/color_names.h"
 
 namespace glrelay::render {
 
@@ -43,12 +46,43 @@ class BackendError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The framebuffer objects that take the place of framebuffer 0, where a surface is made of renderbuffers.
+struct StandIns {
+  // For the surfaces that the context was last made current with. Zero where the driver's own surface serves.
+  GLuint draw = 0;
+  GLuint read = 0;
+  // The two that the context owns, once it has needed any.
+  std::array<GLuint, 2> owned{};
+  // The back end's objects that the program could now stumble on. Whoever hides them empties the list.
+  std::vector<std::pair<proto::ObjectKind, GLuint>> unhidden;
+
+  bool counts_as_default(GLuint name) const { return name == 0 || name == owned[0] || name == owned[1]; }
+};
+
 struct NativeContext {
   virtual ~NativeContext() = default;
+
+  StandIns stand_ins;
 };
 
 struct NativeSurface {
   virtual ~NativeSurface() = default;
+};
+
+struct DriverIdentity {
+  std::string vendor;
+  std::string renderer;
+  std::string version;
+  // The GPUs' device files, in the order of --device. One may be empty.
+  std::vector<std::string> gpus = {};
+  int gpu = -1;
+
+  // Asks the current context.
+  static DriverIdentity current();
+  // Also through another API, as with zink on lavapipe.
+  bool is_software() const;
+  // It opens no file and no device once it runs.
+  bool is_self_contained() const;
 };
 
 struct BackendTraits {
@@ -59,6 +93,14 @@ struct BackendTraits {
   // One surface can be read while another is drawn to.
   bool has_read_surface = false;
   bool can_read_later = false;
+  // A context can draw to a surface of any format, or to none.
+  bool has_free_contexts = false;
+  uint32_t max_surface_size = UINT32_MAX;
+  DriverIdentity driver = {};
+  // These three are found by trial; see format_trials.h.
+  ColorNames color_names = ColorNames::kAny;
+  std::vector<PixelFormat> supplied_formats = {};
+  std::vector<PixelFormat> failed_formats = {};
 };
 
 // Every method throws BackendError when the driver refuses.
@@ -77,18 +119,24 @@ class Backend {
   virtual void read_pixels(NativeSurface& surface, proto::Picture& picture) = 0;
   virtual void write_pixels(NativeSurface& surface, const proto::Picture& picture) = 0;
 
-  // For a surface with one sample a pixel, which the current context has drawn. The result reads what has been
-  // drawn so far. It is called once, on the one other thread that may do so, while the surface is not current.
+  // For a surface of the driver's own with one sample a pixel, which the current context has drawn. The result
+  // reads what has been drawn so far. It is called once, on the one other thread that may do so, while the
+  // surface is not current.
   using LaterRead = std::function<void(proto::Picture&)>;
   virtual LaterRead read_later(NativeSurface& /*surface*/) {
     throw BackendError("the back end reads only at once");
   }
+
+  // GL reads no pixels from a multisampled framebuffer object. If one stands in for the current read surface,
+  // it shows a resolved copy from now until the next make_current().
+  virtual void resolve_read_surface() {}
 };
 
 std::unique_ptr<Backend> open_osmesa();
-std::unique_ptr<Backend> open_egl();
+std::unique_ptr<Backend> open_egl(const std::string& device);
 
-// `name` is auto, osmesa or egl. Also loads the driver's functions into `gl`.
-std::unique_ptr<Backend> open_backend(const std::string& name);
+// `name` is auto, osmesa or egl, and `device` is auto, software or a GPU's number. Also loads the driver's
+// functions into `gl`. The formats are those that the driver claims.
+std::unique_ptr<Backend> open_backend(const std::string& name, const std::string& device = "auto");
 
 }  // namespace glrelay::render

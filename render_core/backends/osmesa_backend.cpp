@@ -45,7 +45,10 @@ class OsMesaBackend final : public Backend {
     }
     load_driver([this](const char* name) { return reinterpret_cast<void*>(OSMesaGetProcAddress(name)); });
     // The first context pays for starting the driver; this way, no client does.
-    create_context({}, nullptr);
+    const std::unique_ptr<NativeContext> first = create_context({}, nullptr);
+    make_current(first.get(), nullptr, nullptr);
+    traits_.driver = DriverIdentity::current();
+    make_current(nullptr, nullptr, nullptr);
   }
 
   const BackendTraits& traits() const override { return traits_; }

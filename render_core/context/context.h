@@ -20,6 +20,9 @@ class Context : public DriverContext {
   DrawState draws{*this};
   OpenList open_list;
   Unfinished unfinished;
+  // What the program has set GL_DEBUG_OUTPUT_SYNCHRONOUS to, while the driver has it on whatever the program
+  // says.
+  std::optional<bool> wants_synchronous_debug;
   // How many Batch messages have run.
   uint64_t batches = 0;
   os::Pages feedback_buffer;

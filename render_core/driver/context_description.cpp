@@ -14,24 +14,53 @@ std::string text(const GLubyte* string) {
   return string != nullptr ? reinterpret_cast<const char*>(string) : "";
 }
 
-std::unordered_set<GLenum> find_known_state(bool gles1) {
+std::vector<std::string> driver_extensions(bool indexed) {
+  std::vector<std::string> names;
+  if (indexed) {
+    for (GLuint i = 0; i < DriverContext::integer(GL_NUM_EXTENSIONS); ++i)
+      names.push_back(text(gl.GetStringi(GL_EXTENSIONS, i)));
+    return names;
+  }
+  std::istringstream words(text(gl.GetString(GL_EXTENSIONS)));
+  for (std::string word; words >> word;) names.push_back(word);
+  return names;
+}
+
+// A driver may answer a query that the context's API lacks, so the API comes from what it says of itself.
+Api find_api(const ContextRequest& request, const std::string& version) {
+  if (request.api == Api::kGles) return Api::kGles;
+  // No version of OpenGL has two digits in a number, so the texts compare as the versions do.
+  if (version < "3.0") return Api::kCompatibility;
+  if ((DriverContext::integer(GL_CONTEXT_FLAGS) & GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT) != 0)
+    return Api::kCore;
+  if (version >= "3.2")
+    return (DriverContext::integer(GL_CONTEXT_PROFILE_MASK) & GL_CONTEXT_CORE_PROFILE_BIT) != 0
+               ? Api::kCore
+               : Api::kCompatibility;
+  return version < "3.1" || std::ranges::count(driver_extensions(true), "GL_ARB_compatibility") != 0
+             ? Api::kCompatibility
+             : Api::kCore;
+}
+
+std::unordered_set<GLenum> find_known_state(Api api, bool gles1) {
   std::vector<GLenum> names = {GL_PRIMITIVE_RESTART,
                                GL_PRIMITIVE_RESTART_FIXED_INDEX,
                                GL_VERTEX_ARRAY_BINDING,
                                GL_CURRENT_PROGRAM,
                                GL_PROGRAM_PIPELINE_BINDING,
-                               GL_CLIENT_ACTIVE_TEXTURE,
                                GL_MAX_VERTEX_ATTRIBS,
-                               GL_MAX_TEXTURE_COORDS,
-                               GL_MAX_TEXTURE_UNITS,
                                GL_MAX_VERTEX_ATTRIB_BINDINGS,
                                GL_NUM_EXTENSIONS,
                                GL_DRAW_FRAMEBUFFER_BINDING,
                                GL_READ_FRAMEBUFFER_BINDING,
                                GL_CONTEXT_RELEASE_BEHAVIOR,
                                GL_DRAW_BUFFER0,
+                               GL_READ_BUFFER,
                                GL_RASTERIZER_DISCARD,
                                GL_NUM_WINDOW_RECTANGLES_EXT};
+  const bool has_fixed_function = api == Api::kCompatibility || gles1;
+  if (has_fixed_function)
+    names.insert(names.end(), {GL_CLIENT_ACTIVE_TEXTURE, GL_MAX_TEXTURE_COORDS, GL_MAX_TEXTURE_UNITS});
   for (const auto& field : proto::kPixelStoreFields) names.insert(names.end(), {field.pack, field.unpack});
   for (const auto& target : proto::kBufferTargets) names.push_back(target.binding);
 
@@ -41,9 +70,12 @@ std::unordered_set<GLenum> find_known_state(bool gles1) {
     gl.GetIntegerv(name, values.data());
     if (gl.GetError() == GL_NO_ERROR) known.insert(name);
   }
-  // Mesa answers glGet for some fixed-function state even in a core context, but glIsEnabled is strict.
+  // Mesa answers glGet for some arrays that OpenGL ES 1 lacks, and with its own thread on, glIsEnabled for
+  // others.
   const auto add_if_enableable = [&](GLenum capability, GLenum name) {
+    if (!has_fixed_function) return;
     gl.IsEnabled(capability);
+    gl.GetIntegerv(name, values.data());
     if (gl.GetError() == GL_NO_ERROR) known.insert(name);
   };
   add_if_enableable(GL_PRIMITIVE_RESTART_NV, GL_PRIMITIVE_RESTART_NV);
@@ -58,35 +90,20 @@ std::unordered_set<GLenum> find_known_state(bool gles1) {
   return known;
 }
 
-std::vector<std::string> driver_extensions(bool indexed) {
-  std::vector<std::string> names;
-  if (indexed) {
-    for (GLuint i = 0; i < DriverContext::integer(GL_NUM_EXTENSIONS); ++i)
-      names.push_back(text(gl.GetStringi(GL_EXTENSIONS, i)));
-    return names;
-  }
-  std::istringstream words(text(gl.GetString(GL_EXTENSIONS)));
-  for (std::string word; words >> word;) names.push_back(word);
-  return names;
-}
-
 }  // namespace
 
 ContextDescription describe_current_context(const ContextRequest& request) {
   if (request.debug) gl.Disable(GL_DEBUG_OUTPUT);
   ContextDescription about;
-  about.vendor = text(gl.GetString(GL_VENDOR));
-  about.renderer = text(gl.GetString(GL_RENDERER));
-  about.version = text(gl.GetString(GL_VERSION));
-  const bool gles = request.api == Api::kGles;
-  about.known_state = find_known_state(gles && request.major == 1);
+  const DriverIdentity driver = DriverIdentity::current();
+  std::tie(about.vendor, about.renderer, about.version) =
+      std::tie(driver.vendor, driver.renderer, driver.version);
+  about.api = find_api(request, about.version);
+  about.known_state = find_known_state(about.api, about.api == Api::kGles && request.major == 1);
   const auto number = [&](GLenum name) {
     return about.known_state.contains(name) ? DriverContext::integer(name) : 0;
   };
 
-  about.api = gles                                                 ? Api::kGles
-              : about.known_state.contains(GL_VERTEX_ARRAY_STRIDE) ? Api::kCompatibility
-                                                                   : Api::kCore;
   about.vertex_attribs = std::min<uint32_t>(number(GL_MAX_VERTEX_ATTRIBS), proto::kSlotCount - proto::kAttrib0);
   if (about.known_state.contains(GL_TEXTURE_COORD_ARRAY_STRIDE)) {
     about.texture_coords =

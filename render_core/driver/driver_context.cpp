@@ -79,8 +79,7 @@ void DriverContext::send_reply() {
   reply_.pad();
   send_verdicts();
   output_.reply({id_, !may_be_in_begin_end_, error_ == GL_NO_ERROR, stretch_error_}, reply_.view(),
-                debug_messages);
-  debug_messages.clear();
+                debug_messages_.take());
   reply_.clear();
 }
 

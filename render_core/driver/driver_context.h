@@ -7,6 +7,7 @@
 #include "proto/wire/writer.h"
 #include "render_core/backends/functions.h"
 #include "render_core/driver/context_description.h"
+#include "render_core/driver/debug_messages.h"
 #include "render_core/driver/drawing_history.h"
 #include "render_core/driver/output.h"
 #include "render_core/driver/scratch.h"
@@ -26,6 +27,7 @@ class DriverContext {
   uint32_t id() const { return id_; }
   NativeContext& native() const { return *native_; }
   Output& output() const { return output_; }
+  DebugMessages& debug_messages() { return debug_messages_; }
   const ContextRequest& request() const { return request_; }
   const ContextDescription& description() const { return description_; }
   Api api() const { return description_.api; }
@@ -65,9 +67,9 @@ class DriverContext {
   template <class Call>
   bool quietly(Call call) {
     collect_error();
-    const size_t messages = debug_messages.size();
+    const size_t messages = debug_messages_.count();
     call();
-    debug_messages.resize(messages);
+    debug_messages_.keep_first(messages);
     return gl.GetError() == GL_NO_ERROR;
   }
 
@@ -91,6 +93,8 @@ class DriverContext {
   uint32_t id_;
   ContextRequest request_;
   Output& output_;
+  // It outlives the driver's context, which may call back until it is destroyed.
+  DebugMessages debug_messages_;
   std::unique_ptr<NativeContext> native_;
   ContextDescription description_;
   proto::Writer reply_;
@@ -106,7 +110,6 @@ class DriverContext {
   std::shared_ptr<ShareGroup> group;
   Scratch& scratch;
   DrawingHistory& history;
-  std::vector<DebugMessage> debug_messages;
   Verdicts verdicts;
   // A glBegin has been sent to the driver, and its glEnd has not.
   bool has_begun = false;

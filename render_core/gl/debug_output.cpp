@@ -1,28 +1,37 @@
 // The debug callback. Messages wait for the context's next reply.
+#include <cstring>
+
 #include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
 namespace {
 
-// A reply must fit in one message. Past this, the last one says that others were dropped.
-constexpr size_t kMaxWaitingMessages = 500;
+constexpr size_t kLongestText = 4096;
 
 void keep_message(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length, const GLchar* text,
                   const void* user) {
-  auto& messages = static_cast<Context*>(const_cast<void*>(user))->debug_messages;
-  if (messages.size() < kMaxWaitingMessages) {
-    messages.push_back({source, type, id, severity, std::string(text, std::clamp(length, 0, 4096))});
-  } else if (messages.size() == kMaxWaitingMessages) {
-    messages.push_back(
-        {GL_DEBUG_SOURCE_THIRD_PARTY, GL_DEBUG_TYPE_OTHER, 0, GL_DEBUG_SEVERITY_LOW,
-         "glrelay: further messages were dropped; enable GL_DEBUG_OUTPUT_SYNCHRONOUS to get all"});
-  }
+  const size_t size = strnlen(text, length < 0 ? kLongestText : std::min<size_t>(length, kLongestText));
+  static_cast<DebugMessages*>(const_cast<void*>(user))
+      ->add({source, type, id, severity, std::string(text, size)});
+}
+
+// Otherwise a message may come after the reply that it belongs in, and one about a call of render_core's own
+// could not be told from the program's.
+void make_synchronous(Context& context) {
+  if (context.wants_synchronous_debug || context.list_mode != 0 || !context.outside_begin_end()) return;
+  bool was_enabled = false;
+  const auto enable = [&] {
+    was_enabled = gl.IsEnabled(GL_DEBUG_OUTPUT_SYNCHRONOUS) != GL_FALSE;
+    gl.Enable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
+  };
+  if (context.quietly(enable)) context.wants_synchronous_debug = was_enabled;
 }
 
 }  // namespace
 
 void raw::DebugMessageCallback(Context& context, const own::DebugMessageCallback& command) {
-  gl.DebugMessageCallback(command.wanted != 0 ? keep_message : nullptr, &context);
+  if (command.wanted != 0) make_synchronous(context);
+  gl.DebugMessageCallback(command.wanted != 0 ? keep_message : nullptr, &context.debug_messages());
 }
 
 void raw::GetDebugMessages(Context& context) {

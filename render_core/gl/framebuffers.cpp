@@ -4,6 +4,8 @@
 namespace glrelay::render {
 namespace {
 
+using Read = DefaultFramebuffer::Read;
+
 constexpr GLbitfield kAllBuffers =
     GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | GL_ACCUM_BUFFER_BIT;
 
@@ -58,20 +60,26 @@ void hook::clear_begins(Context& context) { context.framebuffer.set_clearing(tru
 
 void hook::clear_ends(Context& context) { context.framebuffer.set_clearing(false); }
 
-void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(false, true); }
+void hook::framebuffer_is_read(Context& context) { context.framebuffer.begin_read(Read::kPlain, true); }
 
 void hook::pixels_are_read(Context& context) {
   context.framebuffer.begin_read(
-      false, context.outside_begin_end() && context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) != 0);
+      Read::kPlain, context.outside_begin_end() && context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) != 0);
 }
 
-void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(true, true); }
+void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_read(Read::kCopy, true); }
+
+void hook::framebuffer_is_blitted(Context& context) { context.framebuffer.begin_read(Read::kBlit, true); }
 
 void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
 
 void hook::color_buffers_change(Context& context) {
   context.note_listable_change();
   if (context.outside_begin_end()) context.framebuffer.follow_choice();
+}
+
+void hook::named_color_buffers_change(Context& context) {
+  if (context.outside_begin_end()) context.framebuffer.follow_choice(true);
 }
 
 void handle::Flush(Context& context) {
@@ -87,19 +95,6 @@ void raw::Finish(Context& context) {
   if (Surface* surface = context.framebuffer.draw_surface()) surface->wait_until_shown();
   context.start_reply();
   context.send_reply();
-}
-
-void handle::GetFramebufferParameteriv(Context& context, GLenum target, GLenum pname, GLint* params) {
-  if (!context.succeeds([&] { gl.GetFramebufferParameteriv(target, pname, params); })) return;
-  const GLenum binding =
-      target == GL_READ_FRAMEBUFFER ? GL_READ_FRAMEBUFFER_BINDING : GL_DRAW_FRAMEBUFFER_BINDING;
-  if (pname == GL_DOUBLEBUFFER && Context::integer(binding) == 0)
-    *params = context.framebuffer.is_double_buffered();
-}
-
-void handle::GetNamedFramebufferParameteriv(Context& context, GLuint framebuffer, GLenum pname, GLint* param) {
-  if (!context.succeeds([&] { gl.GetNamedFramebufferParameteriv(framebuffer, pname, param); })) return;
-  if (pname == GL_DOUBLEBUFFER && framebuffer == 0) *param = context.framebuffer.is_double_buffered();
 }
 
 }  // namespace glrelay::render

@@ -25,6 +25,22 @@ bool is_in_object_buffer(Context& context, GLenum pname) {
          context.group->object_buffers.id_of(Context::integer(tokens->buffer)) != 0;
 }
 
+std::optional<int64_t> framebuffer_value(Context& context, GLenum pname) {
+  const FramebufferZero& zero = context.framebuffer.zero;
+  if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles && zero.is_bound(Side::kDraw))
+    return context.framebuffer.is_double_buffered();
+  if (zero.is_plain()) return std::nullopt;
+  const Side side = pname == GL_READ_FRAMEBUFFER_BINDING || pname == GL_READ_BUFFER ? Side::kRead : Side::kDraw;
+  const bool is_binding = pname == GL_DRAW_FRAMEBUFFER_BINDING || pname == GL_READ_FRAMEBUFFER_BINDING;
+  const bool is_choice = pname == GL_READ_BUFFER || pname == GL_DRAW_BUFFER ||
+                         (pname >= GL_DRAW_BUFFER0 && pname <= GL_DRAW_BUFFER15);
+  if (!(is_binding || is_choice) || !zero.is_bound(side)) return std::nullopt;
+  // The name may not exist in this context, and then the driver has to say so.
+  GLenum chosen = 0;
+  if (!context.quietly([&] { chosen = zero.chosen(pname, side); })) return std::nullopt;
+  return is_binding ? 0 : chosen;
+}
+
 std::optional<int64_t> own_value(Context& context, GLenum pname) {
   if (!context.outside_begin_end()) return std::nullopt;
   if (pname == GL_NUM_EXTENSIONS && context.has_state(pname)) return context.description().extensions.size();
@@ -38,10 +54,9 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
   // The back end turns the driver's own flush off, and flushes in its place.
   if (pname == GL_CONTEXT_RELEASE_BEHAVIOR && context.has_state(pname))
     return GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH;
-  if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles &&
-      Context::integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
-    return context.framebuffer.is_double_buffered();
-  }
+  if (pname == GL_DEBUG_OUTPUT_SYNCHRONOUS && context.wants_synchronous_debug)
+    return *context.wants_synchronous_debug;
+  if (const std::optional<int64_t> value = framebuffer_value(context, pname)) return value;
   if (context.api() != Api::kCompatibility) return std::nullopt;
   if (pname == GL_ARRAY_ELEMENT_BASE_MESAX) return context.draws.base;
   if (pname == GL_ELEMENT_ARRAY_ATI) return context.draws.element_array().enabled;
@@ -64,6 +79,13 @@ void note_capability(Context& context, GLenum cap) {
   if (cap == GL_PRIMITIVE_RESTART || (cap != 0 && proto::array_slot({cap, 0}))) hook::arrays_change(context);
 }
 
+bool keeps_from_driver(Context& context, GLenum cap, bool enabled) {
+  if (cap != GL_DEBUG_OUTPUT_SYNCHRONOUS || !context.wants_synchronous_debug || context.list_mode != 0)
+    return false;
+  if (context.outside_begin_end()) context.wants_synchronous_debug = enabled;
+  return true;
+}
+
 template <class T>
 bool read_row(Context& context, GLenum pname, void (*driver)(GLenum, T*), std::array<double, 16>& values) {
   std::array<T, 16> read{};
@@ -80,7 +102,8 @@ void put_value(Context& context, const proto::StateRow& row, proto::Writer& out)
                     : read_row(context, row.pname, gl.GetIntegerv, values))
     entry.uses = StateValue::kGet;
   GLboolean enabled = GL_FALSE;
-  if (row.type == proto::StateType::kCap && context.quietly([&] { enabled = gl.IsEnabled(row.pname); })) {
+  if (row.type == proto::StateType::kCap &&
+      context.quietly([&] { enabled = handle::IsEnabled(context, row.pname); })) {
     entry.uses |= StateValue::kIsEnabled;
     values[0] = enabled;
   }
@@ -119,12 +142,12 @@ void handle::Enable(Context& context, GLenum cap) {
   if (cap == GL_DEPTH_TEST) context.history.buffers_written |= GL_DEPTH_BUFFER_BIT;
   if (cap == GL_STENCIL_TEST) context.history.buffers_written |= GL_STENCIL_BUFFER_BIT;
   note_capability(context, cap);
-  gl.Enable(cap);
+  if (!keeps_from_driver(context, cap, true)) gl.Enable(cap);
 }
 
 void handle::Disable(Context& context, GLenum cap) {
   note_capability(context, cap);
-  gl.Disable(cap);
+  if (!keeps_from_driver(context, cap, false)) gl.Disable(cap);
 }
 
 void handle::GetBooleanv(Context& context, GLenum pname, GLboolean* data) {
@@ -144,7 +167,8 @@ void handle::GetDoublev(Context& context, GLenum pname, GLdouble* data) {
 }
 
 GLboolean handle::IsEnabled(Context& context, GLenum cap) {
-  const std::optional<int64_t> value = cap == GL_ELEMENT_ARRAY_ATI ? own_value(context, cap) : std::nullopt;
+  const bool may_be_own = cap == GL_ELEMENT_ARRAY_ATI || cap == GL_DEBUG_OUTPUT_SYNCHRONOUS;
+  const std::optional<int64_t> value = may_be_own ? own_value(context, cap) : std::nullopt;
   return value ? static_cast<GLboolean>(*value) : gl.IsEnabled(cap);
 }
 

@@ -3,12 +3,6 @@
 #include "render_core/driver/driver_context.h"
 
 namespace glrelay::render {
-namespace {
-
-bool is_front(GLenum buffer) { return buffer == GL_FRONT || buffer == GL_FRONT_LEFT; }
-bool is_both(GLenum buffer) { return buffer == GL_FRONT_AND_BACK || buffer == GL_LEFT; }
-
-}  // namespace
 
 void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
   draw_ = std::move(draw);
@@ -18,26 +12,30 @@ void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared
 void DefaultFramebuffer::make_current() {
   backend_.make_current(&context_.native(), draw_ ? draw_->native() : nullptr,
                         read_ ? read_->native() : nullptr);
-  if (!draw_) return;
-  const SurfaceRequest& surface = draw_->request();
-  if (!std::exchange(had_surface_, true)) {
+  if (draw_ && !std::exchange(had_surface_, true)) {
     // The context has already been current without a surface, which used up the driver's own first time.
+    const SurfaceRequest& surface = draw_->request();
     gl.Viewport(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
     gl.Scissor(0, 0, static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
-    if (context_.api() != Api::kGles && context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) {
-      draw_token_ = read_token_ = surface.double_buffered ? GL_BACK : GL_FRONT;
-      gl.DrawBuffer(draw_token_);
-      gl.ReadBuffer(read_token_);
-    }
-  } else if (context_.api() != Api::kGles && !context_.may_be_in_begin_end() &&
-             context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && context_.list_mode == 0) {
-    // The driver keeps the choice with each native surface, but GL keeps it with the context.
-    context_.quietly([&] {
-      gl.DrawBuffer(draw_token_);
-      gl.ReadBuffer(read_token_);
-    });
+    draw_token_ = read_token_ = surface.double_buffered || context_.api() == Api::kGles ? GL_BACK : GL_FRONT;
   }
-  follow_choice();
+  if (!context_.may_be_in_begin_end()) {
+    zero.cover();
+    // A driver may keep the choice with each native surface, and leaves it GL_NONE in a context that started
+    // with no surface. GL keeps it with the context.
+    if (draw_ && context_.list_mode == 0) zero.while_bound([&] { restore_choice(); });
+  }
+  apply_choice({draw_token_, read_token_});
+}
+
+void DefaultFramebuffer::restore_choice() {
+  const GLenum draw = zero.to_driver(draw_token_, Side::kDraw);
+  if (context_.api() != Api::kGles) {
+    gl.DrawBuffer(draw);
+  } else if (context_.has_state(GL_DRAW_BUFFER0)) {
+    gl.DrawBuffers(1, &draw);
+  }
+  if (context_.has_state(GL_READ_BUFFER)) gl.ReadBuffer(zero.to_driver(read_token_, Side::kRead));
 }
 
 void DefaultFramebuffer::inherit(Surface& surface) {
@@ -54,51 +52,75 @@ void DefaultFramebuffer::note_any_use() {
 bool DefaultFramebuffer::may_draw_to_surface() {
   // After glBegin the answer is known already. After a list that may have begun, asking could be an error.
   if (context_.may_be_in_begin_end()) return !context_.has_begun;
-  return context_.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) == 0;
+  return zero.is_bound(Side::kDraw);
 }
 
 bool DefaultFramebuffer::draws_to_surface_alone() {
   return context_.list_mode == 0 && context_.render_mode == GL_RENDER && context_.outside_begin_end() &&
-         context_.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) == 0;
+         zero.is_bound(Side::kDraw);
 }
 
 bool DefaultFramebuffer::can_move_from(const Surface& surface) {
-  return draw_.get() == &surface && read_ == draw_ && draws_to_surface_alone() &&
-         context_.integer_if_known(GL_READ_FRAMEBUFFER_BINDING) == 0;
+  return draw_.get() == &surface && read_ == draw_ && draws_to_surface_alone() && zero.is_bound(Side::kRead);
 }
 
-void DefaultFramebuffer::follow_choice() {
-  if (!draw_ || context_.api() == Api::kGles) return;
+void DefaultFramebuffer::read_choice() {
+  const bool gles = context_.api() == Api::kGles;
+  const auto read = [&](Side side, GLenum pname, GLenum& token) {
+    if ((gles && !context_.has_state(pname)) || !zero.is_bound(side)) return;
+    token = zero.chosen(pname, side);
+    // Mesa's OpenGL ES can answer with the buffer that GL_BACK has led to.
+    if (gles && token != GL_NONE) token = GL_BACK;
+  };
+  read(Side::kDraw, gles ? GL_DRAW_BUFFER0 : GL_DRAW_BUFFER, draw_token_);
+  read(Side::kRead, GL_READ_BUFFER, read_token_);
+}
+
+void DefaultFramebuffer::follow_choice(bool by_name) {
+  zero.cover();
+  if (!draw_) return;
   const std::pair before(draw_token_, read_token_);
-  if (!context_.may_be_in_begin_end()) {
-    if (context_.integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0) draw_token_ = context_.integer(GL_DRAW_BUFFER);
-    if (context_.integer(GL_READ_FRAMEBUFFER_BINDING) == 0) read_token_ = context_.integer(GL_READ_BUFFER);
-  }
-  if (before != std::pair(draw_token_, read_token_) || is_front(draw_token_) || is_both(draw_token_)) {
+  by_name ? zero.while_bound([&] { read_choice(); }) : read_choice();
+  apply_choice(before);
+}
+
+void DefaultFramebuffer::apply_choice(std::pair<GLenum, GLenum> before) {
+  if (!draw_ || context_.api() == Api::kGles) return;
+  const ColorBuffer drawn = color_buffer_of(draw_token_);
+  if (before != std::pair(draw_token_, read_token_) || drawn != ColorBuffer::kBack) {
     if (draw_->request().double_buffered) inherit(*draw_);
   }
-  draw_->draw_to(is_front(draw_token_)  ? ColorBuffer::kFront
-                 : is_both(draw_token_) ? ColorBuffer::kBoth
-                                        : ColorBuffer::kBack);
+  draw_->draw_to(drawn);
 }
 
-void DefaultFramebuffer::begin_read(bool copies, bool stays) {
+void DefaultFramebuffer::begin_read(Read how, bool stays) {
   if (!read_) return;
   // A list can repeat the command at any time.
   if (context_.list_mode != 0) context_.history.draws_leave_traces = true;
-  if (!context_.outside_begin_end() || context_.integer_if_known(GL_READ_FRAMEBUFFER_BINDING) != 0) return;
+  if (!context_.outside_begin_end() || !zero.is_bound(Side::kRead)) return;
   inherit(*read_);
   if (stays) read_->note_escape();
+  try {
+    divert_read(how != Read::kPlain);
+    if (how == Read::kBlit || !zero.has_stand_in(Side::kRead) || read_->format().samples == 0) return;
+    diverted_ = true;
+    backend_.resolve_read_surface();
+  } catch (const BackendError&) {
+    context_.raise(GL_OUT_OF_MEMORY);
+  }
+}
+
+void DefaultFramebuffer::divert_read(bool copies) {
   const ColorBuffer wanted =
-      is_front(read_token_) || is_both(read_token_) ? ColorBuffer::kFront : ColorBuffer::kBack;
+      color_buffer_of(read_token_) == ColorBuffer::kBack ? ColorBuffer::kBack : ColorBuffer::kFront;
   const bool separate = backend_.traits().has_read_surface;
   if (read_->holds(wanted) && (separate || read_ == draw_)) return;
   diverted_ = true;
   if (copies && separate && read_ == draw_) {
     const SurfaceRequest& surface = read_->request();
-    stand_in_ = backend_.create_surface(surface.format, surface.width, surface.height);
-    backend_.write_pixels(*stand_in_, *read_->pixels(wanted));
-    backend_.make_current(&context_.native(), draw_->native(), stand_in_.get());
+    other_buffer_ = backend_.create_surface(surface.format, surface.width, surface.height);
+    backend_.write_pixels(*other_buffer_, *read_->pixels(wanted));
+    backend_.make_current(&context_.native(), draw_->native(), other_buffer_.get());
     return;
   }
   read_->hold(wanted);
@@ -108,11 +130,13 @@ void DefaultFramebuffer::begin_read(bool copies, bool stays) {
 void DefaultFramebuffer::end_read() {
   if (!std::exchange(diverted_, false)) return;
   make_current();
-  stand_in_.reset();
+  other_buffer_.reset();
 }
 
 void DefaultFramebuffer::set_clearing(bool clearing) {
-  if (!draw_ || !context_.description().has_named_framebuffers || draw_token_ != GL_BACK) return;
+  if (!draw_ || !context_.description().has_named_framebuffers || draw_token_ != GL_BACK ||
+      zero.names(Side::kDraw) != ColorNames::kAny)
+    return;
   gl.NamedFramebufferDrawBuffer(0, clearing ? GL_BACK_LEFT : GL_BACK);
 }
 

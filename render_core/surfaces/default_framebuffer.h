@@ -2,21 +2,22 @@
 #pragma once
 
 #include "proto/gl_types.h"
+#include "render_core/surfaces/framebuffer_zero.h"
 #include "render_core/surfaces/surface.h"
 
 namespace glrelay::render {
 
-class DriverContext;
-
 class DefaultFramebuffer {
  public:
-  DefaultFramebuffer(DriverContext& context, Backend& backend) : context_(context), backend_(backend) {}
+  DefaultFramebuffer(DriverContext& context, Backend& backend)
+      : zero(context, backend), context_(context), backend_(backend) {}
 
   // Takes effect at the next make_current().
   void set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read);
   void make_current();
 
   Surface* draw_surface() const { return draw_.get(); }
+  Surface* surface(Side side) const { return (side == Side::kRead ? read_ : draw_).get(); }
   bool is_double_buffered() const { return draw_ && draw_->request().double_buffered; }
   // Whether the driver can be moved to the surface's spare buffer now.
   bool can_move_from(const Surface& surface);
@@ -35,17 +36,25 @@ class DefaultFramebuffer {
   // For a command that is illegal between glBegin and glEnd: it runs now, and goes to the surface.
   bool draws_to_surface_alone();
 
-  // Asks the driver which buffers are chosen.
-  void follow_choice();
-  // Around a command that reads pixels. A copy also draws, so both buffers have to be there at once.
+  // Outside glBegin and glEnd: asks the driver which buffers are chosen. A command that takes a framebuffer's
+  // name can choose them while another is bound.
+  void follow_choice(bool by_name = false);
+  // Around a command that reads pixels. A copy or a blit also draws, so both buffers have to be there at once.
   // What is read `stays` if it goes anywhere but to the client.
-  void begin_read(bool copies, bool stays);
+  enum class Read { kPlain, kCopy, kBlit };
+  void begin_read(Read how, bool stays);
   void end_read();
   // Mesa takes GL_BACK to mean the one buffer that there is, except in glClearBuffer, where GL_BACK_LEFT does.
   void set_clearing(bool clearing);
 
+  FramebufferZero zero;
+
  private:
   void inherit(Surface& surface);
+  void restore_choice();
+  void read_choice();
+  void apply_choice(std::pair<GLenum, GLenum> before);
+  void divert_read(bool copies);
 
   DriverContext& context_;
   Backend& backend_;
@@ -55,7 +64,7 @@ class DefaultFramebuffer {
   GLenum read_token_ = GL_BACK;
   bool had_surface_ = false;
   bool diverted_ = false;
-  std::unique_ptr<NativeSurface> stand_in_;
+  std::unique_ptr<NativeSurface> other_buffer_;
 };
 
 }  // namespace glrelay::render

@@ -3,15 +3,24 @@
 namespace glrelay::render {
 
 Surface::Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& request)
-    : backend_(backend), sender_(sender), request_(request) {
-  resize(request.width, request.height);
-}
+    : backend_(backend), sender_(sender), request_(request), wanted_format_(request.format) {}
 
 void Surface::resize(uint32_t width, uint32_t height) {
+  allocate(wanted_format_, width, height);
+  has_given_up_ = false;
+}
+
+void Surface::give_up() {
+  has_given_up_ = true;
+  allocate(0, 1, 1);
+}
+
+void Surface::allocate(uint32_t format, uint32_t width, uint32_t height) {
   sender_.wait_until_read();
   spare_.reset();
   moved_ = false;
-  native_ = backend_.create_surface(request_.format, width, height);
+  native_ = backend_.create_surface(format, width, height);
+  request_.format = format;
   request_.width = width;
   request_.height = height;
   waiting_.reset();
@@ -91,8 +100,20 @@ void Surface::draw_to(ColorBuffer buffer) {
   front_drawn_ = front_drawn_ || buffer != ColorBuffer::kBack;
 }
 
+bool Surface::has_spare() {
+  const BackendTraits& traits = backend_.traits();
+  if (!traits.can_read_later || format().samples != 0 ||
+      std::ranges::count(traits.supplied_formats, format()) != 0)
+    return false;
+  try {
+    if (!spare_) spare_ = backend_.create_surface(request_.format, request_.width, request_.height);
+  } catch (const BackendError&) {
+    // The frame is read back at once instead.
+  }
+  return spare_ != nullptr;
+}
+
 void Surface::move_to_spare(FrameJob& job) {
-  if (!spare_) spare_ = backend_.create_surface(request_.format, request_.width, request_.height);
   // llvmpipe makes a read wait for all that is queued, so this frame is not queued before the last is read.
   sender_.wait_until_read();
   const auto picture = free_picture();
@@ -106,14 +127,13 @@ void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const s
   policy_ = policy;
   const bool draws_to_back = !request_.double_buffered || held_ == ColorBuffer::kBack;
   const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
-  const bool sends_pixels = !request_.offscreen && !skips_pixels_;
+  const bool sends_pixels = shows_frame();
   FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh,
                 reach_.contained && draws_to_back},
                nullptr,
                policy,
                measure_error};
-  if (fresh && follow && sends_pixels && request_.double_buffered && format().samples == 0 &&
-      backend_.traits().can_read_later) {
+  if (fresh && follow && sends_pixels && request_.double_buffered && has_spare()) {
     move_to_spare(job);
     follow();
   } else if (!skips_draws_ && (request_.double_buffered || sends_pixels)) {
@@ -129,7 +149,7 @@ void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const s
 }
 
 void Surface::flush() {
-  if (request_.offscreen || skips_pixels_ || (request_.double_buffered && !front_drawn_)) return;
+  if (!shows_frame() || (request_.double_buffered && !front_drawn_)) return;
   sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},
                   pixels(ColorBuffer::kFront),
                   policy_});

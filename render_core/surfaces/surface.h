@@ -12,8 +12,6 @@
 
 namespace glrelay::render {
 
-enum class ColorBuffer { kBack, kFront, kBoth };
-
 struct SurfaceRequest {
   uint32_t id;
   uint32_t format;
@@ -25,6 +23,7 @@ struct SurfaceRequest {
 
 class Surface {
  public:
+  // It has no pixels until it is resized, or gives up.
   Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& request);
   Surface(const Surface&) = delete;
   Surface& operator=(const Surface&) = delete;
@@ -34,8 +33,11 @@ class Surface {
   const PixelFormat& format() const { return backend_.traits().formats[request_.format]; }
   NativeSurface* native() const { return native_.get(); }
 
-  // The surface must not be current. Its contents are lost.
+  // For both, the surface must not be current, and its contents are lost.
   void resize(uint32_t width, uint32_t height);
+  // Until the next resize, it is one pixel of the first format, and shows nothing.
+  void give_up();
+  const PixelFormat& wanted_format() const { return backend_.traits().formats[wanted_format_]; }
   // The client has let the surface go, though a context may still draw to it.
   void stop_showing();
 
@@ -66,6 +68,9 @@ class Surface {
   void wait_until_shown() { sender_.wait_until_sent(); }
 
  private:
+  void allocate(uint32_t format, uint32_t width, uint32_t height);
+  bool shows_frame() const { return !request_.offscreen && !skips_pixels_ && !has_given_up_; }
+  bool has_spare();
   std::shared_ptr<proto::Picture> free_picture();
   proto::SharedPicture read_back();
   void move_to_spare(FrameJob& job);
@@ -73,6 +78,8 @@ class Surface {
   Backend& backend_;
   FrameSender& sender_;
   SurfaceRequest request_;
+  uint32_t wanted_format_;
+  bool has_given_up_ = false;
   std::unique_ptr<NativeSurface> native_;
   std::unique_ptr<NativeSurface> spare_;
   // The surface's real contents are in the spare.

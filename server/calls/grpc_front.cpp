@@ -1,12 +1,10 @@
 #include "server/calls/grpc_front.h"
 
-#include <grpc/support/log.h>
 #include <grpcpp/generic/async_generic_service.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <spdlog/spdlog.h>
 
 #include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
@@ -166,8 +164,6 @@ class GrpcFront::Server {
   Server(asio::io_context& io, const Settings& settings, const Access& access,
          std::function<void(std::shared_ptr<IncomingCall>)> on_call)
       : address(settings.listen), io_(io), on_call_(std::move(on_call)) {
-    gpr_set_log_function(
-        [](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", os::printable(entry->message, 2000)); });
     if (!address.path.empty()) check_socket_is_free(io, address.path);
     grpc::ServerBuilder builder;
     builder.AddListeningPort(address.text(), credentials(access), &address.port);

@@ -35,12 +35,15 @@ PrivateServer::PrivateServer() {
 
 void PrivateServer::start() {
   const std::string program = server_program();
-  const char* backend = std::getenv("GLRELAY_BACKEND");
+  const auto choice = [](const char* variable) {
+    const char* value = std::getenv(variable);
+    return value != nullptr && *value != '\0' ? value : "auto";
+  };
   std::array<int, 2> output{};
   if (pipe2(output.data(), O_CLOEXEC) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot make a pipe");
   pid_ = os::spawn({.arguments = {program, "--private", "--listen", address(), "--backend",
-                                  backend != nullptr ? backend : "auto"},
+                                  choice("GLRELAY_BACKEND"), "--device", choice("GLRELAY_DEVICE")},
                     .descriptors = {output[1], output[1], STDERR_FILENO},
                     .death_signal = SIGTERM,
                     .own_process_group = true});

@@ -121,8 +121,8 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
 void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello,
                       ClientIdentity who, std::shared_ptr<WorkerProcess> worker) {
   const uint64_t id = who.id = totals_.sessions + 1;
-  spdlog::info("client {} is \"{}\" at {}, with worker {}", id, who.program, os::printable(stream->peer()),
-               worker->pid());
+  spdlog::info("client {} is \"{}\" at {}, with worker {} ({})", id, who.program, os::printable(stream->peer()),
+               worker->pid(), worker->renderer);
   const auto session = std::make_shared<ClientSession>(io_, settings_.limits, std::move(who), std::move(worker),
                                                        totals_, [this, id] {
                                                          sessions_.erase(id);
@@ -160,7 +160,7 @@ void Admission::end_all(const std::string& reason) {
 ServerView Admission::view() const {
   ServerView view{{}, totals_, {}};
   view.report.set_version(GLRELAY_VERSION);
-  view.report.set_backend(workers_.backend());
+  workers_.devices().report(view.report);
   view.report.set_uptime_seconds((std::chrono::steady_clock::now() - started_) / std::chrono::seconds(1));
   view.report.set_max_clients(settings_.limits.clients);
   view.report.set_wrong_claims(totals_.wrong_claims);

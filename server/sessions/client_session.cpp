@@ -197,6 +197,7 @@ ClientView ClientSession::view() const {
   view.status.set_id(who_.id);
   view.status.set_program(who_.program);
   view.status.set_peer(peer_);
+  view.status.set_renderer(worker_->renderer);
   view.status.set_connected(stream_ != nullptr);
   return view;
 }

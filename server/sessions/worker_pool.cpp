@@ -4,11 +4,16 @@
 
 #include "os/printable.h"
 #include "os/process.h"
+#include "proto/driver_text.h"
 
 namespace glrelay::server {
 
 WorkerPool::WorkerPool(asio::io_context& io, const Settings& settings)
-    : io_(io), settings_(settings), children_(io, SIGCHLD), pause_(io) {
+    : io_(io),
+      settings_(settings),
+      children_(io, SIGCHLD),
+      pause_(io),
+      devices_(settings.device, settings.is_private) {
   reap();
 }
 
@@ -17,6 +22,7 @@ void WorkerPool::reap() {
     if (error) return;
     int status = 0;
     for (pid_t pid = 0; (pid = waitpid(-1, &status, WNOHANG)) > 0;) {
+      device_of_.erase(pid);
       if (auto worker = running_.extract(pid)) worker.mapped()->exited(status);
     }
     reap();
@@ -56,26 +62,41 @@ void WorkerPool::replenish() {
 
 void WorkerPool::start_one() {
   ++starting_;
+  std::multiset<std::string> in_use;
+  for (const auto& [pid, its_device] : device_of_) in_use.insert(its_device);
+  const std::string device = devices_.choose(in_use);
   std::shared_ptr<WorkerProcess> worker;
   try {
-    worker = WorkerProcess::start(io_, settings_);
+    worker = WorkerProcess::start(io_, settings_, device,
+                                  [this](const std::string& denial) { devices_.note_denial(denial); });
   } catch (const std::system_error& error) {
     return started(nullptr, "cannot start a worker (" + error.code().message() + ")");
   }
   running_[worker->pid()] = worker;
-  worker->read([this, worker](const std::optional<WorkerMessage>& first) {
-    if (first && first->kind == kReady) {
-      backend_ = os::printable(first->text(), 16);
+  device_of_[worker->pid()] = device;
+  worker->read([this, worker, device](const std::optional<WorkerMessage>& first) {
+    worker->catch_up_on_log();
+    if (v1::Driver driver;
+        first && first->kind == kReady && driver.ParseFromString(std::string(first->text()))) {
+      const std::string used = devices_.note_started(driver);
+      if (!worker->has_exited()) device_of_[worker->pid()] = used;
+      worker->renderer = proto::renderer_text(driver);
       return started(worker, "");
     }
     worker->kill();
     const std::string reason(first && first->kind == kFailure ? first->text() : "");
-    worker->when_exited([this, reason](int status) {
-      started(nullptr,
-              "cannot start the " + settings_.backend + " back end: " +
-                  (reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason)));
+    worker->when_exited([this, device, reason](int status) {
+      failed(device, reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason));
     });
   });
+}
+
+void WorkerPool::failed(const std::string& device, const std::string& reason) {
+  if (stopped_ || !devices_.note_failed(device, reason))
+    return started(nullptr,
+                   "cannot start the " + settings_.backend + " back end: " + reason + devices_.denials_text());
+  --starting_;
+  start_one();
 }
 
 void WorkerPool::started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {

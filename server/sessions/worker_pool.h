@@ -7,6 +7,7 @@
 #include <deque>
 #include <map>
 
+#include "server/sessions/devices.h"
 #include "server/sessions/worker_process.h"
 
 namespace glrelay::server {
@@ -21,13 +22,13 @@ class WorkerPool {
   void take(Taker taker);
   // Starts the first worker. `done` gets an empty string, or why no worker can start.
   void warm_up(std::function<void(const std::string& failure)> done);
-  // The one that workers have started.
-  const std::string& backend() const { return backend_; }
+  const Devices& devices() const { return devices_; }
   // Kills and reaps them all.
   void stop();
 
  private:
   void start_one();
+  void failed(const std::string& device, const std::string& reason);
   void started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure);
   void replenish();
   void reap();
@@ -39,7 +40,9 @@ class WorkerPool {
   std::map<pid_t, std::shared_ptr<WorkerProcess>> running_;
   std::deque<std::shared_ptr<WorkerProcess>> ready_;
   std::deque<Taker> waiting_;
-  std::string backend_;
+  Devices devices_;
+  // By worker, for those in `running_`.
+  std::map<pid_t, std::string> device_of_;
   size_t starting_ = 0;
   bool stopped_ = false;
 };

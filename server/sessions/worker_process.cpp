@@ -9,26 +9,16 @@
 #include "os/printable.h"
 #include "os/process.h"
 #include "proto/protocol.h"
+#include "server/sessions/worker_environment.h"
+#include "server/worker/sandbox/denials.h"
 
 namespace glrelay::server {
 namespace {
 
 constexpr size_t kMaxLoggedBytes = 16384;
-
-// Only what configures the driver or the run-time is passed on. The server's environment may hold secrets.
-std::vector<std::string> worker_environment() {
-  std::vector<std::string> kept;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable = *entry;
-    for (const char* prefix : {"MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "LP_",
-                               "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_"}) {
-      if (variable.starts_with(prefix)) kept.emplace_back(variable);
-    }
-  }
-  // Where Mesa does not hand out zeros by itself.
-  kept.emplace_back("radeonsi_zerovram=true");
-  return kept;
-}
+constexpr size_t kLongestLine = 1024;
+// Mesa says this of each of its options that a variable sets, and the server sets some itself.
+constexpr std::string_view kMesaOptionNotice = "ATTENTION: default value of option ";
 
 // Returns the worker's end.
 asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::socket& ours) {
@@ -44,16 +34,18 @@ asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::
 
 }  // namespace
 
-std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const Settings& settings) {
+std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const Settings& settings,
+                                                    const std::string& device, OnDenial on_denial) {
   auto worker = std::make_shared<WorkerProcess>(io);
+  worker->on_denial_ = std::move(on_denial);
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
   const Limits& limits = settings.limits;
   worker->pid_ = os::spawn(
-      {.arguments = {os::private_folder() / "glrelay-worker", settings.backend, std::to_string(limits.contexts),
-                     std::to_string(limits.surfaces), std::to_string(limits.surface_size),
-                     std::to_string(limits.memory), std::to_string(limits.batch_time),
-                     settings.http ? "1" : "0"},
+      {.arguments = {os::private_folder() / "glrelay-worker", settings.backend, device,
+                     std::to_string(limits.contexts), std::to_string(limits.surfaces),
+                     std::to_string(limits.surface_size), std::to_string(limits.memory),
+                     std::to_string(limits.batch_time), settings.http ? "1" : "0"},
        .environment = worker_environment(),
        .descriptors = {log.native_handle(), log.native_handle(), log.native_handle(), socket.native_handle()},
        .own_process_group = true});
@@ -62,15 +54,38 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
 }
 
 void WorkerProcess::forward_log() {
-  log_.async_read_some(asio::buffer(log_text_),
-                       [self = shared_from_this()](asio::error_code error, size_t size) {
-                         if (error) return;
-                         std::string_view text(self->log_text_.data(), size);
-                         if (text.ends_with('\n')) text.remove_suffix(1);
-                         if ((self->logged_ += size) <= kMaxLoggedBytes)
-                           spdlog::warn("worker {} says: {}", self->pid_, os::printable(text, size));
-                         self->forward_log();
-                       });
+  log_.async_wait(asio::socket_base::wait_read, [self = shared_from_this()](asio::error_code error) {
+    if (!error && self->read_log() >= 0) self->forward_log();
+  });
+}
+
+ssize_t WorkerProcess::read_log() {
+  std::array<char, kLongestLine> bytes{};
+  const ssize_t size = recv(log_.native_handle(), bytes.data(), bytes.size(), MSG_DONTWAIT);
+  if (size < 0 && errno == EAGAIN) return 0;
+  unlogged_.append(bytes.data(), std::max<ssize_t>(size, 0));
+  if (size <= 0 || (unlogged_.size() > kLongestLine && unlogged_.find('\n') == std::string::npos))
+    unlogged_ += '\n';
+  std::string text;
+  for (size_t end = 0; (end = unlogged_.find('\n')) != std::string::npos; unlogged_.erase(0, end + 1)) {
+    const std::string_view line = std::string_view(unlogged_).substr(0, end);
+    if (line.starts_with(kDenialPrefix)) {
+      on_denial_(os::printable(line.substr(kDenialPrefix.size())));
+    } else if (!line.empty() && !line.starts_with(kMesaOptionNotice)) {
+      (text += text.empty() ? "" : "\n") += line;
+    }
+  }
+  if (!text.empty() && (logged_ += text.size()) <= kMaxLoggedBytes)
+    spdlog::warn("worker {} says: {}", pid_, os::printable(text, text.size()));
+  return size > 0 ? size : -1;
+}
+
+void WorkerProcess::catch_up_on_log() {
+  for (size_t total = 0; total < kMaxLoggedBytes;) {
+    const ssize_t size = read_log();
+    if (size <= 0) return;
+    total += size;
+  }
 }
 
 WorkerProcess::Footprint WorkerProcess::footprint() const {

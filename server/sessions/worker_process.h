@@ -24,8 +24,12 @@ struct WorkerMessage {
 // Everything here, and every callback, runs on the I/O thread. One read and one write may be under way.
 class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
  public:
+  // Gets the name of a call that the sandbox has denied, and perhaps its path.
+  using OnDenial = std::function<void(const std::string&)>;
+
   // Throws std::system_error.
-  static std::shared_ptr<WorkerProcess> start(asio::io_context& io, const Settings& settings);
+  static std::shared_ptr<WorkerProcess> start(asio::io_context& io, const Settings& settings,
+                                              const std::string& device, OnDenial on_denial);
   explicit WorkerProcess(asio::io_context& io) : socket_(io), log_(io) {}
 
   pid_t pid() const { return pid_; }
@@ -51,8 +55,16 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   // From whoever reaps children.
   void exited(int status);
 
+  // Takes in what the worker has logged so far.
+  void catch_up_on_log();
+
+  // What it renders with, once it is ready.
+  std::string renderer;
+
  private:
   void forward_log();
+  // Does not wait. Returns how much there was, or -1 at the end.
+  ssize_t read_log();
 
   asio::local::stream_protocol::socket socket_;
   asio::local::stream_protocol::socket log_;
@@ -62,7 +74,9 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   os::Envelope incoming_{};
   os::Envelope outgoing_{0, kFromClient};
   std::vector<grpc::Slice> writing_;
-  std::array<char, 1024> log_text_{};
+  OnDenial on_denial_;
+  // The start of a line.
+  std::string unlogged_;
   size_t logged_ = 0;
 };
 

@@ -89,6 +89,11 @@ Settings read_command_line(int argc, char** argv) {
       ->check(kIsAddress);
   app.add_option("--backend", settings.backend, "auto takes EGL, with a GPU if there is one, and else OSMesa")
       ->check(CLI::IsMember({"auto", "osmesa", "egl"}));
+  app.add_option("--device", settings.device,
+                 "A GPU's number, software, or all to spread workers over the GPUs; auto takes the first GPU "
+                 "that works")
+      ->type_name("N|software|all")
+      ->check(kIsDevice);
   app.add_option("--http", http, "host:port for the status page, the metrics and probes")
       ->type_name("ADDR")
       ->check(kIsAddress);
@@ -102,6 +107,9 @@ Settings read_command_line(int argc, char** argv) {
   settings.listen = proto::Address::parse(listen);
   if (!http.empty()) settings.http = proto::Address::parse(http);
   if (settings.http && !settings.http->path.empty()) throw std::runtime_error("--http takes host:port");
+  if (settings.backend == "osmesa" && settings.device != "auto" && settings.device != "software")
+    throw std::runtime_error("OSMesa renders in software only; --device " + settings.device +
+                             " needs --backend egl");
   settings.json_log = log_format == "json";
   if (settings.is_private) {
     settings.limits.memory = UINT64_MAX;

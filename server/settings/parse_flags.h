@@ -21,6 +21,16 @@ inline const CLI::Validator kIsAddress(
     },
     "");
 
+inline const CLI::Validator kIsDevice(
+    [](const std::string& text) {
+      const bool is_number =
+          !text.empty() && text.size() <= 2 && text.find_first_not_of("0123456789") == std::string::npos;
+      return is_number || text == "auto" || text == "software" || text == "all"
+                 ? ""
+                 : "give a GPU's number from 0, software, all or auto";
+    },
+    "");
+
 inline void parse_flags(CLI::App& app, int argc, char** argv) {
   try {
     app.parse(argc, argv);

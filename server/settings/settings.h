@@ -37,6 +37,8 @@ struct Settings {
   proto::Address listen;
   std::optional<proto::Address> http;
   std::string backend = "auto";
+  // auto, software, all or a GPU's number.
+  std::string device = "auto";
   bool json_log = false;
   // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, and removes its
   // socket's folder when it ends.

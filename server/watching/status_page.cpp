@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <openssl/evp.h>
 
+#include "proto/driver_text.h"
 #include "proto/png/png_file.h"
 #include "server/settings/units.h"
 #include "server/watching/pages.h"
@@ -53,13 +54,14 @@ std::string picture(const Preview& preview) {
                      reinterpret_cast<const char*>(base64.data()));
 }
 
-std::string row(const ClientView& client) {
+std::string row(const ClientView& client, bool names_renderer) {
   const v1::ClientStatus& status = client.status;
   return fmt::format(
       "<tr><td><figure>{}</figure><td><b>{}</b><small>client {}, "
-      "{}</small><td>{:.1f}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
+      "{}</small><small>{}</small><td>{:.1f}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
       picture(client.preview), escaped(status.program()), status.id(),
-      status.connected() ? escaped(status.peer()) : "reconnecting", status.frames_per_second(), status.frames(),
+      status.connected() ? escaped(status.peer()) : "reconnecting",
+      names_renderer ? escaped(status.renderer()) : "", status.frames_per_second(), status.frames(),
       size_text(status.bytes_received()), size_text(status.bytes_sent()), size_text(status.memory_bytes()),
       time_text(status.seconds()));
 }
@@ -78,10 +80,14 @@ std::string status_page(const ServerView& view) {
       state != nullptr ? R"( class="closed")" : "", state != nullptr ? state : "serving", view.clients.size(),
       report.max_clients(), escaped(report.backend()), time_text(report.uptime_seconds()),
       escaped(report.version()));
+  for (const v1::Driver& driver : report.drivers()) {
+    page += fmt::format("<br>{}{}\n", escaped(proto::renderer_text(driver)),
+                        driver.leaves_gpu_idle() ? " <b>although the machine has a GPU</b>" : "");
+  }
   if (view.clients.empty()) return page + "<p>No client is connected.\n";
   page +=
       "<main><table>\n<tr><th>Picture<th>Program<th>Frames/s<th>Frames<th>Received<th>Sent<th>Memory<th>Time\n";
-  for (const ClientView& client : view.clients) page += row(client);
+  for (const ClientView& client : view.clients) page += row(client, report.drivers_size() > 1);
   return page + "</table></main>\n";
 }
 

@@ -7,7 +7,7 @@
 #include "proto/relay.pb.h"
 #include "render_core/session.h"
 #include "server/worker/preview.h"
-#include "server/worker/sandbox.h"
+#include "server/worker/start_driver.h"
 #include "server/worker/watchdog.h"
 
 namespace glrelay::server {
@@ -19,6 +19,7 @@ constexpr std::chrono::milliseconds kPreviewInterval{500};
 
 struct WorkerSettings {
   std::string backend;
+  std::string device;
   render::SessionLimits limits;
   uint64_t batch_time;
   bool sends_previews;
@@ -49,17 +50,18 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
 }
 
 [[noreturn]] void serve(const WorkerSettings& settings) {
-  std::unique_ptr<render::Backend> backend;
-  start_in_sandbox([&] { backend = render::open_backend(settings.backend); });
+  StartedDriver driver = start_driver(settings.backend, settings.device, settings.limits.memory);
   watchdog.start(settings.batch_time);
-  send_message(kReady, proto::as_bytes(backend->traits().name));
+  send_message(kReady, proto::as_bytes(driver.about.SerializeAsString()));
   // Never destroyed: a failure is reported without waiting for a driver that may be stuck.
-  auto& session =
-      *new render::Session(*backend.release(), settings.limits, [](const render::OutgoingMessage& out) {
+  auto& session = *new render::Session(
+      *driver.backend.release(), settings.limits,
+      [](const render::OutgoingMessage& out) {
         for (const uint32_t& opcode : out.wrong_claims)
           send_message(kWrongClaim, std::as_bytes(std::span(&opcode, 1)));
         send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
-      });
+      },
+      &driver.about);
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
     if (!message.ParseFromArray(received->bytes.data(), static_cast<int>(received->bytes.size())))
@@ -78,7 +80,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
 }  // namespace glrelay::server
 
 int main(int argc, char** argv) {
-  if (argc != 8) {
+  if (argc != 9) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
@@ -88,7 +90,7 @@ int main(int argc, char** argv) {
   try {
     const auto number = [&](int at) { return static_cast<uint32_t>(std::stoul(argv[at])); };
     glrelay::server::serve(
-        {argv[1], {number(2), number(3), number(4), std::stoull(argv[5])}, number(6), number(7) != 0});
+        {argv[1], argv[2], {number(3), number(4), number(5), std::stoull(argv[6])}, number(7), number(8) != 0});
   } catch (const std::exception& error) {
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     const char* reason = out_of_memory ? "the client's worker ran out of memory" : error.what();

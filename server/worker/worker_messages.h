@@ -10,7 +10,7 @@ inline constexpr int kExitWatchdog = 75;
 
 enum WorkerMessageKind : uint32_t {
   kFromClient = 1,  // A ClientMessage, as it arrived. The other kinds come from the worker.
-  kReady,           // The name of the back end. A worker's first message is this or kFailure.
+  kReady,           // A Driver message. A worker's first message is this or kFailure.
   kFailure,         // Why the worker gives up, as text. It is the last.
   kForClient,       // A ServerMessage.
   kFrameForClient,  // The same, where it is the last piece of a frame.

@@ -7,7 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness.processes import BUILD, Server, Xvfb, direct_environment, relayed_environment
+from harness.drivers import DRIVERS
+from harness.processes import BUILD, Xvfb, relayed_environment
 
 from .keys import build_key, system_key
 from .piglit import SEED, SUITES, Results
@@ -29,15 +30,28 @@ def is_as_good(direct, relayed):
     return relayed["result"] == "pass" and set(direct["passed_subtests"]) <= set(relayed["passed_subtests"])
 
 
+def passing_directly(suite, names, results, env, wanted):
+    """All that pass or, if a number is wanted, the first so many in a seeded order."""
+    if wanted:
+        names = random.Random(SEED).sample(names, len(names))
+    passing = []
+    while names and (not wanted or len(passing) < wanted):
+        count = wanted - len(passing) if wanted else len(names)
+        some, names = names[:count], names[count:]
+        results.run(suite, [name for name in some if name not in results.tests], [], env)
+        passing += [name for name in some if results.tests[name]["result"] == "pass"]
+    return sorted(passing)
+
+
 def compare(suite, options, server, display):
     names = [name for name in suite.tests() if re.search(options.pattern, name)]
     if options.slice:
         names = sorted(random.Random(SEED).sample(names, min(len(names), options.slice)))
     display = display if suite.platform == "glx" else None
-    direct = Results(options.out / f"{suite.name}-direct.jsonl", system_key())
-    direct.run(suite, [name for name in names if name not in direct.tests], [], direct_environment(display))
-    names = [name for name in names if direct.tests[name]["result"] == "pass"]
-    way = "-".join([options.backend, *(mode for mode in ("far", "check") if getattr(options, mode))])
+    other_driver = [options.driver] if options.driver != "llvmpipe" else []
+    direct = Results(options.out / f"{'-'.join([suite.name, *other_driver])}-direct.jsonl", system_key())
+    names = passing_directly(suite, names, direct, server.driver.direct_environment(display), options.passing)
+    way = "-".join([options.backend, *other_driver, *(mode for mode in ("far", "check") if getattr(options, mode))])
     relayed = Results(options.out / f"{suite.name}-{way}.jsonl", build_key(BUILD))
 
     def differing():
@@ -58,7 +72,7 @@ def compare(suite, options, server, display):
         same = len(names) - len(differing())
         print(f"{suite.name}: {same} of the {len(names)} tests that pass directly pass through glrelay on "
               f"{way} ({100 * same / len(names):.2f}%)", flush=True)
-    return len(names), unknown
+    return len(names), len(differing()), unknown
 
 
 def main():
@@ -66,9 +80,12 @@ def main():
     parser.add_argument("pattern", nargs="?", default="", help="a regular expression for the tests' names")
     parser.add_argument("--suite", action="append", choices=[suite.name for suite in SUITES])
     parser.add_argument("--backend", default="egl", choices=["egl", "osmesa"])
+    parser.add_argument("--driver", default="llvmpipe", choices=DRIVERS)
     parser.add_argument("--far", action="store_true", help="behave as across a far link")
     parser.add_argument("--check", action="store_true", help="compare every local answer with the server's")
     parser.add_argument("--slice", type=int, help="a seeded sample of this many tests from each suite")
+    parser.add_argument("--passing", type=int, help="a seeded sample of this many tests that pass directly")
+    parser.add_argument("--enough", type=float, help="succeed if this percentage passes, whatever the differences")
     parser.add_argument("--again", choices=["differences", "all"], help="repeat relayed tests that have a result")
     parser.add_argument("--fresh", action="store_true", help="forget all results first")
     parser.add_argument("--out", type=Path, default=BUILD / "conformance")
@@ -76,20 +93,22 @@ def main():
     if options.fresh:
         for path in options.out.glob("*.jsonl"):
             path.unlink()
-    with Xvfb() as x, Server("--backend", options.backend) as server:
+    with Xvfb() as x, DRIVERS[options.driver].server("--backend", options.backend) as server:
         about = subprocess.run([*server.run_command(), "glxinfo", "-B"], env=relayed_environment(x.display),
                                capture_output=True, text=True, timeout=60)
-        if "renderer string: glrelay (" not in about.stdout:
+        if f"renderer string: glrelay ({server.renderer}" not in about.stdout:
             sys.exit(f"programs do not render through glrelay: {about.stderr}")
         counts = [compare(suite, options, server, x.display) for suite in SUITES
                   if not options.suite or suite.name in options.suite]
         wrong_claims = server.status()["wrong_claims"]
         print(*(line for line in server.log().splitlines(keepends=True) if "wrongly" in line), sep="", end="")
     print(f"The server counted {wrong_claims} wrong claims.")
-    compared, unknown = map(sum, zip(*counts))
+    compared, differences, unknown = map(sum, zip(*counts))
     if compared == 0:
         sys.exit("no test that passes directly matches the pattern")
-    if unknown:
+    if options.enough and 100 * (1 - differences / compared) < options.enough:
+        sys.exit(f"fewer than {options.enough}% pass; the output is in {options.out}")
+    if unknown and not options.enough:
         sys.exit(f"{unknown} differences are not in {KNOWN.name}; their output is in {options.out}")
     if wrong_claims:
         sys.exit("the client has predicted the driver wrongly")

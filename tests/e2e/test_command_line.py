@@ -14,6 +14,7 @@ from harness.pictures import program
 from harness.processes import (
     BUILD,
     GLRELAY,
+    PRELOAD,
     Background,
     Server,
     children,
@@ -70,6 +71,15 @@ def test_an_unreachable_or_silent_server_is_reported(listens, words):
         if listens:
             port.listen()
         assert_fails_with(words, "run", "--server", f"127.0.0.1:{port.getsockname()[1]}", "--", "true")
+
+
+def test_a_host_is_found_as_other_programs_find_it(egl_server, tmp_path):
+    # Like mDNS, this library gives a name to getaddrinfo that is in neither /etc/hosts nor DNS.
+    (tmp_path / "hosts").write_text("127.0.0.1 render.local\n")
+    env = {**os.environ, "LD_PRELOAD": f"{PRELOAD} libnss_wrapper.so", "NSS_WRAPPER_HOSTS": str(tmp_path / "hosts"),
+           "NSS_WRAPPER_DISABLE_DEEPBIND": "1"}
+    done = glrelay("status", "--server", f"render.local:{egl_server.host_and_port[1]}", env=env)
+    assert "egl back end" in done.stdout, done.stderr
 
 
 def test_an_address_in_use_is_refused(egl_server, tmp_path):

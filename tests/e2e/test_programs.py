@@ -8,7 +8,7 @@ import numpy
 import pytest
 from PIL import Image
 
-from harness.pictures import assert_same, direct_pictures, output_of, program, relayed_pictures
+from harness.pictures import assert_same, direct_pictures, glmark2_validates, output_of, program, relayed_pictures
 from harness.processes import BUILD, direct_environment, relayed_environment
 
 
@@ -46,18 +46,12 @@ def test_glxgears_makes_no_round_trip_in_a_steady_frame(server, display, tmp_pat
     assert set(stats["round_trips_by_call"]) <= {"(creating a context)", "glGenLists"} and stats["round_trips"] <= 4
 
 
-def validated(output):
-    return re.findall(r"^(\[.*): Validation: Success", output, re.MULTILINE)
-
-
 @pytest.mark.parametrize("name", ["glmark2", "glmark2-es2"])
 def test_glmark2_validates_every_scene_that_it_does_directly(server, display, name):
     if name == "glmark2-es2" and server.backend == "osmesa":
         pytest.skip("OSMesa has no OpenGL ES")
-    done = relayed(server, ["env", "GLRELAY_CHECK=1", name, "--validate"], display)
-    direct = subprocess.check_output([name, "--validate"], env=direct_environment(display), text=True)
-    assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout
-    assert validated(done.stdout) == validated(direct) and len(validated(direct)) > 20
+    direct = glmark2_validates(name, display)
+    assert glmark2_validates(name, display, server) == direct and len(direct) > 20
 
 
 @pytest.mark.parametrize("platform", ["default", "surfaceless", "device"])

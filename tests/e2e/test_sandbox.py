@@ -3,6 +3,7 @@
 import ctypes
 import os
 import shutil
+import socket
 import struct
 import subprocess
 import tempfile
@@ -18,20 +19,27 @@ from wire_client import messages
 HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
 
 
-def intrusions(when):
+def intrusions(when, profile="software", launcher=()):
     """The file and its folder are open to every user, so only the sandbox can keep the intruder out."""
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder, socket.socket(socket.AF_UNIX) as inherited:
         bait = Path(folder, "bait")
         bait.touch()
         for path in (bait, bait.parent):
             path.chmod(0o777)
-        return subprocess.check_output(program("intruder", when, bait), text=True, timeout=20).split()
+        command = [*launcher, *program("intruder", when, bait, profile)]
+        return subprocess.check_output(command, stdin=inherited, text=True, timeout=20).split()
 
 
 def test_a_running_worker_cannot_open_a_file_make_a_socket_or_start_a_program():
-    everything = ["read", "write", "create", "library", "socket", "fork", "signal", "shared-memory", "program"]
+    everything = ["read", "write", "create", "library", "library-for-writing", "way-round", "socket", "fork", "signal",
+                  "shared-memory", "program"]
     assert intrusions("free") == everything
     assert intrusions("running") == []
+
+
+@pytest.mark.parametrize("launcher", [[], program("without_landlock")], ids=["as it is", "without Landlock"])
+def test_the_gpu_profile_adds_only_the_drivers_files_and_shared_memory(launcher):
+    assert intrusions("running", "gpu", launcher) == ["library", "shared-memory"]
 
 
 @pytest.mark.skipif(not HAS_LANDLOCK, reason="the kernel has no Landlock")

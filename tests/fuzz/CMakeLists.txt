@@ -1,4 +1,3 @@
-folder_headers(tests)
 generate_from_registry(generated tests fuzz/touching_calls.cpp fuzz/pointer_fillers.cpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

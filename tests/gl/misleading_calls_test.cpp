@@ -1,8 +1,8 @@
 // Sequences after which the client could take something for known that is not, each against the driver itself.
-#include <catch2/catch.hpp>
 #include <climits>
 
 #include "script.h"
+#include "tests/harness/catch.h"
 
 namespace {
 

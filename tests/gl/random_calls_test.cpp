@@ -1,8 +1,7 @@
 // Whatever a program does, it is told what the driver would tell it: every value, and every error at the same
 // glGetError. GLRELAY_SEEDS names another seed, or a range such as 0-199.
 #include "random_calls.h"
-
-#include <catch2/catch.hpp>
+#include "tests/harness/catch.h"
 
 namespace {
 

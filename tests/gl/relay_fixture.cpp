@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <cstring>
+#include <optional>
 
 #include "server/launch/private_server.h"
 
@@ -20,8 +21,9 @@ std::vector<GLfloat> point_positions() {
 }  // namespace
 
 const std::string& server_address() {
-  static const glrelay::server::PrivateServer server;
-  static const std::string address = server.address();
+  static std::optional<glrelay::server::PrivateServer> own;
+  static const char* const given = std::getenv("GLRELAY_SERVER");
+  static const std::string address = given != nullptr ? given : own.emplace().address();
   return address;
 }
 
@@ -43,7 +45,7 @@ Relay::Relay(const glrelay::ContextOptions& options) {
   surface = connection->create_surface({{kSide, kSide}});
   context = connection->create_context(options);
   context->make_current(surface);
-  REQUIRE_THAT(reinterpret_cast<const char*>(gl::GetString(GL_RENDERER)), Catch::StartsWith("glrelay ("));
+  REQUIRE(std::string(reinterpret_cast<const char*>(gl::GetString(GL_RENDERER))).starts_with("glrelay ("));
   gl::Clear(GL_COLOR_BUFFER_BIT);
 }
 

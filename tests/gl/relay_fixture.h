@@ -3,11 +3,12 @@
 
 #include <glrelay/gl.h>
 
-#include <catch2/catch.hpp>
+#include "tests/harness/catch.h"
 
 namespace gl = glrelay::gl;
 
-// Of a server that lives as long as the test program. GLRELAY_BACKEND chooses its back end.
+// GLRELAY_SERVER, or that of a server that lives as long as the test program and has the back end
+// GLRELAY_BACKEND.
 const std::string& server_address();
 
 // Bytes that end where an unreadable page starts, and start as close after one as their size allows.

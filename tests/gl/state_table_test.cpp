@@ -1,8 +1,8 @@
 // Every row of the state table, after every one of its setters and in every getter form, against the driver
 // itself.
-#include <catch2/catch.hpp>
 
 #include "script.h"
+#include "tests/harness/catch.h"
 
 namespace {
 

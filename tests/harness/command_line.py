@@ -4,7 +4,7 @@ import subprocess
 import time
 
 from .pictures import program
-from .processes import Background, direct_environment, glrelay, read_line, relayed_environment
+from .processes import BUILD, Background, direct_environment, glrelay, read_line, relayed_environment
 
 
 def assert_fails_with(words, *arguments, **options):
@@ -24,3 +24,10 @@ def drawing(launcher, display):
     )
     assert read_line(running.process.stdout) == "drawing"
     return running
+
+
+def run_catch(name, *filters, **variables):
+    done = subprocess.run([BUILD / "bin" / name, *filters],
+                          env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
+                          capture_output=True, text=True, timeout=480)
+    assert done.returncode == 0 and "All tests passed" in done.stdout, done.stdout[-8000:] + done.stderr[-2000:]

@@ -8,7 +8,8 @@ import sys
 import numpy
 from PIL import Image, ImageGrab
 
-from .processes import BUILD, ROOT, direct_environment, glrelay, relayed_environment
+from .drivers import LLVMPIPE
+from .processes import BUILD, ROOT, glrelay, relayed_environment
 
 PROGRAMS = ROOT / "tests" / "e2e" / "programs"
 # What the `scenes` program can draw.
@@ -56,14 +57,31 @@ def output_of(command, env, renderer):
     return done.stdout
 
 
-def direct_pictures(command, display=None):
-    return read_ppms(output_of(command, direct_environment(display), "llvmpipe"))
+def direct_output(command, display=None, driver=LLVMPIPE):
+    return output_of(command, driver.direct_environment(display), driver.renderer)
+
+
+def direct_pictures(command, display=None, driver=LLVMPIPE):
+    return read_ppms(direct_output(command, display, driver))
+
+
+def relayed_output(server, command, display=None, flags=()):
+    # On a busy machine, auto can take loopback for a slow link.
+    env = {**relayed_environment(display), "GLRELAY_CHECK": "1", "GLRELAY_CODEC": "lossless"}
+    return output_of([*server.run_command(*flags), *command], env, f"glrelay ({server.renderer}")
 
 
 def relayed_pictures(server, command, display=None, flags=()):
-    # On a busy machine, auto can take loopback for a slow link.
-    env = {**relayed_environment(display), "GLRELAY_CHECK": "1", "GLRELAY_CODEC": "lossless"}
-    return read_ppms(output_of([*server.run_command(*flags), *command], env, "glrelay (llvmpipe"))
+    return read_ppms(relayed_output(server, command, display, flags))
+
+
+def glmark2_validates(name, display, server=None, driver=LLVMPIPE):
+    """The scenes that pass glmark2's own check, relayed if there is a server."""
+    launcher = [*server.run_command(), "env", "GLRELAY_CHECK=1"] if server else []
+    output = subprocess.check_output([*launcher, name, "--validate"], text=True, timeout=900,
+                                     env=relayed_environment(display) if server else driver.direct_environment(display))
+    assert re.search(r"GL_RENDERER: +" + (rf"glrelay \({server.renderer}" if server else driver.renderer), output), output
+    return re.findall(r"^(\[.*): Validation: Success", output, re.MULTILINE)
 
 
 def assert_same(actual, expected):

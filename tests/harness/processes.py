@@ -96,6 +96,8 @@ class Endpoint:
     """Anything that a client can be pointed at."""
 
     client = GLRELAY
+    # How the renderer's name starts, inside "glrelay (...)".
+    renderer = "llvmpipe"
 
     def __init__(self, address, client=GLRELAY):
         self.address, self.client = address, str(client)

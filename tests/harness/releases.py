@@ -8,6 +8,7 @@ from .processes import ROOT
 
 # One commit for each version of the wire protocol and of the recording format.
 RELEASES = ["ba625c3"]
+EXAMPLES = ROOT / "tests" / "harness" / "released_examples.cmake"
 
 
 class NoHistory(Exception):
@@ -35,7 +36,9 @@ class Release:
 
     def _compile(self):
         for command in (
-            ["cmake", "-S", self.source, "-B", self.build, "-G", "Ninja", "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"],
+            ["cmake", "-S", self.source, "-B", self.build, "-G", "Ninja", "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache",
+             # Its tests need Catch2's version 2, and optimizing it takes longer than all that it runs.
+             "-DGLRELAY_TESTS=OFF", "-DCMAKE_BUILD_TYPE=None", f"-DCMAKE_PROJECT_INCLUDE={EXAMPLES}"],
             ["ninja", "-C", self.build, "-j", str(len(os.sched_getaffinity(0))), "glrelay_cli", "meshes"],
         ):
             done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)

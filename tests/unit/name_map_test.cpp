@@ -1,6 +1,6 @@
 #include "render_core/driver/name_map.h"
+#include "tests/harness/catch.h"
 
-#include <catch2/catch.hpp>
 #include <map>
 #include <random>
 

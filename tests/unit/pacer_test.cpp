@@ -1,6 +1,7 @@
-#include "client_lib/link/pacer.h"
+#include <cmath>
 
-#include <catch2/catch.hpp>
+#include "client_lib/link/pacer.h"
+#include "tests/harness/catch.h"
 
 using glrelay::client::Pacer;
 
@@ -25,7 +26,7 @@ Pacer after_frames(double rate, uint64_t bytes, double stall = 0) {
 TEST_CASE("a frame's budget follows the link's rate, whether or not frames queue") {
   const Pacer pacer = after_frames(6.25e6, GENERATE(50000, 500000));
   CHECK(pacer.is_limited());
-  CHECK(pacer.policy().budget == Approx(0.8 * 6.25e6 * Pacer::kFrameTime).epsilon(0.05));
+  CHECK(std::abs(static_cast<double>(pacer.policy().budget) / (0.8 * 6.25e6 * Pacer::kFrameTime) - 1) < 0.05);
 }
 
 TEST_CASE("a fast link gets exact frames, even when a busy processor holds most of them up") {

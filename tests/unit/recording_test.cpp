@@ -1,12 +1,12 @@
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
 
 #include "recording/reader.h"
 #include "recording/replay_plan.h"
 #include "recording/writer.h"
+#include "tests/harness/catch.h"
 
 using namespace glrelay::recording;
 

@@ -1,8 +1,8 @@
 #include <rapidcheck.h>
-#include <catch2/catch.hpp>
 
 #include "proto/wire/resuming.h"
 #include "recording/replay_plan.h"
+#include "tests/harness/catch.h"
 
 using namespace glrelay::proto;
 using namespace glrelay::recording;

@@ -1,6 +1,5 @@
 #include "server/sessions/silent_calls.h"
-
-#include <catch2/catch.hpp>
+#include "tests/harness/catch.h"
 
 using glrelay::server::SilentCalls;
 using std::chrono::milliseconds;

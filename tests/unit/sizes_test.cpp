@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
 
 #include "proto/sizes/pixel_layout.h"
 #include "proto/sizes/value_counts.h"
+#include "tests/harness/catch.h"
 
 using namespace glrelay::proto;
 

@@ -1,9 +1,9 @@
-#include <catch2/catch.hpp>
 
 #include <random>
 
 #include "proto/frames/tile_codec.h"
 #include "proto/protocol.h"
+#include "tests/harness/catch.h"
 
 using namespace glrelay::proto;
 

@@ -1,11 +1,10 @@
 #include <hwy/targets.h>
-#include <rapidcheck/catch.h>
-#include <catch2/catch.hpp>
 
 #include <set>
 
 #include "client_lib/draws/block_cache.h"
 #include "proto/vertices/vertex_use.h"
+#include "tests/harness/properties.h"
 
 using namespace glrelay::proto;
 

@@ -1,5 +1,3 @@
-#include <rapidcheck/catch.h>
-#include <catch2/catch.hpp>
 
 #include "os/printable.h"
 #include "proto/address.h"
@@ -7,6 +5,7 @@
 #include "proto/wire/byte_runs.h"
 #include "proto/wire/draw_command.h"
 #include "proto/wire/framing.h"
+#include "tests/harness/properties.h"
 
 using namespace glrelay::proto;
 

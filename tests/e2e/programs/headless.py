@@ -22,9 +22,7 @@ def open_display(platform):
     return EGL.eglGetPlatformDisplay(0x313F, device, None)
 
 
-def make_current(platform="surfaceless", width=WIDTH, height=HEIGHT):
-    display = open_display(platform)
-    EGL.eglInitialize(display, None, None)
+def choose_config(display):
     wanted = [
         EGL.EGL_SURFACE_TYPE,
         EGL.EGL_PBUFFER_BIT,
@@ -41,7 +39,13 @@ def make_current(platform="surfaceless", width=WIDTH, height=HEIGHT):
     configs, count = (EGL.EGLConfig * 64)(), EGL.EGLint()
     EGL.eglChooseConfig(display, (EGL.EGLint * len(wanted))(*wanted), configs, 64, count)
     red = EGL.EGLint()
-    config = next(c for c in configs if EGL.eglGetConfigAttrib(display, c, EGL.EGL_RED_SIZE, red) and red.value == 8)
+    return next(c for c in configs if EGL.eglGetConfigAttrib(display, c, EGL.EGL_RED_SIZE, red) and red.value == 8)
+
+
+def make_current(platform="surfaceless", width=WIDTH, height=HEIGHT):
+    display = open_display(platform)
+    EGL.eglInitialize(display, None, None)
+    config = choose_config(display)
     surface = EGL.eglCreatePbufferSurface(
         display, config, (EGL.EGLint * 5)(EGL.EGL_WIDTH, width, EGL.EGL_HEIGHT, height, EGL.EGL_NONE)
     )

@@ -14,7 +14,7 @@ def receive():
     return server.read(struct.unpack("<II", server.read(8))[0])
 
 
-server.write(struct.pack("<II", 3, READY) + b"egl")
+server.write(struct.pack("<II", 5, READY) + b"\x0a\x03egl")
 receive()
 os.write(2, b"\x1b[2J\nforged line " * 100000)
 server.write(bytes.fromhex(receive().split(b"!")[1].decode()))

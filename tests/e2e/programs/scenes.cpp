@@ -1,7 +1,7 @@
 // Deterministic scenes. Each prints what the X server shows, so a relayed run can be compared with a direct
 // one.
 //
-//   scenes NAME WIDTH HEIGHT
+//   scenes NAME WIDTH HEIGHT [multisample|srgb]
 #include <array>
 #include <cmath>
 #include <map>
@@ -251,6 +251,9 @@ void rest(const GlWindow& window, bool keeps_swapping) {
   window.print();
 }
 
+const std::map<std::string, std::vector<int>> kConfigs = {{"multisample", {GLX_SAMPLES, 4}},
+                                                          {"srgb", {GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True}}};
+
 void with_config(const GlWindow& plain, const std::vector<int>& attributes) {
   const GlWindow window(plain.width, plain.height, attributes, 700);
   if (attributes[0] == GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) glEnable(GL_FRAMEBUFFER_SRGB);
@@ -274,15 +277,11 @@ int main(int argc, char** argv) {
       {"pbuffer_and_pixmap", pbuffer_and_pixmap},
       {"rest", [](const GlWindow& window) { rest(window, false); }},
       {"rest_while_swapping", [](const GlWindow& window) { rest(window, true); }},
-      {"multisample",
-       [](const GlWindow& window) {
-         with_config(window, {GLX_SAMPLES, 4});
-       }},
-      {"srgb", [](const GlWindow& window) {
-         with_config(window, {GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True});
-       }}};
+      {"multisample", [](const GlWindow& window) { with_config(window, kConfigs.at("multisample")); }},
+      {"srgb", [](const GlWindow& window) { with_config(window, kConfigs.at("srgb")); }}};
   try {
-    expect(argc == 4 && XInitThreads() != 0, "usage: scenes NAME WIDTH HEIGHT");
+    expect((argc == 4 || argc == 5) && XInitThreads() != 0, "usage: scenes NAME WIDTH HEIGHT [CONFIG]");
+    if (argc == 5) common_attributes = kConfigs.at(argv[4]);
     int major = 0;
     int minor = 0;
     const GlWindow window(std::stoi(argv[2]), std::stoi(argv[3]));

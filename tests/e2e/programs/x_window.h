@@ -14,7 +14,11 @@ inline void expect(bool condition, const char* what) {
   if (!condition) throw std::runtime_error(what);
 }
 
+// Every config has these too.
+inline std::vector<int> common_attributes;
+
 inline GLXFBConfig choose_config(Display* display, std::vector<int> extra = {}) {
+  extra.insert(extra.end(), common_attributes.begin(), common_attributes.end());
   extra.insert(extra.begin(), {GLX_RED_SIZE, 8, GLX_ALPHA_SIZE, 8, GLX_DEPTH_SIZE, 24, GLX_STENCIL_SIZE, 8,
                                GLX_DOUBLEBUFFER, True});
   extra.push_back(None);

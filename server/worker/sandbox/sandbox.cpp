@@ -1,4 +1,4 @@
-#include "server/worker/sandbox.h"
+#include "server/worker/sandbox/sandbox.h"
 
 #include <grp.h>
 #include <linux/capability.h>
@@ -13,6 +13,10 @@
 #include <filesystem>
 #include <fstream>
 
+#include "server/worker/sandbox/call_filter.h"
+#include "server/worker/sandbox/denials.h"
+#include "server/worker/sandbox/file_broker.h"
+
 namespace glrelay::server {
 namespace {
 
@@ -26,9 +30,9 @@ void check(bool succeeded, const char* what) {
     throw std::system_error(errno, std::generic_category(), std::string("the sandbox cannot ") + what);
 }
 
-void leave_root() {
+void leave_root(Profile profile) {
   std::vector<gid_t> groups;
-  for (const std::string& device : gpu_devices()) {
+  for (const std::string& device : profile == Profile::kGpu ? gpu_nodes() : std::vector<std::string>()) {
     struct stat status {};
     if (stat(device.c_str(), &status) == 0 && status.st_gid != 0) groups.push_back(status.st_gid);
   }
@@ -66,24 +70,11 @@ class ShaderCache {
   std::string folder;
 };
 
-}  // namespace
-
-std::vector<std::string> gpu_devices() {
-  std::vector<std::string> devices;
-  for (const auto& [folder, prefix] : {std::pair{"/dev/dri", "renderD"}, {"/dev", "nvidia"}}) {
-    std::error_code missing;
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
-      if (entry.path().filename().string().starts_with(prefix)) devices.push_back(entry.path());
-    }
-  }
-  return devices;
-}
-
-void drop_privileges() {
+void drop_privileges(Profile profile) {
   // If the machine runs out of memory, the kernel ends a worker before anything else.
   std::ofstream("/proc/self/oom_score_adj") << 1000;
   const pid_t server = getppid();
-  if (geteuid() == 0) leave_root();
+  if (geteuid() == 0) leave_root(profile);
   __user_cap_header_struct header{_LINUX_CAPABILITY_VERSION_3, 0};
   std::array<__user_cap_data_struct, 2> none{};
   check(syscall(SYS_capset, &header, none.data()) == 0, "drop capabilities");
@@ -94,23 +85,38 @@ void drop_privileges() {
   check(prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == server, "follow the server");
   std::signal(SIGXFSZ, SIG_IGN);
   const rlimit no_core{0, 0};
-  const rlimit cache{kMaxCacheBytes, kMaxCacheBytes};
   setrlimit(RLIMIT_CORE, &no_core);
-  setrlimit(RLIMIT_FSIZE, &cache);
 }
 
-void start_in_sandbox(const std::function<void()>& start_driver) {
-  const bool has_gpu = !gpu_devices().empty();
-  bool files_are_restricted = false;
-  drop_privileges();
+}  // namespace
+
+Confinement start_in_sandbox(Profile widest, uint64_t memory, const std::function<Profile()>& start_driver) {
+  drop_privileges(widest);
+  const std::vector<FileRule> rules = file_rules(widest);
+  Confinement confinement{};
+  os::Descriptor broker;
   {
     const ShaderCache cache;
     // Landlock holds only for threads that start after it, so it has to come before the driver.
-    files_are_restricted = restrict_files(cache.folder);
-    start_driver();
+    confinement.has_landlock = restrict_files(rules, cache.folder);
+    if (widest == Profile::kGpu && !confinement.has_landlock) broker = start_file_broker(rules);
+    handle_denials();
+    watch_opens();
+    confinement.profile = std::min(widest, start_driver());
   }
   check(chdir("/") == 0, "leave its folder");
-  restrict_system_calls(has_gpu, files_are_restricted);
+  const bool is_gpu = confinement.profile == Profile::kGpu;
+  // The limit is for the cache, but a GPU's driver also keeps memory in files.
+  const rlim_t largest_file = is_gpu ? std::max<rlim_t>(memory, kMaxCacheBytes) : kMaxCacheBytes;
+  const rlimit limit{largest_file, largest_file};
+  setrlimit(RLIMIT_FSIZE, &limit);
+  if (is_gpu && broker) {
+    set_opens(Opens::kByBroker, broker.release());
+  } else {
+    set_opens(is_gpu ? Opens::kExisting : Opens::kNone);
+  }
+  restrict_system_calls(confinement.profile, is_gpu && confinement.has_landlock);
+  return confinement;
 }
 
 }  // namespace glrelay::server

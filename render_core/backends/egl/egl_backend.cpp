@@ -1,21 +1,13 @@
-// The EGL back end: pbuffers on a GPU device, or on Mesa's surfaceless platform.
-#define EGL_NO_X11
-#include <EGL/egl.h>
-#include <EGL/eglext.h>
-
+// The EGL back end: pbuffers on one of EGL's devices.
 #include <algorithm>
 #include <array>
 #include <utility>
 
+#include "render_core/backends/egl/devices.h"
 #include "render_core/backends/functions.h"
-#include "render_core/backends/shared_library.h"
 
 namespace glrelay::render {
 namespace {
-
-bool has_word(const char* list, const std::string& word) {
-  return list != nullptr && (" " + std::string(list) + " ").find(" " + word + " ") != std::string::npos;
-}
 
 template <class Base>
 struct Owned : Base {
@@ -41,25 +33,63 @@ struct EglSurface : Owned<NativeSurface> {
   bool multisampled = false;
 };
 
-class EglBackend final : public Backend {
+// Ends the display when the back end goes, which is after everything that was made on it.
+class Display : public EglLibrary {
  public:
-  EglBackend() {
-    open_display();
+  explicit Display(const EglDevice& device)
+      : display_(eglGetPlatformDisplay(device.platform, device.handle, nullptr)) {
+    EGLint major = 0;
+    EGLint minor = 0;
+    if (display_ == EGL_NO_DISPLAY || eglInitialize(display_, &major, &minor) == EGL_FALSE)
+      fail("EGL cannot start a driver");
+    is_egl_1_5_ = std::pair(major, minor) >= std::pair(1, 5);
+  }
+  Display(const Display&) = delete;
+  Display& operator=(const Display&) = delete;
+  ~Display() { eglTerminate(display_); }
+
+ protected:
+  [[noreturn]] void fail(const std::string& what) {
+    std::array<char, 32> code{};
+    std::snprintf(code.data(), code.size(), " (EGL error 0x%X)", eglGetError());
+    throw BackendError(what + code.data());
+  }
+
+  EGLDisplay display_;
+  bool is_egl_1_5_ = false;
+};
+
+class EglBackend final : public Backend, Display {
+ public:
+  EglBackend(const EglDevice& device, const std::vector<EglDevice>& gpus) : Display(device) {
     const char* extensions = eglQueryString(display_, EGL_EXTENSIONS);
     for (const char* needed : {"EGL_KHR_no_config_context", "EGL_KHR_surfaceless_context"}) {
       if (!has_word(extensions, needed)) throw BackendError(std::string("EGL lacks ") + needed);
     }
-    traits_ = {
-        "egl",
-        {},
-        true,
-        has_word(extensions, "EGL_EXT_create_context_robustness"),
-        true,
-        has_word(extensions, "EGL_KHR_fence_sync") && has_word(extensions, "EGL_KHR_context_flush_control")};
+    traits_ = {.name = "egl",
+               .formats = {},
+               .has_gles = has_word(eglQueryString(display_, EGL_CLIENT_APIS), "OpenGL_ES"),
+               .has_robustness = has_word(extensions, "EGL_EXT_create_context_robustness"),
+               .has_read_surface = true,
+               .can_read_later = is_egl_1_5_ && has_word(extensions, "EGL_KHR_context_flush_control"),
+               .has_free_contexts = true};
     list_formats(has_word(extensions, "EGL_KHR_gl_colorspace"));
-    load_driver([this](const char* name) { return reinterpret_cast<void*>(eglGetProcAddress(name)); });
+    load_driver([this](const char* name) { return extension<void*>(name); });
+    // Both meet a surface before anything else. A context that does not is left with no colour buffer chosen.
     helper_ = create_context({}, nullptr);
     reader_ = create_context({}, nullptr);
+    const std::unique_ptr<NativeSurface> surface = create_surface(0, 1, 1);
+    bind(helper_.get(), surface.get(), surface.get());
+    traits_.driver = DriverIdentity::current();
+    // EGL_MAX_PBUFFER_WIDTH is less than what Mesa can make.
+    GLint largest = 0;
+    gl.GetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &largest);
+    if (largest > 0) traits_.max_surface_size = largest;
+    bind(nullptr, nullptr, nullptr);
+    for (const EglDevice& gpu : gpus) {
+      if (&gpu == &device) traits_.driver.gpu = static_cast<int>(traits_.driver.gpus.size());
+      traits_.driver.gpus.push_back(gpu.node);
+    }
   }
 
   const BackendTraits& traits() const override { return traits_; }
@@ -103,11 +133,11 @@ class EglBackend final : public Backend {
                                         EGL_GL_COLORSPACE_SRGB,
                                         EGL_NONE};
     void* handle = eglCreatePbufferSurface(display_, configs_[format], list.data());
-    if (handle == EGL_NO_SURFACE) fail("the driver cannot make a surface of this size");
+    if (handle == EGL_NO_SURFACE) fail("the driver cannot make a surface of this size and format");
     auto surface = std::make_unique<EglSurface>(display_, handle, eglDestroySurface);
     surface->multisampled = traits_.formats[format].samples > 0;
     // A small one may get memory that has been used, and would then differ from run to run.
-    if (helper_ && uint64_t{width} * height <= 1 << 20) {
+    if (uint64_t{width} * height <= 1 << 20) {
       bind(helper_.get(), surface.get(), surface.get());
       gl.Clear(GL_COLOR_BUFFER_BIT);
       gl.Finish();
@@ -133,9 +163,11 @@ class EglBackend final : public Backend {
   }
 
   LaterRead read_later(NativeSurface& surface) override {
-    // Mesa flushes for a new fence, without waiting.
     EGLSync drawn = eglCreateSync(display_, EGL_SYNC_FENCE, nullptr);
     if (drawn == EGL_NO_SYNC) fail("the driver cannot make a fence");
+    // A fence that has not been flushed may never signal, and only this thread can flush it. Unlike Mesa's
+    // glFlush, this does not wait for the pixels.
+    eglClientWaitSync(display_, drawn, EGL_SYNC_FLUSH_COMMANDS_BIT, 0);
     return [this, &surface, drawn](proto::Picture& picture) {
       eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
       eglDestroySync(display_, drawn);
@@ -161,10 +193,6 @@ class EglBackend final : public Backend {
     return native != nullptr ? static_cast<Derived*>(native)->handle : nullptr;
   }
 
-  [[noreturn]] void fail(const std::string& what) {
-    throw BackendError(what + " (EGL error " + std::to_string(eglGetError()) + ")");
-  }
-
   void bind(NativeContext* context, NativeSurface* draw, NativeSurface* read) {
     if (context != nullptr) eglBindAPI(static_cast<EglContext*>(context)->api);
     if (eglMakeCurrent(display_, handle_of<EglSurface>(draw), handle_of<EglSurface>(read),
@@ -183,34 +211,23 @@ class EglBackend final : public Backend {
 
   // Leaves the result bound for reading. llvmpipe's glReadPixels would take one sample of each pixel.
   void resolve(GLsizei width, GLsizei height) {
-    gl.BindRenderbufferEXT(GL_RENDERBUFFER, 1);
+    if (resolved_framebuffer_ == 0) {
+      gl.GenRenderbuffers(1, &resolved_image_);
+      gl.GenFramebuffers(1, &resolved_framebuffer_);
+    }
+    gl.BindRenderbuffer(GL_RENDERBUFFER, resolved_image_);
     if (std::exchange(resolved_size_, {width, height}) != std::pair(width, height))
       gl.RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, width, height);
-    gl.BindFramebufferEXT(GL_DRAW_FRAMEBUFFER, 1);
-    gl.FramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, 1);
+    gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, resolved_framebuffer_);
+    gl.FramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, resolved_image_);
     gl.BlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-    gl.BindFramebuffer(GL_READ_FRAMEBUFFER, 1);
+    gl.BindFramebuffer(GL_READ_FRAMEBUFFER, resolved_framebuffer_);
   }
 
-  bool try_display(EGLenum platform, void* native) {
-    display_ = eglGetPlatformDisplay(platform, native, nullptr);
-    return display_ != EGL_NO_DISPLAY && eglInitialize(display_, nullptr, nullptr) == EGL_TRUE;
-  }
-
-  void open_display() {
-    const auto query_devices =
-        reinterpret_cast<PFNEGLQUERYDEVICESEXTPROC>(eglGetProcAddress("eglQueryDevicesEXT"));
-    const auto query_string =
-        reinterpret_cast<PFNEGLQUERYDEVICESTRINGEXTPROC>(eglGetProcAddress("eglQueryDeviceStringEXT"));
-    std::array<EGLDeviceEXT, 16> devices{};
-    EGLint count = 0;
-    if (query_devices != nullptr && query_string != nullptr)
-      query_devices(devices.size(), devices.data(), &count);
-    for (EGLint i = 0; i < count; ++i) {
-      const bool software = has_word(query_string(devices[i], EGL_EXTENSIONS), "EGL_MESA_device_software");
-      if (!software && try_display(EGL_PLATFORM_DEVICE_EXT, devices[i])) return;
-    }
-    if (!try_display(EGL_PLATFORM_SURFACELESS_MESA, nullptr)) fail("EGL finds neither a GPU nor Mesa");
+  uint32_t attribute(EGLConfig config, EGLint name) {
+    EGLint value = 0;
+    eglGetConfigAttrib(display_, config, name, &value);
+    return value;
   }
 
   void list_formats(bool has_srgb) {
@@ -220,12 +237,12 @@ class EglBackend final : public Backend {
     EGLint count = 0;
     eglChooseConfig(display_, wanted.data(), all.data(), static_cast<EGLint>(all.size()), &count);
     all.resize(count);
+    // Of those with one format, the first is taken, and it should serve OpenGL ES too.
+    std::ranges::stable_partition(all, [&](EGLConfig config) {
+      return (attribute(config, EGL_RENDERABLE_TYPE) & EGL_OPENGL_ES2_BIT) != 0;
+    });
     for (EGLConfig config : all) {
-      const auto get = [&](EGLint name) {
-        EGLint value = 0;
-        eglGetConfigAttrib(display_, config, name, &value);
-        return static_cast<uint32_t>(value);
-      };
+      const auto get = [&](EGLint name) { return attribute(config, name); };
       if (get(EGL_RED_SIZE) != 8 || get(EGL_GREEN_SIZE) != 8 || get(EGL_BLUE_SIZE) != 8) continue;
       for (const bool srgb : {false, true}) {
         const PixelFormat format{
@@ -238,29 +255,12 @@ class EglBackend final : public Backend {
     if (configs_.empty()) throw BackendError("EGL has no 8-bit pbuffer format for OpenGL");
   }
 
-  SharedLibrary library_{"libEGL.so.1"};
-  GLRELAY_IMPORT(eglBindAPI);
-  GLRELAY_IMPORT(eglChooseConfig);
-  GLRELAY_IMPORT(eglClientWaitSync);
-  GLRELAY_IMPORT(eglCreateContext);
-  GLRELAY_IMPORT(eglCreatePbufferSurface);
-  GLRELAY_IMPORT(eglCreateSync);
-  GLRELAY_IMPORT(eglDestroyContext);
-  GLRELAY_IMPORT(eglDestroySurface);
-  GLRELAY_IMPORT(eglDestroySync);
-  GLRELAY_IMPORT(eglGetConfigAttrib);
-  GLRELAY_IMPORT(eglGetError);
-  GLRELAY_IMPORT(eglGetPlatformDisplay);
-  GLRELAY_IMPORT(eglGetProcAddress);
-  GLRELAY_IMPORT(eglInitialize);
-  GLRELAY_IMPORT(eglMakeCurrent);
-  GLRELAY_IMPORT(eglQueryString);
-
-  EGLDisplay display_ = EGL_NO_DISPLAY;
   BackendTraits traits_;
   std::vector<EGLConfig> configs_;
   std::unique_ptr<NativeContext> helper_;
   std::unique_ptr<NativeContext> reader_;
+  GLuint resolved_image_ = 0;
+  GLuint resolved_framebuffer_ = 0;
   std::pair<GLsizei, GLsizei> resolved_size_;
   struct {
     NativeContext* context = nullptr;
@@ -269,8 +269,36 @@ class EglBackend final : public Backend {
   } current_;
 };
 
+std::unique_ptr<Backend> open_gpu(const std::vector<EglDevice>& gpus, size_t number) {
+  const std::string name = "GPU " + std::to_string(number);
+  if (number >= gpus.size())
+    throw BackendError("there is no " + name + "; EGL lists " +
+                       (gpus.empty() ? "none" : std::to_string(gpus.size())) + " here");
+  try {
+    auto backend = std::make_unique<EglBackend>(gpus[number], gpus);
+    // Mesa does this with a device that it has no driver for.
+    if (backend->traits().driver.is_software()) throw BackendError("its driver renders in software");
+    return backend;
+  } catch (const BackendError& error) {
+    throw BackendError(name + " does not work: " + error.what());
+  }
+}
+
 }  // namespace
 
-std::unique_ptr<Backend> open_egl() { return std::make_unique<EglBackend>(); }
+std::unique_ptr<Backend> open_egl(const std::string& device) {
+  const EglDevices devices = list_devices(EglLibrary());
+  if (device != "auto" && device != "software") return open_gpu(devices.gpus, std::stoul(device));
+  for (const size_t number : device == "auto" ? gpus_to_try(devices.gpus) : std::vector<size_t>()) {
+    try {
+      return open_gpu(devices.gpus, number);
+    } catch (const BackendError& error) {
+      std::fprintf(stderr, "%s\n", error.what());
+    }
+  }
+  // Mesa's surfaceless platform would take a GPU, and zink refuses lavapipe without this.
+  setenv("LIBGL_ALWAYS_SOFTWARE", "1", 1);
+  return std::make_unique<EglBackend>(devices.software, devices.gpus);
+}
 
 }  // namespace glrelay::render

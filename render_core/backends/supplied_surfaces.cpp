@@ -1,0 +1,238 @@
+#include "render_core/backends/supplied_surfaces.h"
+
+#include <cstring>
+#include <optional>
+#include <tuple>
+#include <utility>
+
+#include "render_core/backends/functions.h"
+#include "render_core/backends/renderbuffers.h"
+
+namespace glrelay::render {
+namespace {
+
+GLuint integer(GLenum pname) {
+  GLint value = 0;
+  gl.GetIntegerv(pname, &value);
+  return value;
+}
+
+bool has_extension(const char* name) {
+  for (GLuint i = 0, count = integer(GL_NUM_EXTENSIONS); i < count; ++i) {
+    if (std::strcmp(reinterpret_cast<const char*>(gl.GetStringi(GL_EXTENSIONS, i)), name) == 0) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+struct SupplyingBackend::Group {
+  // Made when the group first meets a supplied surface. It has no state of the program's.
+  std::unique_ptr<NativeContext> helper;
+  Renderbuffers::Dialect dialect;
+};
+
+struct SupplyingBackend::Surface : NativeSurface {
+  Surface(SupplyingBackend& backend, const PixelFormat& format, uint32_t width, uint32_t height)
+      : backend(backend), format(format), width(width), height(height) {}
+  Surface(const Surface&) = delete;
+  Surface& operator=(const Surface&) = delete;
+  ~Surface() override { backend.free_images(*this); }
+
+  SupplyingBackend& backend;
+  PixelFormat format;
+  uint32_t width;
+  uint32_t height;
+  std::unique_ptr<NativeSurface> base;
+  bool is_supplied = false;
+  // A supplied surface has its pixels in one of these two, or in neither while it is black.
+  std::optional<Renderbuffers> images;
+  std::optional<proto::Picture> picture;
+  std::shared_ptr<Group> group;
+};
+
+struct SupplyingBackend::Context : NativeContext {
+  Context(SupplyingBackend& backend, const ContextRequest& request) : backend(backend), request(request) {}
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+
+  ~Context() override {
+    // Mesa keeps framebuffer objects with the share group, where they would hold on to their images.
+    try {
+      if (stand_ins.owned[0] != 0)
+        backend.within(*base, [&] { gl.DeleteFramebuffers(2, stand_ins.owned.data()); });
+    } catch (const BackendError&) {
+      // They go with the group.
+    }
+  }
+
+  // OpenGL ES 1 has one target for both drawing and reading, and one colour attachment.
+  bool is_gles1() const { return request.api == Api::kGles && request.major == 1; }
+
+  // Returns the framebuffer object, or 0 if the surface needs none. It makes no GL call unless something has
+  // changed, since the context may be between glBegin and glEnd.
+  GLuint stand_in_for(const Surface* surface, bool reads, bool resolved = false) {
+    if (surface == nullptr || !surface->images) return 0;
+    if (stand_ins.owned[0] == 0) {
+      gl.GenFramebuffers(2, stand_ins.owned.data());
+      for (const GLuint name : stand_ins.owned)
+        stand_ins.unhidden.emplace_back(proto::ObjectKind::kFramebuffer, name);
+    }
+    const size_t side = reads && !is_gles1() ? 1 : 0;
+    const Renderbuffers& images = *surface->images;
+    if (std::exchange(attached.at(side), images.serial(resolved)) != images.serial(resolved)) {
+      const GLenum target = is_gles1() ? GL_FRAMEBUFFER : GL_DRAW_FRAMEBUFFER;
+      const GLuint bound = integer(GL_DRAW_FRAMEBUFFER_BINDING);
+      gl.BindFramebuffer(target, stand_ins.owned.at(side));
+      images.attach(target, request.api == Api::kGles ? 1 : kColorAttachments, resolved);
+      gl.BindFramebuffer(target, bound);
+      for (const GLuint name : images.names()) {
+        if (name != 0) stand_ins.unhidden.emplace_back(proto::ObjectKind::kRenderbuffer, name);
+      }
+    }
+    return stand_ins.owned.at(side);
+  }
+
+  SupplyingBackend& backend;
+  ContextRequest request;
+  std::unique_ptr<NativeContext> base;
+  std::shared_ptr<Group> group;
+  // The serial of what each of the two framebuffer objects has.
+  std::array<uint64_t, 2> attached{};
+};
+
+SupplyingBackend::SupplyingBackend(std::unique_ptr<Backend> driver)
+    : driver_(std::move(driver)), traits_(driver_->traits()) {
+  traits_.formats.clear();
+}
+
+void SupplyingBackend::add_format(const PixelFormat& format, uint32_t base) {
+  traits_.formats.push_back(format);
+  bases_.push_back(base);
+  if (format != driver_->traits().formats[base]) traits_.supplied_formats.push_back(format);
+}
+
+void SupplyingBackend::remove_last_format() {
+  std::erase(traits_.supplied_formats, traits_.formats.back());
+  traits_.formats.pop_back();
+  bases_.pop_back();
+}
+
+std::unique_ptr<NativeContext> SupplyingBackend::create_context(const ContextRequest& request,
+                                                                NativeContext* share) {
+  const auto* sharer = static_cast<Context*>(share);
+  auto context = std::make_unique<Context>(*this, request);
+  context->request.format = bases_.at(request.format);
+  context->base = driver_->create_context(context->request, sharer != nullptr ? sharer->base.get() : nullptr);
+  context->group = sharer != nullptr ? sharer->group : std::make_shared<Group>();
+  return context;
+}
+
+std::unique_ptr<NativeSurface> SupplyingBackend::create_surface(uint32_t format, uint32_t width,
+                                                                uint32_t height) {
+  auto surface = std::make_unique<Surface>(*this, traits_.formats[format], width, height);
+  surface->is_supplied = surface->format != driver_->traits().formats[bases_[format]];
+  surface->base = surface->is_supplied ? driver_->create_surface(bases_[format], 1, 1)
+                                       : driver_->create_surface(bases_[format], width, height);
+  return surface;
+}
+
+void SupplyingBackend::bind_current() {
+  const auto base = [](const auto* wrapper) { return wrapper != nullptr ? wrapper->base.get() : nullptr; };
+  driver_->make_current(base(context_), base(draw_), base(read_));
+}
+
+void SupplyingBackend::within(NativeContext& context, const std::function<void()>& work) {
+  if (context_ != nullptr) gl.Finish();
+  driver_->make_current(&context, nullptr, nullptr);
+  try {
+    work();
+  } catch (...) {
+    bind_current();
+    throw;
+  }
+  gl.Finish();
+  bind_current();
+}
+
+void SupplyingBackend::free_images(Surface& surface) noexcept {
+  try {
+    if (surface.images) within(*surface.group->helper, [&] { surface.images->free(); });
+  } catch (const BackendError&) {
+    // They go with the group.
+  }
+  surface.images.reset();
+  surface.group.reset();
+}
+
+void SupplyingBackend::move_to_group_of(Context& context, Surface& surface) {
+  if (!surface.is_supplied || surface.group == context.group) return;
+  if (surface.images) {
+    proto::Picture picture(surface.width, surface.height);
+    read_pixels(surface, picture);
+    surface.picture = std::move(picture);
+    free_images(surface);
+  }
+  Group& group = *context.group;
+  if (!group.helper) {
+    // Contexts that share need the same API, and the same answer to a reset.
+    const bool gles = context.request.api == Api::kGles;
+    group.helper = driver_->create_context({.api = gles ? Api::kGles : Api::kCompatibility,
+                                            .major = 3,
+                                            .lose_on_reset = context.request.lose_on_reset},
+                                           context.base.get());
+    within(*group.helper, [&] {
+      group.dialect = {gles, !context.is_gles1() && has_extension("GL_MESA_framebuffer_flip_y")};
+    });
+  }
+  within(*group.helper, [&] {
+    surface.images.emplace(group.dialect, surface.format, surface.width, surface.height);
+    surface.group = context.group;
+    if (surface.picture) surface.images->write(*std::exchange(surface.picture, std::nullopt));
+  });
+}
+
+void SupplyingBackend::make_current(NativeContext* native, NativeSurface* draw, NativeSurface* read) {
+  auto* context = static_cast<Context*>(native);
+  for (NativeSurface* surface : {draw, read}) {
+    if (surface != nullptr) move_to_group_of(*context, static_cast<Surface&>(*surface));
+  }
+  const std::tuple before(context_, draw_, read_);
+  std::tie(context_, draw_, read_) =
+      std::tuple(context, static_cast<Surface*>(draw), static_cast<Surface*>(read));
+  try {
+    bind_current();
+  } catch (const BackendError&) {
+    std::tie(context_, draw_, read_) = before;
+    throw;
+  }
+  if (context == nullptr) return;
+  context->stand_ins.draw = context->stand_in_for(draw_, false);
+  context->stand_ins.read = context->is_gles1() ? context->stand_ins.draw : context->stand_in_for(read_, true);
+}
+
+void SupplyingBackend::resolve_read_surface() {
+  if (read_ == nullptr || !read_->images || read_->format.samples == 0) return;
+  within(*read_->group->helper, [&] { read_->images->resolve(true); });
+  context_->stand_in_for(read_, true, true);
+}
+
+void SupplyingBackend::read_pixels(NativeSurface& native, proto::Picture& picture) {
+  auto& surface = static_cast<Surface&>(native);
+  if (!surface.is_supplied) return driver_->read_pixels(*surface.base, picture);
+  if (surface.images) return within(*surface.group->helper, [&] { surface.images->read(picture); });
+  picture = surface.picture.value_or(proto::Picture(surface.width, surface.height));
+}
+
+void SupplyingBackend::write_pixels(NativeSurface& native, const proto::Picture& picture) {
+  auto& surface = static_cast<Surface&>(native);
+  if (!surface.is_supplied) return driver_->write_pixels(*surface.base, picture);
+  if (surface.images) return within(*surface.group->helper, [&] { surface.images->write(picture); });
+  surface.picture = picture;
+}
+
+Backend::LaterRead SupplyingBackend::read_later(NativeSurface& surface) {
+  return driver_->read_later(*static_cast<Surface&>(surface).base);
+}
+
+}  // namespace glrelay::render

@@ -1,0 +1,52 @@
+// Surfaces made of renderbuffers, for the formats that a driver's own surfaces cannot give. The program draws
+// to a framebuffer object in place of framebuffer 0. A plain surface of one pixel stays bound behind it, and
+// answers the commands that treat the default framebuffer specially.
+//
+// Renderbuffers belong to one share group. When a context of another group takes the surface, the colour moves
+// with it, resolved; depth and stencil do not.
+#pragma once
+
+#include "render_core/backends/backend.h"
+
+namespace glrelay::render {
+
+class SupplyingBackend final : public Backend {
+ public:
+  // It starts with no formats.
+  explicit SupplyingBackend(std::unique_ptr<Backend> driver);
+
+  // `base` is the driver's number for the format itself or, if it is to be supplied, for its plain twin.
+  void add_format(const PixelFormat& format, uint32_t base);
+  void remove_last_format();
+  void note_failed(const PixelFormat& format) { traits_.failed_formats.push_back(format); }
+  void set_color_names(ColorNames names) { traits_.color_names = names; }
+
+  const BackendTraits& traits() const override { return traits_; }
+  std::unique_ptr<NativeContext> create_context(const ContextRequest& request, NativeContext* share) override;
+  std::unique_ptr<NativeSurface> create_surface(uint32_t format, uint32_t width, uint32_t height) override;
+  void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) override;
+  void read_pixels(NativeSurface& surface, proto::Picture& picture) override;
+  void write_pixels(NativeSurface& surface, const proto::Picture& picture) override;
+  LaterRead read_later(NativeSurface& surface) override;
+  void resolve_read_surface() override;
+
+ private:
+  struct Group;
+  struct Context;
+  struct Surface;
+
+  void bind_current();
+  // Runs GL calls in a context that is not the program's current one.
+  void within(NativeContext& context, const std::function<void()>& work);
+  void move_to_group_of(Context& context, Surface& surface);
+  void free_images(Surface& surface) noexcept;
+
+  std::unique_ptr<Backend> driver_;
+  BackendTraits traits_;
+  std::vector<uint32_t> bases_;
+  Context* context_ = nullptr;
+  Surface* draw_ = nullptr;
+  Surface* read_ = nullptr;
+};
+
+}  // namespace glrelay::render

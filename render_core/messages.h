@@ -1,0 +1,16 @@
+// render_core's own types, from and to the messages that describe them.
+#pragma once
+
+#include "proto/relay.pb.h"
+#include "render_core/driver/context_description.h"
+
+namespace glrelay::render {
+
+// Throws BackendError.
+ContextRequest read_request(const v1::CreateContext& create);
+void write_description(const ContextDescription& about, v1::ContextInfo& info);
+void write_format(const PixelFormat& format, v1::PixelFormat& out);
+// All that a back end knows of itself. The sandbox and the machine's device files are the worker's to add.
+v1::Driver describe_driver(const BackendTraits& traits);
+
+}  // namespace glrelay::render

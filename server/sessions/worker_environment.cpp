@@ -1,0 +1,54 @@
+#include "server/sessions/worker_environment.h"
+
+#include <unistd.h>
+#include <algorithm>
+
+namespace glrelay::server {
+namespace {
+
+// clang-format off
+constexpr std::string_view kPrefixes[] = {
+    "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_",
+    // Mesa, its drivers, and the options of its drirc files.
+    "MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "DRI_PRIME=", "DRIRC_CONFIGDIR=",
+    "LP_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",
+    "mesa_", "radeonsi_", "allow_", "force_", "glsl_",
+    // libglvnd, Vulkan's loader, and NVIDIA's driver.
+    "__EGL_", "VK_", "__GL_", "__NV_", "CUDA_VISIBLE_DEVICES=", "CUDA_DEVICE_ORDER="};
+// clang-format on
+
+// Each holds unless the operator has set it.
+constexpr std::string_view kDefaults[] = {
+    // Where Mesa does not hand out zeros by itself.
+    "radeonsi_zerovram=true",
+    // A worker is already a thread beside the program's, and its many queries would each wait for Mesa's.
+    "mesa_glthread=false",
+    // No client may leave shaders for the next.
+    "__GL_SHADER_DISK_CACHE=0",
+    // Mesa's Vulkan layer for choosing a device looks for a display, and complains that there is none.
+    "NODEVICE_SELECT=1"};
+
+// Under "glrelay run", libglvnd has been pointed at glrelay itself.
+bool names_our_vendor(std::string_view variable) {
+  return variable.starts_with("__EGL_VENDOR_LIBRARY_FILENAMES=") &&
+         variable.ends_with("/glrelay/egl_vendor.json");
+}
+
+}  // namespace
+
+std::vector<std::string> worker_environment() {
+  std::vector<std::string> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view variable = *entry;
+    const auto matches = [&](std::string_view prefix) { return variable.starts_with(prefix); };
+    if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable)) kept.emplace_back(variable);
+  }
+  for (const std::string_view setting : kDefaults) {
+    const std::string_view name = setting.substr(0, setting.find('=') + 1);
+    if (std::ranges::none_of(kept, [&](const std::string& variable) { return variable.starts_with(name); }))
+      kept.emplace_back(setting);
+  }
+  return kept;
+}
+
+}  // namespace glrelay::server

@@ -1,0 +1,57 @@
+"""The drivers that a machine with no GPU can run."""
+
+import atexit
+import functools
+import os
+import shutil
+import tempfile
+from dataclasses import dataclass, field
+
+from .processes import BUILD, Server, direct_environment
+
+HAS_OSMESA = "GLRELAY_OSMESA:INTERNAL=1" in (BUILD / "CMakeCache.txt").read_text()
+BACKENDS = ["egl", "osmesa"] if HAS_OSMESA else ["egl"]
+
+
+@functools.cache
+def strict_folder():
+    """A worker is another user, who may not be able to reach the build."""
+    folder = tempfile.mkdtemp(prefix="glrelay-strict-")
+    atexit.register(shutil.rmtree, folder)
+    shutil.copy(BUILD / "strict" / "libEGL.so.1", folder)
+    os.chmod(folder, 0o755)
+    return folder
+
+
+@dataclass(frozen=True)
+class Driver:
+    # How GL_RENDERER starts when a program renders directly.
+    renderer: str
+    variables: dict = field(default_factory=dict)
+    # The server has the layer of tests/strict over it, and a program that renders directly has not.
+    is_strict: bool = False
+
+    def direct_environment(self, display=None):
+        return {**direct_environment(display), **self.variables}
+
+    def server_environment(self, **variables):
+        layer = {"LD_LIBRARY_PATH": strict_folder()} if self.is_strict else {}
+        return {**os.environ, **self.variables, **layer, **variables}
+
+    def server(self, *flags, device=None, variables=None, **options):
+        server = Server("--device", device or ("0" if self.is_strict else "software"), *flags,
+                        env=self.server_environment(**variables or {}), **options)
+        server.driver = self
+        server.renderer = "Strict" if self.is_strict else self.renderer
+        return server
+
+
+LLVMPIPE = Driver("llvmpipe")
+STRICT = Driver("llvmpipe", is_strict=True)
+DRIVERS = {
+    "llvmpipe": LLVMPIPE,
+    "zink": Driver("zink", {"GALLIUM_DRIVER": "zink", "MESA_LOADER_DRIVER_OVERRIDE": "zink"}),
+    "softpipe": Driver("softpipe", {"GALLIUM_DRIVER": "softpipe"}),
+    "glthread": Driver("llvmpipe", {"mesa_glthread": "true"}),
+    "strict": STRICT,
+}
