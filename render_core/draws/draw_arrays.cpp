@@ -1,5 +1,6 @@
 #include "render_core/draws/draw_arrays.h"
 
+#include "proto/wire/vertex_block.h"
 #include "render_core/driver/bound_buffer.h"
 #include "render_core/driver/client_address.h"
 
@@ -52,8 +53,27 @@ uint64_t DrawArrays::vertices_in_buffers(std::span<const proto::VertexRun> insta
   return vertices;
 }
 
-void DrawArrays::point(uint32_t slot, uint64_t address) {
-  const BoundBuffer unbound(GL_ARRAY_BUFFER, 0);
+GLuint DrawArrays::copy_to_buffer(const VertexBlock& block, uint64_t origin) {
+  constexpr uint64_t kLargest = uint64_t{256} << 20;
+  const uint64_t start = uint64_t{block.runs.front().first} * block.stride;
+  const uint64_t end =
+      proto::run_bytes(block.runs.back().first + block.runs.back().count, block.stride, block.width);
+  if (end > kLargest) return 0;
+  GLuint buffer = 0;
+  gl.GenBuffers(1, &buffer);
+  copies_.push_back(buffer);
+  const BoundBuffer bound(GL_ARRAY_BUFFER, buffer);
+  const bool is_filled = context_.quietly([&] {
+    // Some drivers count only the elements whose whole stride is in the buffer.
+    gl.BufferData(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(end + block.stride), nullptr, GL_STREAM_DRAW);
+    gl.BufferSubData(GL_ARRAY_BUFFER, static_cast<GLintptr>(start), static_cast<GLsizeiptr>(end - start),
+                     as_pointer(origin + start));
+  });
+  return is_filled ? buffer : 0;
+}
+
+void DrawArrays::point(uint32_t slot, uint64_t address, GLuint buffer) {
+  const BoundBuffer bound(GL_ARRAY_BUFFER, buffer);
   set_array_pointer(slot, arrays_[slot], as_pointer(address));
   pointed_ |= slot_bit(slot);
 }
@@ -89,6 +109,8 @@ void DrawArrays::restore() {
   for_each_slot(std::exchange(pointed_, 0), [&](uint32_t slot) {
     set_array_pointer(slot, arrays_[slot], as_pointer(arrays_[slot].address));
   });
+  if (!copies_.empty()) gl.DeleteBuffers(static_cast<GLsizei>(copies_.size()), copies_.data());
+  copies_.clear();
 }
 
 }  // namespace glrelay::render

@@ -32,7 +32,10 @@ class DrawArrays {
   // checks this itself, except where it reads vertices one by one on the CPU.
   uint64_t vertices_in_buffers(std::span<const proto::VertexRun> instances) const;
 
-  void point(uint32_t slot, uint64_t address);
+  void point(uint32_t slot, uint64_t address, GLuint buffer = 0);
+  // A buffer that lasts as long, with each element where it would be in the whole array. Zero if there is no
+  // room.
+  GLuint copy_to_buffer(const VertexBlock& block, uint64_t origin);
   // For an array with nothing to read: its attribute keeps its current value.
   void disable(uint32_t slot);
   // Where Mesa reads vertices one by one it ignores divisors. A stride of 0 keeps those arrays at instance 0.
@@ -54,6 +57,7 @@ class DrawArrays {
   SlotMask pointed_ = 0;
   SlotMask disabled_ = 0;
   std::vector<Pinned> pinned_;
+  std::vector<GLuint> copies_;
 };
 
 }  // namespace glrelay::render

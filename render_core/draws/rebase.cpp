@@ -52,11 +52,25 @@ void report_errors(DriverContext& context, Draw draw) {
   call_driver(draw, 0, 0, context.scratch);
 }
 
+// Mesa's GPU drivers copy client arrays to buffers, and get that wrong for all but the plainest draws: they
+// renumber gl_VertexID where indices are sparse, stop at an empty list, and miss vertices whose sum wraps. Such
+// a draw gets buffers from us. A buffer has to start at element 0, so one that would be huge is left to the
+// driver.
+bool needs_buffers(const DriverContext& context, const Draw& draw, const DrawSources& sources,
+                   IndexRange vertices) {
+  if (!context.description().copies_client_arrays || context.list_mode != 0 || vertices.empty()) return false;
+  if (draw.has(proto::kHasParts | proto::kIndirect)) return true;
+  const proto::IndexList list = sources.indices().lists.front();
+  return draw.has(proto::kIndexed) && (list.bias != 0 || vertices.max - vertices.min >= list.count);
+}
+
 void rebase_client_arrays(DriverContext& context, DrawState& draws, const Draw& draw,
                           const DrawSources& sources, IndexRange vertices) {
   DrawArrays& arrays = draws.arrays;
   const VertexBlock* last_block = nullptr;
   uint64_t origin = 0;
+  GLuint buffer = 0;
+  const bool wants_buffers = needs_buffers(context, draw, sources, vertices);
   for_each_slot(arrays.enabled().unbacked, [&](uint32_t slot) {
     const proto::ArrayInfo* info = arrays.data_for(draw, slot);
     const uint32_t divisor = arrays.unbacked(slot).divisor;
@@ -65,8 +79,11 @@ void rebase_client_arrays(DriverContext& context, DrawState& draws, const Draw& 
     if (info == nullptr) return arrays.disable(slot);
     const VertexBlock& block = draws.blocks.at(info->block);
     if (!block.covers(used)) throw DrawRefused{};
-    if (std::exchange(last_block, &block) != &block) origin = block.origin(context.scratch);
-    arrays.point(slot, origin + info->offset);
+    if (std::exchange(last_block, &block) != &block) {
+      origin = block.origin(context.scratch);
+      buffer = wants_buffers ? arrays.copy_to_buffer(block, origin) : 0;
+    }
+    arrays.point(slot, (buffer != 0 ? 0 : origin) + info->offset, buffer);
   });
 }
 

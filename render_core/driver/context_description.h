@@ -21,6 +21,8 @@ struct ContextDescription {
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
   bool has_named_framebuffers = false;
+  // Only a rasterizer in this process reads them where they are.
+  bool copies_client_arrays = false;
   std::vector<std::pair<GLenum, GLint>> constants;
 };
 

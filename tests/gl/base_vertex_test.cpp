@@ -156,6 +156,8 @@ TEST_CASE_METHOD(Points, "base-vertex commands have the errors of their plain fo
 }
 
 TEST_CASE_METHOD(Points, "shaders see the vertex, the base vertex and the draw's number") {
+  // Softpipe lacks it.
+  if (!has_extension("GL_ARB_shader_draw_parameters")) return;
   use_program(R"(#version 150 compatibility
       #extension GL_ARB_shader_draw_parameters : require
       void main() { gl_Position = gl_Vertex; gl_FrontColor = vec4(gl_VertexID % 256, gl_BaseVertexARB % 256, gl_DrawIDARB, 255) / 255.0; })",

@@ -55,12 +55,14 @@ TEST_CASE_METHOD(Points, "the element base shifts every kind of draw") {
 }
 
 TEST_CASE_METHOD(Points, "the element base shifts indirect draws, and leaves their buffer as it is") {
-  if (GENERATE(false, true)) move_to_buffer();
+  const bool vertices_in_buffer = GENERATE(false, true);
+  if (vertices_in_buffer) move_to_buffer();
   gl::ArrayElementBaseMESAX(500);
   bind_buffer(GL_ELEMENT_ARRAY_BUFFER, kIndices);
   const std::vector<GLuint> parameters = {1, 1, 1, 0, 0, 0, 2, 1, 0, 0, 0, 0};
   const bool in_buffer = GENERATE(false, true);
   const GLuint buffer = in_buffer ? bind_buffer(GL_DRAW_INDIRECT_BUFFER, parameters) : 0;
+  CAPTURE(vertices_in_buffer, in_buffer);
   const void* source = in_buffer ? nullptr : parameters.data();
   for (int repeat = 0; repeat < 2; ++repeat) {
     gl::DrawArraysIndirect(GL_POINTS, source);

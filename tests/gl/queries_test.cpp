@@ -1,4 +1,6 @@
 // Queries against the same queries made directly.
+#include <algorithm>
+
 #include "direct_gl.h"
 #include "relay_fixture.h"
 
@@ -13,12 +15,23 @@ void compare_every_token(Getter<T> getter) {
   const glrelay::render::Driver relayed = relayed_functions();
   direct.gl.DrawBuffer(GL_BACK);
   direct.gl.ReadBuffer(GL_BACK);
-  // The relay's own state, the time, and four that crash llvmpipe.
-  const std::vector<GLenum> differing = {
-      GL_DOUBLEBUFFER,         GL_NUM_EXTENSIONS,          GL_ARRAY_ELEMENT_BASE_MESAX,
-      GL_ELEMENT_ARRAY_ATI,    GL_ELEMENT_ARRAY_TYPE_ATI,  GL_TIMESTAMP,
-      GL_DEVICE_UUID_EXT,      GL_DRIVER_UUID_EXT,         GL_DEVICE_LUID_EXT,
-      GL_DEVICE_NODE_MASK_EXT, GL_CONTEXT_RELEASE_BEHAVIOR};
+  direct.gl.MatrixMode(GL_MODELVIEW);
+  // The relay's own state, the time, the free memory, and four that crash llvmpipe.
+  const std::vector<GLenum> differing = {GL_DOUBLEBUFFER,
+                                         GL_NUM_EXTENSIONS,
+                                         GL_ARRAY_ELEMENT_BASE_MESAX,
+                                         GL_ELEMENT_ARRAY_ATI,
+                                         GL_ELEMENT_ARRAY_TYPE_ATI,
+                                         GL_TIMESTAMP,
+                                         GL_DEVICE_UUID_EXT,
+                                         GL_DRIVER_UUID_EXT,
+                                         GL_DEVICE_LUID_EXT,
+                                         GL_DEVICE_NODE_MASK_EXT,
+                                         GL_CONTEXT_RELEASE_BEHAVIOR,
+                                         GL_VBO_FREE_MEMORY_ATI,
+                                         GL_TEXTURE_FREE_MEMORY_ATI,
+                                         GL_RENDERBUFFER_FREE_MEMORY_ATI,
+                                         GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX};
   int valid = 0;
   for (GLenum pname = 0; pname < 0x10000; ++pname) {
     if (std::ranges::count(differing, pname) != 0) continue;

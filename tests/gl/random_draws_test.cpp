@@ -1,5 +1,6 @@
 // Random mixes of everything that decides a draw's vertices, against a reference that expands the indices
 // itself and draws them directly on Mesa, with the vertex number as an attribute in place of gl_VertexID.
+#include <algorithm>
 #include <cstring>
 #include <numeric>
 #include <random>
@@ -95,6 +96,16 @@ Case::Case(uint32_t seed) : random(seed) {
                                                           : first_index + pick(spread);
     }
   }
+}
+
+// Zink converts the others, and restarts in lists, itself. In Mesa 22 that loses primitives, and damages the
+// heap if one is incomplete, in the reference too.
+void keep_to_vulkans_primitives(Case& test) {
+  if (test.mode == GL_LINE_LOOP || (test.mode == GL_LINES && test.restart != kOff)) test.mode = GL_LINE_STRIP;
+  if (test.mode >= GL_QUADS || (test.mode == GL_TRIANGLES && test.restart != kOff)) test.mode = GL_TRIANGLE_FAN;
+  // It also loses some where it gets several draws that restart at once.
+  if (test.restart != kOff) test.lists.resize(1);
+  if (test.restart != kOff && test.command == kByElement) test.command = kElements;
 }
 
 constexpr const char* kVertexShader = R"(#version 330 compatibility
@@ -290,9 +301,12 @@ TEST_CASE_METHOD(Relay, "random draws equal a reference that expands the indices
   constexpr int kCases = 2000;
   for (uint32_t seed = 0; seed < kCases; ++seed) {
     Case test(seed);
+    if (is_on("zink")) keep_to_vulkans_primitives(test);
     CAPTURE(seed, test.command, test.mode, test.index_bytes, test.restart, test.in_list, test.divisor);
-    // GL leaves gl_VertexID undefined in display lists and for glArrayElement.
-    const bool has_id = !test.in_list && test.command != kByElement;
+    // GL leaves gl_VertexID undefined in display lists and for glArrayElement. Softpipe miscounts it where
+    // indices lie close together.
+    const bool has_id =
+        !test.in_list && test.command != kByElement && !(test.is_indexed() && is_on("softpipe"));
     direct.gl.Uniform1i(direct_id_source, has_id ? 2 : 0);
     gl::Uniform1i(relayed_id_source, has_id ? 1 : 0);
     (test.restart == kChosen ? gl::Enable : gl::Disable)(GL_PRIMITIVE_RESTART);

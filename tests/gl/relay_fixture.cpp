@@ -45,7 +45,7 @@ Relay::Relay(const glrelay::ContextOptions& options) {
   surface = connection->create_surface({{kSide, kSide}});
   context = connection->create_context(options);
   context->make_current(surface);
-  REQUIRE(std::string(reinterpret_cast<const char*>(gl::GetString(GL_RENDERER))).starts_with("glrelay ("));
+  REQUIRE(is_on(""));
   gl::Clear(GL_COLOR_BUFFER_BIT);
 }
 
@@ -90,6 +90,11 @@ const void* Relay::pointer(GLenum pname) {
   void* value = &value;
   gl::GetPointerv(pname, &value);
   return value;
+}
+
+bool Relay::is_on(const std::string& driver) {
+  return std::string(reinterpret_cast<const char*>(gl::GetString(GL_RENDERER)))
+      .starts_with("glrelay (" + driver);
 }
 
 bool Relay::has_extension(const std::string& name) {

@@ -46,6 +46,8 @@ class Relay {
   static std::vector<uint32_t> pixels();
   static GLint integer(GLenum pname);
   static const void* pointer(GLenum pname);
+  // By how the driver's name starts.
+  static bool is_on(const std::string& driver);
   static bool has_extension(const std::string& name);
   static GLuint use_program(const char* vertex_shader, const char* fragment_shader);
 

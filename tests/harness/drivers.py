@@ -50,7 +50,7 @@ LLVMPIPE = Driver("llvmpipe")
 STRICT = Driver("llvmpipe", is_strict=True)
 DRIVERS = {
     "llvmpipe": LLVMPIPE,
-    "zink": Driver("zink", {"GALLIUM_DRIVER": "zink", "MESA_LOADER_DRIVER_OVERRIDE": "zink"}),
+    "zink": Driver("zink", {"GALLIUM_DRIVER": "zink"}),
     "softpipe": Driver("softpipe", {"GALLIUM_DRIVER": "softpipe"}),
     "glthread": Driver("llvmpipe", {"mesa_glthread": "true"}),
     "strict": STRICT,

@@ -1,6 +1,7 @@
 #include "render_core/driver/name_map.h"
 #include "tests/harness/catch.h"
 
+#include <algorithm>
 #include <map>
 #include <random>
 

@@ -104,13 +104,15 @@ class EglBackend final : public Backend, Display {
     add(!gles, EGL_CONTEXT_OPENGL_PROFILE_MASK,
         request.api == Api::kCore ? EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT
                                   : EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT);
-    add(request.debug, EGL_CONTEXT_OPENGL_DEBUG, EGL_TRUE);
-    add(request.forward_compatible, EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE, EGL_TRUE);
-    add(request.robust_access, gles ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS,
-        EGL_TRUE);
+    // The forms of EGL_KHR_create_context, which also serve where the driver has only EGL 1.4.
+    const EGLint flags = (request.debug ? EGL_CONTEXT_OPENGL_DEBUG_BIT_KHR : 0) |
+                         (request.forward_compatible ? EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR : 0) |
+                         (request.robust_access && !gles ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR : 0);
+    add(flags != 0, EGL_CONTEXT_FLAGS_KHR, flags);
+    add(request.robust_access && gles, EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT, EGL_TRUE);
     add(request.lose_on_reset,
         gles ? EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT
-             : EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+             : EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_KHR,
         EGL_LOSE_CONTEXT_ON_RESET);
     // Mesa's glFlush waits for a pbuffer's pixels, and so would every change of surface.
     add(traits_.can_read_later, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR);

@@ -2,6 +2,7 @@
 // told and of its last picture, which has to be the same as directly.
 //
 //   waits NAME FRAMES
+#include <algorithm>
 #include <array>
 #include <cstring>
 #include <functional>

@@ -4,8 +4,10 @@
 #define GL_GLEXT_PROTOTYPES
 #include <GL/gl.h>
 #include <GL/glx.h>
+#include <unistd.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -33,6 +35,8 @@ inline GLXFBConfig choose_config(Display* display, std::vector<int> extra = {}) 
 // Prints the drawable's pixels as a binary PPM image.
 inline void print_drawable(Display* display, Drawable drawable, int width, int height) {
   glFinish();
+  // Zink shows a frame some time after the swap, and nothing waits for that.
+  if (std::getenv("SHOWS_LATE") != nullptr) sleep(1);
   XSync(display, False);
   XImage* image = XGetImage(display, drawable, 0, 0, width, height, AllPlanes, ZPixmap);
   std::printf("P6 %d %d 255\n", width, height);
