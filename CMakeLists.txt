@@ -18,6 +18,10 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${GLRELAY_WERROR}>:-Werror>)
+# Elsewhere GCC would fuse multiplications and additions, and the client's matrices would differ from amd64's.
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  add_compile_options(-ffp-contract=off)
+endif()
 # The disk cache knows a client and a server by their build ids.
 add_link_options(LINKER:--as-needed LINKER:--build-id)
 # Clang calls a library for an atomic pair of ints.

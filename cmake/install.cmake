@@ -23,6 +23,10 @@ if(GLRELAY_SERVER)
   install(DIRECTORY deploy DESTINATION share/doc/glrelay COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
 endif()
 
+# CPack would name the package of a lone component after the project.
+if(NOT GLRELAY_SERVER)
+  set(CPACK_COMPONENTS_ALL client)
+endif()
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The glrelay project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "OpenGL over the network")

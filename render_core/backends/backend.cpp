@@ -14,6 +14,13 @@ DriverIdentity DriverIdentity::current() {
   return {text(GL_VENDOR), text(GL_RENDERER), text(GL_VERSION)};
 }
 
+DriverIdentity DriverIdentity::at_start() {
+  GLint free_memory = 0;
+  gl.GetIntegerv(GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX, &free_memory);
+  gl.GetError();
+  return current();
+}
+
 bool DriverIdentity::is_software() const {
   return std::ranges::any_of(std::array{"llvmpipe", "softpipe", "SwiftShader"},
                              [&](const char* name) { return renderer.find(name) != std::string::npos; });

@@ -79,6 +79,9 @@ struct DriverIdentity {
 
   // Asks the current context.
   static DriverIdentity current();
+  // The same for a back end's own first context. It also lets the driver read the files that it will want
+  // later.
+  static DriverIdentity at_start();
   // Also through another API, as with zink on lavapipe.
   bool is_software() const;
   // It opens no file and no device once it runs.

@@ -47,7 +47,7 @@ class OsMesaBackend final : public Backend {
     // The first context pays for starting the driver; this way, no client does.
     const std::unique_ptr<NativeContext> first = create_context({}, nullptr);
     make_current(first.get(), nullptr, nullptr);
-    traits_.driver = DriverIdentity::current();
+    traits_.driver = DriverIdentity::at_start();
     make_current(nullptr, nullptr, nullptr);
   }
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import socket
 import subprocess
 
@@ -85,6 +86,22 @@ def test_clients_spread_out_resume_on_their_own_server_and_lose_nothing_to_a_dra
             assert_same(read_ppms(run.process.stdout.buffer.read()), expected)
             assert run.process.wait(30) == 0
     assert servers[0].process.wait(10) == 0 and not any("dropped" in server.log() for server in servers)
+
+
+def test_the_proxy_probes_both_sides_of_an_idle_session_within_seconds(pool):
+    servers, link, access = pool
+    command = [*Endpoint(link.address).run_command(*access), *program("headless.py", "surfaceless", "waits")]
+    with Background(command, env=relayed_environment(), stdin=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        assert read_line(run.process.stderr, 120).startswith("renderer: glrelay")
+
+        def timers():
+            sockets = subprocess.check_output(["ss", "-tnopH"], text=True).splitlines()
+            return [re.search(r"keepalive,(\w+)", line) for line in sockets if '"haproxy"' in line]
+
+        def seconds():
+            return [int(timer[1][:-3]) for timer in timers() if timer and re.fullmatch(r"\d+sec", timer[1])]
+
+        assert wait_until(lambda: sum(each <= 15 for each in seconds()) >= 2, 10)
 
 
 def test_a_pool_with_no_server_left_says_so(pool):

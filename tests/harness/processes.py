@@ -160,4 +160,4 @@ def direct_environment(display=None):
 
 def relayed_environment(display=None):
     """Mesa finds no driver here, so a program that fell back to it would fail."""
-    return {**direct_environment(display), "LIBGL_DRIVERS_PATH": "/nonexistent"}
+    return {**direct_environment(display), "LIBGL_DRIVERS_PATH": "/nonexistent", "GALLIUM_DRIVER": "nonexistent"}

@@ -80,7 +80,7 @@ class EglBackend final : public Backend, Display {
     reader_ = create_context({}, nullptr);
     const std::unique_ptr<NativeSurface> surface = create_surface(0, 1, 1);
     bind(helper_.get(), surface.get(), surface.get());
-    traits_.driver = DriverIdentity::current();
+    traits_.driver = DriverIdentity::at_start();
     // EGL_MAX_PBUFFER_WIDTH is less than what Mesa can make.
     GLint largest = 0;
     gl.GetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &largest);

@@ -29,6 +29,10 @@ std::array<const char*, 512> call_names;
 std::array<std::atomic<size_t>, 64> reported;
 std::atomic<Opens> allowed_opens = Opens::kAll;
 std::atomic<int> broker_socket = -1;
+// Newer llvmpipe reads this whenever a program asks how much memory is free. If a driver has read it while it
+// started, it stays open for that.
+constexpr std::string_view kMemoryInfo = "/proc/meminfo";
+std::atomic<int> memory_info = -1;
 
 class TrappedCall {
  public:
@@ -77,6 +81,11 @@ long open_file(long folder, const char* path, long flags, long mode) {
     result = open_by_broker(broker_socket, path, static_cast<int>(flags));
   } else if (opens == Opens::kAll || (opens == Opens::kExisting && (flags & (O_CREAT | O_TRUNC)) == 0)) {
     result = syscall(SYS_openat, folder, path, flags, mode, kMark);
+    if (result < 0) result = -errno;
+    if (result >= 0 && path == kMemoryInfo && memory_info < 0)
+      memory_info = fcntl(static_cast<int>(result), F_DUPFD_CLOEXEC, 0);
+  } else if (path == kMemoryInfo && memory_info >= 0 && lseek(memory_info, 0, SEEK_SET) == 0) {
+    result = fcntl(memory_info, F_DUPFD_CLOEXEC, 0);
     if (result < 0) result = -errno;
   }
   if (result == -EACCES && std::ranges::count(kUnneededFiles, path) == 0) report("open", path);

@@ -6,6 +6,7 @@
 #include <GL/glx.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <stdexcept>
@@ -26,6 +27,12 @@ inline GLXFBConfig choose_config(Display* display, std::vector<int> extra = {}) 
   extra.push_back(None);
   int count = 0;
   GLXFBConfig* configs = glXChooseFBConfig(display, DefaultScreen(display), extra.data(), &count);
+  // Mesa 25 marks no config under Xvfb as sRGB, though all its windows encode.
+  const auto srgb = std::ranges::find(extra, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB);
+  if (count == 0 && srgb != extra.end() && std::getenv("EVERY_CONFIG_ENCODES") != nullptr) {
+    srgb[1] = static_cast<int>(GLX_DONT_CARE);
+    configs = glXChooseFBConfig(display, DefaultScreen(display), extra.data(), &count);
+  }
   expect(count > 0, "no such config");
   GLXFBConfig best = configs[0];
   XFree(configs);
