@@ -12,7 +12,7 @@ constexpr std::string_view kPrefixes[] = {
     // Mesa, its drivers, and the options of its drirc files.
     "MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "DRI_PRIME=", "DRIRC_CONFIGDIR=",
     "LP_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",
-    "mesa_", "radeonsi_", "allow_", "force_", "glsl_",
+    "mesa_", "radeonsi_", "allow_", "force_", "glsl_", "reuse_gl_names=",
     // libglvnd, Vulkan's loader, and NVIDIA's driver.
     "__EGL_", "VK_", "__GL_", "__NV_", "CUDA_VISIBLE_DEVICES=", "CUDA_DEVICE_ORDER="};
 // clang-format on
@@ -23,6 +23,10 @@ constexpr std::string_view kDefaults[] = {
     "radeonsi_zerovram=true",
     // A worker is already a thread beside the program's, and its many queries would each wait for Mesa's.
     "mesa_glthread=false",
+    // The client uses no name twice. If the driver does, a deleted object that another context still has bound
+    // is
+    // reported under a new object's name.
+    "reuse_gl_names=0",
     // No client may leave shaders for the next.
     "__GL_SHADER_DISK_CACHE=0",
     // Mesa's Vulkan layer for choosing a device looks for a display, and complains that there is none.

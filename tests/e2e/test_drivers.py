@@ -53,10 +53,10 @@ def test_a_scene_equals_direct_rendering(server, display, scene):
     assert_as_direct(server, display, program("scenes", scene, 333, 211))
 
 
-# Depth does not follow a supplied surface to another share group, and switching buffers resolves the samples.
+# The other scenes need more of GLX than their oracle has on Mesa 25, or switch buffers, which resolves the samples.
 @pytest.mark.parametrize("config, scene", [
     *(("srgb", scene) for scene in SCENES),
-    *(("multisample", scene) for scene in SCENES if scene not in ("front_buffer", "two_windows", "pbuffer_and_pixmap")),
+    *(("multisample", scene) for scene in ("lit_lists", "pixel_store", "framebuffer_and_mapping", "resize", "expose")),
 ])
 def test_so_it_does_in_a_window_that_may_be_a_framebuffer_object(server, display, config, scene):
     skip_unless_offered(server, config)

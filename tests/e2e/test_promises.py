@@ -79,7 +79,8 @@ def test_no_flag_variable_opcode_or_field_has_gone(release):
 def test_the_library_still_exports_the_api(release):
     old, new = (set(output("nm", "-D", "--defined-only", "-j", build / "lib/glrelay/libglrelay.so.0").split())
                 for build in (release.build, BUILD))
-    assert len(old) > 5 and old <= new
+    # A program has its own copy of an interface's vtable, which a library has only if it is not optimized.
+    assert len(old) > 5 and {name for name in old if not name.startswith("_ZTV")} <= new
 
 
 def test_a_checkout_without_history_says_so(tmp_path):

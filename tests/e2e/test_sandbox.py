@@ -64,7 +64,8 @@ def test_a_worker_inherits_no_secret_and_no_descriptor_and_has_a_cache_that_nobo
             worker = Path(f"/proc/{server.worker_of(1)}")
             opened = [os.readlink(path) for path in (worker / "fd").iterdir()]
             assert b"hunter2" not in (worker / "environ").read_bytes()
-    files = [name for name in opened if not name.startswith("socket:") and name != "/proc/meminfo"]
+    # Mesa 25 has the last two.
+    files = [name for name in opened if not name.startswith(("socket:", "/memfd:allocation", "/proc/meminfo"))]
     assert sum(name.startswith("socket:") for name in opened) == 4
     assert files and all("glrelay-cache" in name and name.endswith("(deleted)") for name in files)
 

@@ -11,6 +11,9 @@ namespace render = glrelay::render;
 namespace {
 
 render::Backend& backend() {
+  // Scripts use names that they have deleted. Mesa 25 would soon give those to new objects, and the client does
+  // not.
+  setenv("reuse_gl_names", "0", 1);
   const char* name = std::getenv("GLRELAY_BACKEND");
   static render::Backend* const opened = render::open_backend(name != nullptr ? name : "auto").release();
   return *opened;

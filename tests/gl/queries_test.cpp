@@ -30,11 +30,13 @@ void compare_every_token(Getter<T> getter) {
                                          GL_CONTEXT_RELEASE_BEHAVIOR,
                                          GL_VBO_FREE_MEMORY_ATI,
                                          GL_TEXTURE_FREE_MEMORY_ATI,
-                                         GL_RENDERBUFFER_FREE_MEMORY_ATI,
-                                         GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX};
+                                         GL_RENDERBUFFER_FREE_MEMORY_ATI};
   int valid = 0;
   for (GLenum pname = 0; pname < 0x10000; ++pname) {
-    if (std::ranges::count(differing, pname) != 0) continue;
+    // Mesa 25's llvmpipe leaves most of these unset.
+    const bool is_memory_info =
+        pname >= GL_GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX && pname <= GL_GPU_MEMORY_INFO_EVICTED_MEMORY_NVX;
+    if (std::ranges::count(differing, pname) != 0 || is_memory_info) continue;
     std::array<T, 128> expected{};
     expected.fill(static_cast<T>(-77));
     std::array<T, 128> actual = expected;

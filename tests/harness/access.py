@@ -10,7 +10,7 @@ class Secrets:
 
     def __init__(self, folder):
         self.folder = folder
-        self._certify("authority")
+        self._certify("authority", "-addext", "keyUsage=keyCertSign")
         self._certify("stranger")
         for name in ("server", "client"):
             self._certify(

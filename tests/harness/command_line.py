@@ -29,5 +29,5 @@ def drawing(launcher, display):
 def run_catch(name, *filters, **variables):
     done = subprocess.run([BUILD / "bin" / name, *filters],
                           env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
-                          capture_output=True, text=True, timeout=480)
+                          capture_output=True, text=True, errors="replace", timeout=480)
     assert done.returncode == 0 and "All tests passed" in done.stdout, done.stdout[-8000:] + done.stderr[-2000:]

@@ -32,7 +32,7 @@ class Driver:
     is_strict: bool = False
 
     def direct_environment(self, display=None):
-        return {**direct_environment(display), "EVERY_CONFIG_ENCODES": "1", **self.variables}
+        return {**direct_environment(display), "IS_ORACLE": "1", **self.variables}
 
     def server_environment(self, **variables):
         layer = {"LD_LIBRARY_PATH": strict_folder()} if self.is_strict else {}
