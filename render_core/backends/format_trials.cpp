@@ -78,7 +78,15 @@ class Trials {
     if (format.srgb) gl.Disable(GL_FRAMEBUFFER_SRGB);
     const bool had_error = gl.GetError() != GL_NO_ERROR;
     proto::Picture picture(kSide, kSide);
-    backend_.read_pixels(surface, picture);
+    if (format.samples == 0 || !backend_.traits().driver.is_self_contained()) {
+      backend_.read_pixels(surface, picture);
+    } else if (context_->stand_ins.draw == 0) {
+      // llvmpipe takes longer to compile a shader that resolves samples than to do all else that starts a
+      // worker. This reads one sample of each pixel, which GL offers no way to do with a framebuffer object.
+      gl.ReadPixels(0, 0, kSide, kSide, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
+    } else {
+      return !had_error;
+    }
     const uint32_t expected = (format.alpha_bits != 0 ? 0x40000000 : 0xFF000000) |
                               (format.srgb ? 0xBC0000 : 0x800000) | (turn ? 0xFF00 : 0xFF);
     return !had_error &&
