@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "render_core/backends/functions.h"
+#include "render_core/backends/driver_integer.h"
 
 namespace glrelay::render {
 
@@ -15,8 +15,7 @@ DriverIdentity DriverIdentity::current() {
 }
 
 DriverIdentity DriverIdentity::at_start() {
-  GLint free_memory = 0;
-  gl.GetIntegerv(GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX, &free_memory);
+  driver_integer(GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX);
   gl.GetError();
   return current();
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "render_core/backends/functions.h"
+#include "render_core/backends/driver_integer.h"
 #include "render_core/backends/supplied_surfaces.h"
 
 namespace glrelay::render {
@@ -42,13 +42,33 @@ bool is_near(uint32_t pixel, uint32_t expected) {
 
 class Trials {
  public:
-  explicit Trials(SupplyingBackend& backend) : backend_(backend) {}
+  Trials(SupplyingBackend& backend, std::vector<PixelFormat> claimed)
+      : backend_(backend), claimed_(std::move(claimed)) {}
 
-  // Keeps the format if it works.
-  bool add(const PixelFormat& format, uint32_t base) {
-    backend_.add_format(format, base);
-    const auto number = static_cast<uint32_t>(backend_.traits().formats.size() - 1);
+  bool is_claimed(const PixelFormat& format) const { return std::ranges::count(claimed_, format) != 0; }
+
+  bool can_supply(const PixelFormat& format) const {
+    const PixelFormat plain = plain_twin(format);
+    return backend_.traits().has_free_contexts && plain != format &&
+           std::ranges::count(backend_.traits().formats, plain) != 0;
+  }
+
+  // Leaves the format with the first way that works, if any does: the driver's own surfaces, or renderbuffers.
+  bool settle(uint32_t number) {
+    const PixelFormat format = backend_.traits().formats[number];
+    return (is_claimed(format) && passes(number, format)) ||
+           (can_supply(format) && passes(number, plain_twin(format)));
+  }
+
+  // Of the last trial that failed.
+  std::string failure;
+
+ private:
+  bool passes(uint32_t number, const PixelFormat& base) {
+    backend_.set_base(number, std::ranges::find(claimed_, base) - claimed_.begin());
+    const PixelFormat format = backend_.traits().formats[number];
     std::unique_ptr<NativeSurface> surface;
+    bool passed = true;
     try {
       if (!context_ || !backend_.traits().has_free_contexts)
         context_ = backend_.create_context({number}, nullptr);
@@ -56,19 +76,14 @@ class Trials {
       backend_.make_current(context_.get(), surface.get(), surface.get());
       if (number == 0) find_color_names(*surface, format);
       check(*surface, format);
-      failure.clear();
     } catch (const BackendError& error) {
       failure = error.what();
-      backend_.remove_last_format();
+      passed = false;
     }
     backend_.make_current(nullptr, nullptr, nullptr);
-    return failure.empty();
+    return passed;
   }
 
-  // Of the last trial.
-  std::string failure;
-
- private:
   // Each colour differs from the last, so that pixels that stay as they were do not pass.
   bool shows_a_clear(NativeSurface& surface, const PixelFormat& format) {
     const bool turn = (++clears_ & 1) != 0;
@@ -78,15 +93,7 @@ class Trials {
     if (format.srgb) gl.Disable(GL_FRAMEBUFFER_SRGB);
     const bool had_error = gl.GetError() != GL_NO_ERROR;
     proto::Picture picture(kSide, kSide);
-    if (format.samples == 0 || !backend_.traits().driver.is_self_contained()) {
-      backend_.read_pixels(surface, picture);
-    } else if (context_->stand_ins.draw == 0) {
-      // llvmpipe takes longer to compile a shader that resolves samples than to do all else that starts a
-      // worker. This reads one sample of each pixel, which GL offers no way to do with a framebuffer object.
-      gl.ReadPixels(0, 0, kSide, kSide, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
-    } else {
-      return !had_error;
-    }
+    backend_.read_pixels(surface, picture);
     const uint32_t expected = (format.alpha_bits != 0 ? 0x40000000 : 0xFF000000) |
                               (format.srgb ? 0xBC0000 : 0x800000) | (turn ? 0xFF00 : 0xFF);
     return !had_error &&
@@ -114,15 +121,14 @@ class Trials {
     for (const auto& [pname, wanted] : {std::pair<GLenum, uint32_t>{GL_SAMPLES, format.samples},
                                         {GL_DEPTH_BITS, format.depth_bits},
                                         {GL_STENCIL_BITS, format.stencil_bits}}) {
-      GLint value = 0;
-      gl.GetIntegerv(pname, &value);
-      if (static_cast<uint32_t>(value) < wanted)
+      if (static_cast<uint32_t>(driver_integer(pname)) < wanted)
         throw BackendError("a surface has less than its format promises");
     }
     if (!shows_a_clear(surface, format)) throw BackendError("what is drawn does not show");
   }
 
   SupplyingBackend& backend_;
+  std::vector<PixelFormat> claimed_;
   std::unique_ptr<NativeContext> context_;
   uint32_t clears_ = 0;
 };
@@ -132,18 +138,20 @@ class Trials {
 std::unique_ptr<Backend> try_formats(std::unique_ptr<Backend> driver) {
   const BackendTraits claimed = driver->traits();
   auto backend = std::make_unique<SupplyingBackend>(std::move(driver));
-  Trials trials(*backend);
-  const auto number_of = [&](const PixelFormat& format) {
-    return static_cast<uint32_t>(std::ranges::find(claimed.formats, format) - claimed.formats.begin());
-  };
+  Trials trials(*backend, claimed.formats);
   for (const PixelFormat& format : candidates(claimed)) {
-    const bool is_listed = number_of(format) < claimed.formats.size();
-    if (is_listed && trials.add(format, number_of(format))) continue;
-    const PixelFormat plain = plain_twin(format);
-    const bool can_supply =
-        claimed.has_free_contexts && std::ranges::count(backend->traits().formats, plain) != 0;
-    if (can_supply && trials.add(format, number_of(plain))) continue;
-    if (is_listed) backend->note_failed(format);
+    const uint32_t number = backend->add_format(format);
+    // llvmpipe compiles shaders for a multisampled surface, which would double the time that a worker takes to
+    // start.
+    if (format.samples != 0 && claimed.driver.is_self_contained() && trials.is_claimed(format) &&
+        trials.can_supply(format)) {
+      backend->defer(number, [&owner = *backend, formats = claimed.formats, number] {
+        if (Trials later(owner, formats); !later.settle(number)) throw BackendError(later.failure);
+      });
+    } else if (!trials.settle(number)) {
+      backend->remove_last_format();
+      if (trials.is_claimed(format)) backend->note_failed(format);
+    }
   }
   if (backend->traits().formats.empty())
     throw BackendError("no pixel format passes its trial: " + trials.failure);

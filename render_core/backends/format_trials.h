@@ -1,5 +1,5 @@
 // A driver may list a format whose surfaces cannot be made, or read back as zeros. So each is tried, by drawing
-// and reading back, before any client hears of it.
+// and reading back, before any client gets a surface of it.
 #pragma once
 
 #include "render_core/backends/backend.h"

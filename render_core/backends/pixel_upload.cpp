@@ -3,26 +3,20 @@
 #include <utility>
 #include <vector>
 
-#include "render_core/backends/functions.h"
+#include "render_core/backends/driver_integer.h"
 
 namespace glrelay::render {
 namespace {
 
-GLint integer(GLenum pname) {
-  GLint value = 0;
-  gl.GetIntegerv(pname, &value);
-  return value;
-}
-
 void fill_texture(GLuint texture, const proto::Picture& image) {
-  const GLint buffer = integer(GL_PIXEL_UNPACK_BUFFER_BINDING);
+  const GLint buffer = driver_integer(GL_PIXEL_UNPACK_BUFFER_BINDING);
   std::vector<std::pair<GLenum, GLint>> store = {{GL_UNPACK_ALIGNMENT, 4},
                                                  {GL_UNPACK_ROW_LENGTH, 0},
                                                  {GL_UNPACK_SKIP_ROWS, 0},
                                                  {GL_UNPACK_SKIP_PIXELS, 0},
                                                  {GL_UNPACK_SWAP_BYTES, 0}};
   const auto exchange_store = [&] {
-    for (auto& [pname, value] : store) gl.PixelStorei(pname, std::exchange(value, integer(pname)));
+    for (auto& [pname, value] : store) gl.PixelStorei(pname, std::exchange(value, driver_integer(pname)));
   };
   gl.BindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
   exchange_store();
@@ -49,9 +43,9 @@ void upload_to_default_framebuffer(const proto::Picture& image) {
   gl.CreateFramebuffers(1, &source);
   gl.NamedFramebufferTexture(source, GL_COLOR_ATTACHMENT0, texture, 0);
 
-  const GLint bound = integer(GL_DRAW_FRAMEBUFFER_BINDING);
+  const GLint bound = driver_integer(GL_DRAW_FRAMEBUFFER_BINDING);
   gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
-  const GLint draw_buffer = integer(GL_DRAW_BUFFER);
+  const GLint draw_buffer = driver_integer(GL_DRAW_BUFFER);
   gl.DrawBuffer(GL_FRONT);
   const bool scissor = gl.IsEnabledi(GL_SCISSOR_TEST, 0) != 0;
   gl.Disablei(GL_SCISSOR_TEST, 0);

@@ -5,20 +5,14 @@
 #include <tuple>
 #include <utility>
 
-#include "render_core/backends/functions.h"
+#include "render_core/backends/driver_integer.h"
 #include "render_core/backends/renderbuffers.h"
 
 namespace glrelay::render {
 namespace {
 
-GLuint integer(GLenum pname) {
-  GLint value = 0;
-  gl.GetIntegerv(pname, &value);
-  return value;
-}
-
 bool has_extension(const char* name) {
-  for (GLuint i = 0, count = integer(GL_NUM_EXTENSIONS); i < count; ++i) {
+  for (GLuint i = 0, count = driver_integer(GL_NUM_EXTENSIONS); i < count; ++i) {
     if (std::strcmp(reinterpret_cast<const char*>(gl.GetStringi(GL_EXTENSIONS, i)), name) == 0) return true;
   }
   return false;
@@ -82,7 +76,7 @@ struct SupplyingBackend::Context : NativeContext {
     const Renderbuffers& images = *surface->images;
     if (std::exchange(attached.at(side), images.serial(resolved)) != images.serial(resolved)) {
       const GLenum target = is_gles1() ? GL_FRAMEBUFFER : GL_DRAW_FRAMEBUFFER;
-      const GLuint bound = integer(GL_DRAW_FRAMEBUFFER_BINDING);
+      const GLuint bound = driver_integer(GL_DRAW_FRAMEBUFFER_BINDING);
       gl.BindFramebuffer(target, stand_ins.owned.at(side));
       images.attach(target, request.api == Api::kGles ? 1 : kColorAttachments, resolved);
       gl.BindFramebuffer(target, bound);
@@ -106,10 +100,33 @@ SupplyingBackend::SupplyingBackend(std::unique_ptr<Backend> driver)
   traits_.formats.clear();
 }
 
-void SupplyingBackend::add_format(const PixelFormat& format, uint32_t base) {
+uint32_t SupplyingBackend::add_format(const PixelFormat& format) {
   traits_.formats.push_back(format);
-  bases_.push_back(base);
-  if (format != driver_->traits().formats[base]) traits_.supplied_formats.push_back(format);
+  bases_.push_back(0);
+  return bases_.size() - 1;
+}
+
+void SupplyingBackend::set_base(uint32_t format, uint32_t base) {
+  bases_.at(format) = base;
+  std::erase(traits_.supplied_formats, traits_.formats[format]);
+  if (traits_.formats[format] != driver_->traits().formats[base])
+    traits_.supplied_formats.push_back(traits_.formats[format]);
+}
+
+void SupplyingBackend::run_deferred(uint32_t format) {
+  auto trial = deferred_.extract(format);
+  if (!trial) return;
+  const auto restore = [this, context = context_, draw = draw_, read = read_] {
+    make_current(context, draw, read);
+  };
+  try {
+    trial.mapped()();
+  } catch (const BackendError&) {
+    deferred_.insert(std::move(trial));
+    restore();
+    throw;
+  }
+  restore();
 }
 
 void SupplyingBackend::remove_last_format() {
@@ -130,6 +147,7 @@ std::unique_ptr<NativeContext> SupplyingBackend::create_context(const ContextReq
 
 std::unique_ptr<NativeSurface> SupplyingBackend::create_surface(uint32_t format, uint32_t width,
                                                                 uint32_t height) {
+  run_deferred(format);
   auto surface = std::make_unique<Surface>(*this, traits_.formats[format], width, height);
   surface->is_supplied = surface->format != driver_->traits().formats[bases_[format]];
   surface->base = surface->is_supplied ? driver_->create_surface(bases_[format], 1, 1)

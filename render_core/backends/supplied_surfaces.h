@@ -6,6 +6,8 @@
 // with it, resolved; depth and stencil do not.
 #pragma once
 
+#include <map>
+
 #include "render_core/backends/backend.h"
 
 namespace glrelay::render {
@@ -15,9 +17,13 @@ class SupplyingBackend final : public Backend {
   // It starts with no formats.
   explicit SupplyingBackend(std::unique_ptr<Backend> driver);
 
-  // `base` is the driver's number for the format itself or, if it is to be supplied, for its plain twin.
-  void add_format(const PixelFormat& format, uint32_t base);
+  // Returns its number.
+  uint32_t add_format(const PixelFormat& format);
   void remove_last_format();
+  // `base` is the driver's number for the format itself or, if it is to be supplied, for its plain twin.
+  void set_base(uint32_t format, uint32_t base);
+  // Runs before the format's first surface is made. If it throws, so does that, and it runs again for the next.
+  void defer(uint32_t format, std::function<void()> trial) { deferred_[format] = std::move(trial); }
   void note_failed(const PixelFormat& format) { traits_.failed_formats.push_back(format); }
   void set_color_names(ColorNames names) { traits_.color_names = names; }
 
@@ -35,6 +41,7 @@ class SupplyingBackend final : public Backend {
   struct Context;
   struct Surface;
 
+  void run_deferred(uint32_t format);
   void bind_current();
   // Runs GL calls in a context that is not the program's current one.
   void within(NativeContext& context, const std::function<void()>& work);
@@ -44,6 +51,7 @@ class SupplyingBackend final : public Backend {
   std::unique_ptr<Backend> driver_;
   BackendTraits traits_;
   std::vector<uint32_t> bases_;
+  std::map<uint32_t, std::function<void()>> deferred_;
   Context* context_ = nullptr;
   Surface* draw_ = nullptr;
   Surface* read_ = nullptr;

@@ -112,6 +112,12 @@ def test_doctor_tells_of_formats_that_fail_and_of_those_that_are_supplied():
     assert "formats that fail their trial" in done.stdout
 
 
+def test_llvmpipes_multisampled_formats_are_tried_and_supplied_when_they_are_first_used():
+    # The strict driver's pbuffers are the same on its software device, which has llvmpipe's name.
+    done = glrelay("doctor", "--device", "software", env=STRICT.server_environment())
+    assert re.search("Driver +llvmpipe", done.stdout) and "multisampling: right" in done.stdout, done.stdout
+
+
 def test_doctor_finds_a_driver_that_draws_wrongly():
     done = glrelay("doctor", "--device", "0", env=STRICT.server_environment(__GL_STRICT="no-es-draws"))
     assert done.returncode == 1 and done.stdout.count(": right") == 7

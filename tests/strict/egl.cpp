@@ -140,7 +140,8 @@ EGLSurface eglCreatePbufferSurface(EGLDisplay dpy, EGLConfig config, const EGLin
     MESA(eglGetConfigAttrib)(dpy, config, name, &value);
     return value;
   };
-  if (has(EGL_DEPTH_SIZE) == 32) return fail<EGLSurface>(EGL_BAD_MATCH);
+  if (has(EGL_DEPTH_SIZE) == 32 || has(EGL_BUFFER_SIZE) + has(EGL_DEPTH_SIZE) == 24)
+    return fail<EGLSurface>(EGL_BAD_MATCH);
   EGLSurface surface = MESA(eglCreatePbufferSurface)(dpy, config, attrib_list);
   const std::lock_guard lock(mutex);
   has(EGL_SAMPLES) != 0 ? void(multisampled.insert(surface)) : void(multisampled.erase(surface));

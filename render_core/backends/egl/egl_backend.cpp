@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "render_core/backends/driver_integer.h"
 #include "render_core/backends/egl/devices.h"
-#include "render_core/backends/functions.h"
 
 namespace glrelay::render {
 namespace {
@@ -78,13 +78,12 @@ class EglBackend final : public Backend, Display {
     // Both meet a surface before anything else. A context that does not is left with no colour buffer chosen.
     helper_ = create_context({}, nullptr);
     reader_ = create_context({}, nullptr);
-    const std::unique_ptr<NativeSurface> surface = create_surface(0, 1, 1);
+    const std::unique_ptr<NativeSurface> surface = any_surface();
     bind(helper_.get(), surface.get(), surface.get());
     traits_.driver = DriverIdentity::at_start();
     // EGL_MAX_PBUFFER_WIDTH is less than what Mesa can make.
-    GLint largest = 0;
-    gl.GetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &largest);
-    if (largest > 0) traits_.max_surface_size = largest;
+    if (const GLint largest = driver_integer(GL_MAX_RENDERBUFFER_SIZE); largest > 0)
+      traits_.max_surface_size = largest;
     bind(nullptr, nullptr, nullptr);
     for (const EglDevice& gpu : gpus) {
       if (&gpu == &device) traits_.driver.gpu = static_cast<int>(traits_.driver.gpus.size());
@@ -193,6 +192,16 @@ class EglBackend final : public Backend, Display {
   template <class Derived, class Base>
   static void* handle_of(Base* native) {
     return native != nullptr ? static_cast<Derived*>(native)->handle : nullptr;
+  }
+
+  std::unique_ptr<NativeSurface> any_surface() {
+    for (uint32_t format = 0;; ++format) {
+      try {
+        return create_surface(format, 1, 1);
+      } catch (const BackendError&) {
+        if (format + 1 == configs_.size()) throw;
+      }
+    }
   }
 
   void bind(NativeContext* context, NativeSurface* draw, NativeSurface* read) {
