@@ -91,7 +91,7 @@ std::vector<size_t> gpus_to_try(const std::vector<EglDevice>& gpus) {
   if (prime.ends_with('!')) prime.pop_back();
   std::vector<size_t> order(gpus.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_partition(order, [&](size_t number) {
+  std::stable_partition(order.begin(), order.end(), [&](size_t number) {
     return !prime.empty() && (prime == std::to_string(number) || prime == gpus[number].pci_address ||
                               prime == gpus[number].pci_ids);
   });

@@ -249,7 +249,7 @@ class EglBackend final : public Backend, Display {
     eglChooseConfig(display_, wanted.data(), all.data(), static_cast<EGLint>(all.size()), &count);
     all.resize(count);
     // Of those with one format, the first is taken, and it should serve OpenGL ES too.
-    std::ranges::stable_partition(all, [&](EGLConfig config) {
+    std::stable_partition(all.begin(), all.end(), [&](EGLConfig config) {
       return (attribute(config, EGL_RENDERABLE_TYPE) & EGL_OPENGL_ES2_BIT) != 0;
     });
     for (EGLConfig config : all) {
