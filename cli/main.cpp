@@ -3,7 +3,7 @@
 
 #include "cli/doctor/doctor.h"
 #include "cli/render.h"
-#include "cli/run.h"
+#include "cli/run/run.h"
 #include "cli/status.h"
 #include "proto/protocol.h"
 #include "server/launch/private_server.h"
@@ -136,10 +136,6 @@ int dispatch(int argc, char** argv) {
     run_options.program.pop_back();
     if (!run_options.program.empty()) run_options.program.emplace_back("--");
     run_options.program.insert(run_options.program.end(), rest + 1, argv + argc);
-  }
-  // A failed handshake is reported in one line of our own, here and in the program.
-  for (const ServerChoice* choice : {&run_options.server, &render_options.server, &asked, &examined}) {
-    if (!choice->credentials.tls_ca.empty()) setenv("GRPC_VERBOSITY", "NONE", 0);
   }
   if (*run_command) return run(run_options);
   if (*doctor_command) return doctor(examined.address, examined.credentials);

@@ -1,6 +1,7 @@
 folder_headers(client_lib)
 system_library(grpc grpc++)
-system_library(x11 x11 x11-xcb xcb xcb-shm)
+# Only the headers of these are used. Each library is loaded when a program needs it.
+system_library(window_systems x11 x11-xcb xcb xcb-shm xcb-damage xcb-xtest wayland-client wayland-egl-backend)
 generate_from_registry(entry_points client_lib client_lib/gl/entry_points.h client_lib/gl/entry_points.cpp
   client_lib/rules/rules.cpp)
 generate_from_registry(public_gl public glrelay/gl.h)
@@ -11,58 +12,76 @@ function(guest_library name symbols)
   set(script ${CMAKE_CURRENT_BINARY_DIR}/${name}.map)
   file(CONFIGURE OUTPUT ${script} CONTENT "{ global: ${symbols}; local: *; };\n")
   target_link_options(${name} PRIVATE LINKER:--version-script=${script} LINKER:-z,nodelete)
-  set_target_properties(${name} PROPERTIES INSTALL_RPATH $ORIGIN)
+endfunction()
+
+# One that is loaded into every process of a program, and needs nothing but libc.
+function(shim_library name)
+  add_library(${name} SHARED ${ARGN})
+  target_link_libraries(${name} PRIVATE client_lib_headers)
+  target_compile_options(${name} PRIVATE -O2 -fno-sanitize=all -fno-exceptions)
+  target_link_options(${name} PRIVATE -fno-sanitize=all)
 endfunction()
 
 add_library(glrelay_api INTERFACE)
-target_include_directories(glrelay_api INTERFACE include)
+target_include_directories(glrelay_api INTERFACE include ${window_systems_INCLUDE_DIRS})
 
 # The way to a server, which the glrelay command also uses to replay a recording.
-file(GLOB sources CONFIGURE_DEPENDS link/*.cpp replay/*.cpp stats/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS guest/*.cpp link/*.cpp replay/*.cpp stats/*.cpp)
 add_library(glrelay_link STATIC ${sources} transport/endpoint.cpp)
 target_link_libraries(glrelay_link PUBLIC client_lib_headers glrelay_api glrelay_frames glrelay_recording Threads::Threads)
-add_library(glrelay_transports OBJECT transport/load_transport.cpp transport/bridged_transport.cpp)
-target_link_libraries(glrelay_transports PUBLIC glrelay_link)
+add_library(glrelay_transport OBJECT transport/bridged_transport.cpp)
+target_link_libraries(glrelay_transport PUBLIC glrelay_link)
 
-# All of the library but its transports, for which the fuzzer has its own.
+# All of the library but its fronts, and its transport, for which the fuzzer has its own.
 file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp gl/*.cpp mirror/*.cpp model/*.cpp
   rules/*.cpp stream/*.cpp)
 add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
 target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)
 
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS glx/*.cpp egl/*.cpp windows/*.cpp)
+add_library(glrelay_fronts OBJECT ${sources})
+target_link_libraries(glrelay_fronts PRIVATE glrelay_client)
+
+# The same code is linked twice. libglrelay is for the C++ API, and so shares the program's C++ run-time.
 add_library(glrelay SHARED)
 target_include_directories(glrelay PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>"
   $<INSTALL_INTERFACE:include>)
 target_compile_features(glrelay PUBLIC cxx_std_20)
 add_library(glrelay::glrelay ALIAS glrelay)
-target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transports)
+target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transport glrelay_fronts)
 set_target_properties(glrelay PROPERTIES SOVERSION 0)
-guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*")
+guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*; glrelay_*_main")
 
-add_library(glrelay_grpc SHARED transport/grpc_transport.cpp transport/resolve.cpp)
-target_link_libraries(glrelay_grpc PRIVATE client_lib_headers proto_headers PkgConfig::grpc)
-guest_library(glrelay_grpc glrelay_open_transport)
-add_executable(glrelay-bridge transport/bridge_main.cpp)
-target_link_libraries(glrelay-bridge PRIVATE client_lib_headers proto_headers glrelay_grpc Threads::Threads)
-set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR} INSTALL_RPATH $ORIGIN)
+# libglrelay_driver is for unmodified programs, which may bring any libstdc++, and so has its own.
+add_library(glrelay_driver MODULE)
+target_link_libraries(glrelay_driver PRIVATE glrelay_client glrelay_transport glrelay_fronts)
+guest_library(glrelay_driver "glrelay_*_main")
+if(NOT GLRELAY_SANITIZE)
+  target_link_options(glrelay_driver PRIVATE -static-libstdc++)
+endif()
+
+add_executable(glrelay-bridge transport/bridge_main.cpp transport/grpc_session.cpp transport/resolve.cpp)
+target_link_libraries(glrelay-bridge PRIVATE client_lib_headers proto_headers glrelay_os PkgConfig::grpc Threads::Threads)
+set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay glrelay-bridge)
-
-add_library(glrelay_glx_shim MODULE shim/glx_shim.cpp)
-target_compile_options(glrelay_glx_shim PRIVATE -O2 -fno-sanitize=all)
-target_link_options(glrelay_glx_shim PRIVATE -fno-sanitize=all)
-
-file(GLOB sources CONFIGURE_DEPENDS windows/x11/*.cpp)
-add_library(glrelay_x11 STATIC ${sources})
-target_link_libraries(glrelay_x11 PUBLIC glrelay client_lib_headers os_headers PkgConfig::x11)
 
 foreach(api glx egl)
   string(TOUPPER ${api} upper)
-  file(GLOB sources CONFIGURE_DEPENDS ${api}/*.cpp)
-  add_library(${upper}_glrelay SHARED ${sources})
-  target_link_libraries(${upper}_glrelay PRIVATE glrelay_x11)
+  shim_library(${upper}_glrelay shim/vendor.cpp)
+  target_compile_definitions(${upper}_glrelay PRIVATE GLRELAY_VENDOR_MAIN=__${api}_Main GLRELAY_DRIVER_MAIN="glrelay_${api}_main")
   set_target_properties(${upper}_glrelay PROPERTIES SOVERSION 0)
   guest_library(${upper}_glrelay __${api}_Main)
+  add_dependencies(${upper}_glrelay glrelay_driver)
 endforeach()
 configure_file(egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)
+
+shim_library(glrelay_glx_shim shim/glx_shim.cpp)
+# It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.
+shim_library(glrelay_preload shim/signal_handlers.cpp shim/local_renderer.cpp)
+target_link_libraries(glrelay_preload PRIVATE -Wl,--push-state,--no-as-needed GLX_glrelay EGL_glrelay -Wl,--pop-state)
+guest_library(glrelay_preload "sigaction; signal; __sysv_signal; glrelay_wrap_signal_handlers")
+# Unlike a RUNPATH, this comes before LD_LIBRARY_PATH, which may lead to another copy of glrelay.
+target_link_options(glrelay_preload PRIVATE LINKER:--disable-new-dtags)
+set_target_properties(glrelay_preload PROPERTIES INSTALL_RPATH $ORIGIN BUILD_WITH_INSTALL_RPATH ON)

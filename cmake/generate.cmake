@@ -21,13 +21,14 @@ function(generate_from_registry result folder)
 endfunction()
 
 # Compiles <folder>/<name>.proto into generated/<folder>, and names the source file in `result`.
-find_program(GLRELAY_PROTOC protoc REQUIRED)
 function(compile_messages result folder name)
   set(out ${PROJECT_BINARY_DIR}/generated/${folder})
+  set(generator ${PROJECT_SOURCE_DIR}/proto/generator)
+  set(input ${PROJECT_SOURCE_DIR}/${folder}/${name}.proto)
   add_custom_command(
-    OUTPUT ${out}/${folder}/${name}.pb.cc ${out}/${folder}/${name}.pb.h
-    COMMAND ${CMAKE_COMMAND} -E make_directory ${out}
-    COMMAND ${GLRELAY_PROTOC} -I${PROJECT_SOURCE_DIR} --cpp_out=${out} ${folder}/${name}.proto
-    DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/${name}.proto)
-  set(${result} ${out}/${folder}/${name}.pb.cc PARENT_SCOPE)
+    OUTPUT ${out}/${folder}/${name}.pb.cpp ${out}/${folder}/${name}.pb.h
+    COMMAND ${GLRELAY_PYTHON} -B -m generator.messages ${input} ${out} ${folder}/${name}.pb
+    WORKING_DIRECTORY ${generator}/..
+    DEPENDS ${input} ${generator}/messages.py ${generator}/templates/messages.h.j2 ${generator}/templates/messages.cpp.j2)
+  set(${result} ${out}/${folder}/${name}.pb.cpp PARENT_SCOPE)
 endfunction()

@@ -1,5 +1,5 @@
 folder_headers(os)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(glrelay_os STATIC ${sources})
 target_link_libraries(glrelay_os PUBLIC os_headers)

@@ -7,17 +7,10 @@
 
 #include <array>
 #include <cstring>
+#include <fstream>
 
 namespace glrelay::os {
 namespace {
-
-std::vector<char*> c_strings(const std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
-  pointers.push_back(nullptr);
-  return pointers;
-}
 
 // Between fork and exec, so it allocates nothing.
 void place_descriptors(std::vector<int>& descriptors) {
@@ -31,6 +24,14 @@ void place_descriptors(std::vector<int>& descriptors) {
 }
 
 }  // namespace
+
+std::vector<char*> c_strings(const std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
 
 pid_t spawn(const SpawnOptions& options) {
   const std::vector<char*> arguments = c_strings(options.arguments);
@@ -65,6 +66,23 @@ pid_t spawn(const SpawnOptions& options) {
 std::string describe_status(int status) {
   if (!WIFSIGNALED(status)) return "exited with status " + std::to_string(WEXITSTATUS(status));
   return "was killed by signal " + std::to_string(WTERMSIG(status)) + " (" + strsignal(WTERMSIG(status)) + ")";
+}
+
+std::vector<pid_t> children_of(pid_t process) {
+  std::vector<pid_t> children;
+  std::error_code gone;
+  for (std::filesystem::directory_iterator thread("/proc/" + std::to_string(process) + "/task", gone), end;
+       !gone && thread != end; thread.increment(gone)) {
+    std::ifstream list(thread->path() / "children");
+    for (pid_t child = 0; list >> child;) children.push_back(child);
+  }
+  return children;
+}
+
+std::string name_of(pid_t process) {
+  std::string name;
+  std::getline(std::ifstream("/proc/" + std::to_string(process) + "/comm"), name);
+  return name;
 }
 
 std::filesystem::path private_folder() {

@@ -29,6 +29,13 @@ pid_t spawn(const SpawnOptions& options);
 // "exited with status 1", "was killed by signal 11 (Segmentation fault)".
 std::string describe_status(int status);
 
+// For exec. The pointers lead into `strings`.
+std::vector<char*> c_strings(const std::vector<std::string>& strings);
+
+// Both are empty for a process that has gone. The kernel keeps 15 bytes of a name.
+std::vector<pid_t> children_of(pid_t process);
+std::string name_of(pid_t process);
+
 // The folder of glrelay's own libraries and helper programs, wherever the tree has been moved.
 std::filesystem::path private_folder();
 

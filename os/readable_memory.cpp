@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <sys/syscall.h>
 #include <cerrno>
 
 namespace glrelay::os {
@@ -14,6 +15,16 @@ bool populate(uintptr_t start, uint64_t size) {
   return madvise(reinterpret_cast<void*>(start), size, MADV_POPULATE_READ) == 0;
 }
 
+// A device's memory cannot be populated, though it can be read. This call copies its argument before it finds
+// that the first is wrong, and needs no descriptor.
+bool can_copy_each_page(uintptr_t start, uint64_t size) {
+  for (uint64_t at = 0; at < size; at += kPage) {
+    if (syscall(SYS_rt_sigprocmask, ~0, start + at, nullptr, sizeof(uint64_t)) != 0 && errno == EFAULT)
+      return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool is_readable(const void* start, uint64_t size) {
@@ -23,10 +34,7 @@ bool is_readable(const void* start, uint64_t size) {
   const int saved_errno = errno;
   const uintptr_t first = address & ~(kPage - 1);
   const uint64_t length = address + size - first;
-  // Linux before 5.14 cannot populate, and only says whether the pages are mapped at all.
-  static const bool can_populate = populate(reinterpret_cast<uintptr_t>(&kPage) & ~(kPage - 1), 1);
-  const bool readable =
-      can_populate ? populate(first, length) : msync(reinterpret_cast<void*>(first), length, MS_ASYNC) == 0;
+  const bool readable = populate(first, length) || can_copy_each_page(first, length);
   errno = saved_errno;
   return readable;
 }

@@ -8,7 +8,7 @@
 
 namespace glrelay::os {
 
-// One system call, and no signal handler.
+// One system call for ordinary memory, and no signal handler.
 bool is_readable(const void* start, uint64_t size);
 
 // The same, but a few bytes within one page count as readable: a system call for each uniform would cost more

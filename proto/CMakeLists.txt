@@ -1,6 +1,7 @@
 folder_headers(proto)
 target_link_libraries(proto_headers INTERFACE os_headers)
-system_library(contract protobuf-lite libxxhash libhwy)
+system_library(contract libxxhash libhwy)
+find_path(GLRELAY_PROTOZERO protozero/pbf_reader.hpp REQUIRED)
 system_library(packing liblz4 libzstd)
 system_library(jpeg libturbojpeg)
 system_library(png libpng)
@@ -9,9 +10,10 @@ generate_from_registry(table proto proto/opcodes.h proto/wire/own_commands.h pro
   proto/state_table.cpp)
 compile_messages(messages proto relay)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp sizes/*.cpp vertices/*.cpp wire/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp messages/*.cpp sizes/*.cpp vertices/*.cpp wire/*.cpp)
 add_library(glrelay_proto STATIC ${sources} ${table} ${messages})
 target_link_libraries(glrelay_proto PUBLIC proto_headers glrelay_os PkgConfig::contract PkgConfig::packing)
+target_include_directories(glrelay_proto SYSTEM PUBLIC ${GLRELAY_PROTOZERO})
 
 # These are targets of their own, so that a codec's library is linked only where it is used.
 file(GLOB sources CONFIGURE_DEPENDS frames/*.cpp)

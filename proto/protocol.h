@@ -14,7 +14,9 @@ inline constexpr const char* kSkipFeature = "skip";
 inline constexpr const char* kPredictFeature = "predict";
 inline constexpr const char* kZstdFeature = "zstd";
 inline constexpr const char* kRefuseFeature = "refuse";
-inline constexpr const char* kFeatures[] = {kSkipFeature, kPredictFeature, kZstdFeature, kRefuseFeature};
+inline constexpr const char* kImagesFeature = "images";
+inline constexpr const char* kFeatures[] = {kSkipFeature, kPredictFeature, kZstdFeature, kRefuseFeature,
+                                            kImagesFeature};
 
 // Commands, replies and frames travel in pieces of about this size, well under gRPC's default limit.
 inline constexpr size_t kChunkBytes = size_t{1} << 20;

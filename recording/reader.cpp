@@ -122,10 +122,9 @@ void Recording::read(const std::function<bool(v1::ClientMessage&)>& client,
         kind = records.get<RecordKind>();
         const proto::Bytes bytes = records.bytes(records.get<uint32_t>());
         records.bytes(0);  // The padding.
-        auto& message = kind == RecordKind::kClient ? static_cast<google::protobuf::MessageLite&>(from_client)
-                                                    : from_server;
+        auto& message = kind == RecordKind::kClient ? static_cast<proto::Message&>(from_client) : from_server;
         if ((kind != RecordKind::kClient && kind != RecordKind::kServer) ||
-            !message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+            !message.ParseFromArray(bytes.data(), bytes.size()))
           damaged(malformed);
       } catch (const proto::ProtocolError&) {
         damaged(malformed);

@@ -1,6 +1,7 @@
 #include "recording/writer.h"
 
 #include <fcntl.h>
+#include <filesystem>
 
 #include "os/printable.h"
 #include "proto/protocol.h"
@@ -16,6 +17,9 @@ namespace {
 // Owns nothing if another process holds the lock.
 os::Descriptor open_locked(const std::string& path) {
   os::Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
+  // A program that has closed its standard output may still print.
+  if (file && file.get() <= STDERR_FILENO)
+    file = os::Descriptor(fcntl(file.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
   if (!file) fail(path);
   // Unlike flock's, this lock does not pass to the children of a fork.
   return lockf(file.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES) ? os::Descriptor()
@@ -46,7 +50,7 @@ std::unique_ptr<RecordingWriter> RecordingWriter::create(const std::string& path
 }
 
 RecordingWriter::RecordingWriter(std::string path, os::Descriptor file)
-    : path_(std::move(path)), file_(std::move(file)) {
+    : path_(std::move(path)), file_(std::move(file)), identity_(os::identity_of(file_.get())) {
   if (ftruncate(file_.get(), 0) != 0 && errno != EINVAL) fail(path_);
   ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, 1);
   ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_windowLog, kWindowLog);
@@ -82,14 +86,23 @@ void RecordingWriter::add(const v1::ServerMessage& message) {
   add_record(RecordKind::kServer, kept, !kept.frame().swap());
 }
 
-void RecordingWriter::add_record(RecordKind kind, const google::protobuf::MessageLite& message,
-                                 bool ends_block) {
+void RecordingWriter::add_record(RecordKind kind, const proto::Message& message, bool ends_block) {
   if (!file_) return;
   message.SerializeToString(&message_);
   records_.put(kind, static_cast<uint32_t>(message_.size()));
   records_.bytes(proto::as_bytes(message_));
   records_.pad();
   if (ends_block || records_.size() >= proto::kChunkBytes) end_block();
+}
+
+void RecordingWriter::reopen_if_closed() {
+  if (os::identity_of(file_.get()) == identity_) return;
+  file_.release();
+  // A pipe's reader has seen the end already.
+  if (std::filesystem::is_regular_file(path_)) file_ = open_locked(path_);
+  if (os::identity_of(file_.get()) == identity_) return;
+  file_ = os::Descriptor();
+  fail(path_, "the program has closed it");
 }
 
 void RecordingWriter::end_block() {
@@ -101,6 +114,7 @@ void RecordingWriter::end_block() {
   if (const size_t left = ZSTD_compressStream2(packer_.get(), &out, &in, ZSTD_e_flush); left != 0)
     fail(path_, ZSTD_getErrorName(left));
   records_.clear();
+  reopen_if_closed();
   checksum_ =
       write_block(file_, path_, BlockKind::kRecords, proto::as_bytes(packed_).first(out.pos), checksum_);
 }
@@ -108,6 +122,7 @@ void RecordingWriter::end_block() {
 void RecordingWriter::finish() {
   if (!file_) return;
   end_block();
+  reopen_if_closed();
   const std::vector<FrameEntry> frames = index_.take();
   write_block(std::exchange(file_, os::Descriptor()), path_, BlockKind::kIndex,
               std::as_bytes(std::span(frames)), checksum_);

@@ -4,6 +4,7 @@
 #include <zstd.h>
 
 #include "os/descriptor.h"
+#include "os/guest/descriptors.h"
 #include "proto/wire/writer.h"
 #include "recording/format.h"
 
@@ -23,11 +24,14 @@ class RecordingWriter {
   void finish();
 
  private:
-  void add_record(RecordKind kind, const google::protobuf::MessageLite& message, bool ends_block);
+  void add_record(RecordKind kind, const proto::Message& message, bool ends_block);
   void end_block();
+  // The recorded program may close any descriptor, and open a file of its own under that number.
+  void reopen_if_closed();
 
   std::string path_;
   os::Descriptor file_;
+  os::FileIdentity identity_;
   std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> packer_{ZSTD_createCCtx(), ZSTD_freeCCtx};
   proto::Writer records_;
   std::string message_;

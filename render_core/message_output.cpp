@@ -8,11 +8,10 @@ namespace {
 
 // The tag and the length of a field of `size` bytes.
 std::string field_start(int number, size_t size) {
-  using google::protobuf::io::CodedOutputStream;
-  std::array<uint8_t, 16> bytes{};
-  uint8_t* end = CodedOutputStream::WriteVarint64ToArray(
-      size, CodedOutputStream::WriteTagToArray(number << 3 | 2, bytes.data()));
-  return {bytes.data(), end};
+  std::array<char, 16> bytes{};
+  proto::FieldWriter out(bytes.data());
+  out.start_field(number, size);
+  return {bytes.data(), out.size()};
 }
 
 uint64_t microseconds() {
@@ -74,7 +73,7 @@ void MessageOutput::verdicts(uint32_t context, const Verdicts& verdicts) {
   v1::ServerMessage message;
   v1::Notice& out = *message.mutable_notice();
   out.set_context(context);
-  out.mutable_outcomes()->Add(verdicts.outcomes.begin(), verdicts.outcomes.end());
+  out.mutable_outcomes()->assign(verdicts.outcomes.begin(), verdicts.outcomes.end());
   out.set_wrong_claims(verdicts.wrong_claims.size());
   out.set_out_of_memory(verdicts.out_of_memory);
   const std::lock_guard lock(mutex_);

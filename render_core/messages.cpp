@@ -5,7 +5,7 @@
 namespace glrelay::render {
 
 ContextRequest read_request(const v1::CreateContext& create) {
-  if (!v1::Api_IsValid(create.api()) || create.major() > 99 || create.minor() > 99)
+  if (v1::Api_Name(create.api()).empty() || create.major() > 99 || create.minor() > 99)
     throw BackendError("no such API or version exists");
   return {create.format(),
           static_cast<Api>(create.api()),
@@ -15,7 +15,8 @@ ContextRequest read_request(const v1::CreateContext& create) {
           create.forward_compatible(),
           create.robust_access(),
           create.lose_on_reset(),
-          create.no_error()};
+          create.no_error(),
+          create.no_flush_on_release()};
 }
 
 void write_description(const ContextDescription& about, v1::ContextInfo& info) {

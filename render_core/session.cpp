@@ -41,6 +41,8 @@ class Session::State {
       case v1::ClientMessage::kCreateSurface: return create_surface(message.create_surface());
       case v1::ClientMessage::kResizeSurface: return resize_surface(message.resize_surface());
       case v1::ClientMessage::kDestroySurface: return destroy_surface(message.destroy_surface().surface());
+      case v1::ClientMessage::kCreateImage: return create_image(message.create_image());
+      case v1::ClientMessage::kDestroyImage: return void(images_.erase(message.destroy_image().image()));
       case v1::ClientMessage::kBind: return bind(message.bind());
       case v1::ClientMessage::kBatch: return run(message.batch());
       case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
@@ -102,7 +104,9 @@ class Session::State {
     const BackendTraits& traits = backend_.traits();
     welcome.set_version(std::min(hello.version(), proto::kVersion));
     for (const char* feature : proto::kFeatures) {
-      if (std::ranges::count(hello.features(), feature) != 0) welcome.add_features(feature);
+      if (std::ranges::count(hello.features(), feature) != 0 &&
+          (traits.has_images || std::string_view(feature) != proto::kImagesFeature))
+        welcome.add_features(feature);
     }
     output_.client_predicts = std::ranges::count(hello.features(), proto::kPredictFeature) != 0;
     client_takes_refusals_ = std::ranges::count(hello.features(), proto::kRefuseFeature) != 0;
@@ -131,7 +135,7 @@ class Session::State {
       }
       current_ = nullptr;
       auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
-                                               scratch_, history_);
+                                               scratch_, history_, images_);
       write_description(context->description(), info);
       if (output_.client_predicts) {
         info.set_initial_state(initial_state(*context));
@@ -170,7 +174,7 @@ class Session::State {
   void give_size(Surface& surface, uint32_t width, uint32_t height) {
     // A driver may promise memory that it takes only when it draws, and the worker would be killed then.
     const PixelFormat& format = surface.wanted_format();
-    const uint64_t sample_bytes = 4 + (format.depth_bits + format.stencil_bits + 7) / 8;
+    const uint64_t sample_bytes = 4 + (format.depth_bits + format.stencil_bits + 4 * format.accum_bits + 7) / 8;
     try {
       if (sample_bytes * std::max(format.samples, 1U) * width * height > limits_.memory)
         throw BackendError("it would take more memory than the server allows a client (--max-memory)");
@@ -219,6 +223,21 @@ class Session::State {
     surfaces_.erase(id);
   }
 
+  void create_image(const v1::CreateImage& create) {
+    if (!backend_.traits().has_images) throw ProtocolError("the server's driver has no EGL images");
+    if (create.image() == 0 || images_.contains(create.image()))
+      throw ProtocolError("a new image needs an unused id");
+    Context& context = *find(contexts_, create.context(), "context").context;
+    if (current_ != &context) activate(context);
+    constexpr uint32_t kEglRenderbuffer = 0x30B9;
+    NameMap& names = context.names(create.target() == kEglRenderbuffer ? proto::ObjectKind::kRenderbuffer
+                                                                       : proto::ObjectKind::kTexture);
+    MadeImage made = backend_.create_image(
+        context.native(), {create.target(), names.to_driver(create.name()), create.level(), create.layer()});
+    if (made.image) images_[create.image()] = std::move(made.image);
+    output_.reply({create.image(), false, false, GL_NO_ERROR}, std::as_bytes(std::span(&made.error, 1)), {});
+  }
+
   void bind(const v1::Bind& bind) {
     if ((bind.draw() == 0) != (bind.read() == 0))
       throw ProtocolError("a context needs both a draw and a read surface, or neither");
@@ -255,8 +274,8 @@ class Session::State {
     // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
     const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
                           current_->framebuffer.can_move_from(surface);
-    surface.swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link()}, swap.measure_error(),
-                 can_move ? follow : nullptr);
+    surface.swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link(), swap.keeps_alpha()},
+                 swap.measure_error(), can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);
   }
 
@@ -277,6 +296,7 @@ class Session::State {
   bool welcomed_ = false;
   bool client_takes_refusals_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
+  Images images_;
   std::map<uint32_t, ContextEntry> contexts_;
   Context* current_ = nullptr;
 };

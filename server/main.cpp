@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
 
+#include <fcntl.h>
 #include <asio/executor_work_guard.hpp>
 #include <asio/post.hpp>
 #include <filesystem>
@@ -88,8 +89,10 @@ class Server {
   bool stopping_ = false;
 };
 
-void prepare_process() {
+void prepare_process(const Settings& settings) {
   std::signal(SIGPIPE, SIG_IGN);
+  if (settings.is_private)
+    std::signal(SIGUSR1, [](int /*signal*/) { dup2(open("/dev/null", O_WRONLY), STDERR_FILENO); });
   // gRPC would write a peer's text to the log as it is, and a line for each failed handshake.
   setenv("GRPC_VERBOSITY", "NONE", 0);
   // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.
@@ -110,7 +113,7 @@ int main(int argc, char** argv) {
   bool logs_json = false;
   try {
     const Settings settings = read_command_line(argc, argv);
-    prepare_process();
+    prepare_process(settings);
     start_log(settings);
     logs_json = settings.json_log;
     Server(settings).run();

@@ -3,7 +3,7 @@ import pytest
 from harness.access import Secrets
 from harness.drivers import BACKENDS, DRIVERS
 from harness.link import Link
-from harness.processes import Endpoint, Server, Xvfb
+from harness.processes import GLRELAY, Endpoint, Server, Xvfb
 
 
 def pytest_addoption(parser):
@@ -38,6 +38,11 @@ def server(request):
 def egl_server():
     with Server("--backend", "egl") as running:
         yield running
+
+
+@pytest.fixture(params=["private", "tcp"])
+def launcher(request, egl_server):
+    return [GLRELAY, "run", "--"] if request.param == "private" else egl_server.run_command()
 
 
 @pytest.fixture(scope="session")

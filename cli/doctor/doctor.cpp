@@ -56,7 +56,7 @@ class Doctor {
  private:
   void describe_server(const client::Endpoint& endpoint, bool is_private) {
     const auto counters = client::map_counters("");
-    const client::Channel channel(endpoint, *counters, false,
+    const client::Channel channel(endpoint, *counters, client::hello_message(false),
                                   {[](const auto& /*message*/) {}, [](const auto& /*reason*/) {}});
     report_.describe_server(channel.welcome(), is_private);
   }

@@ -3,16 +3,17 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <future>
 
 #include "client_lib/api/environment.h"
 #include "client_lib/api/remote_connection.h"
+#include "client_lib/link/monitor.h"
 #include "client_lib/stats/report.h"
+#include "os/blocked_signals.h"
 
 namespace glrelay {
 namespace client {
 namespace {
-
-constexpr int kExitUnavailable = 69;
 
 [[noreturn]] void end_process(const std::string& reason);
 
@@ -21,9 +22,8 @@ class ProcessConnection final : public RemoteConnection {
  public:
   using RemoteConnection::RemoteConnection;
 
-  // In the child of a fork, where the lock may belong to a thread that is gone.
-  void abandon() { links_.back()->abandon(); }
   Counters& counters() const { return *options_.counters; }
+  bool is_recording() const { return options_.next_recording != nullptr; }
 
  private:
   std::shared_ptr<Link> working_link() override {
@@ -56,11 +56,11 @@ void write_process_stats() {
 }
 
 [[noreturn]] void end_process(const std::string& reason) {
-  std::fprintf(stderr, "glrelay: %s\n", reason.c_str());
+  guest::say(reason);
   write_process_stats();
   // Exit handlers would make GL calls, or wait for the thread that is running this.
   if (ftrylockfile(stdout) == 0) std::fflush(stdout);
-  std::_Exit(kExitUnavailable);
+  std::_Exit(guest::kExitUnavailable);
 }
 
 void lose_session(const std::string& reason) {
@@ -68,22 +68,45 @@ void lose_session(const std::string& reason) {
   std::fprintf(stderr, "glrelay: %s; the program's contexts are reset\n", reason.c_str());
 }
 
-[[gnu::destructor]] void finish_process() {
-  if (process->connection == nullptr) return;
-  if (current_context != nullptr && !current_context->is_lost()) {
-    // The server checks the last claims too.
-    current_context->model.end_frame();
-    current_context->stream.flush();
+void wind_up(GlContext* context) {
+  try {
+    if (context != nullptr && !context->is_lost()) {
+      // The server checks the last claims too.
+      context->model.end_frame();
+      context->stream.flush();
+    }
+    process->connection->save_facts();
+    process->connection->link()->wind_up();
+  } catch (const std::exception& error) {
+    guest::say(error.what());
   }
-  process->connection->link()->wind_up();
-  process->connection->save_facts();
+}
+
+// Nothing is lost if this is cut short or left out: every frame is in its file by the time its swap returns,
+// and `glrelay run` completes a recording.
+[[gnu::destructor]] void finish_process() {
+  if (process->connection == nullptr || guest::is_interrupted()) return;
+  const guest::Call in_call;
+  // Another thread may have been ended or stopped with one of our locks, and the server may never answer.
+  const std::chrono::seconds patience(process->connection->is_recording() ? 120 : 3);
+  std::packaged_task task([context = current_context] { wind_up(context); });
+  const std::future<void> done = task.get_future();
+  try {
+    const os::BlockedSignals blocked;
+    std::thread(std::move(task)).detach();
+  } catch (const std::system_error&) {
+    // The task has gone with the thread, so there is nothing to wait for.
+  }
+  for (auto left = std::chrono::milliseconds(patience); left.count() > 0; left -= Monitor::kStep) {
+    if (done.wait_for(Monitor::kStep) == std::future_status::ready) break;
+    guest::let_overdue_signals_in();
+  }
   write_process_stats();
 }
 
 void forget_parent() {
-  if (process->connection != nullptr) process->connection->abandon();
   process = new Process;
-  current_context = nullptr;
+  guest::this_thread.has_parents_context |= std::exchange(current_context, nullptr) != nullptr;
 }
 
 }  // namespace

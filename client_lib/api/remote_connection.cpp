@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "client_lib/api/environment.h"
-#include "client_lib/api/exact_finish.h"
 #include "client_lib/gl/entry_points.h"
+#include "client_lib/guest/calls.h"
 #include "client_lib/link/channel.h"
 #include "os/printable.h"
 
@@ -12,6 +12,7 @@ namespace glrelay::client {
 namespace {
 
 LinkOptions prepared(LinkOptions link) {
+  guest::hold_signals_during_calls();
   link.sync = sync_mode();
   std::string& folder = link.options.frames_out;
   if (folder.empty()) return link;
@@ -25,16 +26,6 @@ LinkOptions prepared(LinkOptions link) {
 // Servers on one host come and go with other ports and sockets.
 std::string cache_host(const std::string& address) {
   return address.starts_with("unix:") ? "" : address.substr(0, address.rfind(':'));
-}
-
-void finish_exactly() noexcept {
-  if (current_context == nullptr) return;
-  reinterpret_cast<void (*)()>(find_entry_point("glFinish"))();
-  try {
-    current_context->stream.wait_while([] { return true; });
-  } catch (...) {
-    current_context->fail_with_current_exception();
-  }
 }
 
 }  // namespace
@@ -61,12 +52,9 @@ void check_server(const Options& options) { check_server(options, Credentials::f
 
 void check_server(const Options& options, const Credentials& credentials) {
   const auto counters = client::map_counters("");
-  const client::Channel probe({options.server, credentials}, *counters, true, {});
+  const client::Channel probe({options.server, credentials}, *counters, client::hello_message(true), {});
 }
 
-void* proc_address(const char* name) {
-  return std::string_view(name) == client::kExactFinish ? reinterpret_cast<void*>(client::finish_exactly)
-                                                        : client::find_entry_point(name);
-}
+void* proc_address(const char* name) { return client::find_entry_point(name); }
 
 }  // namespace glrelay

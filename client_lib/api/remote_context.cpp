@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include "client_lib/guest/calls.h"
+
 namespace glrelay::client {
 namespace {
 
@@ -10,7 +12,10 @@ namespace {
 pthread_key_t thread_end_key() {
   static const pthread_key_t key = [] {
     pthread_key_t created{};
-    pthread_key_create(&created, [](void* /*unused*/) { Context::release_current(); });
+    pthread_key_create(&created, [](void* /*unused*/) {
+      // A handler can end its thread in the middle of a call.
+      if (!guest::is_nested()) Context::release_current();
+    });
     return created;
   }();
   return key;
@@ -40,9 +45,11 @@ Signature signature_of(const RemoteSurface* surface) {
 
 }  // namespace
 
-RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options,
+RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextRequest& options,
                              std::shared_ptr<Facts> facts)
-    : GlContext(link, options, sharer(link, options), std::move(facts)), robust_(options.lose_on_reset) {
+    : GlContext(link, options, sharer(link, options), std::move(facts)),
+      robust_(options.lose_on_reset),
+      flushes_on_release_(options.flushes_on_release) {
   ++(robust_ ? robust_contexts : other_contexts);
 }
 
@@ -54,11 +61,24 @@ void RemoteContext::note_viewport(Size size) {
   if (draw_) draw_->note_viewport(size);
 }
 
+void RemoteContext::begin_frame() {
+  if (draw_) draw_->begin_frame();
+}
+
+void RemoteContext::set_surfaces(std::shared_ptr<RemoteSurface> draw, std::shared_ptr<RemoteSurface> read) {
+  if (draw) ++draw->bindings, ++read->bindings;
+  if (draw_) --draw_->bindings, --read_->bindings;
+  draw_ = std::move(draw);
+  read_ = std::move(read);
+  has_begun_frame = false;
+}
+
 bool RemoteContext::draws_in_view() const {
   return draw_ && draw_->is_shown() && (model.has_chosen_front_buffer || !draw_->options().double_buffered);
 }
 
 void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
+  const guest::Call in_call;
   // A robust context can still be made current after a reset, which is how a program finds out.
   if (!robust_) link()->throw_if_failed();
   auto new_draw = std::static_pointer_cast<RemoteSurface>(draw);
@@ -72,7 +92,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
     throw Error("a context needs two surfaces of its own connection, or none");
   }
   if (current_context == this) {
-    stream.put(proto::Opcode::Flush);
+    if (flushes_on_release_) stream.put(proto::Opcode::Flush);
     stream.flush();
   } else {
     if (taken_.exchange(true)) throw Error("the context is current in another thread");
@@ -80,6 +100,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
     model.note_current(true);
   }
   current_context = this;
+  guest::this_thread.has_parents_context = false;
   self_while_current_ = shared_from_this();
   pthread_setspecific(thread_end_key(), this);
   if (draw) new_draw->follow_presenter(true);
@@ -87,15 +108,14 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   const std::pair surfaces(draw ? new_draw->id() : 0, read ? new_read->id() : 0);
   if (std::exchange(bound_, surfaces) != surfaces) link()->bind(info.id, surfaces.first, surfaces.second);
   model.note_surfaces(signature_of(new_draw.get()), signature_of(new_read.get()));
-  draw_ = std::move(new_draw);
-  read_ = std::move(new_read);
+  set_surfaces(std::move(new_draw), std::move(new_read));
 }
 
 void RemoteContext::release() {
   const std::shared_ptr<RemoteContext> self = std::move(self_while_current_);
   try {
     publish_mappings();
-    if (!mirror.in_begin_end) stream.queue(proto::Opcode::Flush);
+    if (!mirror.in_begin_end && flushes_on_release_) stream.queue(proto::Opcode::Flush);
     model.end_frame();
     stream.flush();
   } catch (...) {
@@ -103,14 +123,15 @@ void RemoteContext::release() {
   }
   model.note_current(false);
   current_context = nullptr;
-  draw_.reset();
-  read_.reset();
+  set_surfaces(nullptr, nullptr);
   taken_ = false;
 }
 
 }  // namespace glrelay::client
 
 void glrelay::Context::release_current() {
+  const guest::Call in_call;
+  guest::this_thread.has_parents_context = false;
   if (client::current_context != nullptr)
     static_cast<client::RemoteContext*>(client::current_context)->release();
 }

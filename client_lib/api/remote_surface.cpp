@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "client_lib/context/gl_context.h"
+#include "client_lib/guest/calls.h"
 
 namespace glrelay::client {
 
@@ -18,7 +19,7 @@ FrameReceiver::OnFrame frame_saver(const std::string& folder, Counters& counters
 
 }  // namespace
 
-RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
+RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceRequest options)
     : link_(std::move(link)),
       options_(std::move(options)),
       presenter_(options_.presenter),
@@ -59,6 +60,7 @@ void RemoteSurface::throw_if_refused() {
 void RemoteSurface::revive_on(const std::shared_ptr<Link>& link) {
   if (link == link_ || !link_->has_failed() || link->options().server != link_->options().server) return;
   options_.size = size_;
+  holds_last_frame_ = false;
   if (receiver_) receiver_->clear();
   id_ = link->create_surface(options_, receiver_);
   link_ = link;
@@ -82,12 +84,14 @@ void RemoteSurface::set_size(Size size) {
   if (current_context != nullptr) current_context->stream.flush();
   const std::lock_guard lock(mutex_);
   size_ = size;
+  holds_last_frame_ = false;
   familiar_viewports_.clear();
   if (receiver_) receiver_->allow(size);
   link_->resize_surface(id_, size);
 }
 
 void RemoteSurface::resize(Size size) {
+  const guest::Call in_call;
   check(size);
   const bool changes = size != size_.load();
   set_size(size);
@@ -98,6 +102,7 @@ void RemoteSurface::resize(Size size) {
 // This also runs inside GL calls, which have no way to fail. The next swap or binding does, if the window is
 // too large.
 void RemoteSurface::follow_presenter(bool certain) {
+  if (options_.keeps_size_in_frame && has_begun_frame_) return;
   const std::optional<Size> wanted = presenter_ ? presenter_->wanted_size(certain) : std::nullopt;
   if (!wanted) return;
   wanted_size_ = *wanted;
@@ -114,23 +119,43 @@ void RemoteSurface::note_viewport(Size viewport) {
   follow_presenter(unfamiliar);
 }
 
+void RemoteSurface::begin_frame() {
+  if (options_.keeps_size_in_frame) follow_presenter(false);
+  has_begun_frame_ = true;
+}
+
+int RemoteSurface::buffer_age() {
+  follow_presenter(false);
+  has_begun_frame_ = true;
+  return holds_last_frame_ && options_.double_buffered ? 1 : 0;
+}
+
+void RemoteSurface::wait_for_interval() {
+  using Clock = std::chrono::steady_clock;
+  std::unique_lock lock(mutex_);
+  const auto due = std::max(next_swap_, Clock::now());
+  next_swap_ = due + swap_interval_.load() * std::chrono::microseconds(16667);
+  lock.unlock();
+  for (; Clock::now() < due; guest::let_overdue_signals_in())
+    std::this_thread::sleep_until(std::min(due, Clock::now() + std::chrono::milliseconds(250)));
+}
+
 void RemoteSurface::swap() {
+  const guest::Call in_call;
+  begin_frame();
   throw_if_refused();
-  if (swap_interval_ > 0) {
-    std::unique_lock lock(mutex_);
-    const auto due = std::max(next_swap_, std::chrono::steady_clock::now());
-    next_swap_ = due + swap_interval_.load() * std::chrono::microseconds(16667);
-    lock.unlock();
-    std::this_thread::sleep_until(due);
-  }
+  if (swap_interval_ > 0) wait_for_interval();
   if (current_context != nullptr) current_context->before_swap(*link_);
-  link_->swap(id_, presenter_ != nullptr);
+  link_->swap(id_, options_);
+  holds_last_frame_ = true;
+  has_begun_frame_ = false;
   // A program may end without running its exit handlers, and no frame may be lost.
   if (!link_->options().frames_out.empty()) link_->wait_for_frames(id_);
-  follow_presenter(false);
+  if (!options_.keeps_size_in_frame) follow_presenter(false);
 }
 
 Image RemoteSurface::frame() {
+  const guest::Call in_call;
   if (!receiver_) throw Error("an offscreen surface sends no frames; use glReadPixels");
   link_->wait_for_frames(id_);
   throw_if_refused();

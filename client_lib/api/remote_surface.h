@@ -10,7 +10,7 @@ namespace glrelay::client {
 
 class RemoteSurface final : public Surface {
  public:
-  RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options);
+  RemoteSurface(std::shared_ptr<Link> link, SurfaceRequest options);
   RemoteSurface(const RemoteSurface&) = delete;
   RemoteSurface& operator=(const RemoteSurface&) = delete;
   ~RemoteSurface() override;
@@ -22,7 +22,7 @@ class RemoteSurface final : public Surface {
   Image frame() override;
 
   uint32_t id() const { return id_; }
-  const SurfaceOptions& options() const { return options_; }
+  const SurfaceRequest& options() const { return options_; }
   bool is_shown() const { return receiver_ != nullptr; }
   const Link& link() const { return *link_; }
   // If the surface's session is lost, makes it again in this one.
@@ -33,15 +33,22 @@ class RemoteSurface final : public Surface {
   void follow_presenter(bool certain);
   // A viewport of an unfamiliar size is the sign that the program has seen its window change.
   void note_viewport(Size viewport);
+  void begin_frame();
+  int buffer_age();
+  void wait_for_frames() { link_->wait_for_frames(id_); }
+
+  // How often it is a current draw or read surface.
+  std::atomic<int> bindings = 0;
 
  private:
   bool is_allowed(Size size) const;
   void check(Size size) const;
   void set_size(Size size);
   std::string await_refusal();
+  void wait_for_interval();
 
   std::shared_ptr<Link> link_;
-  SurfaceOptions options_;
+  SurfaceRequest options_;
   std::shared_ptr<Presenter> presenter_;
   std::shared_ptr<FrameReceiver> receiver_;
   std::atomic<Size> size_;
@@ -49,6 +56,9 @@ class RemoteSurface final : public Surface {
   std::atomic<Size> wanted_size_;
   uint32_t id_ = 0;
   std::atomic<int> swap_interval_ = 0;
+  std::atomic<bool> has_begun_frame_ = false;
+  // The server keeps the back buffer as it is at a swap.
+  std::atomic<bool> holds_last_frame_ = false;
   std::mutex mutex_;
   std::chrono::steady_clock::time_point next_swap_;
   std::vector<Size> familiar_viewports_;

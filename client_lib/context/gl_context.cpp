@@ -2,13 +2,14 @@
 
 #include <set>
 
+#include "client_lib/guest/calls.h"
 #include "os/clock.h"
 
 namespace glrelay::client {
 
 [[gnu::tls_model("initial-exec")]] constinit thread_local GlContext* current_context = nullptr;
 
-GlContext::GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share,
+GlContext::GlContext(std::shared_ptr<Link> link, const ContextRequest& options, const GlContext* share,
                      std::shared_ptr<Facts> facts)
     : link_(std::move(link)),
       info(link_->create_context(options, share != nullptr ? share->info.id : 0)),
@@ -27,6 +28,7 @@ void GlContext::before_swap(const Link& link) {
   stream.flush(&link == link_.get());
   group->mappings.note_frame();
   pushed.update();
+  has_begun_frame = false;
   if (swaps_since_finish) ++*swaps_since_finish;
 }
 
@@ -56,7 +58,8 @@ void GlContext::fail_with_current_exception() noexcept {
 }
 
 uintptr_t report_not_relayed(const char* name) noexcept {
-  if (current_context == nullptr) return 0;
+  if (current_context == nullptr || guest::is_nested()) return 0;
+  const guest::Call in_call;
   try {
     static auto& mutex = *new std::mutex;
     static auto& reported = *new std::set<const char*>;

@@ -15,7 +15,7 @@ namespace glrelay::client {
 class GlContext {
  public:
   // `share` is a context of the same link, or null. Throws Error.
-  GlContext(std::shared_ptr<Link> link, const ContextOptions& options, const GlContext* share,
+  GlContext(std::shared_ptr<Link> link, const ContextRequest& options, const GlContext* share,
             std::shared_ptr<Facts> facts);
   GlContext(const GlContext&) = delete;
   GlContext& operator=(const GlContext&) = delete;
@@ -23,6 +23,8 @@ class GlContext {
 
   // The program has set a viewport of this size.
   virtual void note_viewport(Size size) = 0;
+  // The first command that draws follows, since a swap or a change of surfaces.
+  virtual void begin_frame() = 0;
   // Whether the program can see what is drawn without a swap: in a pixmap, or in a front buffer.
   virtual bool draws_in_view() const = 0;
   // Sends what is queued, since a swap on `link` follows.
@@ -87,6 +89,7 @@ class GlContext {
   PushedResults pushed{*group, stream};
   // What glGetString has returned has to stay where it is.
   std::map<std::pair<GLenum, int64_t>, std::string> strings;
+  bool has_begun_frame = false;
   // Empty before the first glFinish.
   std::optional<uint32_t> swaps_since_finish;
   // The batch that holds the last glBegin.

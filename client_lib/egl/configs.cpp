@@ -5,8 +5,6 @@
 namespace glrelay::egl {
 namespace {
 
-constexpr EGLint kXTrueColor = 4;
-
 bool is_any(EGLint name, std::initializer_list<EGLint> names) { return std::ranges::count(names, name) != 0; }
 
 bool matches(const Config& config, EGLint name, EGLAttrib wanted) {
@@ -48,10 +46,12 @@ std::optional<EGLint> Config::attribute(EGLint name) const {
     case EGL_CONFORMANT:
       return EGL_OPENGL_BIT |
              (server.has_gles ? EGL_OPENGL_ES_BIT | EGL_OPENGL_ES2_BIT | EGL_OPENGL_ES3_BIT : 0);
-    case EGL_SURFACE_TYPE: return EGL_PBUFFER_BIT | (visual != 0 ? EGL_WINDOW_BIT | EGL_PIXMAP_BIT : 0);
-    case EGL_NATIVE_RENDERABLE: return visual != 0;
-    case EGL_NATIVE_VISUAL_ID: return static_cast<EGLint>(visual);
-    case EGL_NATIVE_VISUAL_TYPE: return visual != 0 ? kXTrueColor : EGL_NONE;
+    case EGL_SURFACE_TYPE:
+      return EGL_PBUFFER_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT | (visual ? EGL_WINDOW_BIT : 0) |
+             (has_pixmaps ? EGL_PIXMAP_BIT : 0);
+    case EGL_NATIVE_RENDERABLE: return visual.has_value();
+    case EGL_NATIVE_VISUAL_ID: return visual ? static_cast<EGLint>(visual->id) : 0;
+    case EGL_NATIVE_VISUAL_TYPE: return visual && visual->type >= 0 ? visual->type : EGL_NONE;
     case EGL_MAX_PBUFFER_WIDTH:
     case EGL_MAX_PBUFFER_HEIGHT: return server.max_surface_size;
     case EGL_MAX_PBUFFER_PIXELS: return server.max_surface_size * server.max_surface_size;
@@ -69,12 +69,18 @@ std::optional<EGLint> Config::attribute(EGLint name) const {
   }
 }
 
-std::vector<Config> make_configs(const ServerInfo& server, uint32_t visual) {
+std::vector<Config> make_configs(const ServerInfo& server, const windows::WindowSystem& system, int screen) {
   std::vector<Config> configs;
-  for (const PixelFormat& format : server.formats) {
-    if (!format.srgb && format.accum_bits == 0)
-      configs.push_back({static_cast<EGLint>(configs.size()) + 1, format, visual});
-  }
+  const auto add_all = [&](std::optional<windows::NativeVisual> visual) {
+    for (const PixelFormat& format : server.formats) {
+      if (format.srgb || format.accum_bits != 0 || (visual && visual->needs_alpha && format.alpha_bits == 0))
+        continue;
+      configs.push_back(
+          {static_cast<EGLint>(configs.size()) + 1, format, visual, visual && system.has_pixmaps()});
+    }
+  };
+  for (const windows::NativeVisual& visual : system.visuals(screen)) add_all(visual);
+  if (configs.empty()) add_all(std::nullopt);
   return configs;
 }
 
@@ -89,11 +95,12 @@ std::vector<const Config*> choose_configs(const std::vector<Config>& configs, At
     const auto fails = [&](auto entry) { return !matches(config, entry.first, entry.second); };
     if (std::ranges::count_if(wanted, fails) == 0) chosen.push_back(&config);
   }
-  // EGL 1.5, section 3.4.1.2.
+  // EGL 1.5, section 3.4.1.2. A window that a compositor blends is for programs that look for one.
   const bool wants_alpha = wanted[EGL_ALPHA_SIZE] > 0;
   std::ranges::stable_sort(chosen, {}, [&](const Config* config) {
     const PixelFormat& format = config->format;
-    return std::tuple(wants_alpha ? -format.alpha_bits : format.alpha_bits, format.samples, format.depth_bits,
+    return std::tuple(config->visual && config->visual->needs_alpha,
+                      wants_alpha ? -format.alpha_bits : format.alpha_bits, format.samples, format.depth_bits,
                       format.stencil_bits);
   });
   return chosen;

@@ -1,5 +1,5 @@
-// EGLConfigs: one for each of the server's pixel formats. sRGB is a property of an EGL surface, not of a
-// config.
+// EGLConfigs: one for each of the server's pixel formats and each kind of visual. sRGB is a property of an EGL
+// surface, not of a config.
 #pragma once
 
 #define EGL_NO_X11
@@ -8,6 +8,8 @@
 #include <glrelay/glrelay.h>
 
 #include <map>
+
+#include "client_lib/windows/window_system.h"
 
 namespace glrelay::egl {
 
@@ -28,12 +30,14 @@ Attributes read_attributes(const T* list) {
 struct Config {
   EGLint id;
   PixelFormat format;
-  uint32_t visual;  // Zero where there are no windows.
+  // None where there are no windows.
+  std::optional<windows::NativeVisual> visual;
+  bool has_pixmaps;
 
   std::optional<EGLint> attribute(EGLint name) const;
 };
 
-std::vector<Config> make_configs(const ServerInfo& server, uint32_t visual);
+std::vector<Config> make_configs(const ServerInfo& server, const windows::WindowSystem& system, int screen);
 // Best first. Throws Failure for an attribute that is none.
 std::vector<const Config*> choose_configs(const std::vector<Config>& configs, Attributes wanted);
 

@@ -1,18 +1,13 @@
 // The EGL entry points for contexts.
-#include "client_lib/api/exact_finish.h"
 #include "client_lib/egl/objects.h"
 #include "client_lib/vendor/gl_versions.h"
 
 namespace glrelay::egl {
 namespace {
 
-void require(bool condition, EGLint error) {
-  if (!condition) throw Failure{error};
-}
-
-ContextOptions read_options(const EGLint* attributes) {
+client::ContextRequest read_options(const EGLint* attributes) {
   const bool gles = current.api == EGL_OPENGL_ES_API;
-  ContextOptions options{gles ? Api::kGles : Api::kCore};
+  client::ContextRequest options{{gles ? Api::kGles : Api::kCore}};
   EGLAttrib profile = EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;
   for (const auto& [name, value] : read_attributes(attributes)) {
     switch (name) {
@@ -38,6 +33,12 @@ ContextOptions read_options(const EGLint* attributes) {
         require(value == EGL_LOSE_CONTEXT_ON_RESET || value == EGL_NO_RESET_NOTIFICATION, EGL_BAD_ATTRIBUTE);
         options.lose_on_reset = value == EGL_LOSE_CONTEXT_ON_RESET;
         break;
+      case EGL_CONTEXT_RELEASE_BEHAVIOR_KHR:
+        require(
+            value == EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR || value == EGL_CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR,
+            EGL_BAD_ATTRIBUTE);
+        options.flushes_on_release = value == EGL_CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR;
+        break;
       default: throw Failure{EGL_BAD_ATTRIBUTE};
     }
   }
@@ -57,7 +58,7 @@ EGLContext create_context(EGLDisplay handle, EGLConfig config_handle, EGLContext
                           const EGLint* attributes) {
   return entry(handle, [&](EglDisplay& display) {
     const Config* config = config_handle != EGL_NO_CONFIG_KHR ? &display.config(config_handle) : nullptr;
-    ContextOptions options = read_options(attributes);
+    client::ContextRequest options = read_options(attributes);
     if (config != nullptr) options.format = config->format;
     if (share != EGL_NO_CONTEXT) {
       const EglContext& other = *display.contexts.at(share);
@@ -68,7 +69,7 @@ EGLContext create_context(EGLDisplay handle, EGLConfig config_handle, EGLContext
     }
     std::shared_ptr<Context> context;
     try {
-      context = process_connection().create_context(options);
+      context = client::create_context(options);
     } catch (const Error&) {
       throw Failure{EGL_BAD_MATCH};  // Programs try versions until one works, so this is no news to print.
     }
@@ -78,10 +79,12 @@ EGLContext create_context(EGLDisplay handle, EGLConfig config_handle, EGLContext
 }
 
 EGLBoolean destroy_context(EGLDisplay handle, EGLContext context) {
+  if (vendor::is_skipped("eglDestroyContext")) return EGL_TRUE;
   return entry(handle, [&](EglDisplay& display) { display.contexts.remove(context); });
 }
 
 EGLBoolean release_thread() {
+  if (vendor::is_skipped("eglReleaseThread")) return EGL_TRUE;
   Context::release_current();
   current = {};
   return EGL_TRUE;
@@ -89,22 +92,29 @@ EGLBoolean release_thread() {
 
 EGLBoolean make_current(EGLDisplay handle, EGLSurface draw, EGLSurface read, EGLContext context) {
   if (context == EGL_NO_CONTEXT && draw == EGL_NO_SURFACE && read == EGL_NO_SURFACE) {
+    if (vendor::is_skipped("eglMakeCurrent")) return EGL_TRUE;
     Context::release_current();
     current = {.api = current.api};
     return EGL_TRUE;
   }
   return entry(handle, [&](EglDisplay& display) {
     require(context != EGL_NO_CONTEXT && (draw == EGL_NO_SURFACE) == (read == EGL_NO_SURFACE), EGL_BAD_MATCH);
-    const auto surface = [&](EGLSurface id) {
-      return id != EGL_NO_SURFACE ? display.surfaces.at(id)->surface : nullptr;
+    const EglContext& target = *display.contexts.at(context);
+    const auto surface = [&](EGLSurface id) -> std::shared_ptr<Surface> {
+      if (id == EGL_NO_SURFACE) return nullptr;
+      const EglSurface& found = *display.surfaces.at(id);
+      // EGL 1.5, section 3.7.3.
+      require(!client::is_current_in_another_thread(*found.surface), EGL_BAD_ACCESS);
+      require(target.config == nullptr || target.config->format == found.config->format, EGL_BAD_MATCH);
+      return found.surface;
     };
-    const auto target = display.contexts.at(context)->context;
     const auto draw_surface = surface(draw);
     const auto read_surface = surface(read);
+    require(!client::is_current_in_another_thread(*target.context), EGL_BAD_ACCESS);
     try {
-      target->make_current(draw_surface, read_surface);
-    } catch (const Error&) {
-      throw Failure{EGL_BAD_ACCESS};
+      target.context->make_current(draw_surface, read_surface);
+    } catch (const SessionLost&) {
+      throw Failure{EGL_CONTEXT_LOST};
     }
     current = {EGL_SUCCESS, handle, context, draw, current.api};
   });
@@ -141,7 +151,7 @@ EGLBoolean wait_native(EGLint engine) {
   if (current.context == EGL_NO_CONTEXT) return EGL_TRUE;
   return entry(current.display, [&](EglDisplay& display) {
     require(engine == EGL_CORE_NATIVE_ENGINE, EGL_BAD_PARAMETER);
-    display.windows->sync();
+    display.windows().sync();
   });
 }
 

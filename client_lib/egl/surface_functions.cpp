@@ -11,7 +11,8 @@ Attributes surface_attributes(const Attributes& given, EGLint type) {
   Attributes all = {{EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_LINEAR},
                     {EGL_VG_ALPHA_FORMAT, EGL_VG_ALPHA_FORMAT_NONPRE},
                     {EGL_VG_COLORSPACE, EGL_VG_COLORSPACE_sRGB}};
-  if (type == EGL_WINDOW_BIT) all[EGL_RENDER_BUFFER] = EGL_BACK_BUFFER;
+  if (type == EGL_WINDOW_BIT)
+    all.insert({{EGL_RENDER_BUFFER, EGL_BACK_BUFFER}, {EGL_PRESENT_OPAQUE_EXT, EGL_FALSE}});
   if (type == EGL_PBUFFER_BIT) {
     all.insert({{EGL_WIDTH, 0},
                 {EGL_HEIGHT, 0},
@@ -49,17 +50,19 @@ EGLSurface create_native(EglDisplay& display, EGLConfig config_handle, windows::
                          const Attributes& given, EGLint type) {
   const bool is_window = type == EGL_WINDOW_BIT;
   const Failure bad_native{is_window ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_NATIVE_PIXMAP};
-  if (!display.windows->has_windows() || native == 0) throw Failure(bad_native);
   const Config& config = display.config(config_handle);
-  const Attributes attributes = surface_attributes(given, type);
+  if (!config.visual || native == 0) throw Failure(bad_native);
+  Attributes attributes = surface_attributes(given, type);
   for (const auto& [id, surface] : display.surfaces.all()) {
-    if (surface->native == native) throw Failure{EGL_BAD_ALLOC};
+    if (surface->native == native && !surface->presenter->is_destroyed()) throw Failure{EGL_BAD_ALLOC};
   }
   const auto presenter =
-      display.windows->open(native, is_window ? windows::NativeKind::kWindow : windows::NativeKind::kPixmap);
+      display.windows().open(native, is_window ? windows::NativeKind::kWindow : windows::NativeKind::kPixmap,
+                             config.format.alpha_bits != 0 && attributes[EGL_PRESENT_OPAQUE_EXT] == EGL_FALSE);
   if (!presenter) throw Failure(bad_native);
-  auto surface = process_connection().create_surface(
-      {presenter->wanted_size(false).value(), surface_format(config, attributes), is_window, false, presenter});
+  const SurfaceOptions options{presenter->wanted_size(false).value(), surface_format(config, attributes),
+                               is_window, false, presenter};
+  auto surface = client::create_surface({options, presenter->shows_alpha(), presenter->is_sized_by_program()});
   return display.surfaces.add({type, &config, std::move(surface), presenter, native, attributes});
 }
 
@@ -75,7 +78,7 @@ template <EGLint kType, class Attribute>
 EGLSurface create_by_address(EGLDisplay handle, EGLConfig config, const void* native,
                              const Attribute* attributes) {
   return entry(handle, [&](EglDisplay& display) {
-    return create_native(display, config, display.windows->handle_at(native), read_attributes(attributes),
+    return create_native(display, config, display.windows().handle_at(native), read_attributes(attributes),
                          kType);
   });
 }
@@ -100,7 +103,11 @@ EGLSurface create_pbuffer(EGLDisplay handle, EGLConfig config_handle, const EGLi
 }
 
 EGLBoolean destroy_surface(EGLDisplay handle, EGLSurface surface) {
-  return entry(handle, [&](EglDisplay& display) { display.surfaces.remove(surface); });
+  if (vendor::is_skipped("eglDestroySurface")) return EGL_TRUE;
+  return entry(handle, [&](EglDisplay& display) {
+    if (const auto& presenter = display.surfaces.at(surface)->presenter) presenter->close();
+    display.surfaces.remove(surface);
+  });
 }
 
 EGLBoolean query_surface(EGLDisplay handle, EGLSurface id, EGLint name, EGLint* value) {
@@ -112,6 +119,9 @@ EGLBoolean query_surface(EGLDisplay handle, EGLSurface id, EGLint name, EGLint* 
       case EGL_CONFIG_ID: return store(value, surface.config->id);
       case EGL_WIDTH: return store(value, surface.presenter->wanted_size(true).value().width);
       case EGL_HEIGHT: return store(value, surface.presenter->wanted_size(true).value().height);
+      case EGL_BUFFER_AGE_EXT:
+        require(id == current.draw, EGL_BAD_SURFACE);
+        return store(value, client::buffer_age(*surface.surface));
       case EGL_LARGEST_PBUFFER:
       case EGL_TEXTURE_FORMAT:
       case EGL_TEXTURE_TARGET:
@@ -127,32 +137,45 @@ EGLBoolean surface_attrib(EGLDisplay handle, EGLSurface id, EGLint name, EGLint 
     Attributes& attributes = display.surfaces.at(id)->attributes;
     if (name == EGL_MIPMAP_LEVEL) throw Failure{EGL_BAD_PARAMETER};
     if (name != EGL_SWAP_BEHAVIOR && name != EGL_MULTISAMPLE_RESOLVE) throw Failure{EGL_BAD_ATTRIBUTE};
-    if (value != attributes[name]) throw Failure{EGL_BAD_MATCH};  // No config offers the other choice.
+    if (name == EGL_MULTISAMPLE_RESOLVE)
+      return require(value == attributes[name], EGL_BAD_MATCH);  // No config offers the other.
+    // The back buffer is preserved either way.
+    require(value == EGL_BUFFER_PRESERVED || value == EGL_BUFFER_DESTROYED, EGL_BAD_PARAMETER);
+    attributes[name] = value;
   });
 }
 
-// A pbuffer's swap changes nothing for GL, but it marks a frame for --frames-out.
-EGLBoolean swap_buffers(EGLDisplay handle, EGLSurface id) {
-  const auto surface = entry(handle, [&](EglDisplay& display) {
-    if (id != current.draw) throw Failure{EGL_BAD_SURFACE};
-    return display.surfaces.at(id)->surface;
-  });
-  if (!surface) return EGL_FALSE;
-  return guarded([&]() -> EGLBoolean {
+// The server finds what has changed by itself, so the damage is only checked. A pbuffer's swap changes nothing
+// for GL, but it marks a frame for --frames-out.
+EGLBoolean swap_with_damage(EGLDisplay handle, EGLSurface id, const EGLint* damage, EGLint count) {
+  vendor::require_own_context("eglSwapBuffers");
+  const EGLBoolean has_swapped = guarded([&]() -> EGLBoolean {
+    std::unique_lock lock(objects().mutex);
+    const std::shared_ptr<EglSurface> swapped = initialized_display(handle).surfaces.at(id);
+    lock.unlock();
+    require(id == current.draw, EGL_BAD_SURFACE);
+    require(count == 0 || (count > 0 && damage != nullptr), EGL_BAD_PARAMETER);
+    require(!swapped->presenter || !swapped->presenter->is_destroyed(), EGL_BAD_NATIVE_WINDOW);
     try {
-      surface->swap();
+      swapped->presenter ? swapped->presenter->swap(*swapped->surface) : swapped->surface->swap();
     } catch (const SessionLost&) {
       throw Failure{EGL_CONTEXT_LOST};
     }
     return EGL_TRUE;
   });
+  // A thread that does nothing but draw can be cancelled here.
+  pthread_testcancel();
+  return has_swapped;
 }
+
+EGLBoolean swap_buffers(EGLDisplay handle, EGLSurface id) { return swap_with_damage(handle, id, nullptr, 0); }
 
 EGLBoolean swap_interval(EGLDisplay handle, EGLint interval) {
   return entry(handle, [&](EglDisplay& display) {
     if (current.context == EGL_NO_CONTEXT) throw Failure{EGL_BAD_CONTEXT};
     const EglSurface& surface = *display.surfaces.at(current.draw);
-    if (surface.type == EGL_WINDOW_BIT) surface.surface->set_swap_interval(std::clamp(interval, 0, 1));
+    if (surface.type == EGL_WINDOW_BIT)
+      surface.presenter->set_swap_interval(*surface.surface, std::clamp(interval, 0, 1));
   });
 }
 
@@ -184,6 +207,8 @@ std::vector<Function> surface_functions() {
           function("eglQuerySurface", query_surface),
           function("eglSurfaceAttrib", surface_attrib),
           function("eglSwapBuffers", swap_buffers),
+          function("eglSwapBuffersWithDamageEXT", swap_with_damage),
+          function("eglSwapBuffersWithDamageKHR", swap_with_damage),
           function("eglSwapInterval", swap_interval),
           function("eglBindTexImage", refuse<EGL_BAD_MATCH>),
           function("eglReleaseTexImage", refuse<EGL_BAD_MATCH>),

@@ -1,4 +1,4 @@
-// The EGL entry points for syncs and images.
+// The EGL entry points for syncs.
 //
 // An EGL fence can be waited for with no context current, where no GL command can be sent. So making one
 // finishes the context's work, and the fence is signalled from the start.
@@ -21,6 +21,7 @@ EGLSync create_sync(EGLDisplay handle, EGLenum type, const Attribute* attributes
 }
 
 EGLBoolean destroy_sync(EGLDisplay handle, EGLSync sync) {
+  if (vendor::is_skipped("eglDestroySync")) return EGL_TRUE;
   return entry(handle, [&](EglDisplay& display) { display.syncs.remove(sync); });
 }
 
@@ -52,11 +53,6 @@ EGLBoolean get_sync_attrib(EGLDisplay handle, EGLSync sync, EGLint name, Attribu
   });
 }
 
-// An image is only of use to OES_EGL_image, which is not relayed. No target is valid, so no image exists.
-EGLImage refuse_image(EGLDisplay handle) {
-  return entry(handle, [](EglDisplay& /*display*/) -> EGLImage { throw Failure{EGL_BAD_PARAMETER}; });
-}
-
 }  // namespace
 
 std::vector<Function> sync_functions() {
@@ -69,9 +65,7 @@ std::vector<Function> sync_functions() {
           function("eglWaitSync", wait_sync),
           function("eglWaitSyncKHR", wait_sync),
           function("eglGetSyncAttrib", get_sync_attrib<EGLAttrib>),
-          function("eglGetSyncAttribKHR", get_sync_attrib<EGLint>),
-          function("eglCreateImage", refuse_image),
-          function("eglDestroyImage", refuse_image)};
+          function("eglGetSyncAttribKHR", get_sync_attrib<EGLint>)};
 }
 
 }  // namespace glrelay::egl

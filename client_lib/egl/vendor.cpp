@@ -1,9 +1,8 @@
-// The one symbol that libglvnd looks for. It starts no thread and opens no connection.
+// What libEGL_glrelay hands to libglvnd. It starts no thread and opens no connection.
 #include "client_lib/egl/objects.h"
 
-#pragma GCC visibility push(default)
+// After egl.h.
 #include <glvnd/libeglabi.h>
-#pragma GCC visibility pop
 
 namespace glrelay::egl {
 namespace {
@@ -14,7 +13,8 @@ __EGLvendorInfo* self = nullptr;
 void* find_function(const char* name) {
   if (std::strncmp(name, "egl", 3) != 0) return proc_address(name);
   return vendor::find_function(
-      {display_functions(), context_functions(), surface_functions(), sync_functions()}, name);
+      {display_functions(), context_functions(), surface_functions(), sync_functions(), image_functions()},
+      name);
 }
 
 // glrelay is the only vendor, so dispatching an extension function is just saying whose eglGetError counts.
@@ -44,6 +44,10 @@ void* find_dispatch(const char* name) {
         GLRELAY_DISPATCH("eglClientWaitSyncKHR", PFNEGLCLIENTWAITSYNCKHRPROC),
         GLRELAY_DISPATCH("eglWaitSyncKHR", PFNEGLWAITSYNCKHRPROC),
         GLRELAY_DISPATCH("eglGetSyncAttribKHR", PFNEGLGETSYNCATTRIBKHRPROC),
+        GLRELAY_DISPATCH("eglCreateImageKHR", PFNEGLCREATEIMAGEKHRPROC),
+        GLRELAY_DISPATCH("eglDestroyImageKHR", PFNEGLDESTROYIMAGEKHRPROC),
+        GLRELAY_DISPATCH("eglSwapBuffersWithDamageEXT", PFNEGLSWAPBUFFERSWITHDAMAGEEXTPROC),
+        GLRELAY_DISPATCH("eglSwapBuffersWithDamageKHR", PFNEGLSWAPBUFFERSWITHDAMAGEKHRPROC),
         GLRELAY_DISPATCH("eglQueryDeviceAttribEXT", PFNEGLQUERYDEVICEATTRIBEXTPROC),
         GLRELAY_DISPATCH("eglQueryDeviceStringEXT", PFNEGLQUERYDEVICESTRINGEXTPROC),
         GLRELAY_DISPATCH("eglQueryDisplayAttribEXT", PFNEGLQUERYDISPLAYATTRIBEXTPROC),
@@ -54,15 +58,18 @@ void* find_dispatch(const char* name) {
 
 const char* vendor_string(int name) {
   return name == __EGL_VENDOR_STRING_PLATFORM_EXTENSIONS
-             ? "EGL_EXT_platform_device EGL_EXT_platform_x11 EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless"
+             ? "EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 EGL_EXT_platform_xcb "
+               "EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless"
              : nullptr;
 }
 
 }  // namespace
 }  // namespace glrelay::egl
 
-EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports* exports, __EGLvendorInfo* vendor,
-                      __EGLapiImports* imports) {
+extern "C" [[gnu::visibility("default")]] EGLBoolean glrelay_egl_main(uint32_t version,
+                                                                      const __EGLapiExports* exports,
+                                                                      __EGLvendorInfo* vendor,
+                                                                      __EGLapiImports* imports) {
   namespace egl = glrelay::egl;
   if (EGL_VENDOR_ABI_GET_MAJOR_VERSION(version) != EGL_VENDOR_ABI_MAJOR_VERSION) return EGL_FALSE;
   egl::glvnd = exports;

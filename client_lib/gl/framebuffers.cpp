@@ -23,6 +23,13 @@ void local::Finish(GlContext& context) {
   context.fetch_mappings();
 }
 
+void hook::frame_begins(GlContext& context) {
+  if (!context.has_begun_frame && !context.mirror.in_begin_end) [[unlikely]] {
+    context.has_begun_frame = true;
+    context.begin_frame();
+  }
+}
+
 void local::Viewport(GlContext& context, GLint x, GLint y, GLsizei width, GLsizei height) {
   if (!context.mirror.in_begin_end) context.note_viewport({width, height});
   encode::Viewport(context, x, y, width, height);

@@ -11,10 +11,12 @@ const char* extensions() {
   static const std::string& list = *new std::string([] {
     const ServerInfo& server = process_connection().server();
     std::string names =
-        "GLX_ARB_create_context GLX_ARB_create_context_no_error GLX_ARB_create_context_profile "
-        "GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample GLX_EXT_framebuffer_sRGB "
-        "GLX_EXT_no_config_context GLX_EXT_swap_control GLX_EXT_visual_info GLX_EXT_visual_rating "
-        "GLX_MESA_swap_control GLX_SGIS_multisample GLX_SGI_swap_control ";
+        "GLX_ARB_context_flush_control GLX_ARB_create_context GLX_ARB_create_context_no_error "
+        "GLX_ARB_create_context_profile GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample "
+        "GLX_EXT_buffer_age GLX_EXT_framebuffer_sRGB GLX_EXT_no_config_context GLX_EXT_swap_control "
+        "GLX_EXT_texture_from_pixmap GLX_EXT_visual_info GLX_EXT_visual_rating GLX_MESA_query_renderer "
+        "GLX_MESA_swap_control GLX_OML_swap_method GLX_SGIS_multisample GLX_SGIX_fbconfig GLX_SGIX_pbuffer "
+        "GLX_SGIX_visual_select_group GLX_SGI_make_current_read GLX_SGI_swap_control ";
     if (server.has_gles) names += "GLX_EXT_create_context_es2_profile GLX_EXT_create_context_es_profile ";
     if (server.has_robustness) names += "GLX_ARB_create_context_robustness ";
     return names;
@@ -23,6 +25,7 @@ const char* extensions() {
 }
 
 const char* get_client_string(Display* /*dpy*/, int name) {
+  const guest::Call in_call;
   return name == GLX_VENDOR       ? "glrelay"
          : name == GLX_VERSION    ? "1.4"
          : name == GLX_EXTENSIONS ? extensions()
@@ -30,13 +33,15 @@ const char* get_client_string(Display* /*dpy*/, int name) {
 }
 
 const char* query_server_string(Display* dpy, int /*screen*/, int name) { return get_client_string(dpy, name); }
-const char* query_extensions_string(Display* /*dpy*/, int /*screen*/) { return extensions(); }
+const char* query_extensions_string(Display* dpy, int /*screen*/) {
+  return get_client_string(dpy, GLX_EXTENSIONS);
+}
 
 XVisualInfo* visual_info(Display* dpy, const Config& config) {
   XVisualInfo wanted{};
-  wanted.visualid = config.visual;
+  wanted.visualid = config.visual.id;
   int count = 0;
-  return XGetVisualInfo(dpy, VisualIDMask, &wanted, &count);
+  return xlib().XGetVisualInfo(dpy, VisualIDMask, &wanted, &count);
 }
 
 // The program frees the list with XFree, which is free().

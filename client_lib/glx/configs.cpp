@@ -7,30 +7,6 @@ namespace {
 
 constexpr int kDontCare = static_cast<int>(GLX_DONT_CARE);
 
-struct VisualChoice {
-  VisualID id;
-  int depth;
-};
-
-// The default visual comes first.
-std::vector<VisualChoice> usable_visuals(Display* display, int screen) {
-  XVisualInfo wanted{};
-  wanted.screen = screen;
-  wanted.c_class = TrueColor;
-  wanted.red_mask = 0xFF0000;
-  wanted.blue_mask = 0xFF;
-  int count = 0;
-  XVisualInfo* found = XGetVisualInfo(
-      display, VisualScreenMask | VisualClassMask | VisualRedMaskMask | VisualBlueMaskMask, &wanted, &count);
-  std::vector<VisualChoice> visuals(count);
-  for (int i = 0; i < count; ++i) visuals[i] = {found[i].visualid, found[i].depth};
-  XFree(found);
-  const VisualID standard = XVisualIDFromVisual(DefaultVisual(display, screen));
-  std::ranges::stable_sort(visuals, {},
-                           [&](VisualChoice visual) { return std::pair(visual.depth, visual.id != standard); });
-  return visuals;
-}
-
 bool is_minimum(int name) {
   return name == GLX_BUFFER_SIZE || (name >= GLX_AUX_BUFFERS && name <= GLX_ACCUM_ALPHA_SIZE) ||
          name == GLX_SAMPLE_BUFFERS || name == GLX_SAMPLES;
@@ -44,9 +20,14 @@ bool is_ignored(int name) {
 bool matches(const Config& config, int name, int wanted) {
   const int value = config.attribute(name).value_or(0);
   if ((wanted == kDontCare && name != GLX_LEVEL) || is_ignored(name)) return true;
-  if (name == GLX_DRAWABLE_TYPE || name == GLX_RENDER_TYPE) return (value & wanted) == wanted;
-  // A program that has no use for sRGB has no objection to it.
-  return is_minimum(name) || name == GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB ? value >= wanted : value == wanted;
+  if (name == GLX_DRAWABLE_TYPE || name == GLX_RENDER_TYPE || name == GLX_BIND_TO_TEXTURE_TARGETS_EXT)
+    return (value & wanted) == wanted;
+  // Nothing is against a program's wishes if it has no use for a feature, or for the back buffer after a swap.
+  if (name == GLX_SWAP_METHOD_OML && wanted == GLX_SWAP_UNDEFINED_OML) return true;
+  return is_minimum(name) || name == GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB || name == GLX_BIND_TO_TEXTURE_RGB_EXT ||
+                 name == GLX_BIND_TO_TEXTURE_RGBA_EXT
+             ? value >= wanted
+             : value == wanted;
 }
 
 }  // namespace
@@ -56,7 +37,11 @@ std::optional<int> Config::attribute(int name) const {
   switch (name) {
     case GLX_USE_GL:
     case GLX_RGBA:
+    case GLX_BIND_TO_TEXTURE_RGB_EXT:
+    case GLX_BIND_TO_TEXTURE_RGBA_EXT:
+    case GLX_Y_INVERTED_EXT:
     case GLX_X_RENDERABLE: return True;
+    case GLX_BIND_TO_TEXTURE_TARGETS_EXT: return GLX_TEXTURE_2D_BIT_EXT | GLX_TEXTURE_RECTANGLE_BIT_EXT;
     case GLX_BUFFER_SIZE: return 24 + format.alpha_bits;
     case GLX_DOUBLEBUFFER: return double_buffered;
     case GLX_RED_SIZE:
@@ -73,14 +58,14 @@ std::optional<int> Config::attribute(int name) const {
     case GLX_SAMPLES: return format.samples;
     case GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB: return format.srgb;
     case GLX_FBCONFIG_ID: return id;
-    case GLX_VISUAL_ID: return static_cast<int>(visual);
+    case GLX_VISUAL_ID: return static_cast<int>(visual.id);
     case GLX_SCREEN: return screen;
-    case GLX_X_VISUAL_TYPE: return GLX_TRUE_COLOR;
+    case GLX_X_VISUAL_TYPE: return visual.type == DirectColor ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
     case GLX_DRAWABLE_TYPE: return GLX_WINDOW_BIT | GLX_PIXMAP_BIT | GLX_PBUFFER_BIT;
     case GLX_RENDER_TYPE: return GLX_RGBA_BIT;
     case GLX_CONFIG_CAVEAT: return format.accum_bits > 0 ? GLX_SLOW_CONFIG : GLX_NONE;
     case GLX_TRANSPARENT_TYPE: return GLX_NONE;
-    case GLX_SWAP_METHOD_OML: return GLX_SWAP_UNDEFINED_OML;
+    case GLX_SWAP_METHOD_OML: return double_buffered ? GLX_SWAP_COPY_OML : GLX_SWAP_UNDEFINED_OML;
     case GLX_MAX_PBUFFER_WIDTH:
     case GLX_MAX_PBUFFER_HEIGHT: return limit;
     case GLX_MAX_PBUFFER_PIXELS: return limit * limit;
@@ -94,37 +79,44 @@ std::optional<int> Config::attribute(int name) const {
     case GLX_TRANSPARENT_ALPHA_VALUE:
     case GLX_OPTIMAL_PBUFFER_WIDTH_SGIX:
     case GLX_OPTIMAL_PBUFFER_HEIGHT_SGIX:
-    case GLX_BIND_TO_TEXTURE_RGB_EXT:
-    case GLX_BIND_TO_TEXTURE_RGBA_EXT:
     case GLX_BIND_TO_MIPMAP_TEXTURE_EXT:
-    case GLX_BIND_TO_TEXTURE_TARGETS_EXT:
-    case GLX_Y_INVERTED_EXT:
     case GLX_FLOAT_COMPONENTS_NV:
     case GLX_VISUAL_SELECT_GROUP_SGIX: return 0;
     default: return std::nullopt;
   }
 }
 
-ScreenConfigs::ScreenConfigs(Display* display, int screen, const ServerInfo& server) {
-  const std::vector<VisualChoice> visuals = usable_visuals(display, screen);
-  const size_t opaque = std::ranges::count(visuals, 24, &VisualChoice::depth);
-  if (opaque == 0) return;
-  const auto add = [&](const PixelFormat& format, bool double_buffered, VisualChoice visual) {
-    configs_.push_back({static_cast<int>(configs_.size()) + 1 + 1000 * screen, screen, format, double_buffered,
-                        visual.id, visual.depth});
-  };
-  add(kDefaultFormat, true, visuals[0]);
-  for (const PixelFormat& format : server.formats) {
+ScreenConfigs::ScreenConfigs(const std::vector<windows::NativeVisual>& visuals, int screen,
+                             const ServerInfo& server) {
+  // By whether a compositor blends them, and by class.
+  std::map<std::pair<bool, int>, std::vector<windows::NativeVisual>> kinds;
+  for (const windows::NativeVisual& visual : visuals)
+    kinds[{visual.needs_alpha, visual.type}].push_back(visual);
+  std::map<VisualID, size_t> usual_config;
+  for (const auto& [kind, alike] : kinds) {
+    for (const windows::NativeVisual& visual : alike) usual_config[visual.id] = configs_.size();
+    add_kind(alike, screen, server);
+  }
+  for (const Config& config : configs_) by_visual_.emplace(config.visual.id, &config);
+  for (const auto& [visual, config] : usual_config) by_visual_.emplace(visual, &configs_[config]);
+}
+
+// Each config has a visual of its own while they last, the most usual first.
+void ScreenConfigs::add_kind(const std::vector<windows::NativeVisual>& visuals, int screen,
+                             const ServerInfo& server) {
+  std::vector<PixelFormat> formats = server.formats;
+  if (std::ranges::count(formats, kDefaultFormat) == 0) formats.push_back(kDefaultFormat);
+  std::ranges::stable_sort(formats, {}, [](const PixelFormat& format) {
+    return std::tuple(format != kDefaultFormat, format.accum_bits, format.samples);
+  });
+  size_t count = 0;
+  for (const PixelFormat& format : formats) {
     for (const bool double_buffered : {true, false}) {
-      if (format == kDefaultFormat && double_buffered) continue;
-      add(format, double_buffered, visuals[std::min(configs_.size(), opaque - 1)]);
+      if (visuals[0].needs_alpha && (format.alpha_bits == 0 || format.accum_bits != 0)) continue;
+      configs_.push_back({static_cast<int>(configs_.size()) + 1 + 1000 * screen, screen, format,
+                          double_buffered, visuals[std::min(count++, visuals.size() - 1)]});
     }
   }
-  // For windows that a compositor blends.
-  if (visuals.back().depth == 32) add(kDefaultFormat, true, visuals.back());
-  for (const Config& config : configs_) by_visual_.emplace(config.visual, &config);
-  for (const VisualChoice& visual : visuals)
-    by_visual_.emplace(visual.id, visual.depth == 32 ? &configs_.back() : &configs_.front());
 }
 
 const Config* ScreenConfigs::of_visual(VisualID visual) const {
@@ -149,9 +141,10 @@ std::optional<std::vector<const Config*>> ScreenConfigs::choose(const int* attri
   const bool wants_depth = wanted[GLX_DEPTH_SIZE] > 0;
   std::ranges::stable_sort(chosen, {}, [&](const Config* config) {
     const PixelFormat& format = config->format;
-    return std::tuple(format.accum_bits, config->depth, wants_alpha ? -format.alpha_bits : format.alpha_bits,
-                      config->double_buffered, format.samples, !wants_depth && format.depth_bits > 0,
-                      -std::min(format.depth_bits, 24), format.depth_bits, format.stencil_bits, format.srgb);
+    return std::tuple(format.accum_bits, config->visual.needs_alpha,
+                      wants_alpha ? -format.alpha_bits : format.alpha_bits, config->double_buffered,
+                      format.samples, !wants_depth && format.depth_bits > 0, -std::min(format.depth_bits, 24),
+                      format.depth_bits, format.stencil_bits, format.srgb);
   });
   return chosen;
 }

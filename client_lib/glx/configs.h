@@ -7,6 +7,8 @@
 
 #include <map>
 
+#include "client_lib/windows/window_system.h"
+
 namespace glrelay::glx {
 
 struct Config {
@@ -14,21 +16,21 @@ struct Config {
   int screen;
   PixelFormat format;
   bool double_buffered;
-  VisualID visual;
-  int depth;
+  windows::NativeVisual visual;
 
   std::optional<int> attribute(int name) const;
 };
 
 class ScreenConfigs {
  public:
-  ScreenConfigs(Display* display, int screen, const ServerInfo& server);
+  // The visuals start with the default one.
+  ScreenConfigs(const std::vector<windows::NativeVisual>& visuals, int screen, const ServerInfo& server);
 
   const std::vector<Config>& all() const { return configs_; }
   // Null if the visual cannot show GL.
   const Config* of_visual(VisualID visual) const;
   // A screen may have fewer visuals than configs. A visual then stands for the config last chosen with it.
-  void prefer(const Config& config) { by_visual_[config.visual] = &config; }
+  void prefer(const Config& config) { by_visual_[config.visual.id] = &config; }
 
   // As glXChooseFBConfig, best first. Nothing if an attribute is unknown.
   std::optional<std::vector<const Config*>> choose(const int* attributes) const;
@@ -36,6 +38,8 @@ class ScreenConfigs {
   const Config* choose_visual(const int* attributes) const;
 
  private:
+  void add_kind(const std::vector<windows::NativeVisual>& visuals, int screen, const ServerInfo& server);
+
   std::vector<Config> configs_;
   std::map<VisualID, const Config*> by_visual_;
 };

@@ -1,5 +1,4 @@
 // The GLX entry points for contexts.
-#include "client_lib/api/exact_finish.h"
 #include "client_lib/glx/objects.h"
 #include "client_lib/glx/protocol_numbers.h"
 #include "client_lib/vendor/gl_versions.h"
@@ -7,7 +6,8 @@
 namespace glrelay::glx {
 namespace {
 
-GLXContext create(Objects& all, const Config* config, int screen, GLXContext share, ContextOptions options) {
+GLXContext create(Objects& all, const Config* config, int screen, GLXContext share,
+                  client::ContextRequest options) {
   if (config != nullptr) options.format = config->format;
   if (share != nullptr) {
     const auto other = all.context(share);
@@ -18,7 +18,7 @@ GLXContext create(Objects& all, const Config* config, int screen, GLXContext sha
   }
   std::shared_ptr<Context> context;
   try {
-    context = process_connection().create_context(options);
+    context = client::create_context(options);
   } catch (const Error&) {
     // Programs try versions until one works, so this is no news to print.
     throw XFailure{kBadFbConfig, true};
@@ -43,8 +43,8 @@ Api api_of(int profile) {
   throw XFailure{kBadProfile, true};
 }
 
-ContextOptions read_attributes(const int* attributes, int& screen) {
-  ContextOptions options{Api::kCore};
+client::ContextRequest read_attributes(const int* attributes, int& screen) {
+  client::ContextRequest options{{Api::kCore}};
   for (; attributes != nullptr && *attributes != None; attributes += 2) {
     const int value = attributes[1];
     switch (attributes[0]) {
@@ -64,6 +64,11 @@ ContextOptions read_attributes(const int* attributes, int& screen) {
         if (value != GLX_LOSE_CONTEXT_ON_RESET_ARB && value != GLX_NO_RESET_NOTIFICATION_ARB)
           throw XFailure{BadValue};
         options.lose_on_reset = value == GLX_LOSE_CONTEXT_ON_RESET_ARB;
+        break;
+      case GLX_CONTEXT_RELEASE_BEHAVIOR_ARB:
+        if (value != GLX_CONTEXT_RELEASE_BEHAVIOR_NONE_ARB && value != GLX_CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB)
+          throw XFailure{BadValue};
+        options.flushes_on_release = value == GLX_CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB;
         break;
       default: throw XFailure{BadValue};
     }
@@ -96,7 +101,7 @@ GLXContext create_context_attribs(Display* dpy, GLXFBConfig handle, GLXContext s
                                   const int* attributes) {
   return entry(dpy, kCreateContextAttribs, [&](Objects& all) {
     int screen = -1;
-    const ContextOptions options = read_attributes(attributes, screen);
+    const client::ContextRequest options = read_attributes(attributes, screen);
     const Config* config = handle != nullptr ? &all.config(dpy, handle) : nullptr;
     if (config == nullptr) all.screen(dpy, screen);
     return create(all, config, config != nullptr ? config->screen : screen, share, options);
@@ -105,10 +110,12 @@ GLXContext create_context_attribs(Display* dpy, GLXFBConfig handle, GLXContext s
 
 // A context that is current keeps itself alive until it is released.
 void destroy_context(Display* dpy, GLXContext handle) {
+  if (vendor::is_skipped("glXDestroyContext")) return;
   entry(dpy, kDestroyContext, [&](Objects& all) { all.contexts.erase(handle); });
 }
 
 Bool make_current_as(int request, Display* dpy, GLXDrawable draw, GLXDrawable read, GLXContext handle) {
+  if (handle == nullptr && vendor::is_skipped("glXMakeCurrent")) return True;
   return entry(dpy, request, [&](Objects& all) {
     if (handle == nullptr) {
       Context::release_current();
@@ -116,21 +123,18 @@ Bool make_current_as(int request, Display* dpy, GLXDrawable draw, GLXDrawable re
       return True;
     }
     const auto context = all.context(handle);
+    if (client::is_current_in_another_thread(*context->context)) throw XFailure{BadAccess};
     if ((draw == None) != (read == None)) throw XFailure{BadMatch};
     const auto surface = [&](XID id) -> std::shared_ptr<Surface> {
       if (id == None) return nullptr;
       const auto drawable = all.drawable(dpy, id, context->config);
       if (!drawable) throw XFailure{kBadDrawable, true, id};
-      return drawable->surface;
+      return drawable->drawn_surface();
     };
     const auto draw_surface = surface(draw);
     const auto read_surface = surface(read);
-    try {
-      context->context->make_current(draw_surface, read_surface);
-    } catch (const Error&) {
-      throw XFailure{BadAccess};
-    }
-    current = {dpy, draw};
+    context->context->make_current(draw_surface, read_surface);
+    current = {dpy, draw, context->options.api == Api::kGles};
     return True;
   });
 }
@@ -154,7 +158,7 @@ int query_context(Display* dpy, GLXContext handle, int name, int* value) {
     const Config* config = context->config;
     switch (name) {
       case GLX_FBCONFIG_ID: *value = config != nullptr ? config->id : None; break;
-      case GLX_VISUAL_ID_EXT: *value = config != nullptr ? static_cast<int>(config->visual) : None; break;
+      case GLX_VISUAL_ID_EXT: *value = config != nullptr ? static_cast<int>(config->visual.id) : None; break;
       case GLX_RENDER_TYPE: *value = GLX_RGBA_TYPE; break;
       case GLX_SCREEN: *value = context->screen; break;
       default: return GLX_BAD_ATTRIBUTE;
@@ -172,7 +176,7 @@ void copy_context(Display* dpy, GLXContext /*from*/, GLXContext /*to*/, unsigned
 void wait_gl() { client::finish_and_wait(); }
 
 void wait_x() {
-  if (current.display != nullptr) XSync(current.display, False);
+  if (current.display != nullptr && !vendor::is_skipped("glXWaitX")) xlib().XSync(current.display, False);
 }
 
 }  // namespace

@@ -1,5 +1,4 @@
 // The GLX entry points for windows, pixmaps and pbuffers, and for swapping.
-#include <X11/Xlib-xcb.h>
 
 #include <algorithm>
 #include <array>
@@ -13,18 +12,13 @@ namespace {
 constexpr int kMaxSwapInterval = 1000;
 
 XID add(Objects& all, Display* dpy, const std::shared_ptr<GlxDrawable>& drawable) {
-  drawable->glx_id = xcb_generate_id(XGetXCBConnection(dpy));
+  all.display(dpy).x->ask([&](xcb_connection_t* x) { drawable->glx_id = windows::xcb().xcb_generate_id(x); });
   all.display(dpy).drawables[drawable->glx_id] = drawable;
   return drawable->glx_id;
 }
 
-std::shared_ptr<GlxDrawable> existing(Objects& all, Display* dpy, XID id) {
-  auto drawable = all.drawable(dpy, id, nullptr);
-  if (!drawable) throw XFailure{kBadDrawable, true, id};
-  return drawable;
-}
-
 void destroy(Display* dpy, XID id, DrawableKind kind, int request, int error) {
+  if (vendor::is_skipped("GLX")) return;
   entry(dpy, request, [&](Objects& all) {
     auto& drawables = all.display(dpy).drawables;
     const auto found = drawables.find(id);
@@ -33,7 +27,6 @@ void destroy(Display* dpy, XID id, DrawableKind kind, int request, int error) {
     std::erase_if(drawables, [&](const auto& entry) { return entry.second == drawable; });
     if (kind != DrawableKind::kWindow) return;
     // A GLX window ends with its X window.
-    XSync(dpy, False);
     drawable->presenter->wanted_size(true);
     if (drawable->presenter->is_destroyed()) throw XFailure{error, true, id};
   });
@@ -49,20 +42,29 @@ GLXWindow create_window(Display* dpy, GLXFBConfig config, Window window, const i
   });
 }
 
-XID add_pixmap(Objects& all, Display* dpy, const Config& config, Pixmap pixmap) {
+XID add_pixmap(Objects& all, Display* dpy, const Config& config, Pixmap pixmap, const int* attributes) {
   const auto drawable = all.wrap(dpy, pixmap, &config, DrawableKind::kPixmap);
   if (!drawable) throw XFailure{BadPixmap, false, pixmap};
+  for (; attributes != nullptr && *attributes != None; attributes += 2) {
+    if (attributes[0] == GLX_TEXTURE_FORMAT_EXT) drawable->texture_format = attributes[1];
+    if (attributes[0] == GLX_TEXTURE_TARGET_EXT) drawable->texture_target = attributes[1];
+  }
+  if (drawable->texture_format < GLX_TEXTURE_FORMAT_NONE_EXT ||
+      drawable->texture_format > GLX_TEXTURE_FORMAT_RGBA_EXT)
+    throw XFailure{BadValue};
+  if (drawable->texture_target != GLX_TEXTURE_2D_EXT && drawable->texture_target != GLX_TEXTURE_RECTANGLE_EXT)
+    throw XFailure{BadMatch};
   return add(all, dpy, drawable);
 }
 
-GLXPixmap create_pixmap(Display* dpy, GLXFBConfig config, Pixmap pixmap, const int* /*attributes*/) {
+GLXPixmap create_pixmap(Display* dpy, GLXFBConfig config, Pixmap pixmap, const int* attributes) {
   return entry(dpy, kCreatePixmap,
-               [&](Objects& all) { return add_pixmap(all, dpy, all.config(dpy, config), pixmap); });
+               [&](Objects& all) { return add_pixmap(all, dpy, all.config(dpy, config), pixmap, attributes); });
 }
 
 GLXPixmap create_glx_pixmap(Display* dpy, XVisualInfo* visual, Pixmap pixmap) {
   return entry(dpy, kCreateGlxPixmap,
-               [&](Objects& all) { return add_pixmap(all, dpy, all.config(dpy, visual), pixmap); });
+               [&](Objects& all) { return add_pixmap(all, dpy, all.config(dpy, visual), pixmap, nullptr); });
 }
 
 GLXPbuffer create_pbuffer(Display* dpy, GLXFBConfig handle, const int* attributes) {
@@ -102,27 +104,27 @@ void destroy_pbuffer(Display* dpy, XID id) {
 }
 
 void swap_buffers(Display* dpy, GLXDrawable id) {
-  const auto drawable = entry(dpy, kSwapBuffers, [&](Objects& all) { return existing(all, dpy, id); });
-  if (!drawable) return;
-  const auto swap = [&] {
-    // The frame arrives on another connection, and must not overtake a request such as mapping the window.
-    XFlush(dpy);
+  vendor::require_own_context("glXSwapBuffers");
+  guarded(dpy, kSwapBuffers, [&] {
+    std::unique_lock lock(objects().mutex);
+    const auto drawable = objects().existing(dpy, id);
+    Surface& surface = *drawable->drawn_surface();
+    lock.unlock();
     try {
-      drawable->surface->swap();
+      drawable->presenter ? drawable->presenter->swap(surface) : surface.swap();
     } catch (const SessionLost&) {
       // GLX has no error for this. A robust program learns of it from glGetGraphicsResetStatus.
     }
-  };
-  vendor::guard_entry(
-      swap, [&](const XFailure& failure) { raise_x_error(dpy, failure, kSwapBuffers); }, XFailure{BadAlloc});
+  });
+  // A thread that does nothing but draw can be cancelled here.
+  pthread_testcancel();
 }
 
 void query_drawable(Display* dpy, GLXDrawable id, int name, unsigned* value) {
   entry(dpy, kGetDrawableAttributes, [&](Objects& all) {
-    const auto drawable = existing(all, dpy, id);
+    const auto drawable = all.existing(dpy, id);
     const auto size = [&] {
       if (!drawable->presenter) return drawable->surface->size();
-      XSync(dpy, False);
       return drawable->presenter->wanted_size(true).value();
     };
     constexpr std::array<unsigned, 3> kBits = {GLX_WINDOW_BIT, GLX_PIXMAP_BIT, GLX_PBUFFER_BIT};
@@ -137,6 +139,15 @@ void query_drawable(Display* dpy, GLXDrawable id, int name, unsigned* value) {
       case GLX_EVENT_MASK: *value = drawable->event_mask; break;
       case GLX_SWAP_INTERVAL_EXT: *value = drawable->swap_interval; break;
       case GLX_MAX_SWAP_INTERVAL_EXT: *value = kMaxSwapInterval; break;
+      case GLX_TEXTURE_FORMAT_EXT: *value = drawable->texture_format; break;
+      case GLX_TEXTURE_TARGET_EXT: *value = drawable->texture_target; break;
+      case GLX_MIPMAP_TEXTURE_EXT: *value = False; break;
+      case GLX_Y_INVERTED_EXT: *value = True; break;
+      case GLX_BACK_BUFFER_AGE_EXT:
+        if (current.drawable == None || all.drawable(dpy, current.drawable, nullptr) != drawable)
+          throw XFailure{kBadDrawable, true, id};
+        *value = client::buffer_age(*drawable->surface);
+        break;
       default: break;
     }
   });
@@ -144,11 +155,11 @@ void query_drawable(Display* dpy, GLXDrawable id, int name, unsigned* value) {
 
 // A pbuffer's contents are never lost, so the one event that can be selected never happens.
 void select_event(Display* dpy, GLXDrawable id, unsigned long mask) {
-  entry(dpy, kChangeDrawableAttributes, [&](Objects& all) { existing(all, dpy, id)->event_mask = mask; });
+  entry(dpy, kChangeDrawableAttributes, [&](Objects& all) { all.existing(dpy, id)->event_mask = mask; });
 }
 
 void get_selected_event(Display* dpy, GLXDrawable id, unsigned long* mask) {
-  entry(dpy, kGetDrawableAttributes, [&](Objects& all) { *mask = existing(all, dpy, id)->event_mask; });
+  entry(dpy, kGetDrawableAttributes, [&](Objects& all) { *mask = all.existing(dpy, id)->event_mask; });
 }
 
 void swap_interval_ext(Display* dpy, GLXDrawable id, int interval) {
@@ -157,7 +168,7 @@ void swap_interval_ext(Display* dpy, GLXDrawable id, int interval) {
     const auto drawable = all.drawable(dpy, id, nullptr);
     if (!drawable) throw XFailure{BadWindow, false, id};
     drawable->swap_interval = std::min(interval, kMaxSwapInterval);
-    drawable->surface->set_swap_interval(drawable->swap_interval);
+    drawable->drawn_surface()->set_swap_interval(drawable->swap_interval);
   });
 }
 

@@ -14,16 +14,16 @@ std::vector<GLubyte> glyph_bits(Display* dpy, Font font, XChar2b glyph, const XC
   const int width = box.rbearing - box.lbearing;
   const int height = box.ascent + box.descent;
   if (width <= 0 || height <= 0) return {0};
-  const Pixmap pixmap = XCreatePixmap(dpy, DefaultRootWindow(dpy), width, height, 1);
+  const Pixmap pixmap = xlib().XCreatePixmap(dpy, DefaultRootWindow(dpy), width, height, 1);
   XGCValues values{};
   values.font = font;
-  GC gc = XCreateGC(dpy, pixmap, GCFont | GCForeground, &values);
-  XFillRectangle(dpy, pixmap, gc, 0, 0, width, height);
-  XSetForeground(dpy, gc, 1);
-  XDrawString16(dpy, pixmap, gc, -box.lbearing, box.ascent, &glyph, 1);
+  GC gc = xlib().XCreateGC(dpy, pixmap, GCFont | GCForeground, &values);
+  xlib().XFillRectangle(dpy, pixmap, gc, 0, 0, width, height);
+  xlib().XSetForeground(dpy, gc, 1);
+  xlib().XDrawString16(dpy, pixmap, gc, -box.lbearing, box.ascent, &glyph, 1);
   const int row_bytes = (width + 7) / 8;
   std::vector<GLubyte> bits(size_t{1} * row_bytes * height);
-  if (XImage* image = XGetImage(dpy, pixmap, 0, 0, width, height, 1, XYPixmap)) {
+  if (XImage* image = xlib().XGetImage(dpy, pixmap, 0, 0, width, height, 1, XYPixmap)) {
     for (int y = 0; y < height; ++y) {
       for (int x = 0; x < width; ++x) {
         if (XGetPixel(image, x, y) != 0) bits[(height - 1 - y) * row_bytes + x / 8] |= 0x80 >> x % 8;
@@ -31,8 +31,8 @@ std::vector<GLubyte> glyph_bits(Display* dpy, Font font, XChar2b glyph, const XC
     }
     XDestroyImage(image);
   }
-  XFreeGC(dpy, gc);
-  XFreePixmap(dpy, pixmap);
+  xlib().XFreeGC(dpy, gc);
+  xlib().XFreePixmap(dpy, pixmap);
   return bits;
 }
 
@@ -40,8 +40,9 @@ void use_x_font(Font font, int first, int count, int list_base) {
   Display* dpy = current.display;
   if (dpy == nullptr) return;
   entry(dpy, kUseXFont, [&](Objects& /*all*/) {
-    XFontStruct* metrics = XQueryFont(dpy, font);
+    XFontStruct* metrics = xlib().XQueryFont(dpy, font);
     if (metrics == nullptr) throw XFailure{BadFont, false, font};
+    const guest::Call may_call_gl(guest::Place::kBetweenCalls);
     gl::PushClientAttrib(GL_CLIENT_PIXEL_STORE_BIT);
     gl::BindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
     for (const GLenum name :
@@ -52,7 +53,7 @@ void use_x_font(Font font, int first, int count, int list_base) {
       const XChar2b glyph = as_glyph(first + i);
       XCharStruct box{};
       int unused = 0;
-      XTextExtents16(metrics, &glyph, 1, &unused, &unused, &unused, &box);
+      xlib().XTextExtents16(metrics, &glyph, 1, &unused, &unused, &unused, &box);
       const std::vector<GLubyte> bits = glyph_bits(dpy, font, glyph, box);
       gl::NewList(list_base + i, GL_COMPILE);
       // A blank gets one clear bit, because Mesa fails to compile an empty bitmap and loses its advance.
@@ -63,7 +64,7 @@ void use_x_font(Font font, int first, int count, int list_base) {
       gl::EndList();
     }
     gl::PopClientAttrib();
-    XFreeFontInfo(nullptr, metrics, 1);
+    xlib().XFreeFontInfo(nullptr, metrics, 1);
   });
 }
 

@@ -1,34 +1,40 @@
 #include "client_lib/glx/objects.h"
 
 #include "client_lib/glx/protocol_numbers.h"
-#include "client_lib/windows/x11/x11_system.h"
 
 // Last, because of its macros.
 #include <X11/Xlibint.h>
 
 namespace glrelay::glx {
-namespace {
 
-int forget_display(Display* dpy, XExtCodes* /*codes*/) {
-  Objects& all = objects();
-  const std::lock_guard lock(all.mutex);
-  all.displays.erase(dpy);
-  return 0;
+const std::shared_ptr<Surface>& GlxDrawable::drawn_surface() {
+  if (surface) return surface;
+  const bool double_buffered = config->double_buffered && kind == DrawableKind::kWindow;
+  const SurfaceOptions options{presenter->wanted_size(false).value(), config->format, double_buffered, false,
+                               presenter};
+  return surface = client::create_surface({options, presenter->shows_alpha()});
 }
 
-}  // namespace
+void Objects::inherit(const Objects& parent) {
+  for (const auto& [dpy, records] : parent.displays) displays[dpy].screens = records.screens;
+}
 
 GlxDisplay& Objects::display(Display* dpy) {
-  const auto [found, is_new] = displays.try_emplace(dpy);
-  // The library is never unloaded, so this hook is safe whenever the display is closed.
-  if (is_new) XESetCloseDisplay(dpy, XAddExtension(dpy)->extension, forget_display);
-  return found->second;
+  GlxDisplay& records = displays[dpy];
+  if (records.x) return records;
+  records.x = windows::XDisplay::of(dpy);
+  records.x->on_close = [this, dpy] {
+    const std::lock_guard lock(mutex);
+    displays.erase(dpy);
+  };
+  return records;
 }
 
 ScreenConfigs& Objects::screen(Display* dpy, int screen) {
   if (screen < 0 || screen >= ScreenCount(dpy)) throw XFailure{BadValue};
   ScreenConfigs*& configs = display(dpy).screens[screen];
-  if (configs == nullptr) configs = new ScreenConfigs(dpy, screen, process_connection().server());
+  if (configs == nullptr)
+    configs = new ScreenConfigs(display(dpy).x->all_visuals(screen), screen, process_connection().server());
   return *configs;
 }
 
@@ -59,16 +65,16 @@ std::shared_ptr<GlxContext> Objects::context(GLXContext handle) {
 std::shared_ptr<GlxDrawable> Objects::wrap(Display* dpy, XID x_drawable, const Config* config,
                                            DrawableKind kind) {
   using windows::NativeKind;
-  auto presenter = windows::open_x11(dpy)->open(
-      x_drawable, kind == DrawableKind::kWindow ? NativeKind::kWindow : NativeKind::kPixmap);
+  auto presenter = display(dpy).x->open(
+      x_drawable, kind == DrawableKind::kWindow ? NativeKind::kWindow : NativeKind::kPixmap, true);
   if (!presenter) return nullptr;
   for (int number = 0; config == nullptr && number < ScreenCount(dpy); ++number)
     config = screen(dpy, number).of_visual(presenter->visual());
   if (config == nullptr) return nullptr;
-  const bool double_buffered = config->double_buffered && kind == DrawableKind::kWindow;
-  auto surface = process_connection().create_surface(
-      {presenter->wanted_size(false).value(), config->format, double_buffered, false, presenter});
-  return std::make_shared<GlxDrawable>(GlxDrawable{kind, config, std::move(surface), std::move(presenter)});
+  auto drawable =
+      std::make_shared<GlxDrawable>(GlxDrawable{kind, config, nullptr, std::move(presenter), x_drawable});
+  if (kind == DrawableKind::kWindow) drawable->drawn_surface();
+  return drawable;
 }
 
 std::shared_ptr<GlxDrawable> Objects::drawable(Display* dpy, XID id, const Config* config) {
@@ -84,13 +90,19 @@ std::shared_ptr<GlxDrawable> Objects::drawable(Display* dpy, XID id, const Confi
   return window;
 }
 
+std::shared_ptr<GlxDrawable> Objects::existing(Display* dpy, XID id) {
+  auto found = drawable(dpy, id, nullptr);
+  if (!found) throw XFailure{kBadDrawable, true, id};
+  return found;
+}
+
 void raise_x_error(Display* dpy, const XFailure& failure, int request) {
   if (dpy == nullptr) return;
   int major = 0;
   int first_event = 0;
   int first_error = 0;
   // With no GLX extension, its errors have no numbers.
-  const bool has_glx = XQueryExtension(dpy, "GLX", &major, &first_event, &first_error) != False;
+  const bool has_glx = xlib().XQueryExtension(dpy, "GLX", &major, &first_event, &first_error) != False;
   xError error{};
   error.type = X_Error;
   error.errorCode = !failure.is_glx ? failure.code : has_glx ? first_error + failure.code : BadMatch;
@@ -99,7 +111,7 @@ void raise_x_error(Display* dpy, const XFailure& failure, int request) {
   error.minorCode = request;
   LockDisplay(dpy);
   error.sequenceNumber = dpy->request;
-  _XError(dpy, &error);
+  xlib().library_.find<decltype(_XError)>("_XError")(dpy, &error);
   UnlockDisplay(dpy);
 }
 

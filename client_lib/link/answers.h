@@ -1,4 +1,4 @@
-// What the server tells a context, in the client's own types, so that only the link needs protobuf.
+// What the server tells a context, in the client's own types, so that only the link needs the messages.
 #pragma once
 
 #include <glrelay/glrelay.h>

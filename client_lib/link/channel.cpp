@@ -1,5 +1,6 @@
 #include "client_lib/link/channel.h"
 
+#include "client_lib/link/monitor.h"
 #include "os/blocked_signals.h"
 #include "proto/protocol.h"
 
@@ -16,19 +17,21 @@ struct Refused : Error {
 
 }  // namespace
 
-Channel::Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers handlers, Recorder* recorder)
+Channel::Channel(Endpoint endpoint, Counters& counters, const v1::ClientMessage& hello, Handlers handlers,
+                 Recorder* recorder)
     : endpoint_(std::move(endpoint)), counters_(counters), handlers_(std::move(handlers)), recorder_(recorder) {
+  const bool probe = hello.hello().probe();
   {
     const os::BlockedSignals blocked;
     transport_ = endpoint_.open(proto::kSessionMethod);
-    thread_ = std::thread([this, probe] { run(probe); });
+    thread_ = std::thread([this, hello] { run(hello); });
   }
   try {
     if (wait_for_welcome(probe ? kProbeTime : kUsualWelcomeTime)) return;
     if (!probe) {
       // A busy server can take long to start a worker, but it answers a probe at once.
       try {
-        const Channel answered(endpoint_, counters, true, {});
+        const Channel answered(endpoint_, counters, hello_message(true), {});
       } catch (const Refused&) {
         // It is there, and may be full only because this session has its last place.
       }
@@ -44,22 +47,19 @@ Channel::Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers han
 
 bool Channel::wait_for_welcome(std::chrono::milliseconds time) {
   std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, time, [&] { return welcomed_ || !refusal_.empty(); });
+  // In steps, so that the time for which a debugger has stopped the program does not count.
+  for (; time.count() > 0 && !welcomed_ && refusal_.empty(); time -= Monitor::kStep) {
+    changed_.wait_for(lock, Monitor::kStep);
+    guest::let_overdue_signals_in();
+  }
   if (welcomed_ || refusal_.empty()) return welcomed_;
   if (reached_server_) throw Refused(refusal_);
   throw Error(refusal_);
 }
 
 Channel::~Channel() {
-  cancelled_ = true;
-  leave();
   cancel();
   thread_.join();
-}
-
-void Channel::leave() {
-  const os::BlockedSignals blocked;
-  transport_->leave();
 }
 
 void Channel::cancel() {
@@ -72,15 +72,15 @@ void Channel::send(const v1::ClientMessage& message, bool more) {
 
   if (recorder_ != nullptr && !message.has_hello()) recorder_->add(message, welcome_);
   const size_t size = message.ByteSizeLong();
-  message.SerializeWithCachedSizesToArray(static_cast<uint8_t*>(transport_->reserve(size)));
+  void* memory = transport_->reserve(size);
+  if (memory == nullptr) return;
+  message.SerializeToArray(memory);
   counters_.bytes_sent += size;
   transport_->send(more);
 }
 
-void Channel::run(bool probe) {
-  transport_->start();
-  send(hello_message(probe));
-  std::string reason = receive_until_end();
+void Channel::run(const v1::ClientMessage& hello) {
+  std::string reason = receive_until_end(hello);
 
   const Ending ending = transport_->finish();
   if (reason.empty()) reason = endpoint_.describe(ending, welcomed_);
@@ -88,23 +88,21 @@ void Channel::run(bool probe) {
   refusal_ = reason;
   reached_server_ = ending.reached_server;
   changed_.notify_all();
-  const bool tell = welcomed_ && !probe && !cancelled_;
+  const bool tell = welcomed_ && !hello.hello().probe() && !cancelled_;
   lock.unlock();
   if (tell) handlers_.on_end(reason);
 }
 
-std::string Channel::receive_until_end() {
+std::string Channel::receive_until_end(const v1::ClientMessage& hello) {
   v1::ServerMessage message;
   const void* data = nullptr;
   size_t size = 0;
   try {
+    transport_->start();
+    send(hello);
     while (transport_->receive(&data, &size)) {
       counters_.bytes_received += size;
-      // Parsing afresh would free a frame's pixels only to allocate them again. Another kind replaces the
-      // frame.
-      message.has_frame() ? message.mutable_frame()->Clear() : message.Clear();
-      google::protobuf::io::CodedInputStream bytes(static_cast<const uint8_t*>(data), static_cast<int>(size));
-      if (size == 0 || !message.MergeFromCodedStream(&bytes) || !bytes.ConsumedEntireMessage())
+      if (size == 0 || !message.ParseFromArray(data, size))
         throw proto::ProtocolError("it sent a damaged message");
       if (message.has_failure())
         return endpoint_.describe({true, message.failure().reason().c_str()}, welcomed_);

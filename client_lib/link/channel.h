@@ -22,7 +22,8 @@ class Channel {
   };
 
   // Returns once the server has said Welcome. Throws Error. With a recorder, every later message is recorded.
-  Channel(Endpoint endpoint, Counters& counters, bool probe, Handlers handlers, Recorder* recorder = nullptr);
+  Channel(Endpoint endpoint, Counters& counters, const v1::ClientMessage& hello, Handlers handlers,
+          Recorder* recorder = nullptr);
   Channel(const Channel&) = delete;
   Channel& operator=(const Channel&) = delete;
   ~Channel();
@@ -35,15 +36,13 @@ class Channel {
   // Blocks while the server is not keeping up. Does nothing once the stream has ended. Throws what the recorder
   // throws.
   void send(const v1::ClientMessage& message, bool more = false);
-  // The server will not wait for this client to resume.
-  void leave();
   void cancel();
 
  private:
   // Throws Error if the stream has ended without one.
   bool wait_for_welcome(std::chrono::milliseconds time);
-  void run(bool probe);
-  std::string receive_until_end();
+  void run(const v1::ClientMessage& hello);
+  std::string receive_until_end(const v1::ClientMessage& hello);
 
   Endpoint endpoint_;
   Counters& counters_;

@@ -25,7 +25,7 @@ class ServerLink final : public Link {
         counters_(options.counters),
         recorder_(options.next_recording),
         channel_(std::make_unique<Channel>(
-            Endpoint(options_.server, options.credentials), *counters_, false,
+            Endpoint(options_.server, options.credentials), *counters_, hello_message(false),
             Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
                               [this](const std::string& reason) { end(reason); }},
             recorder_.is_on() ? &recorder_ : nullptr)) {
@@ -46,8 +46,14 @@ class ServerLink final : public Link {
   const ServerInfo& server() const override { return channel_->server(); }
   const Options& options() const override { return options_; }
   Counters& counters() const override { return *counters_; }
+  bool has_feature(const char* name) const override { return channel_->has_feature(name); }
 
-  ContextInfo create_context(const ContextOptions& options, uint32_t share) override {
+  DeviceInfo device() const override {
+    const v1::Driver& driver = channel_->welcome().driver();
+    return {channel_->welcome().has_driver() && driver.gpu() >= 0, driver.memory_megabytes()};
+  }
+
+  ContextInfo create_context(const ContextRequest& options, uint32_t share) override {
     throw_if_failed();
     v1::ClientMessage message;
     v1::CreateContext& create = *message.mutable_create_context();
@@ -80,6 +86,35 @@ class ServerLink final : public Link {
     message.mutable_bind()->set_context(context);
     message.mutable_bind()->set_draw(draw);
     message.mutable_bind()->set_read(read);
+    send(message);
+  }
+
+  std::pair<uint32_t, uint32_t> create_image(uint32_t context, const proto::ImageSource& source) override {
+    throw_if_failed();
+    v1::ClientMessage message;
+    v1::CreateImage& create = *message.mutable_create_image();
+    const uint32_t id = ++last_id_;
+    create.set_image(id);
+    create.set_context(context);
+    create.set_target(source.target);
+    create.set_name(source.name);
+    create.set_level(source.level);
+    create.set_layer(source.layer);
+    mailboxes_.open(id);
+    send(message);
+    const double asked_at = os::now();
+    Reply reply;
+    mailboxes_.wait_for_reply(id, reply);
+    mailboxes_.close(id);
+    count_wait({"eglCreateImage"}, os::now() - asked_at);
+    constexpr uint32_t kEglSuccess = 0x3000;
+    const auto error = proto::Reader(proto::as_bytes(reply.data)).get<uint32_t>();
+    return {error == kEglSuccess ? id : 0, error};
+  }
+
+  void destroy_image(uint32_t image) override {
+    v1::ClientMessage message;
+    message.mutable_destroy_image()->set_image(image);
     send(message);
   }
 
@@ -168,12 +203,13 @@ class ServerLink final : public Link {
     frames_.remove_surface(surface);
   }
 
-  void swap(uint32_t surface, bool is_presented) override {
+  void swap(uint32_t surface, const SurfaceRequest& options) override {
     throw_if_failed();
     const proto::CodecPolicy policy = frames_.begin_swap(surface);
     v1::ClientMessage message;
     message.mutable_swap_buffers()->set_surface(surface);
-    choose_codec(options_, is_presented && !keeps_frames(), policy, *message.mutable_swap_buffers());
+    choose_codec(options_, options.presenter && !keeps_frames(), policy, *message.mutable_swap_buffers());
+    message.mutable_swap_buffers()->set_keeps_alpha(options.shows_alpha);
     send(message);
     frames_.wait_for_room(surface);
     if (policy.budget != 0) frames_.pace(surface);
@@ -193,7 +229,6 @@ class ServerLink final : public Link {
   void wind_up() override {
     if (has_failed()) return;
     ping();
-    channel_->leave();
     fail_unless_recorded([&] { recorder_.finish(); });
   }
 
@@ -205,7 +240,6 @@ class ServerLink final : public Link {
 
   bool has_failed() const override { return monitor_.has_failed(); }
   void throw_if_failed() const override { monitor_.throw_if_failed(); }
-  void abandon() override { monitor_.abandon(); }
 
  private:
   void send(const v1::ClientMessage& message, bool more = false) {
@@ -285,6 +319,11 @@ class ServerLink final : public Link {
 
 }  // namespace
 
-std::shared_ptr<Link> Link::open(const LinkOptions& options) { return std::make_shared<ServerLink>(options); }
+std::shared_ptr<Link> Link::open(const LinkOptions& options) {
+  // In the child of a fork, the link's threads do not exist, and its recording is the parent's.
+  return {new ServerLink(options), [forks = os::fork_count.load()](ServerLink* link) {
+            if (forks == os::fork_count) delete link;
+          }};
+}
 
 }  // namespace glrelay::client

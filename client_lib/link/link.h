@@ -5,7 +5,9 @@
 
 #include "client_lib/link/answers.h"
 #include "client_lib/link/frame_receiver.h"
+#include "client_lib/link/requests.h"
 #include "client_lib/stats/counters.h"
+#include "proto/image_source.h"
 
 namespace glrelay::client {
 
@@ -24,7 +26,8 @@ struct LinkOptions {
   Sync sync = Sync::kAuto;
 };
 
-// After a failure, sending does nothing and waiting throws SessionLost.
+// After a failure, sending does nothing and waiting throws SessionLost. In the child of a fork, every link has
+// failed.
 class Link {
  public:
   // Throws Error.
@@ -34,10 +37,15 @@ class Link {
   virtual const ServerInfo& server() const = 0;
   virtual const Options& options() const = 0;
   virtual Counters& counters() const = 0;
+  virtual bool has_feature(const char* name) const = 0;
+  virtual DeviceInfo device() const = 0;
 
-  virtual ContextInfo create_context(const ContextOptions& options, uint32_t share) = 0;
+  virtual ContextInfo create_context(const ContextRequest& options, uint32_t share) = 0;
   virtual void destroy_context(uint32_t context) = 0;
   virtual void bind(uint32_t context, uint32_t draw, uint32_t read) = 0;
+  // Returns the image's id, or else zero and EGL's error.
+  virtual std::pair<uint32_t, uint32_t> create_image(uint32_t context, const proto::ImageSource& source) = 0;
+  virtual void destroy_image(uint32_t image) = 0;
   // `more`: another message follows at once.
   virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
   // Takes the context's next reply. With a cause, this is the wait for a question that has just been sent.
@@ -65,7 +73,7 @@ class Link {
   virtual void destroy_surface(uint32_t surface) = 0;
   // Returns once few enough of the surface's frames are on their way. Only a frame that is presented may be
   // lossy.
-  virtual void swap(uint32_t surface, bool is_presented) = 0;
+  virtual void swap(uint32_t surface, const SurfaceRequest& options) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
   virtual bool is_recording() const = 0;
@@ -77,8 +85,6 @@ class Link {
   virtual void fail(const std::string& reason) = 0;
   virtual bool has_failed() const = 0;
   virtual void throw_if_failed() const = 0;
-  // In the child of a fork, where the link's threads do not exist: it must never be touched again.
-  virtual void abandon() = 0;
 };
 
 }  // namespace glrelay::client

@@ -1,6 +1,7 @@
 #include "client_lib/link/messages.h"
 
 #include <lz4.h>
+#include <filesystem>
 
 #include "os/printable.h"
 #include "proto/command_table.h"
@@ -13,15 +14,29 @@ namespace {
 
 int small(uint32_t value) { return static_cast<int>(std::min(value, proto::kMaxSurfaceSize)); }
 
+// As Mesa finds it, so that its work-arounds apply. A Windows program under Wine has a path with backslashes.
+std::string program_name() {
+  for (const char* variable : {"MESA_DRICONF_EXECUTABLE_OVERRIDE", "MESA_PROCESS_NAME"}) {
+    if (const char* name = std::getenv(variable)) return name;
+  }
+  std::error_code unknown;
+  const std::string file = std::filesystem::read_symlink("/proc/self/exe", unknown);
+  // Some programs write their arguments after their path.
+  const std::string_view invoked = program_invocation_name;
+  const std::string_view path = !file.empty() && invoked.starts_with(file) ? file : invoked;
+  return std::string(path.substr(path.find_last_of("/\\") + 1));
+}
+
 }  // namespace
 
 v1::ClientMessage hello_message(bool probe) {
+  static const std::string& name = *new std::string(program_name());
   v1::ClientMessage message;
   v1::Hello& hello = *message.mutable_hello();
   hello.set_version(proto::kVersion);
   hello.set_min_version(proto::kOldestVersion);
   // A protobuf string has to be UTF-8, which a file name need not be.
-  hello.set_program(os::printable(program_invocation_short_name, 64));
+  hello.set_program(os::printable(name, 64));
   for (const char* feature : proto::kFeatures) hello.add_features(feature);
   hello.set_probe(probe);
   return message;
@@ -53,7 +68,7 @@ uint32_t format_index(const ServerInfo& server, const PixelFormat& format) {
   return static_cast<uint32_t>(found - server.formats.begin());
 }
 
-void write_context_options(const ContextOptions& options, v1::CreateContext& create) {
+void write_context_options(const ContextRequest& options, v1::CreateContext& create) {
   create.set_api(static_cast<v1::Api>(options.api));
   create.set_major(options.major);
   create.set_minor(options.minor);
@@ -62,6 +77,7 @@ void write_context_options(const ContextOptions& options, v1::CreateContext& cre
   create.set_robust_access(options.robust_access);
   create.set_lose_on_reset(options.lose_on_reset);
   create.set_no_error(options.no_error);
+  create.set_no_flush_on_release(!options.flushes_on_release);
 }
 
 ContextInfo read_context_info(const v1::ContextInfo& info) {

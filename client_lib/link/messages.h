@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client_lib/link/answers.h"
+#include "client_lib/link/requests.h"
 #include "proto/frames/frame_codec.h"
 #include "proto/relay.pb.h"
 
@@ -12,7 +13,7 @@ std::vector<PixelFormat> read_formats(const v1::Welcome& welcome);
 ServerInfo read_welcome(const v1::Welcome& welcome);
 // Throws Error if the server has no such format.
 uint32_t format_index(const ServerInfo& server, const PixelFormat& format);
-void write_context_options(const ContextOptions& options, v1::CreateContext& create);
+void write_context_options(const ContextRequest& options, v1::CreateContext& create);
 ContextInfo read_context_info(const v1::ContextInfo& info);
 void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch);
 std::string refusal_text(const v1::SurfaceRefusal& refusal);

@@ -7,11 +7,16 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "client_lib/guest/calls.h"
+#include "os/guest/forks.h"
+
 namespace glrelay::client {
 
 class Monitor {
  public:
   using Lock = std::unique_lock<std::mutex>;
+
+  static constexpr std::chrono::milliseconds kStep{250};
 
   Lock lock() const { return Lock(mutex_); }
   void notify() { changed_.notify_all(); }
@@ -19,7 +24,14 @@ class Monitor {
   // Says whether the condition came true, and not the failure.
   template <class Condition>
   bool try_wait(Lock& lock, Condition condition) {
-    changed_.wait(lock, [&] { return failed_ || condition(); });
+    const guest::Uncancellable uncancellable;
+    while (!failed_ && !condition()) {
+      changed_.wait_for(lock, kStep);
+      if (!guest::this_thread.has_news) continue;
+      lock.unlock();
+      guest::let_overdue_signals_in();
+      lock.lock();
+    }
     return condition();
   }
 
@@ -37,12 +49,12 @@ class Monitor {
   }
 
   // In the child of a fork, where the lock may belong to a thread that is gone.
-  void abandon() { abandoned_ = failed_ = true; }
-  bool is_abandoned() const { return abandoned_; }
-  bool has_failed() const { return failed_; }
+  bool is_abandoned() const { return forks_ != os::fork_count; }
+  bool has_failed() const { return failed_ || is_abandoned(); }
 
   void throw_if_failed() const {
-    if (abandoned_) throw Error("a connection cannot be used in the child of a fork; make a new context there");
+    if (is_abandoned())
+      throw Error("a connection cannot be used in the child of a fork; make a new context there");
     if (!failed_) return;
     const Lock held = lock();
     throw SessionLost(failure_);
@@ -52,7 +64,7 @@ class Monitor {
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<bool> failed_ = false;
-  std::atomic<bool> abandoned_ = false;
+  const uint32_t forks_ = os::fork_count;
   std::string failure_;
 };
 

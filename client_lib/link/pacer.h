@@ -24,8 +24,8 @@ class Pacer {
   bool is_far() const;
   // Whether exact frames could be too much for the link.
   bool is_limited() const { return limited_; }
-  // For a surface that shows a frame every `interval`.
-  uint32_t frames_in_flight(double interval) const;
+  // For a surface that shows a frame every `interval`, and has had `run` of them without a rest.
+  uint32_t frames_in_flight(double interval, uint64_t run) const;
   proto::CodecPolicy policy() const;
 
  private:

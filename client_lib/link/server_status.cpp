@@ -10,14 +10,20 @@ namespace glrelay::client {
 v1::StatusReport ask_status(const Endpoint& endpoint) {
   const TransportPointer transport = endpoint.open(proto::kStatusMethod);
   std::future<v1::StatusReport> answer = std::async(std::launch::async, [&] {
-    transport->start();
-    transport->reserve(0);
-    transport->send(false);
-    const void* data = nullptr;
-    size_t size = 0;
     v1::StatusReport report;
-    const bool answered = transport->receive(&data, &size);
-    const bool understood = answered && report.ParseFromArray(data, static_cast<int>(size));
+    bool answered = false;
+    bool understood = false;
+    try {
+      transport->start();
+      if (transport->reserve(0) != nullptr) transport->send(false);
+      const void* data = nullptr;
+      size_t size = 0;
+      answered = transport->receive(&data, &size);
+      understood = answered && report.ParseFromArray(data, size);
+    } catch (const Error&) {
+      transport->finish();
+      throw;
+    }
     const Ending ending = transport->finish();
     if (!answered && !ending.reached_server) throw Error(endpoint.describe(ending, false));
     if (!understood)

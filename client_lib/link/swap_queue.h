@@ -11,9 +11,15 @@ namespace glrelay::client {
 
 class SwapQueue {
  public:
-  void add(double now) { swapped_at_.push_back(now); }
+  void add(double now) {
+    run_ = swapped_at_.empty() && now - shown_at_ > kRest ? 1 : run_ + 1;
+    swapped_at_.push_back(now);
+  }
+
   bool empty() const { return swapped_at_.empty(); }
-  bool has_room(const Pacer& pacer) const { return swapped_at_.size() < pacer.frames_in_flight(interval_); }
+  bool has_room(const Pacer& pacer) const {
+    return swapped_at_.size() < pacer.frames_in_flight(interval_, run_);
+  }
 
   // The oldest is on the screen. Returns how long that took.
   double take(double now) {
@@ -31,7 +37,11 @@ class SwapQueue {
   }
 
  private:
+  static constexpr double kRest = 0.25;
+
   std::deque<double> swapped_at_;
+  // How many frames there have been since the surface last rested.
+  uint64_t run_ = 0;
   double next_due_ = 0;
   double shown_at_ = 0;
   double interval_ = 1.0 / 60;

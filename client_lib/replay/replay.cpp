@@ -17,6 +17,18 @@ std::string driver_of(const v1::ContextInfo& info) {
   return os::printable(info.renderer() + ", " + info.version());
 }
 
+// The driver has to work around the same program as it did when this was recorded.
+v1::ClientMessage hello_for(const recording::Recording& recording) {
+  v1::ClientMessage hello = hello_message(false);
+  recording.read(
+      [&](const v1::ClientMessage& first) {
+        if (first.has_hello()) hello.mutable_hello()->set_program(first.hello().program());
+        return false;
+      },
+      [](const v1::ServerMessage& /*message*/) {});
+  return hello;
+}
+
 class Replay {
  public:
   Replay(const recording::Recording& recording, const std::vector<bool>& wanted, const Endpoint& server,
@@ -26,7 +38,7 @@ class Replay {
         take_(take),
         end_(wanted.rend() - std::find(wanted.rbegin(), wanted.rend(), true)),
         has_flushes_(recording::has_flushed_frames(recording.frames())),
-        channel_(server, *counters_, false,
+        channel_(server, *counters_, hello_for(recording),
                  {[this](const v1::ServerMessage& message) { receive(message); },
                   [this](const std::string& reason) { fail(reason); }}) {
     if (has_flushes_ || !channel_.has_feature(proto::kSkipFeature)) return;

@@ -8,6 +8,8 @@
 #include <memory>
 #include <string>
 
+#include "client_lib/stats/local_renderer.h"
+
 namespace glrelay::client {
 
 // What a round trip is charged to: the program's call, and its pname if it has one.
@@ -51,6 +53,8 @@ struct Counters {
   };
   std::array<Moment, 64> at_stage;
   Moment at_last_frame;
+  // A library with which one of the processes can render past glrelay.
+  LibraryName local_renderer;
 
   void note_frame();
   void note_round_trip(Cause cause);

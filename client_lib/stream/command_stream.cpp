@@ -1,5 +1,6 @@
 #include "client_lib/stream/command_stream.h"
 
+#include "client_lib/guest/calls.h"
 #include "os/clock.h"
 #include "proto/protocol.h"
 
@@ -119,6 +120,7 @@ void CommandStream::run_debug_callback(const std::vector<DebugMessage>& messages
   if (callback.function == nullptr) return;
   const bool synchronous = std::exchange(synchronous_, false);
   for (const DebugMessage& message : messages) {
+    const guest::Call may_call_gl(guest::Place::kBetweenCalls);
     callback.function(message.source, message.type, message.id, message.severity,
                       static_cast<GLsizei>(message.text.size()), message.text.c_str(), callback.user);
   }

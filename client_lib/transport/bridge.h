@@ -1,19 +1,33 @@
-// gRPC does not work in the child of a fork once the parent has used it. Such a child runs its transport in a
-// process of its own, glrelay-bridge, whose standard input is an os::MessageSocket.
+// The connection to a server lives in a helper process, glrelay-bridge. The program's signal handlers, forks,
+// descriptors and libraries thus never meet gRPC's, and the connection stays up while the program is stopped.
+//
+// The bridge's standard input is this memory, of which the program keeps only a mapping.
 #pragma once
 
 #include <array>
-#include <cstdint>
-#include <string>
 
 #include "client_lib/transport/transport.h"
+#include "os/sharing/life_sign.h"
+#include "os/sharing/message_ring.h"
+#include "proto/protocol.h"
 
 namespace glrelay::client {
 
-// The kinds of message on that socket.
+static_assert(proto::kMaxMessageBytes <= os::MessageRing::kLargestMessage);
+
+struct BridgeMemory {
+  // The bridge leaves the server, and ends, when the program's sign does.
+  os::LifeSign program;
+  os::LifeSign bridge;
+  os::MessageRing to_server;
+  os::MessageRing from_server;
+};
+
+// The kinds of message in the rings.
 enum BridgeMessage : uint32_t {
-  kOption,   // The client's first messages: each of kOptionFields, in order.
-  kRelayed,  // For the server, or from it.
+  kOption,       // The program's first messages: each of kOptionFields, in order.
+  kRelayed,      // For the server, or from it.
+  kRelayedMore,  // For the server, and another follows at once.
   // The bridge's last message, which gives the reason.
   kEndedByServer,
   kEndedByNetwork,
@@ -23,8 +37,5 @@ inline constexpr std::array kOptionFields = {&TransportOptions::target,      &Tr
                                              &TransportOptions::authorities, &TransportOptions::certificate,
                                              &TransportOptions::key,         &TransportOptions::server_name,
                                              &TransportOptions::token};
-
-// Throws Error.
-TransportPointer open_bridged_transport(const std::string& program, const TransportOptions& options);
 
 }  // namespace glrelay::client

@@ -1,37 +1,91 @@
 // glrelay-bridge: see bridge.h.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
 #include <deque>
 #include <thread>
 
 #include "client_lib/transport/bridge.h"
-#include "os/message_socket.h"
+#include "client_lib/transport/grpc_session.h"
 #include "proto/wire/reader.h"
 
-int main() {
-  using namespace glrelay;
-  os::MessageSocket program(dup2(STDIN_FILENO, 3));
-  if (daemon(1, 0) != 0) return 1;
-  std::deque<std::string> texts;
-  client::TransportOptions options{};
-  for (const auto field : client::kOptionFields) {
-    const auto text = program.receive();
-    if (!text) return 1;
-    options.*field = texts.emplace_back(proto::as_text(text->bytes)).c_str();
+namespace glrelay::client {
+namespace {
+
+// The first process ends once the second has given its sign, or has failed to.
+void detach(os::LifeSign& sign) {
+  std::array<int, 2> ends{};
+  if (pipe(ends.data()) != 0) _exit(1);
+  if (fork() != 0) {
+    close(ends[1]);
+    _exit(static_cast<int>(read(ends[0], ends.data(), 1)));
   }
-  client::Transport* server = glrelay_open_transport(&options);
-  server->start();
+  sign.give();
+  close(ends[0]);
+  close(ends[1]);
+}
+
+// Nothing once the ring is closed.
+std::optional<os::MessageRing::Message> next_message(os::MessageRing& ring) {
+  for (;;) {
+    if (const auto message = ring.receive(); message || ring.is_closed()) return message;
+  }
+}
+
+void* room_in(os::MessageRing& ring, size_t size) {
+  for (;;) {
+    if (void* memory = ring.reserve(size); memory != nullptr || ring.is_closed()) return memory;
+  }
+}
+
+void pass_to_server(os::MessageRing& ring, GrpcSession& server) {
+  while (const auto message = next_message(ring)) server.send(message->bytes, message->kind == kRelayedMore);
+}
+
+void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
+  while (const std::optional<size_t> size = server.receive()) {
+    if (void* memory = room_in(ring, *size)) server.copy_received(memory), ring.send(kRelayed);
+  }
+  const Ending ending = server.finish();
+  const size_t size = std::strlen(ending.reason);
+  if (void* memory = room_in(ring, size))
+    std::memcpy(memory, ending.reason, size),
+        ring.send(ending.reached_server ? kEndedByServer : kEndedByNetwork);
+}
+
+[[noreturn]] void serve(BridgeMemory& memory) {
+  detach(memory.bridge);
+  // A service manager tells all of a program's processes to stop, and the program may draw as it does.
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE}) std::signal(signal, SIG_IGN);
+  if (chdir("/") != 0) _exit(1);
+  std::deque<std::string> texts;
+  TransportOptions options{};
+  for (const auto field : kOptionFields)
+    options.*field = texts.emplace_back(proto::as_text(memory.to_server.receive().value().bytes)).c_str();
+  const std::unique_ptr<GrpcSession> server = GrpcSession::open(options);
   std::thread([&] {
-    while (const auto message = program.receive()) {
-      std::ranges::copy(message->bytes, static_cast<std::byte*>(server->reserve(message->bytes.size())));
-      server->send(false);
-    }
-    server->leave();
-    _exit(0);
+    server->start();
+    std::thread([&] { pass_to_server(memory.to_server, *server); }).detach();
+    pass_to_program(*server, memory.from_server);
   }).detach();
-  const void* data = nullptr;
-  for (size_t size = 0; server->receive(&data, &size);)
-    program.send(client::kRelayed, {static_cast<const std::byte*>(data), size});
-  const client::Ending ending = server->finish();
-  program.send(ending.reached_server ? client::kEndedByServer : client::kEndedByNetwork,
-               proto::as_bytes(ending.reason));
+  while (!memory.program.has_ended(1)) {
+  }
+  memory.to_server.close();
+  memory.from_server.close();
+  server->leave();
   _exit(0);
+}
+
+}  // namespace
+}  // namespace glrelay::client
+
+int main() {
+  using glrelay::client::BridgeMemory;
+  void* memory = mmap(nullptr, sizeof(BridgeMemory), PROT_READ | PROT_WRITE, MAP_SHARED, STDIN_FILENO, 0);
+  if (memory != MAP_FAILED && lseek(STDIN_FILENO, 0, SEEK_END) == sizeof(BridgeMemory))
+    glrelay::client::serve(*static_cast<BridgeMemory*>(memory));
+  std::fputs("glrelay-bridge is started by glrelay's GL library\n", stderr);
+  return 2;
 }

@@ -1,26 +1,98 @@
+// The program's side of bridge.h.
+#include <dlfcn.h>
 #include <glrelay/glrelay.h>
-#include <spawn.h>
-#include <sys/wait.h>
+#include <sys/mman.h>
 
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+#include <sstream>
+
+#include "client_lib/guest/calls.h"
 #include "client_lib/transport/bridge.h"
-#include "os/message_socket.h"
+#include "os/blocked_signals.h"
+#include "os/descriptor.h"
+#include "os/guest/detached_process.h"
+#include "os/printable.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::client {
 namespace {
 
+// It is beside libglrelay, also when this is linked into the glrelay command.
+std::string find_bridge() {
+  Dl_info self{};
+  dladdr(reinterpret_cast<void*>(&proc_address), &self);
+  return std::filesystem::absolute(self.dli_fname).parent_path() / "glrelay-bridge";
+}
+
+// Found while loading, before the program can change its working directory.
+const std::string& kBridge = *new std::string(find_bridge());
+
+// What is preloaded may be how this machine looks names up or reaches the network. It must not take the place
+// of one of the bridge's own libraries.
+std::string harmless_preloads(std::string list) {
+  constexpr std::array kOwn = {"libstdc++", "libgcc_s", "protobuf",  "grpc",
+                               "absl",      "libssl",   "libcrypto", "libglrelay"};
+  std::ranges::replace(list, ':', ' ');
+  std::istringstream paths(list);
+  std::string kept;
+  for (std::string path; paths >> path;) {
+    if (std::ranges::none_of(kOwn, [&](const char* name) { return path.find(name) != std::string::npos; }))
+      kept += path + " ";
+  }
+  return kept;
+}
+
+std::vector<std::string> bridge_environment() {
+  std::vector<std::string> kept;
+  for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
+    if (!std::string_view(*entry).starts_with("LD_")) kept.emplace_back(*entry);
+  }
+  if (const char* preloads = std::getenv("LD_PRELOAD"))
+    kept.push_back("LD_PRELOAD=" + harmless_preloads(preloads));
+  return kept;
+}
+
 class BridgedTransport final : public Transport {
  public:
-  BridgedTransport(int socket, const TransportOptions& options) : socket_(socket), messages_(socket) {
-    for (const auto field : kOptionFields) options_.emplace_back(options.*field);
+  explicit BridgedTransport(const TransportOptions& options) {
+    void* memory = file_ && ftruncate(file_.get(), sizeof(BridgeMemory)) == 0
+                       ? mmap(nullptr, sizeof(BridgeMemory), PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0)
+                       : MAP_FAILED;
+    if (memory == MAP_FAILED)
+      throw Error(std::string("cannot share memory with glrelay-bridge (") + std::strerror(errno) + ")");
+    memory_.reset(static_cast<BridgeMemory*>(memory));
+    madvise(memory, sizeof(BridgeMemory), MADV_DONTFORK);
+    for (const auto field : kOptionFields) {
+      const size_t size = std::strlen(options.*field);
+      void* place = size <= os::MessageRing::kLargestMessage ? memory_->to_server.reserve(size) : nullptr;
+      if (place == nullptr) throw Error("the certificates are too large");
+      std::memcpy(place, options.*field, size);
+      memory_->to_server.send(kOption);
+    }
   }
 
   void start() override {
-    for (const std::string& text : options_) messages_.send(kOption, proto::as_bytes(text));
+    memory_->program.give();
+    try {
+      const os::BlockedSignals blocked;
+      os::spawn_detached(kBridge, environment_, std::exchange(file_, os::Descriptor()).get());
+    } catch (const std::system_error& error) {
+      throw Error("cannot run " + os::printable(kBridge) + " (" + error.code().message() + ")");
+    }
+    if (!memory_->bridge.was_given())
+      throw Error(os::printable(kBridge) + " does not start; run it by hand to see what it lacks");
   }
 
   bool receive(const void** data, size_t* size) override {
-    const auto message = messages_.receive();
+    os::MessageRing& ring = memory_->from_server;
+    std::optional<os::MessageRing::Message> message;
+    for (bool is_gone = false; !ring.is_closed() && !(message = ring.receive());
+         is_gone = memory_->bridge.has_ended()) {
+      if (is_gone)
+        throw Error("glrelay-bridge, the process that held the connection to the server, has been killed");
+    }
     if (!message) return false;
     if (message->kind != kRelayed) {
       reached_server_ = message->kind == kEndedByServer;
@@ -32,45 +104,43 @@ class BridgedTransport final : public Transport {
     return true;
   }
 
-  Ending finish() override { return {reached_server_, reason_.c_str()}; }
+  Ending finish() override {
+    cancel();
+    memory_->program.withdraw();
+    return {reached_server_, reason_.c_str()};
+  }
 
-  void* reserve(size_t size) override { return messages_.reserve(size); }
-  bool send(bool /*more*/) override { return messages_.send(kRelayed); }
-  void leave() override {}  // The bridge does, however the program ends.
-  void cancel() override { shutdown(socket_, SHUT_RDWR); }
+  void* reserve(size_t size) override {
+    if (size > os::MessageRing::kLargestMessage) throw Error("a message for the server is too large");
+    for (os::MessageRing& ring = memory_->to_server;; guest::let_overdue_signals_in()) {
+      if (void* place = ring.reserve(size); place != nullptr || ring.is_closed()) return place;
+    }
+  }
 
-  void destroy() override {
-    close(socket_);
-    delete this;
+  void send(bool more) override { memory_->to_server.send(more ? kRelayedMore : kRelayed, more); }
+
+  void cancel() override {
+    memory_->to_server.close();
+    memory_->from_server.close();
   }
 
  private:
-  int socket_;
-  os::MessageSocket messages_;
-  std::vector<std::string> options_;
+  struct Unmap {
+    void operator()(BridgeMemory* memory) const { munmap(memory, sizeof *memory); }
+  };
+
+  const std::vector<std::string> environment_ = bridge_environment();
+  // Open until the bridge has it, while the thread that connects waits.
+  os::Descriptor file_{memfd_create("glrelay-bridge", MFD_CLOEXEC)};
+  std::unique_ptr<BridgeMemory, Unmap> memory_;
   bool reached_server_ = false;
-  std::string reason_ = "glrelay-bridge has ended";
+  std::string reason_ = "cancelled";
 };
 
 }  // namespace
 
-TransportPointer open_bridged_transport(const std::string& program, const TransportOptions& options) {
-  std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
-    throw Error("cannot make a socket for " + program);
-  TransportPointer transport(new BridgedTransport(ends[0], options));
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&actions, 1);
-  std::array<char*, 2> arguments = {const_cast<char*>(program.c_str()), nullptr};
-  pid_t pid = 0;
-  const int error = posix_spawn(&pid, program.c_str(), &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  close(ends[1]);
-  if (error != 0) throw Error("cannot run " + program + " (" + std::strerror(error) + ")");
-  waitpid(pid, nullptr, 0);  // It detaches at once, so the program never meets a child that it did not start.
-  return transport;
+TransportPointer open_transport(const TransportOptions& options) {
+  return std::make_unique<BridgedTransport>(options);
 }
 
 }  // namespace glrelay::client

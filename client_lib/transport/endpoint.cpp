@@ -1,5 +1,7 @@
 #include "client_lib/transport/endpoint.h"
 
+#include <filesystem>
+
 #include "os/printable.h"
 #include "os/secret_files.h"
 #include "proto/address.h"
@@ -22,7 +24,9 @@ std::string innermost_cause(std::string text) {
 Endpoint::Endpoint(const std::string& server, const Credentials& credentials) try
     : name_(os::printable(server)), server_name_(credentials.tls_name) {
   const proto::Address address = proto::Address::parse(server);
-  target_ = address.path.empty() ? "dns:///" + address.text() : address.text();
+  // The bridge has a working directory of its own.
+  target_ = address.path.empty() ? "dns:///" + address.text()
+                                 : "unix:" + std::filesystem::absolute(address.path).string();
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
     throw Error("--tls-cert and --tls-key go together");
   if (credentials.tls_ca.empty() && !(credentials.tls_cert + credentials.tls_name).empty())

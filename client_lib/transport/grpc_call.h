@@ -1,5 +1,4 @@
-// One gRPC call on a connection of its own. Messages are opaque here, so the library has no generated code and
-// registers nothing with a protobuf that the program may be using.
+// One gRPC call on a connection of its own. Messages are opaque here, so there is no generated gRPC code.
 #pragma once
 
 #include <grpcpp/channel.h>

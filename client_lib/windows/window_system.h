@@ -1,4 +1,5 @@
-// What the GLX and EGL fronts need of a window system. Each system implements this in a folder of its own.
+// What the GLX and EGL fronts need of a window system. Each system implements this in a folder of its own, and
+// loads its libraries only when it is opened.
 #pragma once
 
 #include <glrelay/glrelay.h>
@@ -10,12 +11,31 @@ using NativeHandle = uintptr_t;
 
 enum class NativeKind { kWindow, kPixmap };
 
+// A window system's name for a pixel format.
+struct NativeVisual {
+  uint32_t id = 0;
+  // X's class.
+  int type = -1;
+  // A window of this visual is blended by its alpha.
+  bool needs_alpha = false;
+};
+
 // Shows frames in one of the program's windows or pixmaps.
 class NativeWindow : public Presenter {
  public:
   virtual bool is_destroyed() = 0;
   // The system's name for a window's pixel format; 0 for a pixmap.
-  virtual uint32_t visual() const = 0;
+  virtual uint32_t visual() const { return 0; }
+  virtual bool shows_alpha() const = 0;
+  // The program sets the size itself, for the next frame that it begins.
+  virtual bool is_sized_by_program() const { return false; }
+
+  // Swaps the surface that this presents.
+  virtual void swap(Surface& surface) = 0;
+  virtual void set_swap_interval(Surface& surface, int interval) { surface.set_swap_interval(interval); }
+  // The program has destroyed the surface, and may now destroy what it has given, though frames can still
+  // arrive.
+  virtual void close() {}
 };
 
 // This base is also the system of a machine with no display, which has no windows.
@@ -23,15 +43,21 @@ class WindowSystem {
  public:
   virtual ~WindowSystem() = default;
 
-  // The visual that a new window should have. Zero if none can show frames.
-  virtual uint32_t default_visual() const { return 0; }
-  virtual bool has_windows() const { return false; }
+  // One of each kind that can show frames, with the usual one first. None where there are no windows. A
+  // negative screen is the default one.
+  virtual std::vector<NativeVisual> visuals(int /*screen*/) const { return {}; }
+  virtual bool has_pixmaps() const { return false; }
   // The handle that the argument of eglCreatePlatformWindowSurface or its like stands for.
-  virtual NativeHandle handle_at(const void* /*argument*/) const { return 0; }
+  virtual NativeHandle handle_at(const void* argument) const {
+    return reinterpret_cast<NativeHandle>(argument);
+  }
   // Returns once the system has carried out the requests that the program has made of it.
   virtual void sync() {}
-  // Null if there is no such window or pixmap. Throws Error if it cannot show frames.
-  virtual std::shared_ptr<NativeWindow> open(NativeHandle /*handle*/, NativeKind /*kind*/) { return nullptr; }
+  // Null if there is no such window or pixmap. Throws Error if it cannot show frames. `has_alpha`: the frames
+  // do.
+  virtual std::shared_ptr<NativeWindow> open(NativeHandle /*handle*/, NativeKind /*kind*/, bool /*has_alpha*/) {
+    return nullptr;
+  }
 };
 
 }  // namespace glrelay::windows

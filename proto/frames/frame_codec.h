@@ -31,6 +31,7 @@ struct CodecPolicy {
   bool always_jpeg = false;
   // Copying is faster than compressing, except for very plain pictures.
   bool fast_link = false;
+  bool keeps_alpha = false;
 };
 
 class FrameEncoder {

@@ -17,6 +17,8 @@ class TileEncoder final : public FrameEncoder {
 
  private:
   void select_resting(uint8_t frames, uint64_t budget);
+  // Sends the selected tiles that are not opaque exactly, and leaves the others selected.
+  uint64_t send_translucent(const Emit& emit);
   void collect_rectangles();
   // The share of their size that LZ4 leaves of the selected tiles, judged from a few of them.
   double sample_ratio(size_t count);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "proto/frames/tile_codec.h"
 #include "proto/protocol.h"
@@ -42,7 +43,8 @@ void TileEncoder::encode(SharedPicture frame, const CodecPolicy& policy, const E
                                                                         : PatchFormat::kLz4;
   if (codec != PatchFormat::kJpeg && is_exact()) return void(send(codec, true, emit));
 
-  const uint64_t used = send(codec, false, emit);
+  uint64_t used = codec == PatchFormat::kJpeg && policy.keeps_alpha ? send_translucent(emit) : 0;
+  used += send(codec, false, emit);
   if (codec == PatchFormat::kJpeg && policy.budget != 0 && used > 0) adapt_quality(used, policy.budget);
   // What is left of the budget goes to the parts of the picture that have come to rest.
   for (uint8_t& frames : rested_) frames += frames != 0 && frames <= kRestFrames ? 1 : 0;
@@ -50,6 +52,27 @@ void TileEncoder::encode(SharedPicture frame, const CodecPolicy& policy, const E
                                                  : std::max(policy.budget - std::min(used, policy.budget),
                                                             policy.budget / 16));
   send(PatchFormat::kLz4, true, emit);
+}
+
+uint64_t TileEncoder::send_translucent(const Emit& emit) {
+  const ImageView frame = last_->view();
+  const uint32_t columns = tiles_in(frame.width);
+  std::vector<uint8_t> opaque(selected_.size());
+  for (size_t tile = 0; tile < selected_.size(); ++tile) {
+    if (selected_[tile] == 0) continue;
+    const uint32_t x = tile % columns * kTileSide;
+    const uint32_t top = tile / columns * kTileSide;
+    uint32_t common = UINT32_MAX;
+    for (uint32_t y = top; y < std::min(top + kTileSide, frame.height); ++y)
+      common = std::accumulate(frame.row(y) + x, frame.row(y) + std::min(x + kTileSide, frame.width), common,
+                               std::bit_and());
+    if (common >> 24 == 255) std::swap(opaque[tile], selected_[tile]);
+  }
+  collect_rectangles();
+  const uint64_t used = send(PatchFormat::kLz4, false, emit);
+  selected_ = std::move(opaque);
+  collect_rectangles();
+  return used;
 }
 
 void TileEncoder::refine(uint64_t budget, const Emit& emit) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "proto/instruction_sets.h"
+
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "proto/frames/tiles.cpp"
@@ -41,10 +43,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace glrelay::proto {
 
-HWY_EXPORT(compare_row_of_tiles);
-
 void compare_tiles(ImageView now, ImageView before, uint32_t y, uint8_t* changed) {
-  HWY_DYNAMIC_DISPATCH(compare_row_of_tiles)(now, before, y, changed);
+  static const auto compare = GLRELAY_BEST_VERSION(compare_row_of_tiles);
+  compare(now, before, y, changed);
 }
 
 }  // namespace glrelay::proto

@@ -4,10 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-import jinja2
-
 from . import opcodes
 from .model import Model, build_model
+from .output import write_from_template
 from .overlay import Overlay
 from .pointers import GeneratorError
 from .registry import load_registry
@@ -16,19 +15,10 @@ HERE = Path(__file__).parent
 
 
 def render(model: Model, out: Path, names: list[str]) -> None:
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE / "templates"), trim_blocks=True,
-                                     lstrip_blocks=True, keep_trailing_newline=True,
-                                     undefined=jinja2.StrictUndefined)
     sent = sorted((c for c in model.commands if c.has_opcode), key=lambda c: c.opcode)
     for name in names:
-        text = environment.get_template(f"{name}.j2").render(
-            model=model, gl_commands=[c for c in model.commands if c.is_gl],
-            sent=sent)
-        path = out / name
-        # An unchanged file keeps its time, so nothing is compiled again.
-        if not path.exists() or path.read_text() != text:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text)
+        write_from_template(f"{name}.j2", out / name, model=model, gl_commands=[c for c in model.commands if c.is_gl],
+                            sent=sent)
 
 
 def main() -> int:

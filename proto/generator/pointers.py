@@ -52,6 +52,8 @@ def _with_defaults(arguments: str, command: Prototype, overlay: Overlay) -> str:
 def make_field(command: Prototype, parameter: Parameter, overlay: Overlay) -> Field:
     if parameter.type == "GLsync":
         return Field(parameter, "address", "sync")
+    if parameter.type == "GLeglImageOES":
+        return Field(parameter, "address", "image_id")
     if not parameter.is_pointer:
         if parameter.type.startswith(("GLDEBUGPROC", "GLegl")):
             raise GeneratorError(f"gl{command.name}: a {parameter.type} cannot cross the network")

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <limits>
 
+#include "proto/instruction_sets.h"
+
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "proto/vertices/index_range.cpp"
@@ -85,11 +87,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace glrelay::proto {
 
-HWY_EXPORT(scan_indices);
-
 IndexRange index_range(const void* indices, size_t count, uint32_t index_bytes,
                        std::optional<uint32_t> restart) {
-  return HWY_DYNAMIC_DISPATCH(scan_indices)(static_cast<const uint8_t*>(indices), count, index_bytes, restart);
+  static const auto scan = GLRELAY_BEST_VERSION(scan_indices);
+  return scan(static_cast<const uint8_t*>(indices), count, index_bytes, restart);
 }
 
 }  // namespace glrelay::proto

@@ -17,7 +17,7 @@ inline constexpr const char* kGraceHeader = "glrelay-grace-ms";
 // On a status that the server itself has given, and that no new connection would change.
 inline constexpr const char* kFinalTrailer = "glrelay-final";
 
-// The field `received` of either message is written out here, so that a transport needs no protobuf.
+// The field `received` of either message is written out here, so that a transport parses no message.
 using Receipt = std::array<uint8_t, 9>;
 inline constexpr uint8_t kReceivedTag = 11 << 3 | 1;
 inline constexpr std::array<uint8_t, 2> kLeaving = {12 << 3, 1};

@@ -20,7 +20,8 @@ PrintedCall describe_context(const v1::CreateContext& create) {
                                   {"forward_compatible", create.forward_compatible()},
                                   {"robust_access", create.robust_access()},
                                   {"lose_on_reset", create.lose_on_reset()},
-                                  {"no_error", create.no_error()}}) {
+                                  {"no_error", create.no_error()},
+                                  {"no_flush_on_release", create.no_flush_on_release()}}) {
     if (set) call.arguments.push_back({name, true});
   }
   return call;
@@ -59,6 +60,17 @@ PrintedCall describe_message(const v1::ClientMessage& message) {
     case Message::kSkipFrame:
       return {"SkipFrame",
               {{"surface", message.skip_frame().surface()}, {"draws", message.skip_frame().draws()}}};
+    case Message::kCreateImage: {
+      const v1::CreateImage& create = message.create_image();
+      return {"CreateImage",
+              {{"image", create.image()},
+               {"context", create.context()},
+               {"target", create.target()},
+               {"name", create.name()},
+               {"level", create.level()},
+               {"layer", create.layer()}}};
+    }
+    case Message::kDestroyImage: return {"DestroyImage", {{"image", message.destroy_image().image()}}};
     case Message::kPing: return {"Ping"};
     default: return {"unknown", {{"kind", message.kind_case()}}};
   }

@@ -9,7 +9,9 @@
 #include <string>
 #include <vector>
 
+#include "os/shared_library.h"
 #include "proto/frames/picture.h"
+#include "proto/image_source.h"
 #include "proto/object_kinds.h"
 #include "render_core/backends/color_names.h"
 
@@ -39,12 +41,15 @@ struct ContextRequest {
   bool robust_access = false;
   bool lose_on_reset = false;
   bool no_error = false;
+  bool no_flush_on_release = false;
 };
 
 class BackendError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+using DriverLibrary = os::SharedLibrary<BackendError, RTLD_GLOBAL>;
 
 // The framebuffer objects that take the place of framebuffer 0, where a surface is made of renderbuffers.
 struct StandIns {
@@ -67,6 +72,18 @@ struct NativeContext {
 
 struct NativeSurface {
   virtual ~NativeSurface() = default;
+};
+
+struct NativeImage {
+  virtual ~NativeImage() = default;
+  // What the driver's GL takes.
+  virtual void* gl_handle() const = 0;
+};
+
+// An image, or else EGL's error.
+struct MadeImage {
+  std::unique_ptr<NativeImage> image;
+  uint32_t error;
 };
 
 struct DriverIdentity {
@@ -98,12 +115,15 @@ struct BackendTraits {
   bool can_read_later = false;
   // A context can draw to a surface of any format, or to none.
   bool has_free_contexts = false;
+  bool has_images = false;
   uint32_t max_surface_size = UINT32_MAX;
   DriverIdentity driver = {};
   // These three are found by trial; see format_trials.h.
   ColorNames color_names = ColorNames::kAny;
   std::vector<PixelFormat> supplied_formats = {};
   std::vector<PixelFormat> failed_formats = {};
+  // The driver has no accumulation buffers, so render_core keeps those of the formats that promise one.
+  bool lacks_accumulation = false;
 };
 
 // Every method throws BackendError when the driver refuses.
@@ -133,6 +153,11 @@ class Backend {
   // GL reads no pixels from a multisampled framebuffer object. If one stands in for the current read surface,
   // it shows a resolved copy from now until the next make_current().
   virtual void resolve_read_surface() {}
+
+  // The source has the driver's name for the object.
+  virtual MadeImage create_image(NativeContext& /*context*/, const proto::ImageSource& /*source*/) {
+    throw BackendError("the back end has no images");
+  }
 };
 
 std::unique_ptr<Backend> open_osmesa();

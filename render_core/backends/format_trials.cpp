@@ -155,6 +155,7 @@ std::unique_ptr<Backend> try_formats(std::unique_ptr<Backend> driver) {
   }
   if (backend->traits().formats.empty())
     throw BackendError("no pixel format passes its trial: " + trials.failure);
+  if (std::ranges::none_of(claimed.formats, &PixelFormat::accum_bits)) backend->add_accumulating_formats();
   return backend;
 }
 

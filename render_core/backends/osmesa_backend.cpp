@@ -5,9 +5,9 @@
 #include <array>
 #include <utility>
 
+#include "render_core/backends/backend.h"
 #include "render_core/backends/functions.h"
 #include "render_core/backends/pixel_upload.h"
-#include "render_core/backends/shared_library.h"
 
 namespace glrelay::render {
 namespace {
@@ -121,7 +121,7 @@ class OsMesaBackend final : public Backend {
   }
 
  private:
-  SharedLibrary library_{"libOSMesa.so.8"};
+  DriverLibrary library_{"libOSMesa.so.8"};
   GLRELAY_IMPORT(OSMesaCreateContextAttribs);
   GLRELAY_IMPORT(OSMesaDestroyContext);
   GLRELAY_IMPORT(OSMesaGetProcAddress);

@@ -113,6 +113,21 @@ void SupplyingBackend::set_base(uint32_t format, uint32_t base) {
     traits_.supplied_formats.push_back(traits_.formats[format]);
 }
 
+void SupplyingBackend::add_accumulating_formats() {
+  traits_.lacks_accumulation = true;
+  for (size_t plain = 0, count = bases_.size(); plain < count; ++plain) {
+    PixelFormat format = traits_.formats[plain];
+    format.accum_bits = 16;
+    if (format.samples != 0) continue;
+    const uint32_t number = add_format(format);
+    bases_[number] = bases_[plain];
+  }
+}
+
+MadeImage SupplyingBackend::create_image(NativeContext& context, const proto::ImageSource& source) {
+  return driver_->create_image(*static_cast<Context&>(context).base, source);
+}
+
 void SupplyingBackend::run_deferred(uint32_t format) {
   auto trial = deferred_.extract(format);
   if (!trial) return;
@@ -149,6 +164,7 @@ std::unique_ptr<NativeSurface> SupplyingBackend::create_surface(uint32_t format,
                                                                 uint32_t height) {
   run_deferred(format);
   auto surface = std::make_unique<Surface>(*this, traits_.formats[format], width, height);
+  if (traits_.lacks_accumulation) surface->format.accum_bits = 0;
   surface->is_supplied = surface->format != driver_->traits().formats[bases_[format]];
   surface->base = surface->is_supplied ? driver_->create_surface(bases_[format], 1, 1)
                                        : driver_->create_surface(bases_[format], width, height);

@@ -24,6 +24,8 @@ class SupplyingBackend final : public Backend {
   void set_base(uint32_t format, uint32_t base);
   // Runs before the format's first surface is made. If it throws, so does that, and it runs again for the next.
   void defer(uint32_t format, std::function<void()> trial) { deferred_[format] = std::move(trial); }
+  // Offers each format of one sample again, with an accumulation buffer that is not the back end's.
+  void add_accumulating_formats();
   void note_failed(const PixelFormat& format) { traits_.failed_formats.push_back(format); }
   void set_color_names(ColorNames names) { traits_.color_names = names; }
 
@@ -35,6 +37,7 @@ class SupplyingBackend final : public Backend {
   void write_pixels(NativeSurface& surface, const proto::Picture& picture) override;
   LaterRead read_later(NativeSurface& surface) override;
   void resolve_read_surface() override;
+  MadeImage create_image(NativeContext& context, const proto::ImageSource& source) override;
 
  private:
   struct Group;

@@ -13,6 +13,7 @@ const void* to_array_address(Context& context, uint64_t address);
 inline const void* to_plain_address(Context& /*context*/, uint64_t address) {
   return reinterpret_cast<const void*>(address);
 }
+inline void* to_image_id(Context& /*context*/, uint64_t id) { return reinterpret_cast<void*>(id); }
 GLsync to_sync(Context& context, uint64_t id);
 
 class Arguments {

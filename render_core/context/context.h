@@ -9,13 +9,19 @@
 
 namespace glrelay::render {
 
+// A session's EGL images, by the client's ids.
+using Images = std::map<uint64_t, std::unique_ptr<NativeImage>>;
+
 class Context : public DriverContext {
  public:
   // Leaves the new context current. Throws BackendError.
   Context(uint32_t id, const ContextRequest& request, Context* share, Backend& backend, Output& output,
-          Scratch& scratch, DrawingHistory& history)
-      : DriverContext(id, request, share, backend, output, scratch, history), framebuffer(*this, backend) {}
+          Scratch& scratch, DrawingHistory& history, const Images& images)
+      : DriverContext(id, request, share, backend, output, scratch, history),
+        images(images),
+        framebuffer(*this, backend) {}
 
+  const Images& images;
   DefaultFramebuffer framebuffer;
   DrawState draws{*this};
   OpenList open_list;

@@ -33,13 +33,69 @@ bool clears_everything(Context& context, GLbitfield mask) {
          context.integer_if_known(GL_NUM_WINDOW_RECTANGLES_EXT) == 0;
 }
 
+// The surface, if the command runs now and its accumulation buffer is not the driver's.
+Surface* accumulating_surface(Context& context) {
+  Surface* surface = context.framebuffer.draw_surface();
+  return surface != nullptr && surface->keeps_accumulation() && context.api() == Api::kCompatibility &&
+                 context.list_mode != GL_COMPILE && context.outside_begin_end() &&
+                 context.framebuffer.zero.is_bound(Side::kDraw)
+             ? surface
+             : nullptr;
+}
+
+// Empty where the command has no effect.
+Accumulation::Area accumulated_area(const Context& context, const SurfaceRequest& surface) {
+  if (context.render_mode != GL_RENDER || context.integer_if_known(GL_RASTERIZER_DISCARD) != 0) return {};
+  if (Context::integer(GL_SCISSOR_TEST) == 0) return {0, 0, surface.width, surface.height};
+  std::array<GLint, 4> box{};
+  gl.GetIntegerv(GL_SCISSOR_BOX, box.data());
+  const auto within = [](int64_t at, uint32_t size) {
+    return static_cast<uint32_t>(std::clamp<int64_t>(at, 0, size));
+  };
+  return {within(box[0], surface.width), within(box[1], surface.height),
+          within(int64_t{box[0]} + box[2], surface.width), within(int64_t{box[1]} + box[3], surface.height)};
+}
+
+void clear_accumulation(Context& context) {
+  Surface* surface = accumulating_surface(context);
+  if (surface == nullptr) return;
+  std::array<GLfloat, 4> color{};
+  gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color.data());
+  surface->accumulation().clear(accumulated_area(context, surface->request()), color);
+}
+
 }  // namespace
+
+void handle::Accum(Context& context, GLenum op, GLfloat value) {
+  Surface* surface = accumulating_surface(context);
+  if (surface == nullptr || op < GL_ACCUM || op > GL_ADD) return gl.Accum(op, value);
+  const DefaultFramebuffer& framebuffer = context.framebuffer;
+  if (framebuffer.surface(Side::kRead) != surface || !framebuffer.zero.is_bound(Side::kRead) ||
+      context.list_mode != 0)
+    return context.raise(GL_INVALID_OPERATION);
+  const Accumulation::Area area = accumulated_area(context, surface->request());
+  Accumulation& sums = surface->accumulation();
+  if (op == GL_ADD) return sums.add(area, value);
+  if (op == GL_MULT) return sums.multiply(area, value);
+  const GLenum buffer = framebuffer.chosen(op == GL_RETURN ? Side::kDraw : Side::kRead);
+  if (buffer == GL_NONE) return;
+  if (op == GL_RETURN) {
+    std::array<GLboolean, 4> mask{};
+    gl.GetBooleanv(GL_COLOR_WRITEMASK, mask.data());
+    return surface->change_pixels([&](proto::Picture& colors) { sums.return_to(area, value, mask, colors); });
+  }
+  const proto::SharedPicture colors =
+      surface->pixels(color_buffer_of(buffer) == ColorBuffer::kBack ? ColorBuffer::kBack : ColorBuffer::kFront);
+  op == GL_LOAD ? sums.load(area, value, *colors) : sums.accumulate(area, value, *colors);
+}
 
 void handle::Clear(Context& context, GLbitfield mask) {
   context.history.buffers_written |= mask & kAllBuffers;
   Surface* surface = context.framebuffer.draw_surface();
   if (surface != nullptr && surface->is_untouched() && clears_everything(context, mask)) surface->start_fresh();
-  if (context.framebuffer.wants_draw()) gl.Clear(mask);
+  if (!context.framebuffer.wants_draw()) return;
+  gl.Clear(mask);
+  if ((mask & GL_ACCUM_BUFFER_BIT) != 0 && (mask & ~kAllBuffers) == 0) clear_accumulation(context);
 }
 
 void hook::draws_leave_traces(Context& context) { context.history.draws_leave_traces = true; }

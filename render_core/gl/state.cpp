@@ -29,6 +29,10 @@ std::optional<int64_t> framebuffer_value(Context& context, GLenum pname) {
   const FramebufferZero& zero = context.framebuffer.zero;
   if (pname == GL_DOUBLEBUFFER && context.api() != Api::kGles && zero.is_bound(Side::kDraw))
     return context.framebuffer.is_double_buffered();
+  if (const Surface* surface = context.framebuffer.draw_surface();
+      pname >= GL_ACCUM_RED_BITS && pname <= GL_ACCUM_ALPHA_BITS && context.api() == Api::kCompatibility &&
+      surface != nullptr && surface->keeps_accumulation() && zero.is_bound(Side::kDraw))
+    return surface->format().accum_bits;
   if (zero.is_plain()) return std::nullopt;
   const Side side = pname == GL_READ_FRAMEBUFFER_BINDING || pname == GL_READ_BUFFER ? Side::kRead : Side::kDraw;
   const bool is_binding = pname == GL_DRAW_FRAMEBUFFER_BINDING || pname == GL_READ_FRAMEBUFFER_BINDING;
@@ -53,7 +57,7 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
   }
   // The back end turns the driver's own flush off, and flushes in its place.
   if (pname == GL_CONTEXT_RELEASE_BEHAVIOR && context.has_state(pname))
-    return GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH;
+    return context.request().no_flush_on_release ? GL_NONE : GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH;
   if (pname == GL_DEBUG_OUTPUT_SYNCHRONOUS && context.wants_synchronous_debug)
     return *context.wants_synchronous_debug;
   if (const std::optional<int64_t> value = framebuffer_value(context, pname)) return value;

@@ -19,6 +19,7 @@ class DefaultFramebuffer {
   Surface* draw_surface() const { return draw_.get(); }
   Surface* surface(Side side) const { return (side == Side::kRead ? read_ : draw_).get(); }
   bool is_double_buffered() const { return draw_ && draw_->request().double_buffered; }
+  GLenum chosen(Side side) const { return side == Side::kRead ? read_token_ : draw_token_; }
   // Whether the driver can be moved to the surface's spare buffer now.
   bool can_move_from(const Surface& surface);
 

@@ -25,6 +25,7 @@ void Surface::allocate(uint32_t format, uint32_t width, uint32_t height) {
   request_.height = height;
   waiting_.reset();
   pool_.clear();
+  accumulation_.reset();
 }
 
 void Surface::stop_showing() {
@@ -56,6 +57,17 @@ proto::SharedPicture Surface::pixels(ColorBuffer buffer) {
   if (holds(buffer)) return read_back();
   sender_.wait_until_read();
   return waiting_ ? waiting_ : std::make_shared<proto::Picture>(request_.width, request_.height);
+}
+
+void Surface::change_pixels(const std::function<void(proto::Picture&)>& change) {
+  const auto picture = free_picture();
+  backend_.read_pixels(*native_, *picture);
+  change(*picture);
+  backend_.write_pixels(*native_, *picture);
+}
+
+Accumulation& Surface::accumulation() {
+  return accumulation_ ? *accumulation_ : accumulation_.emplace(request_.width, request_.height);
 }
 
 proto::SharedPicture Surface::front() {
@@ -102,7 +114,7 @@ void Surface::draw_to(ColorBuffer buffer) {
 
 bool Surface::has_spare() {
   const BackendTraits& traits = backend_.traits();
-  if (!traits.can_read_later || format().samples != 0 ||
+  if (!traits.can_read_later || format().samples != 0 || keeps_accumulation() ||
       std::ranges::count(traits.supplied_formats, format()) != 0)
     return false;
   try {

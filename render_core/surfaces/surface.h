@@ -7,6 +7,7 @@
 #pragma once
 
 #include "render_core/backends/backend.h"
+#include "render_core/surfaces/accumulation.h"
 #include "render_core/surfaces/frame_reach.h"
 #include "render_core/surfaces/frame_sender.h"
 
@@ -45,6 +46,11 @@ class Surface {
   void hold(ColorBuffer buffer);
   bool holds(ColorBuffer buffer) const;
   proto::SharedPicture pixels(ColorBuffer buffer);
+
+  // Replaces the pixels of the buffer that is held.
+  void change_pixels(const std::function<void(proto::Picture&)>& change);
+  bool keeps_accumulation() const { return format().accum_bits != 0 && backend_.traits().lacks_accumulation; }
+  Accumulation& accumulation();
 
   // Before the first use of a frame's pixels, one of these two is called. inherit() may be called again, and
   // returns whether native() has changed.
@@ -93,6 +99,7 @@ class Surface {
   proto::SharedPicture waiting_;
   // A picture that only this list holds is free for the next frame.
   std::vector<std::shared_ptr<proto::Picture>> pool_;
+  std::optional<Accumulation> accumulation_;
   proto::CodecPolicy policy_;
   bool front_drawn_ = false;
 };

@@ -46,8 +46,8 @@ grpc::ByteBuffer serialized(const Message& message) {
 template <class Message>
 bool parse(const grpc::ByteBuffer& bytes, Message& message) {
   grpc::Slice flat;
-  return bytes.Length() == 0 || (bytes.DumpToSingleSlice(&flat).ok() &&
-                                 message.ParseFromArray(flat.begin(), static_cast<int>(flat.size())));
+  return bytes.Length() == 0 ||
+         (bytes.DumpToSingleSlice(&flat).ok() && message.ParseFromArray(flat.begin(), flat.size()));
 }
 
 // Writes one message and ends the call.

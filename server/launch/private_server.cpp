@@ -54,6 +54,10 @@ void PrivateServer::start() {
   if (!listening) throw std::runtime_error("the private server did not start");
 }
 
+void PrivateServer::close_log() const {
+  if (pid_ != 0) kill(pid_, SIGUSR1);
+}
+
 void PrivateServer::stop() {
   if (pid_ != 0) {
     kill(pid_, SIGTERM);

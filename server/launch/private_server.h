@@ -16,6 +16,11 @@ class PrivateServer {
   ~PrivateServer() { stop(); }
 
   std::string address() const { return "unix:" + folder_ + "/socket"; }
+  pid_t pid() const { return pid_; }
+  // From an owner that waits for any child: this one has ended, and its id may soon be another's.
+  void note_reaped(pid_t child) { pid_ = child == pid_ ? 0 : pid_; }
+  // The server lets go of our standard error, whose reader may be waiting for its end.
+  void close_log() const;
 
  private:
   void start();

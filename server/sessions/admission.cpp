@@ -104,18 +104,19 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
                      can_resume ? stream->header(proto::kSessionHeader) : "", owner};
   ++starting_;
   changed();
-  workers_.take([this, stream, first, who](std::shared_ptr<WorkerProcess> worker, const std::string& failure) {
-    --starting_;
-    if (!worker) {
-      refuse(*stream, StatusCode::INTERNAL, failure);
-    } else if (find(who.session)) {
-      worker->kill();
-      refuse(*stream, StatusCode::ALREADY_EXISTS, "another session has this name");
-    } else {
-      start(stream, first, who, std::move(worker));
-    }
-    changed();
-  });
+  workers_.take(hello.program(),
+                [this, stream, first, who](std::shared_ptr<WorkerProcess> worker, const std::string& failure) {
+                  --starting_;
+                  if (!worker) {
+                    refuse(*stream, StatusCode::INTERNAL, failure);
+                  } else if (find(who.session)) {
+                    worker->kill();
+                    refuse(*stream, StatusCode::ALREADY_EXISTS, "another session has this name");
+                  } else {
+                    start(stream, first, who, std::move(worker));
+                  }
+                  changed();
+                });
 }
 
 void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello,

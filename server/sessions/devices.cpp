@@ -1,6 +1,7 @@
 #include "server/sessions/devices.h"
 
 #include <spdlog/spdlog.h>
+#include <algorithm>
 
 #include "proto/driver_text.h"
 

@@ -23,9 +23,10 @@ constexpr std::string_view kDefaults[] = {
     "radeonsi_zerovram=true",
     // A worker is already a thread beside the program's, and its many queries would each wait for Mesa's.
     "mesa_glthread=false",
-    // The client uses no name twice. If the driver does, a deleted object that another context still has bound
-    // is
-    // reported under a new object's name.
+    // Some work-arounds turn Mesa's checks off, which render_core relies on.
+    "mesa_no_error=false",
+    // The client uses no name twice. If the driver does, a deleted object that another context still has
+    // bound is reported under a new object's name.
     "reuse_gl_names=0",
     // No client may leave shaders for the next.
     "__GL_SHADER_DISK_CACHE=0",
@@ -40,13 +41,14 @@ bool names_our_vendor(std::string_view variable) {
 
 }  // namespace
 
-std::vector<std::string> worker_environment() {
+std::vector<std::string> worker_environment(const std::string& program) {
   std::vector<std::string> kept;
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view variable = *entry;
     const auto matches = [&](std::string_view prefix) { return variable.starts_with(prefix); };
     if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable)) kept.emplace_back(variable);
   }
+  if (!program.empty()) kept.insert(kept.begin(), "MESA_DRICONF_EXECUTABLE_OVERRIDE=" + program);
   for (const std::string_view setting : kDefaults) {
     const std::string_view name = setting.substr(0, setting.find('=') + 1);
     if (std::ranges::none_of(kept, [&](const std::string& variable) { return variable.starts_with(name); }))

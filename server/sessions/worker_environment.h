@@ -7,6 +7,6 @@
 
 namespace glrelay::server {
 
-std::vector<std::string> worker_environment();
+std::vector<std::string> worker_environment(const std::string& program);
 
 }  // namespace glrelay::server

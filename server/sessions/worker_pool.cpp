@@ -30,15 +30,16 @@ void WorkerPool::reap() {
 }
 
 void WorkerPool::warm_up(std::function<void(const std::string&)> done) {
-  take(
-      [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
-        if (worker) ready_.push_back(worker);
-        done(failure);
-      });
+  take("", [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker,
+                                          const std::string& failure) {
+    if (worker) ready_.push_back(worker);
+    done(failure);
+  });
 }
 
-void WorkerPool::take(Taker taker) {
+void WorkerPool::take(const std::string& program, Taker taker) {
   if (stopped_) return taker(nullptr, "the server is shutting down");
+  if (!program.empty() && workarounds_.exist_for(program)) return start(program, taker);
   waiting_.push_back(std::move(taker));
   replenish();
 }
@@ -52,56 +53,57 @@ void WorkerPool::replenish() {
     ready_.pop_front();
     taker(std::move(worker), "");
   }
-  while (starting_ < waiting_.size()) start_one();
+  while (starting_ < waiting_.size()) start_warm();
   // The next warm worker can wait until the client that took this one has had the processor for a moment.
   pause_.expires_after(std::chrono::milliseconds(100));
   pause_.async_wait([this](asio::error_code error) {
-    if (!error && !stopped_ && ready_.empty() && starting_ == 0) start_one();
+    if (!error && !stopped_ && ready_.empty() && starting_ == 0) start_warm();
   });
 }
 
-void WorkerPool::start_one() {
+void WorkerPool::start_warm() {
   ++starting_;
+  start("", std::bind_front(&WorkerPool::started, this));
+}
+
+void WorkerPool::start(const std::string& program, const Taker& done) {
   std::multiset<std::string> in_use;
   for (const auto& [pid, its_device] : device_of_) in_use.insert(its_device);
   const std::string device = devices_.choose(in_use);
   std::shared_ptr<WorkerProcess> worker;
   try {
-    worker = WorkerProcess::start(io_, settings_, device,
+    worker = WorkerProcess::start(io_, settings_, device, program,
                                   [this](const std::string& denial) { devices_.note_denial(denial); });
   } catch (const std::system_error& error) {
-    return started(nullptr, "cannot start a worker (" + error.code().message() + ")");
+    return done(nullptr, "cannot start a worker (" + error.code().message() + ")");
   }
   running_[worker->pid()] = worker;
   device_of_[worker->pid()] = device;
-  worker->read([this, worker, device](const std::optional<WorkerMessage>& first) {
+  worker->read([this, worker, device, program, done](const std::optional<WorkerMessage>& first) {
+    if (stopped_) return;
     worker->catch_up_on_log();
     if (v1::Driver driver;
         first && first->kind == kReady && driver.ParseFromString(std::string(first->text()))) {
       const std::string used = devices_.note_started(driver);
       if (!worker->has_exited()) device_of_[worker->pid()] = used;
       worker->renderer = proto::renderer_text(driver);
-      return started(worker, "");
+      return done(worker, "");
     }
     worker->kill();
     const std::string reason(first && first->kind == kFailure ? first->text() : "");
-    worker->when_exited([this, device, reason](int status) {
-      failed(device, reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason));
+    worker->when_exited([this, device, program, done, reason](int status) {
+      if (stopped_) return;
+      const std::string why =
+          reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason);
+      // A client must not get a device left out by naming a program that it cannot start for.
+      if (program.empty() && devices_.note_failed(device, why)) return start(program, done);
+      done(nullptr, "cannot start the " + settings_.backend + " back end: " + why + devices_.denials_text());
     });
   });
 }
 
-void WorkerPool::failed(const std::string& device, const std::string& reason) {
-  if (stopped_ || !devices_.note_failed(device, reason))
-    return started(nullptr,
-                   "cannot start the " + settings_.backend + " back end: " + reason + devices_.denials_text());
-  --starting_;
-  start_one();
-}
-
 void WorkerPool::started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
   --starting_;
-  if (stopped_) return;
   if (worker) {
     ready_.push_back(worker);
     replenish();

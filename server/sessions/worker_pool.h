@@ -8,6 +8,7 @@
 #include <map>
 
 #include "server/sessions/devices.h"
+#include "server/sessions/workarounds.h"
 #include "server/sessions/worker_process.h"
 
 namespace glrelay::server {
@@ -19,7 +20,8 @@ class WorkerPool {
 
   WorkerPool(asio::io_context& io, const Settings& settings);
 
-  void take(Taker taker);
+  // `program` is the name that the client has given, if any.
+  void take(const std::string& program, Taker taker);
   // Starts the first worker. `done` gets an empty string, or why no worker can start.
   void warm_up(std::function<void(const std::string& failure)> done);
   const Devices& devices() const { return devices_; }
@@ -27,8 +29,9 @@ class WorkerPool {
   void stop();
 
  private:
-  void start_one();
-  void failed(const std::string& device, const std::string& reason);
+  // `done` is not called once the pool has stopped.
+  void start(const std::string& program, const Taker& done);
+  void start_warm();
   void started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure);
   void replenish();
   void reap();
@@ -41,6 +44,7 @@ class WorkerPool {
   std::deque<std::shared_ptr<WorkerProcess>> ready_;
   std::deque<Taker> waiting_;
   Devices devices_;
+  Workarounds workarounds_;
   // By worker, for those in `running_`.
   std::map<pid_t, std::string> device_of_;
   size_t starting_ = 0;

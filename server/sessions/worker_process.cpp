@@ -35,7 +35,8 @@ asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::
 }  // namespace
 
 std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const Settings& settings,
-                                                    const std::string& device, OnDenial on_denial) {
+                                                    const std::string& device, const std::string& program,
+                                                    OnDenial on_denial) {
   auto worker = std::make_shared<WorkerProcess>(io);
   worker->on_denial_ = std::move(on_denial);
   auto socket = connect_pair(worker->socket_);
@@ -46,7 +47,7 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
                      std::to_string(limits.contexts), std::to_string(limits.surfaces),
                      std::to_string(limits.surface_size), std::to_string(limits.memory),
                      std::to_string(limits.batch_time), settings.http ? "1" : "0"},
-       .environment = worker_environment(),
+       .environment = worker_environment(program),
        .descriptors = {log.native_handle(), log.native_handle(), log.native_handle(), socket.native_handle()},
        .own_process_group = true});
   worker->forward_log();

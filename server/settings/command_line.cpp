@@ -58,6 +58,8 @@ void add_limits(CLI::App& app, Limits& limits) {
   size("--max-queue", limits.queue, kMiB, kMiB << 12, "Kept for each client, to be sent again if it resumes");
   number("--handshake-time", limits.handshake_time, "SECONDS", 1, 3600, "For a connection's first message");
   number("--batch-time", limits.batch_time, "SECONDS", 0, kWeek, "For one batch of commands; 0 sets no limit");
+  number("--silence-time", limits.silence_time, "SECONDS", 0, kWeek,
+         "Before a connection that answers nothing counts as dropped; 0 sets no limit");
   number("--resume-time", limits.resume_time, "SECONDS", 0, 3600,
          "For a client to come back after its connection drops");
   number("--drain-time", limits.drain_time, "SECONDS", 0, kWeek, "For clients to finish after SIGTERM");
@@ -113,7 +115,8 @@ Settings read_command_line(int argc, char** argv) {
   settings.json_log = log_format == "json";
   if (settings.is_private) {
     settings.limits.memory = UINT64_MAX;
-    settings.limits.batch_time = settings.limits.resume_time = settings.limits.drain_time = 0;
+    settings.limits.batch_time = settings.limits.silence_time = settings.limits.resume_time =
+        settings.limits.drain_time = 0;
   }
   if (!insecure) check_exposure(settings);
   return settings;

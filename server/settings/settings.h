@@ -15,11 +15,12 @@ struct Limits {
   uint64_t message = proto::kMaxMessageBytes;
   uint64_t memory = uint64_t{8} << 30;
   uint32_t surface_size = proto::kMaxSurfaceSize;
-  uint32_t contexts = 256;
-  uint32_t surfaces = 256;
+  uint32_t contexts = 1024;
+  uint32_t surfaces = 4096;
   uint64_t queue = uint64_t{32} << 20;
   uint32_t handshake_time = 10;
   uint32_t batch_time = 120;
+  uint32_t silence_time = 40;
   uint32_t resume_time = 30;
   uint32_t drain_time = 30;
 };
@@ -40,8 +41,8 @@ struct Settings {
   // auto, software, all or a GPU's number.
   std::string device = "auto";
   bool json_log = false;
-  // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, and removes its
-  // socket's folder when it ends.
+  // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, closes its log at
+  // SIGUSR1, and removes its socket's folder when it ends.
   bool is_private = false;
   AccessFiles access;
   Limits limits;

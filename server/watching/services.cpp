@@ -12,7 +12,7 @@ constexpr size_t kMaxWatchers = 256;
 
 grpc::ByteBuffer health_answer(int status) {
   Answer answer;
-  answer.set_status(static_cast<Answer::Status>(status));
+  answer.set_status(static_cast<health::Status>(status));
   return serialized(answer);
 }
 
@@ -55,7 +55,7 @@ void Services::check_health(const std::shared_ptr<IncomingCall>& stream, const g
 }
 
 void Services::tell(const std::shared_ptr<Watcher>& watcher) {
-  const int status = watcher->knows_service ? state(watcher->is_relay) : Answer::SERVICE_UNKNOWN;
+  const int status = watcher->knows_service ? state(watcher->is_relay) : health::SERVICE_UNKNOWN;
   if (watcher->writing || std::exchange(watcher->told, status) == status) return;
   watcher->writing = true;
   watcher->stream->write(health_answer(status), [this, watcher](bool written) {
@@ -66,7 +66,7 @@ void Services::tell(const std::shared_ptr<Watcher>& watcher) {
 
 int Services::state(bool of_relay) const {
   // The server as a whole is well until it drains. The relay service also has to have room.
-  return (of_relay ? admission_.has_room() : !admission_.is_draining()) ? Answer::SERVING : Answer::NOT_SERVING;
+  return (of_relay ? admission_.has_room() : !admission_.is_draining()) ? health::SERVING : health::NOT_SERVING;
 }
 
 void Services::report_status(const std::shared_ptr<IncomingCall>& stream) {

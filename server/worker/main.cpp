@@ -64,7 +64,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
       &driver.about);
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
-    if (!message.ParseFromArray(received->bytes.data(), static_cast<int>(received->bytes.size())))
+    if (!message.ParseFromArray(received->bytes.data(), received->bytes.size()))
       throw std::runtime_error("the client sent something that is no ClientMessage");
     ++watchdog.progress;
     session.handle(message);
@@ -84,6 +84,9 @@ int main(int argc, char** argv) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
+  // Mesa 22 does not know this variable, and takes the process's name.
+  if (char* program = std::getenv("MESA_DRICONF_EXECUTABLE_OVERRIDE"))
+    program_invocation_name = program_invocation_short_name = program;
   // Large buffers come and go with every message. Handing them back to the kernel each time costs page faults.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);

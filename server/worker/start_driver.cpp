@@ -1,6 +1,7 @@
 #include "server/worker/start_driver.h"
 
 #include <unistd.h>
+#include <algorithm>
 
 #include "render_core/backends/format_trials.h"
 #include "render_core/messages.h"
@@ -23,6 +24,7 @@ StartedDriver start_driver(const std::string& backend, const std::string& device
   const std::vector<std::string> nodes = gpu_nodes();
   const bool wants_software = device == "software" || backend == "osmesa";
   const bool may_use_gpu = !wants_software && (device != "auto" || !nodes.empty());
+  const uint64_t installed = uint64_t{1} * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
   std::vector<std::string> closed_nodes;
   std::unique_ptr<render::Backend> started;
   const Confinement confinement =
@@ -39,6 +41,7 @@ StartedDriver start_driver(const std::string& backend, const std::string& device
   about.set_leaves_gpu_idle(!wants_software && !nodes.empty() && about.gpu() < 0);
   for (const std::string& node : closed_nodes) about.add_closed_nodes(node);
   about.set_sandbox_profile(confinement.profile == Profile::kGpu ? "GPU" : "software");
+  about.set_memory_megabytes(std::min(memory, installed) >> 20);
   about.set_has_landlock(confinement.has_landlock);
   return {std::move(started), std::move(about)};
 }

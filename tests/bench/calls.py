@@ -8,9 +8,9 @@ from harness.pictures import output_of, program
 from harness.processes import (
     Background,
     Server,
-    children,
     direct_environment,
     megabytes,
+    program_of,
     relayed_environment,
     wait_until,
 )
@@ -55,7 +55,7 @@ def glxgears_memory(server, display):
         [*server.run_command(), "glxgears"], env=relayed_environment(display), stdout=subprocess.DEVNULL
     ) as gears:
         time.sleep(2)
-        return memory(children(gears.pid)[0])
+        return memory(program_of(gears))
 
 
 def time_and_memory(display, habit, amount):
@@ -67,7 +67,7 @@ def time_and_memory(display, habit, amount):
         stderr=subprocess.DEVNULL,
     ) as run:
         wait_until(lambda: "with worker" in server.log())
-        pids, peak = [children(run.pid)[0], server.worker_of(1)], 0
+        pids, peak = [program_of(run), server.worker_of(1)], 0
         while run.process.poll() is None:
             try:
                 peak = sum(map(memory, pids))

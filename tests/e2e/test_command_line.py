@@ -21,6 +21,7 @@ from harness.processes import (
     descendants,
     glrelay,
     is_running,
+    program_of,
     read_line,
     relayed_environment,
     wait_until,
@@ -137,7 +138,7 @@ def test_a_killed_client_leaves_no_private_server_or_worker(display, victim):
     with drawing([GLRELAY, "run", "--"], display) as run:
         family = descendants(run.pid)
         assert len(family) >= 3
-        os.kill(run.pid if victim == "run" else children(run.pid)[-1], signal.SIGKILL)
+        os.kill(run.pid if victim == "run" else program_of(run), signal.SIGKILL)
         assert wait_until(lambda: not any(map(is_running, family)))
 
 

@@ -16,7 +16,7 @@ from PIL import Image
 from harness.command_line import assert_fails_with, drawing
 from harness.pictures import (FIXTURE, FIXTURES, assert_same, direct_pictures, output_of, program, record, rendered,
                               saved_frames)
-from harness.processes import GLRELAY, Server, children, direct_environment, glrelay, relayed_environment, wait_until
+from harness.processes import GLRELAY, Server, direct_environment, glrelay, program_of, relayed_environment, wait_until
 from harness.wire import intercepting
 
 pytestmark = pytest.mark.threads
@@ -143,7 +143,7 @@ def test_a_program_that_is_killed_leaves_a_whole_recording(display, tmp_path):
     flags = ["--record", tmp_path / "a.glr", "--frames-out", tmp_path / "live"]
     with Server() as server, drawing(server.run_command(*flags), display) as run:
         wait_until((tmp_path / "live" / "frame-000010.png").exists)
-        os.kill(children(run.pid)[0], signal.SIGKILL)
+        os.kill(program_of(run), signal.SIGKILL)
         assert run.process.wait(10) == -signal.SIGKILL
     for unfinished in (tmp_path / "live").glob("*.partial"):
         unfinished.unlink()

@@ -146,7 +146,6 @@ extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomCrossOver(const
 }
 
 int main(int argc, char** argv) {
-  google::protobuf::SetLogHandler(nullptr);
   try {
     return glrelay::fuzz::dispatch(argc, argv);
   } catch (const std::invalid_argument& error) {

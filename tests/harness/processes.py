@@ -42,6 +42,12 @@ def descendants(pid):
     return [each for child in children(pid) for each in [child, *descendants(child)]]
 
 
+def program_of(run):
+    """The keeper stands between `glrelay run` and its program."""
+    [keeper] = children(run.pid)
+    return next(pid for pid in children(keeper) if not status_of(pid)["Name"][0].startswith("glrelay-"))
+
+
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rsplit(") ", 1)[1][0] != "Z"

@@ -6,7 +6,7 @@ import subprocess
 
 from bench.glmark2 import SCENES
 from harness.pictures import program, record, rendered, saved_frames
-from harness.processes import Background, children, relayed_environment, wait_until
+from harness.processes import Background, program_of, relayed_environment, wait_until
 
 TO_TEXTURES = ["effect2d", "desktop:effect=blur", "shadow", "terrain"]
 
@@ -30,7 +30,7 @@ def test_neverball(egl_server, display, tmp_path):
     env = {**relayed_environment(display), "HOME": str(tmp_path), "SDL_AUDIODRIVER": "dummy"}
     with Background([*launcher, "/usr/games/neverball"], env=env, stderr=subprocess.DEVNULL) as run:
         wait_until((tmp_path / "live" / "frame-000060.png").exists, 120)
-        os.kill(children(run.pid)[0], signal.SIGKILL)
+        os.kill(program_of(run), signal.SIGKILL)
         run.process.wait(10)
     for unfinished in (tmp_path / "live").glob("*.partial"):
         unfinished.unlink()

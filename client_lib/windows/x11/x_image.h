@@ -1,21 +1,9 @@
 // A frame's pixels, and the two ways of getting them to an X server.
 #pragma once
 
-#include <glrelay/glrelay.h>
-#include <xcb/xcb.h>
-
-#include <cstdlib>
+#include "client_lib/windows/x11/frame_connection.h"
 
 namespace glrelay::windows {
-
-struct Free {
-  void operator()(void* reply) const { std::free(reply); }
-};
-
-template <class T>
-std::unique_ptr<T, Free> owned(T* reply) {
-  return std::unique_ptr<T, Free>(reply);
-}
 
 struct Target {
   xcb_connection_t* connection;
@@ -26,26 +14,28 @@ struct Target {
 
 class XImageBuffer {
  public:
-  // All zeros. Throws Error.
-  XImageBuffer(const Target& target, Size size);
+  // All zeros, in memory that the X server shares if it can. Throws Error.
+  XImageBuffer(std::shared_ptr<FrameConnection> connection, Size size);
   XImageBuffer(const XImageBuffer&) = delete;
   XImageBuffer& operator=(const XImageBuffer&) = delete;
   ~XImageBuffer();
 
   Size size() const { return size_; }
   uint32_t* pixels() const { return pixels_; }
-  // The X server may still be reading shared pixels until it has answered a later request.
-  void put(Rectangle area);
+  bool is_shared() const { return segment_ != 0; }
+  // From a job of the connection. The X server may go on reading until it has answered a later request.
+  void put(const Target& target, Rectangle area) const;
+  // On any connection, without an error for its owner to see. The area has to be inside the image.
+  void send(const Target& target, Rectangle area) const;
 
  private:
   size_t bytes() const { return size_t{4} * size_.width * size_.height; }
-  void share(int file);
+  void map(int file);
 
-  Target target_;
+  std::shared_ptr<FrameConnection> connection_;
   Size size_;
   uint32_t* pixels_ = nullptr;
   uint32_t segment_ = 0;
-  std::vector<uint32_t> rows_;
 };
 
 }  // namespace glrelay::windows

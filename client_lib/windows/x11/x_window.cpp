@@ -1,135 +1,244 @@
 #include "client_lib/windows/x11/x_window.h"
 
-#include <sys/socket.h>
-
-#include <atomic>
-#include <mutex>
-#include <thread>
+#include <algorithm>
 #include <utility>
 
+#include "client_lib/api/fronts.h"
 #include "client_lib/windows/x11/x_image.h"
-#include "os/blocked_signals.h"
 
 namespace glrelay::windows {
 namespace {
 
-using XConnection = std::unique_ptr<xcb_connection_t, decltype(&xcb_disconnect)>;
+// After this, a connection that cannot pass a grab is taken to have met one.
+constexpr std::chrono::seconds kLongestPut{1};
 
-class XWindow final : public NativeWindow {
+int64_t area_of(Rectangle area) { return int64_t{area.width} * area.height; }
+
+class XWindow final : public NativeWindow,
+                      public FrameConnection::Listener,
+                      public std::enable_shared_from_this<XWindow> {
  public:
-  XWindow(XConnection connection, uint32_t drawable, const xcb_get_geometry_reply_t& geometry)
-      : connection_(std::move(connection)),
-        target_{connection_.get(), drawable, xcb_generate_id(connection_.get()), geometry.depth},
-        size_(Size{geometry.width, geometry.height}) {
-    xcb_connection_t* x = connection_.get();
-    xcb_create_gc(x, target_.gc, drawable, 0, nullptr);
-    const auto attributes =
-        owned(xcb_get_window_attributes_reply(x, xcb_get_window_attributes(x, drawable), nullptr));
-    if (!attributes) return;  // It is a pixmap, whose size and contents no event changes.
-    visual_ = attributes->visual;
-    const uint32_t events = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
-    xcb_change_window_attributes(x, drawable, XCB_CW_EVENT_MASK, &events);
-    xcb_flush(x);
-    const os::BlockedSignals blocked;
-    events_ = std::thread([this] { watch_events(); });
-  }
+  XWindow(std::shared_ptr<XDisplay> display, uint32_t drawable, const xcb_get_geometry_reply_t& geometry,
+          uint32_t visual)
+      : display_(std::move(display)),
+        connection_(display_->frame_connection()),
+        drawable_(drawable),
+        visual_(visual),
+        depth_(geometry.depth),
+        size_(Size{geometry.width, geometry.height}) {}
 
   XWindow(const XWindow&) = delete;
   XWindow& operator=(const XWindow&) = delete;
 
   ~XWindow() override {
-    image_.reset();
-    shutdown(xcb_get_file_descriptor(connection_.get()), SHUT_RDWR);
-    if (events_.joinable()) events_.join();
+    connection_->tidy(drawable_);
+    connection_->post([gc = gc_, damage = damage_.load()](xcb_connection_t* x) {
+      if (gc != 0) xcb().xcb_free_gc(x, gc);
+      if (damage != 0) loaded<XcbDamage>().xcb_damage_destroy(x, damage);
+    });
+  }
+
+  void watch_events() {
+    connection_->listen(drawable_, weak_from_this());
+    if (visual_ == 0) return;
+    connection_->post([self = shared_from_this()](xcb_connection_t* x) {
+      const uint32_t events = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
+      xcb().xcb_change_window_attributes(x, self->drawable_, XCB_CW_EVENT_MASK, &events);
+      self->connection_->mark([self] { self->may_have_resized_ = self->gets_events_ = true; });
+    });
   }
 
   uint32_t* begin_frame(Size size) override {
-    const std::lock_guard lock(mutex_);
-    if (!image_ || image_->size() != size) {
-      image_.reset();
-      image_.emplace(target_, size);
-      shown_ = false;
-    }
-    return image_->pixels();
+    std::unique_lock lock(mutex_);
+    const std::shared_ptr<XImageBuffer> old = image_;
+    const bool has_size = old && old->size() == size;
+    if (has_size && (tried_sharing_ || !connection_->can_share_memory())) return old->pixels();
+    lock.unlock();
+    const bool tries_sharing = connection_->can_share_memory();
+    auto image = std::make_shared<XImageBuffer>(connection_, size);
+    if (has_size) std::copy_n(old->pixels(), size_t{1} * size.width * size.height, image->pixels());
+    lock.lock();
+    tried_sharing_ = tries_sharing;
+    has_frame_ = has_size && has_frame_;
+    needs_all_ = true;
+    return (image_ = std::move(image))->pixels();
   }
 
+  // The next frame is decoded into the same memory, and a frame counts only once it is on the screen.
   void end_frame(std::span<const Rectangle> changed) override {
-    {
-      const std::lock_guard lock(mutex_);
-      // Nothing tells us when the program has drawn on a pixmap with X.
-      if (!std::exchange(shown_, true) || visual_ == 0) {
-        image_->put({0, 0, image_->size().width, image_->size().height});
-      } else if (changed.empty()) {
-        return;
-      } else {
-        for (const Rectangle& area : changed) image_->put(area);
-      }
-    }
-    // The next frame is decoded into the same memory, and a frame counts only once it is on the screen.
-    owned(xcb_get_input_focus_reply(connection_.get(), xcb_get_input_focus(connection_.get()), nullptr));
+    std::unique_lock lock(mutex_);
+    has_frame_ = has_new_frame_ = true;
+    needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
+    if (!needs_all_) waiting_.insert(waiting_.end(), changed.begin(), changed.end());
+    start_putting();
+    if (!is_served()) return;
+    const auto is_done = [&] { return !is_putting_; };
+    if (connection_->passes_grabs()) return put_.wait(lock, is_done);
+    is_stalled_ = !put_.wait_for(lock, kLongestPut, is_done);
+  }
+
+  void swap(Surface& surface) override {
+    // The frame arrives on another connection, and must not overtake what the program has drawn or mapped.
+    display_->sync();
+    const bool is_ours_served = is_served();
+    surface.swap();
+    if (is_ours_served && is_served()) return;
+    client::wait_for_frames(surface);
+    put_on_programs_connection();
   }
 
   std::optional<Size> wanted_size(bool certain) override {
-    if (certain && visual_ != 0) ask_size();
+    // An event's own size may be older than an answer that has already been used.
+    if (visual_ != 0 && (may_have_resized_.exchange(false) || certain || !gets_events_ || !is_served())) {
+      display_->ask([this](xcb_connection_t* x) {
+        const auto geometry = reply_to(x, xcb().xcb_get_geometry(x, drawable_), xcb().xcb_get_geometry_reply);
+        geometry ? size_.store({geometry->width, geometry->height}) : on_destroy();
+      });
+    }
     return size_;
   }
 
   bool is_destroyed() override { return destroyed_; }
   uint32_t visual() const override { return visual_; }
+  bool shows_alpha() const override { return depth_ == 32; }
 
  private:
-  void ask_size() {
-    const std::lock_guard lock(size_mutex_);
-    xcb_connection_t* x = connection_.get();
-    if (const auto geometry =
-            owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, target_.drawable), nullptr))) {
-      size_ = Size{geometry->width, geometry->height};
-    } else {
-      destroyed_ = true;
-    }
+  bool is_served() const { return connection_->is_open() && !is_stalled_; }
+
+  void on_size(Size size) override {
+    if (size != size_.load()) may_have_resized_ = true;
   }
 
-  void watch_events() {
-    while (const auto event = owned(xcb_wait_for_event(connection_.get()))) {
-      const uint8_t type = event->response_type & 0x7F;
-      // An event's own size may be older than an answer that has already been used.
-      if (type == XCB_CONFIGURE_NOTIFY) ask_size();
-      if (type == XCB_DESTROY_NOTIFY) destroyed_ = true;
-      if (type != XCB_EXPOSE) continue;
-      const auto& exposed = *reinterpret_cast<const xcb_expose_event_t*>(event.get());
-      const std::lock_guard lock(mutex_);
-      if (shown_) image_->put({exposed.x, exposed.y, exposed.width, exposed.height});
-      xcb_flush(connection_.get());
-    }
+  void on_destroy() override { destroyed_ = true; }
+
+  void on_expose(Rectangle area) override {
+    const std::lock_guard lock(mutex_);
+    if (!has_frame_) return;
+    waiting_.push_back(area);
+    start_putting();
   }
 
-  XConnection connection_;
-  Target target_;
-  uint32_t visual_ = 0;
-  std::mutex size_mutex_;
+  // Our own puts are reported too, between their two marks. Anything more is someone else's.
+  void on_damage(uint32_t damage, Rectangle area) override {
+    const std::lock_guard lock(mutex_);
+    if (damage == damage_ && (own_damage_ -= area_of(area)) < 0) is_overdrawn_ = true;
+  }
+
+  // With the lock held.
+  void start_putting() {
+    if (!std::exchange(is_putting_, true))
+      connection_->post(std::bind_front(&XWindow::put_waiting, shared_from_this()));
+  }
+
+  void prepare(xcb_connection_t* x) {
+    const uint32_t no_events = 0;
+    xcb().xcb_create_gc(x, gc_ = xcb().xcb_generate_id(x), drawable_, XCB_GC_GRAPHICS_EXPOSURES, &no_events);
+    if (!connection_->reports_damage()) return;
+    damage_ = xcb().xcb_generate_id(x);
+    loaded<XcbDamage>().xcb_damage_create(x, damage_, drawable_, XCB_DAMAGE_REPORT_LEVEL_RAW_RECTANGLES);
+  }
+
+  void put_waiting(xcb_connection_t* x) {
+    if (gc_ == 0) prepare(x);
+    std::unique_lock lock(mutex_);
+    const std::shared_ptr<const XImageBuffer> image = image_;
+    // A new image that is still being decoded has nothing to show.
+    const bool is_frame = has_frame_ && std::exchange(has_new_frame_, false);
+    const bool puts_all = is_frame && (std::exchange(needs_all_, false) || is_overdrawn_);
+    std::vector<Rectangle> areas = std::exchange(waiting_, {});
+    if (puts_all) areas = {{0, 0, image->size().width, image->size().height}};
+    if (!has_frame_) areas.clear();
+    lock.unlock();
+    int64_t pixels = 0;
+    for (const Rectangle& area : areas) pixels += area_of(area);
+    const auto self = shared_from_this();
+    connection_->mark([self, pixels, puts_all, is_frame] { self->on_puts_begin(pixels, puts_all, is_frame); });
+    for (const Rectangle& area : areas) image->put({x, drawable_, gc_, depth_}, area);
+    connection_->mark([self] { self->on_puts_end(); });
+  }
+
+  void on_puts_begin(int64_t pixels, bool puts_all, bool is_frame) {
+    const std::lock_guard lock(mutex_);
+    own_damage_ = pixels;
+    if (puts_all) is_overdrawn_ = false;
+    // X had drawn before this frame, and the news has come only now.
+    if (is_frame && is_overdrawn_) has_new_frame_ = true;
+  }
+
+  void on_puts_end() {
+    std::unique_lock lock(mutex_);
+    own_damage_ = 0;
+    is_putting_ = is_stalled_ = false;
+    if ((has_frame_ && has_new_frame_) || !waiting_.empty()) return start_putting();
+    lock.unlock();
+    put_.notify_all();
+  }
+
+  // This is the one connection that works during the program's own grab.
+  void put_on_programs_connection() {
+    std::unique_lock lock(mutex_);
+    const std::shared_ptr<const XImageBuffer> image = image_;
+    lock.unlock();
+    if (!image) return;
+    display_->ask([&](xcb_connection_t* x) {
+      const Xcb& calls = xcb();
+      const Target target{x, drawable_, calls.xcb_generate_id(x), depth_};
+      calls.xcb_discard_reply(x, calls.xcb_create_gc_checked(x, target.gc, drawable_, 0, nullptr).sequence);
+      image->send(target, {0, 0, image->size().width, image->size().height});
+      owned(calls.xcb_request_check(x, calls.xcb_free_gc_checked(x, target.gc)));
+    });
+  }
+
+  const std::shared_ptr<XDisplay> display_;
+  const std::shared_ptr<FrameConnection> connection_;
+  const uint32_t drawable_;
+  const uint32_t visual_;
+  const uint8_t depth_;
+  // Made by the first put.
+  uint32_t gc_ = 0;
+  std::atomic<uint32_t> damage_ = 0;
+
   std::atomic<Size> size_;
+  std::atomic<bool> gets_events_ = false;
+  std::atomic<bool> may_have_resized_ = false;
   std::atomic<bool> destroyed_ = false;
+  std::atomic<bool> is_stalled_ = false;
+
   std::mutex mutex_;
-  std::optional<XImageBuffer> image_;
-  bool shown_ = false;
-  std::thread events_;
+  std::condition_variable put_;
+  std::shared_ptr<XImageBuffer> image_;
+  bool tried_sharing_ = false;
+  bool has_frame_ = false;
+  bool has_new_frame_ = false;
+  // What has to be put: all of the image, or these parts.
+  bool needs_all_ = false;
+  std::vector<Rectangle> waiting_;
+  bool is_putting_ = false;
+  int64_t own_damage_ = 0;
+  bool is_overdrawn_ = false;
 };
 
 }  // namespace
 
-std::shared_ptr<NativeWindow> open_x_window(const std::string& display_name, uint32_t drawable) {
-  XConnection connection(xcb_connect(display_name.c_str(), nullptr), xcb_disconnect);
-  xcb_connection_t* x = connection.get();
-  if (xcb_connection_has_error(x) != 0)
-    throw Error("cannot open a second connection to the X display " + display_name);
-  const auto geometry = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, drawable), nullptr));
+std::shared_ptr<NativeWindow> open_x_window(std::shared_ptr<XDisplay> display, uint32_t drawable) {
+  std::unique_ptr<xcb_get_geometry_reply_t, Free> geometry;
+  uint32_t visual = 0;
+  bool is_little_endian = true;
+  display->ask([&](xcb_connection_t* x) {
+    const xcb_get_window_attributes_cookie_t question = xcb().xcb_get_window_attributes(x, drawable);
+    geometry = reply_to(x, xcb().xcb_get_geometry(x, drawable), xcb().xcb_get_geometry_reply);
+    if (const auto attributes = reply_to(x, question, xcb().xcb_get_window_attributes_reply))
+      visual = attributes->visual;
+    is_little_endian = !geometry || xcb().xcb_get_setup(x)->image_byte_order == XCB_IMAGE_ORDER_LSB_FIRST;
+  });
   if (!geometry) return nullptr;
-  if ((geometry->depth != 24 && geometry->depth != 32) ||
-      xcb_get_setup(x)->image_byte_order != XCB_IMAGE_ORDER_LSB_FIRST) {
+  if ((geometry->depth != 24 && geometry->depth != 32) || !is_little_endian) {
     throw Error("a window needs a depth of 24 or 32 bits on a little-endian X server; this one has " +
                 std::to_string(geometry->depth));
   }
-  return std::make_shared<XWindow>(std::move(connection), drawable, *geometry);
+  const auto window = std::make_shared<XWindow>(std::move(display), drawable, *geometry, visual);
+  window->watch_events();
+  return window;
 }
 
 }  // namespace glrelay::windows

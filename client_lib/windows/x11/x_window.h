@@ -1,13 +1,12 @@
-// Shows frames in an X window or pixmap, through shared memory where the X server can take it. Each has a
-// connection to the X server of its own, so it never touches the program's from another thread, and sees the
-// window's events without taking them from the program.
+// Shows frames in an X window or pixmap. Only what has changed is put, unless X has drawn there since the last
+// frame.
 #pragma once
 
-#include "client_lib/windows/window_system.h"
+#include "client_lib/windows/x11/x_display.h"
 
 namespace glrelay::windows {
 
-// Null if there is no such drawable. Throws Error if its pixels are not 8-bit TrueColor.
-std::shared_ptr<NativeWindow> open_x_window(const std::string& display_name, uint32_t drawable);
+// Null if there is no such drawable. Throws Error if its pixels do not have 8 bits a channel.
+std::shared_ptr<NativeWindow> open_x_window(std::shared_ptr<XDisplay> display, uint32_t drawable);
 
 }  // namespace glrelay::windows

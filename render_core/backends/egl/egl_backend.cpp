@@ -33,6 +33,11 @@ struct EglSurface : Owned<NativeSurface> {
   bool multisampled = false;
 };
 
+struct EglImage : Owned<NativeImage> {
+  using Owned::Owned;
+  void* gl_handle() const override { return handle; }
+};
+
 // Ends the display when the back end goes, which is after everything that was made on it.
 class Display : public EglLibrary {
  public:
@@ -72,7 +77,9 @@ class EglBackend final : public Backend, Display {
                .has_robustness = has_word(extensions, "EGL_EXT_create_context_robustness"),
                .has_read_surface = true,
                .can_read_later = is_egl_1_5_ && has_word(extensions, "EGL_KHR_context_flush_control"),
-               .has_free_contexts = true};
+               .has_free_contexts = true,
+               .has_images = has_word(extensions, "EGL_KHR_gl_texture_2D_image") &&
+                             has_word(extensions, "EGL_KHR_gl_renderbuffer_image")};
     list_formats(has_word(extensions, "EGL_KHR_gl_colorspace"));
     load_driver([this](const char* name) { return extension<void*>(name); });
     // Both meet a surface before anything else. A context that does not is left with no colour buffer chosen.
@@ -186,6 +193,29 @@ class EglBackend final : public Backend, Display {
       gl.DrawPixels(width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
       gl.Finish();
     });
+  }
+
+  MadeImage create_image(NativeContext& context, const proto::ImageSource& source) override {
+    // Other targets take an address or a descriptor in place of the name.
+    const bool is_texture =
+        source.target >= EGL_GL_TEXTURE_2D && source.target <= EGL_GL_TEXTURE_CUBE_MAP_NEGATIVE_Z;
+    if (!is_texture && source.target != EGL_GL_RENDERBUFFER) return {nullptr, EGL_BAD_PARAMETER};
+    // Mesa indexes an array with the level before it has checked it.
+    constexpr uint32_t kLevels = 15;
+    if (source.level >= kLevels) return {nullptr, EGL_BAD_MATCH};
+    if (source.layer > INT32_MAX) return {nullptr, EGL_BAD_PARAMETER};
+    std::vector<EGLint> list = {EGL_IMAGE_PRESERVED, EGL_TRUE};
+    if (is_texture) list.insert(list.end(), {EGL_GL_TEXTURE_LEVEL, static_cast<EGLint>(source.level)});
+    if (source.target == EGL_GL_TEXTURE_3D)
+      list.insert(list.end(), {EGL_GL_TEXTURE_ZOFFSET, static_cast<EGLint>(source.layer)});
+    list.push_back(EGL_NONE);
+    void* handle = extension<PFNEGLCREATEIMAGEKHRPROC>("eglCreateImageKHR")(
+        display_, handle_of<EglContext>(&context), source.target,
+        reinterpret_cast<void*>(uintptr_t{source.name}), list.data());
+    if (handle == EGL_NO_IMAGE) return {nullptr, static_cast<uint32_t>(eglGetError())};
+    return {std::make_unique<EglImage>(display_, handle,
+                                       extension<PFNEGLDESTROYIMAGEKHRPROC>("eglDestroyImageKHR")),
+            EGL_SUCCESS};
   }
 
  private:

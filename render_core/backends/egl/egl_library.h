@@ -5,7 +5,7 @@
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
 
-#include "render_core/backends/shared_library.h"
+#include "render_core/backends/backend.h"
 
 namespace glrelay::render {
 
@@ -14,7 +14,7 @@ inline bool has_word(const char* list, const std::string& word) {
 }
 
 struct EglLibrary {
-  SharedLibrary library_{"libEGL.so.1"};
+  DriverLibrary library_{"libEGL.so.1"};
   GLRELAY_IMPORT(eglBindAPI);
   GLRELAY_IMPORT(eglChooseConfig);
   GLRELAY_IMPORT(eglClientWaitSync);

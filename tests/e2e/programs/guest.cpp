@@ -94,6 +94,11 @@ void signals() {
   expect(alarms > 0 && faults == 1, "the program's handlers did not run");
 }
 
+void becomes_sleep() {
+  draw_in_new_window();
+  execlp("sleep", "sleep", "60", nullptr);
+}
+
 // For tests that cut something off under a running program.
 void draws_until_killed() {
   const GlWindow window(20, 20);
@@ -113,6 +118,7 @@ int main(int argc, char** argv) {
   const std::map<std::string, void (*)()> habits = {{"forks", forks},
                                                     {"exits_while_current", exits_while_current},
                                                     {"signals", signals},
+                                                    {"becomes_sleep", becomes_sleep},
                                                     {"draws_until_killed", draws_until_killed}};
   try {
     expect(argc == 2, "usage: guest NAME");

@@ -52,7 +52,7 @@ void change_field(v1::ServerMessage& message, Instruction change) {
   if (field == -3) frame.set_height(change.value);
   if (field == -2) frame.set_codec(static_cast<v1::Codec>(change.value % 4));
   if (field == -1) frame.add_rectangles(change.value);
-  if (field >= 0) frame.set_rectangles(field, change.value);
+  if (field >= 0) frame.mutable_rectangles()->at(field) = change.value;
 }
 
 std::mutex changes_mutex;
@@ -81,7 +81,7 @@ class LyingServer final : public client::Transport {
     return outgoing_.data();
   }
 
-  bool send(bool /*more*/) override {
+  void send(bool /*more*/) override {
     v1::ClientMessage message;
     if (!message.ParseFromString(outgoing_)) std::abort();
     try {
@@ -93,18 +93,13 @@ class LyingServer final : public client::Transport {
     } catch (const std::exception&) {
       cancel();
     }
-    return true;
   }
-
-  void leave() override {}
 
   void cancel() override {
     const std::lock_guard lock(mutex_);
     ended_ = true;
     arrived_.notify_all();
   }
-
-  void destroy() override { delete this; }
 
  private:
   void pass_on(std::string bytes) {

@@ -13,7 +13,7 @@ Messages split_messages(const std::string& input) {
     for (proto::Reader in(proto::as_bytes(input));;) {
       const proto::Bytes bytes = in.bytes(in.get<uint32_t>());
       v1::ClientMessage message;
-      if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return messages;
+      if (!message.ParseFromArray(bytes.data(), bytes.size())) return messages;
       messages.push_back(std::move(message));
     }
   } catch (const proto::ProtocolError&) {

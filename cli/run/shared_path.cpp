@@ -1,7 +1,6 @@
-#include "cli/shared_counters.h"
+#include "cli/run/shared_path.h"
 
 #include <linux/capability.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 #include <array>
@@ -12,8 +11,7 @@
 
 namespace glrelay::cli {
 
-std::string share_counters() {
-  const int memory = memfd_create("glrelay-counters", MFD_CLOEXEC);
+std::string shared_path(int descriptor) {
   // A process may open another's descriptor only if it has all the capabilities of that one, and some programs
   // drop theirs. Capabilities belong to a thread, so the path goes through one that has none.
   std::promise<pid_t> started;
@@ -27,7 +25,7 @@ std::string share_counters() {
     for (;;) pause();
   }).detach();
   return "/proc/" + std::to_string(getpid()) + "/task/" + std::to_string(thread.get()) + "/fd/" +
-         std::to_string(memory);
+         std::to_string(descriptor);
 }
 
 }  // namespace glrelay::cli

@@ -1,4 +1,5 @@
-// The gRPC side of Transport: one session, over as many calls as it takes.
+#include "client_lib/transport/grpc_session.h"
+
 #include <sys/random.h>
 
 #include <condition_variable>
@@ -29,9 +30,9 @@ std::string random_name() {
   return name;
 }
 
-class GrpcTransport final : public Transport {
+class ResumingSession final : public GrpcSession {
  public:
-  explicit GrpcTransport(const TransportOptions& options) : settings_(options) {
+  explicit ResumingSession(const TransportOptions& options) : settings_(options) {
     // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
     // such memory back to the kernel, and frames stop causing page faults.
     void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
@@ -43,57 +44,54 @@ class GrpcTransport final : public Transport {
     open(false);
   }
 
-  bool receive(const void** data, size_t* size) override {
+  std::optional<size_t> receive() override {
     for (;;) {
       grpc::ByteBuffer buffer;
+      slices_.clear();
       if (!call_->read(buffer) || (buffer.Length() > 0 && !buffer.Dump(&slices_).ok())) {
         if (reconnect()) continue;
-        return false;
+        return std::nullopt;
       }
       if (resending_.valid() && resending_.wait_for(milliseconds(0)) == std::future_status::ready)
         resending_.get();
-      received_.clear();
-      for (const grpc::Slice& slice : slices_) received_.insert(received_.end(), slice.begin(), slice.end());
-      slices_.clear();
+      proto::Receipt receipt{};
+      if (buffer.Length() == receipt.size()) copy_received(receipt.data());
       const std::lock_guard lock(mutex_);
       if (!grace_)
         grace_ = milliseconds(std::min(call_->number(proto::kGraceHeader).value_or(0), kLongestGraceMs));
-      if (const std::optional<uint64_t> count = proto::read_receipt(received_)) {
+      if (const std::optional<uint64_t> count = proto::read_receipt(receipt)) {
         kept_.confirm(*count);
         changed_.notify_all();
         continue;
       }
-      arrivals_.add(received_.size());
-      *data = received_.data();
-      *size = received_.size();
-      return true;
+      arrivals_.add(buffer.Length());
+      return buffer.Length();
     }
   }
 
+  void copy_received(void* memory) override {
+    auto* next = static_cast<uint8_t*>(memory);
+    for (const grpc::Slice& slice : slices_) next = std::copy(slice.begin(), slice.end(), next);
+  }
+
   Ending finish() override {
-    if (!ended_) end_call();
     if (resending_.valid()) resending_.wait();
     return {reached_server_, reason_.c_str()};
   }
 
-  void* reserve(size_t size) override {
-    outgoing_ = grpc::Slice(grpc_slice_malloc_large(size), grpc::Slice::STEAL_REF);
-    return const_cast<uint8_t*>(outgoing_.begin());
-  }
-
-  bool send(bool more) override {
+  void send(std::span<const std::byte> message, bool more) override {
+    grpc::Slice copy(message.data(), message.size());
     {
       std::unique_lock lock(mutex_);
       changed_.wait(lock, [&] { return kept_.bytes() < kMaxKeptBytes || ended_ || cancelled_; });
-      if (ended_ || cancelled_) return false;
-      kept_.add(std::move(outgoing_));
+      if (ended_ || cancelled_) return;
+      kept_.add(std::move(copy));
     }
     write_unsent(more);
-    return true;
   }
 
   void leave() override {
-    // A server that has stopped reading must not keep the program from ending.
+    // A server that has stopped reading must not keep the bridge from ending.
     std::future<void> told = std::async(std::launch::async, [this] {
       const std::lock_guard writing(write_mutex_);
       if (writable_ && is_resumable()) call_->write({proto::kLeaving.data(), proto::kLeaving.size()}, false);
@@ -102,16 +100,14 @@ class GrpcTransport final : public Transport {
     if (told.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) cancel();
   }
 
-  void cancel() override {
+ private:
+  void cancel() {
     const std::lock_guard lock(mutex_);
     cancelled_ = true;
     if (call_) call_->context.TryCancel();
     changed_.notify_all();
   }
 
-  void destroy() override { delete this; }
-
- private:
   bool is_resumable() {
     const std::lock_guard lock(mutex_);
     return grace_ > milliseconds(0);
@@ -170,12 +166,6 @@ class GrpcTransport final : public Transport {
     changed_.notify_all();
   }
 
-  void end_call() {
-    cancel();
-    const std::lock_guard writing(write_mutex_);
-    end(close(), false);
-  }
-
   // Gives up on the call when the time comes, unless the server has answered by then.
   bool resume_once(Clock::time_point deadline) {
     std::promise<void> answered;
@@ -224,7 +214,6 @@ class GrpcTransport final : public Transport {
   const CallSettings settings_;
   const std::string key_ = random_name();
   std::string session_;
-  grpc::Slice outgoing_;
 
   // Held for a write, and while the call is being replaced. It is taken before `mutex_`.
   std::mutex write_mutex_;
@@ -242,7 +231,6 @@ class GrpcTransport final : public Transport {
 
   // The receiving thread's.
   std::vector<grpc::Slice> slices_;
-  std::vector<uint8_t> received_;
   size_t refusals_ = 0;
   bool reached_server_ = false;
   std::string reason_;
@@ -250,8 +238,9 @@ class GrpcTransport final : public Transport {
 };
 
 }  // namespace
-}  // namespace glrelay::client
 
-glrelay::client::Transport* glrelay_open_transport(const glrelay::client::TransportOptions* options) {
-  return new glrelay::client::GrpcTransport(*options);
+std::unique_ptr<GrpcSession> GrpcSession::open(const TransportOptions& options) {
+  return std::make_unique<ResumingSession>(options);
 }
+
+}  // namespace glrelay::client

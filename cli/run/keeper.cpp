@@ -1,0 +1,159 @@
+#include "cli/run/keeper.h"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#include <algorithm>
+#include <filesystem>
+
+#include "cli/run/program_environment.h"
+#include "cli/run/shared_path.h"
+#include "os/clock.h"
+#include "os/printable.h"
+#include "os/process.h"
+#include "recording/writer.h"
+#include "server/launch/private_server.h"
+
+namespace glrelay::cli {
+namespace {
+
+void prepare_recording(const std::string& path) {
+  // Opening a pipe and closing it again would end its reader.
+  if (!std::filesystem::is_fifo(path) && !recording::RecordingWriter::create(path))
+    throw std::runtime_error("another program is being recorded to " + os::printable(path));
+}
+
+class Family {
+ public:
+  explicit Family(std::optional<server::PrivateServer>& server) : server_(server) {}
+
+  // Returns the program's status.
+  int wait_for(pid_t program) {
+    for (int status = 0;;) {
+      const pid_t ended = wait(&status);
+      if (ended == program) return status;
+      note_end(ended);
+    }
+  }
+
+  // Whether any process is left but glrelay's own.
+  bool has_others() {
+    reap();
+    const auto is_other = [&](pid_t child) { return os::name_of(child) != "glrelay-bridge"; };
+    // A process that ends during one look may leave a child that the look has missed.
+    return std::ranges::any_of(adopted(), is_other) || (reap(), std::ranges::any_of(adopted(), is_other));
+  }
+
+  // A bridge ends just after its program, once it has told the server.
+  void wait_for_bridges() {
+    for (const double until = os::now() + 2; reap(), !adopted().empty() && os::now() < until;)
+      await_child(0, 100'000'000);
+  }
+
+  // A SIGTERM ends the wait too.
+  void wait_for_others() {
+    while (has_others() && await_child(60, 0) != SIGTERM) {
+    }
+  }
+
+ private:
+  static int await_child(time_t seconds, long nanoseconds) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGCHLD);
+    if (seconds != 0) sigaddset(&signals, SIGTERM);
+    const timespec patience{seconds, nanoseconds};
+    return sigtimedwait(&signals, nullptr, &patience);
+  }
+
+  void note_end(pid_t process) {
+    if (server_) server_->note_reaped(process);
+  }
+
+  void reap() {
+    for (pid_t ended = 0; (ended = waitpid(-1, nullptr, WNOHANG)) > 0;) note_end(ended);
+  }
+
+  std::vector<pid_t> adopted() const {
+    std::vector<pid_t> children = os::children_of(getpid());
+    if (server_) std::erase(children, server_->pid());
+    return children;
+  }
+
+  std::optional<server::PrivateServer>& server_;
+};
+
+// Whoever started `run` may be waiting for the end of a pipe, or for a lock.
+void let_caller_go() {
+  prctl(PR_SET_PDEATHSIG, 0);
+  setsid();
+  std::vector<int> inherited;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd")) {
+    const int descriptor = std::stoi(entry.path().filename());
+    if (fcntl(descriptor, F_GETFD) == 0) inherited.push_back(descriptor);
+  }
+  const int nowhere = open("/dev/null", O_RDWR | O_CLOEXEC);
+  for (const int descriptor : inherited) dup2(nowhere, descriptor);
+  // What the program's group was sent is not for the keeper.
+  std::signal(SIGTERM, SIG_IGN);
+  std::signal(SIGTERM, SIG_DFL);
+}
+
+void report(int reports, const KeeperReport& news) { send(reports, &news, sizeof news, MSG_NOSIGNAL); }
+
+}  // namespace
+
+sigset_t passed_signals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal :
+       {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGABRT})
+    sigaddset(&signals, signal);
+  return signals;
+}
+
+int keep(const RunOptions& options, int counters, int reports, const std::function<void()>& at_end) {
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  const sigset_t signals = passed_signals();
+  sigprocmask(SIG_UNBLOCK, &signals, nullptr);
+  std::optional<server::PrivateServer> server;
+  if (options.server.address.empty()) server.emplace();
+  set_program_environment(options, server ? server->address() : options.server.address, shared_path(counters));
+  if (!server) check_server(Options::from_environment());
+  if (!options.record.empty()) prepare_recording(options.record);
+
+  sigprocmask(SIG_BLOCK, &signals, nullptr);
+  KeeperReport news{0};
+  try {
+    news.program = os::spawn({options.program});
+  } catch (const std::system_error& error) {
+    std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", os::printable(options.program[0]).c_str(),
+                 error.code().message().c_str());
+    return error.code().value() == ENOENT ? 127 : 126;
+  }
+  report(reports, news);
+  // `run` could not pass these to the program yet.
+  const timespec no_wait{};
+  siginfo_t info{};
+  while (sigtimedwait(&signals, &info, &no_wait) > 0) {
+    if (info.si_pid == getppid()) kill(news.program, info.si_signo);
+  }
+  Family family(server);
+  news.status = family.wait_for(news.program);
+  news.has_ended = true;
+  news.stays = family.has_others();
+  if (news.stays) {
+    if (server) server->close_log();
+    let_caller_go();
+    report(reports, news);
+    family.wait_for_others();
+  }
+  family.wait_for_bridges();
+  server.reset();
+  news.stays ? at_end() : report(reports, news);
+  return 0;
+}
+
+}  // namespace glrelay::cli

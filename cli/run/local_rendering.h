@@ -1,0 +1,25 @@
+// Finds out whether one of a program's processes can render past glrelay.
+#pragma once
+
+#include <sys/types.h>
+
+#include "client_lib/stats/counters.h"
+
+namespace glrelay::cli {
+
+class LocalRenderingWatch {
+ public:
+  // The processes are the keeper's descendants.
+  LocalRenderingWatch(const client::Counters& counters, pid_t keeper) : counters_(counters), keeper_(keeper) {}
+
+  // Returns a warning once, and otherwise nothing. `seconds` have passed since the program started.
+  std::string look(double seconds);
+
+ private:
+  const client::Counters& counters_;
+  pid_t keeper_;
+  double next_search_ = 0.2;
+  bool has_warned_ = false;
+};
+
+}  // namespace glrelay::cli

@@ -1,0 +1,12 @@
+// The variables that make a program's GL go to a server.
+#pragma once
+
+#include "cli/run/run.h"
+
+namespace glrelay::cli {
+
+// Sets them in this process, which has to outlive the program. Throws std::runtime_error.
+void set_program_environment(const RunOptions& options, const std::string& address,
+                             const std::string& counters);
+
+}  // namespace glrelay::cli

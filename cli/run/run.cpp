@@ -1,0 +1,115 @@
+#include "cli/run/run.h"
+
+#include <poll.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "cli/frames_folder.h"
+#include "cli/run/keeper.h"
+#include "cli/run/local_rendering.h"
+#include "client_lib/stats/report.h"
+#include "os/clock.h"
+#include "os/printable.h"
+#include "recording/numbered_files.h"
+#include "recording/writer.h"
+
+namespace glrelay::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A program that a signal has ended has written every frame, but no index.
+void complete_recordings(const std::string& first, uint64_t count, bool may_draw_later) {
+  // An empty file may be about to get its first frame.
+  if (count == 0 && may_draw_later) return;
+  if (count == 0)
+    std::fprintf(stderr, "glrelay: the program drew nothing, so %s has no frames\n",
+                 os::printable(first).c_str());
+  for (uint64_t number = 0; number < std::max<uint64_t>(count, 1); ++number) {
+    const std::string path = recording::recording_path(first, number);
+    if (fs::is_regular_file(path)) recording::complete_recording(path);
+  }
+}
+
+void finish_files(const RunOptions& options, const client::Counters& counters, bool may_draw_later) {
+  if (!options.record.empty()) complete_recordings(options.record, counters.recordings, may_draw_later);
+  if (!options.stats.empty()) client::write_stats(counters, options.stats);
+}
+
+// Passes signals on until the program or the keeper ends, and returns the last report.
+KeeperReport supervise(const RunOptions& options, const client::Counters& counters, pid_t keeper, int reports) {
+  const sigset_t passed = passed_signals();
+  const os::Descriptor signals(signalfd(-1, &passed, SFD_NONBLOCK | SFD_CLOEXEC));
+  client::RoundTripWatch round_trips{counters, options.errors == "deferred", options.sync == "exact"};
+  LocalRenderingWatch local_rendering(counters, keeper);
+  const auto warn = [](const std::string& warning) {
+    if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
+  };
+  const double started = os::now();
+  KeeperReport news{0};
+  for (bool is_open = true; is_open && !news.has_ended;) {
+    std::array<pollfd, 2> sources = {{{reports, POLLIN, 0}, {signals.get(), POLLIN, 0}}};
+    poll(sources.data(), sources.size(), 500);
+    if (sources[0].revents != 0) is_open = recv(reports, &news, sizeof news, 0) == sizeof news;
+    signalfd_siginfo info{};
+    // What the terminal sends has reached the program already.
+    if (sources[0].revents == 0 && read(signals.get(), &info, sizeof info) > 0 && info.ssi_signo != SIGCHLD &&
+        info.ssi_code != SI_KERNEL && static_cast<pid_t>(info.ssi_pid) != news.program) {
+      kill(news.program != 0 ? news.program : keeper, static_cast<int>(info.ssi_signo));
+    }
+    warn(round_trips.look(os::now() - started));
+    warn(local_rendering.look(os::now() - started));
+  }
+  return news;
+}
+
+[[noreturn]] void die_of(int signal) {
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  std::signal(signal, SIG_DFL);
+  sigset_t only;
+  sigemptyset(&only);
+  sigaddset(&only, signal);
+  sigprocmask(SIG_UNBLOCK, &only, nullptr);
+  std::raise(signal);
+  _exit(128 + signal);
+}
+
+}  // namespace
+
+int run(const RunOptions& options) {
+  const os::Descriptor memory(memfd_create("glrelay-counters", MFD_CLOEXEC));
+  const auto counters = client::map_counters("/proc/self/fd/" + std::to_string(memory.get()));
+  if (!options.stats.empty()) client::write_stats(*counters, options.stats);
+  if (!options.frames_out.empty()) prepare_frames_folder(options.frames_out);
+
+  const sigset_t signals = passed_signals();
+  std::signal(SIGCHLD, SIG_DFL);
+  sigprocmask(SIG_BLOCK, &signals, nullptr);
+  std::array<int, 2> ends{};
+  const pid_t self = getpid();
+  const pid_t keeper = socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) == 0 ? fork() : -1;
+  if (keeper < 0) throw std::system_error(errno, std::generic_category(), "cannot start a process");
+  close(ends[keeper == 0 ? 0 : 1]);
+  if (keeper == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    return getppid() == self
+               ? keep(options, memory.get(), ends[1], [&] { finish_files(options, *counters, false); })
+               : 1;
+  }
+
+  const KeeperReport news = supervise(options, *counters, keeper, ends[0]);
+  int keepers_status = 0;
+  if (!news.stays) waitpid(keeper, &keepers_status, 0);
+  if (news.program != 0) finish_files(options, *counters, news.stays);
+  const int status = news.has_ended ? news.status : keepers_status;
+  if (WIFSIGNALED(status)) die_of(WTERMSIG(status));
+  return WEXITSTATUS(status);
+}
+
+}  // namespace glrelay::cli

@@ -1,0 +1,75 @@
+#include "client_lib/api/fronts.h"
+
+#include "client_lib/api/remote_connection.h"
+#include "client_lib/gl/entry_points.h"
+#include "client_lib/guest/calls.h"
+#include "proto/protocol.h"
+
+namespace glrelay::client {
+namespace {
+
+RemoteConnection& connection() { return static_cast<RemoteConnection&>(process_connection()); }
+
+}  // namespace
+
+std::shared_ptr<Context> create_context(const ContextRequest& request) {
+  return connection().make_context(request);
+}
+std::shared_ptr<Surface> create_surface(const SurfaceRequest& request) {
+  return connection().make_surface(request);
+}
+
+bool is_current_in_another_thread(const Context& context) {
+  const auto& remote = static_cast<const RemoteContext&>(context);
+  return remote.is_current() && &remote != current_context;
+}
+
+bool is_current_in_another_thread(const Surface& surface) {
+  const auto& remote = static_cast<const RemoteSurface&>(surface);
+  const auto* own = static_cast<const RemoteContext*>(current_context);
+  return remote.bindings > (own != nullptr ? own->bindings_of(remote) : 0);
+}
+
+void finish_and_wait() {
+  reinterpret_cast<void (*)()>(find_entry_point("glFinish"))();
+  if (current_context == nullptr) return;
+  const guest::Call in_call;
+  try {
+    current_context->stream.wait_while([] { return true; });
+  } catch (...) {
+    current_context->fail_with_current_exception();
+  }
+}
+
+void wait_for_frames(Surface& surface) { static_cast<RemoteSurface&>(surface).wait_for_frames(); }
+
+bool is_waiting_costly() {
+  constexpr double kLongestCheapTrip = 0.008;
+  const std::shared_ptr<Link> link = connection().link();
+  return link->skips_waits() && link->round_trip() > kLongestCheapTrip;
+}
+
+int buffer_age(Surface& surface) { return static_cast<RemoteSurface&>(surface).buffer_age(); }
+
+DriverStrings strings_of(const Context& context) {
+  const ContextInfo& info = static_cast<const RemoteContext&>(context).info;
+  return {info.vendor, info.renderer, info.version};
+}
+
+DeviceInfo device_info() { return connection().link()->device(); }
+
+bool has_images() { return connection().link()->has_feature(proto::kImagesFeature); }
+
+std::pair<uint32_t, uint32_t> create_image(Context& context, const proto::ImageSource& source) {
+  // The source may have been made by commands that this thread still has.
+  if (current_context != nullptr) current_context->stream.flush();
+  const auto& remote = static_cast<RemoteContext&>(context);
+  return remote.link()->create_image(remote.info.id, source);
+}
+
+void destroy_image(uint32_t image) {
+  if (current_context != nullptr) current_context->stream.flush();
+  connection().link()->destroy_image(image);
+}
+
+}  // namespace glrelay::client

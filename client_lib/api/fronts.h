@@ -1,0 +1,39 @@
+// What the GLX and EGL fronts need beyond the public API. All of it is for the process's connection, and throws
+// Error.
+#pragma once
+
+#include "client_lib/link/requests.h"
+#include "proto/image_source.h"
+
+namespace glrelay::client {
+
+std::shared_ptr<Context> create_context(const ContextRequest& request);
+std::shared_ptr<Surface> create_surface(const SurfaceRequest& request);
+
+bool is_current_in_another_thread(const Context& context);
+bool is_current_in_another_thread(const Surface& surface);
+
+// Unlike glFinish, this always waits, so the window system can see what has been drawn. It does not throw.
+void finish_and_wait();
+void wait_for_frames(Surface& surface);
+// Waiting for each frame would cost much of the frame rate, and the user has not asked for exact waits.
+bool is_waiting_costly();
+// 1 if the back buffer holds the last frame, and 0 if it holds nothing of use. The frame's size is fixed by
+// this.
+int buffer_age(Surface& surface);
+
+struct DriverStrings {
+  std::string vendor;
+  std::string renderer;
+  std::string version;
+};
+// As glGetString would give them.
+DriverStrings strings_of(const Context& context);
+DeviceInfo device_info();
+
+bool has_images();
+// The image's number for GL, or else zero and EGL's error.
+std::pair<uint32_t, uint32_t> create_image(Context& context, const proto::ImageSource& source);
+void destroy_image(uint32_t image);
+
+}  // namespace glrelay::client

@@ -1,0 +1,26 @@
+// The API's options, with what only the GLX and EGL fronts can ask for. The API's own structs cannot grow,
+// since released programs have their sizes compiled in.
+#pragma once
+
+#include <glrelay/glrelay.h>
+
+namespace glrelay::client {
+
+struct ContextRequest : ContextOptions {
+  bool flushes_on_release = true;
+};
+
+struct SurfaceRequest : SurfaceOptions {
+  // The window system blends the window by its alpha.
+  bool shows_alpha = false;
+  // Once a frame's drawing has begun, a new size waits for the next frame.
+  bool keeps_size_in_frame = false;
+};
+
+// Zeros from a server that does not say.
+struct DeviceInfo {
+  bool is_gpu;
+  uint32_t megabytes;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,47 @@
+"""What toolkits, window managers and compositors expect of GLX and EGL."""
+
+import pytest
+
+from conformance import window_extensions
+from harness.cases import case, passes
+from harness.processes import Xvfb
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("command", [
+    "server_grab", "server_grab bind", "shown_during_grab", "shown_during_grab first", "swap_after_x_drawing",
+    "x_drawing_between_swaps", "sgix_fbconfig", "texture_from_pixmap", "egl_images", "thread_rules", "partial_redraws"])
+def test_a_case_passes(launcher, display, command):
+    name, *arguments = command.split()
+    passes(launcher, [case(name), *arguments], display)
+
+
+@pytest.mark.parametrize("extension, name", [("XTEST", "shown_during_grab"), ("DAMAGE", "x_drawing_between_swaps"),
+                                             ("MIT-SHM", "x_drawing_between_swaps")])
+def test_a_case_passes_on_an_x_server_that_lacks_an_extension(egl_server, extension, name):
+    with Xvfb("-extension", extension) as x:
+        passes(egl_server.run_command(), [case(name)], x.display)
+
+
+def test_hundreds_of_windows_share_one_connection(egl_server):
+    with Xvfb("-maxclients", "64") as x:
+        passes(egl_server.run_command(), [case("many_windows")], x.display)
+
+
+def test_glx_offers_every_config_and_gives_every_answer_that_mesa_does(egl_server, display):
+    direct, relayed = (set(passes(launcher, [case("glx_facts")], display).splitlines())
+                       for launcher in ([], egl_server.run_command()))
+    assert len(direct) > 40 and direct - relayed == set()
+
+
+def test_an_accumulation_buffer_gives_mesas_pixels_and_errors(egl_server, display):
+    direct, relayed = (passes(launcher, [case("accumulation")], display, GLRELAY_CHECK="1").split()
+                       for launcher in ([], egl_server.run_command()))
+    # Mesa encodes sRGB from a table, which is sometimes one step off.
+    assert max(abs(int(a) - int(b)) for a, b in zip(direct, relayed, strict=True)) <= 1 < len(set(direct))
+
+
+def test_each_of_mesas_glx_and_egl_extensions_is_offered_or_has_a_reason(egl_server, display):
+    mesa, ours = window_extensions.offered(egl_server, display)
+    assert len(mesa & ours) > 30 and mesa - ours - window_extensions.reasons().keys() == set()
+    assert ours & window_extensions.reasons().keys() == set()

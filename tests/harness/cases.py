@@ -1,0 +1,32 @@
+"""Builds and runs the small C programs in tests/e2e/cases, each of which knows whether it has passed."""
+
+import functools
+import subprocess
+
+from .processes import BUILD, ROOT, direct_environment, relayed_environment
+
+CASES = ROOT / "tests" / "e2e" / "cases"
+BUILT = BUILD / "cases"
+
+
+@functools.cache
+def case(name, *flags):
+    """Returns the program's path."""
+    BUILT.mkdir(exist_ok=True)
+    subprocess.run(["cc", CASES / f"{name}.c", "-o", BUILT / name, f"-I{BUILT}", *flags, "-Wl,--as-needed",
+                    "-lOpenGL", "-lGLX", "-lEGL", "-lX11"], check=True)
+    return str(BUILT / name)
+
+
+def run_case(launcher, command, display=None, **variables):
+    """With no launcher, Mesa renders."""
+    env = relayed_environment(display) if "--server" in launcher else direct_environment(display)
+    return subprocess.run([*launcher, *map(str, command)], env={**env, **variables}, capture_output=True, text=True,
+                          timeout=600, stdin=subprocess.DEVNULL)
+
+
+def passes(launcher, command, display=None, **variables):
+    """Returns the output."""
+    done = run_case(launcher, command, display, **variables)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
