@@ -102,7 +102,7 @@ std::string Channel::receive_until_end(const v1::ClientMessage& hello) {
     send(hello);
     while (transport_->receive(&data, &size)) {
       counters_.bytes_received += size;
-      if (size == 0 || !message.ParseFromArray(data, size))
+      if (size == 0 || !message.parse_in_place(data, size))
         throw proto::ProtocolError("it sent a damaged message");
       if (message.has_failure())
         return endpoint_.describe({true, message.failure().reason().c_str()}, welcomed_);

@@ -13,7 +13,7 @@ constexpr double kUsableShare = 0.8;
 // Until a distant link has been measured. Guessing too high would start with a queue of exact frames.
 constexpr double kFirstGuess = 5e6;
 constexpr double kNearby = 0.002;
-constexpr uint64_t kLongestBurst = 32;
+constexpr Pacer::Run kLongestBurst{32, 0.2};
 constexpr size_t kSamples = 32;
 constexpr uint64_t kSmallestSample = 4096;
 constexpr double kClockDrift = 1e-4;
@@ -43,10 +43,10 @@ void Pacer::note_arrival(double sent, double arrived, double ready, uint64_t byt
       limited_ ? rate() < 1.5 * kLimitedBelow : service_ > 0.1 && std::max(rate(), best_rate_) < kLimitedBelow;
 }
 
-uint32_t Pacer::frames_in_flight(double interval, uint64_t run) const {
+uint32_t Pacer::frames_in_flight(double interval, Run run) const {
   // A few frames in a row answer an event, and are looked at as they end. Their rate matters less than that the
   // screen is never more than a frame behind.
-  if (!is_far() && run <= kLongestBurst) return 2;
+  if (!is_far() && run.frames < kLongestBurst.frames && run.seconds < kLongestBurst.seconds) return 2;
   // Nearby, one frame each is being drawn, sent and shown. Far away the round trip holds more, and one that is
   // only waiting its turn would add to the delay.
   if (!is_far()) return 3;

@@ -14,6 +14,12 @@ class Pacer {
   // What a limited link is planned for.
   static constexpr double kFrameTime = 0.016;
 
+  // What a surface has shown since it last rested.
+  struct Run {
+    uint64_t frames = 0;
+    double seconds = 0;
+  };
+
   void note_round_trip(double seconds);
   // A message left at `sent`, by the server's clock, and arrived at `arrived`, by ours. The receiver had been
   // ready for it since `ready`.
@@ -24,8 +30,8 @@ class Pacer {
   bool is_far() const;
   // Whether exact frames could be too much for the link.
   bool is_limited() const { return limited_; }
-  // For a surface that shows a frame every `interval`, and has had `run` of them without a rest.
-  uint32_t frames_in_flight(double interval, uint64_t run) const;
+  // For a surface that shows a frame every `interval`.
+  uint32_t frames_in_flight(double interval, Run run) const;
   proto::CodecPolicy policy() const;
 
  private:

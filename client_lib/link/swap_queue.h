@@ -12,7 +12,7 @@ namespace glrelay::client {
 class SwapQueue {
  public:
   void add(double now) {
-    run_ = swapped_at_.empty() && now - shown_at_ > kRest ? 1 : run_ + 1;
+    if (swapped_at_.empty() && now - shown_at_ > kRest) run_ = {};
     swapped_at_.push_back(now);
   }
 
@@ -25,6 +25,7 @@ class SwapQueue {
   double take(double now) {
     const double delay = now - swapped_at_.front();
     swapped_at_.pop_front();
+    if (run_.frames++ != 0) run_.seconds += now - shown_at_;
     interval_ += (std::min(now - std::exchange(shown_at_, now), 0.1) - interval_) / 8;
     return delay;
   }
@@ -40,8 +41,7 @@ class SwapQueue {
   static constexpr double kRest = 0.25;
 
   std::deque<double> swapped_at_;
-  // How many frames there have been since the surface last rested.
-  uint64_t run_ = 0;
+  Pacer::Run run_;
   double next_due_ = 0;
   double shown_at_ = 0;
   double interval_ = 1.0 / 60;

@@ -25,6 +25,7 @@ void compare_row_of_tiles(ImageView now, ImageView before, uint32_t y, uint8_t* 
     const uint32_t next = std::min(y + 1, end - 1);
     const uint32_t *a0 = now.row(y), *a1 = now.row(next), *b0 = before.row(y), *b1 = before.row(next);
     for (uint32_t tile = 0; tile < whole; ++tile) {
+      if (changed[tile] != 0) continue;
       auto difference = hn::Zero(tag);
       for (size_t x = size_t{tile} * kTileSide; x < size_t{tile + 1} * kTileSide; x += hn::Lanes(tag)) {
         difference = hn::Or(difference, hn::Or(hn::Xor(hn::LoadU(tag, a0 + x), hn::LoadU(tag, b0 + x)),

@@ -11,6 +11,8 @@ from .pointers import GeneratorError
 
 SCALARS = {"bool": "bool", "uint32": "uint32_t", "uint64": "uint64_t", "sint32": "int32_t", "fixed64": "uint64_t",
            "double": "double", "string": "std::string", "bytes": "std::string"}
+# The fields of bytes that are worth not copying.
+BLOBS = ("pixels", "commands")
 FIELD = re.compile(r"(?:(repeated) )?(?:map<(\w+), ?(\w+)>|(\w+)) (\w+) = (\d+);")
 
 
@@ -35,7 +37,7 @@ class Field:
 
     @property
     def is_text(self) -> bool:
-        return self.type == "std::string"
+        return self.type in ("std::string", "proto::Blob")
 
     @property
     def stored_type(self) -> str:
@@ -55,6 +57,8 @@ def _field(match: re.Match[str], schema: Schema, in_oneof: bool) -> Field:
     if key:
         return Field(name, int(number), f"std::map<{SCALARS[key]}, {SCALARS[value]}>",
                      f"Entry<{key.title()}, {value.title()}>", "map", in_oneof)
+    if kind == "bytes" and name in BLOBS:
+        return Field(name, int(number), "proto::Blob", "ManyBytes", "single", in_oneof)
     codec = kind.title() if kind in SCALARS else "Enum" if kind in schema.enums else "Nested"
     return Field(name, int(number), SCALARS.get(kind, kind), codec, "repeated" if repeated else "single", in_oneof)
 

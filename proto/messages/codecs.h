@@ -8,6 +8,19 @@
 
 #include "proto/messages/message.h"
 
+namespace glrelay::proto {
+
+class FieldReader : public protozero::pbf_reader {
+ public:
+  FieldReader(protozero::data_view bytes, bool borrows) : pbf_reader(bytes), borrows(borrows) {}
+
+  FieldReader get_fields() { return {get_view(), borrows}; }
+
+  const bool borrows;
+};
+
+}  // namespace glrelay::proto
+
 namespace glrelay::proto::codecs {
 
 using Wire = protozero::pbf_wire_type;
@@ -47,7 +60,7 @@ using Double = EightBytes<double>;
 
 struct Bytes {
   static constexpr Wire kWire = Wire::length_delimited;
-  static void write(FieldWriter& out, const std::string& value) {
+  static void write(FieldWriter& out, std::string_view value) {
     out.varint(value.size());
     out.bytes(value.data(), value.size());
   }
@@ -64,6 +77,15 @@ struct String : Bytes {
   }
 };
 
+struct ManyBytes : Bytes {
+  static void write(FieldWriter& out, const Blob& value) { Bytes::write(out, value.view()); }
+  static void read(FieldReader& in, Blob& value) {
+    const protozero::data_view view = in.get_view();
+    value.borrow({view.data(), view.size()});
+    if (!in.borrows) value.own();
+  }
+};
+
 struct Nested {
   static constexpr Wire kWire = Wire::length_delimited;
   static void write(FieldWriter& out, const Message& value) {
@@ -71,7 +93,7 @@ struct Nested {
     value.write_fields(out);
   }
   static void read(FieldReader& in, Message& value) {
-    FieldReader fields = in.get_message();
+    FieldReader fields = in.get_fields();
     value.merge_fields(fields);
   }
 };
@@ -109,7 +131,7 @@ struct Entry {
   }
   template <class Pair>
   static void read(FieldReader& in, Pair& entry) {
-    for (FieldReader fields = in.get_message(); fields.next();) {
+    for (FieldReader fields = in.get_fields(); fields.next();) {
       if (is_field<KeyCodec>(fields, 1)) {
         KeyCodec::read(fields, entry.first);
       } else if (is_field<ValueCodec>(fields, 2)) {

@@ -50,10 +50,10 @@ std::string Message::SerializeAsString() const {
   return text;
 }
 
-bool Message::ParseFromArray(const void* data, size_t size) {
+bool Message::parse(const void* data, size_t size, bool borrows) {
   Clear();
   try {
-    FieldReader in(static_cast<const char*>(data), size);
+    FieldReader in({static_cast<const char*>(data), size}, borrows);
     merge_fields(in);
     return true;
   } catch (const protozero::exception&) {

@@ -5,14 +5,33 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-
-namespace protozero {
-class pbf_reader;
-}
+#include <utility>
 
 namespace glrelay::proto {
 
-using FieldReader = protozero::pbf_reader;
+class FieldReader;
+
+// A field of many bytes, which may point into what it was parsed from. A copy never does.
+class Blob {
+ public:
+  Blob() = default;
+  Blob(const Blob& other) : owned_(other.view()) {}
+  Blob& operator=(const Blob& other) { return *own() = other.view(), *this; }
+
+  std::string_view view() const { return borrowed_.data() != nullptr ? borrowed_ : owned_; }
+  bool empty() const { return view().empty(); }
+  void clear() { owned_.clear(), borrowed_ = {}; }
+  void borrow(std::string_view bytes) { borrowed_ = bytes; }
+
+  std::string* own() {
+    if (borrowed_.data() != nullptr) owned_ = std::exchange(borrowed_, {});
+    return &owned_;
+  }
+
+ private:
+  std::string owned_;
+  std::string_view borrowed_;
+};
 
 // Writes to memory that is large enough or, with none, only counts.
 class FieldWriter {
@@ -46,14 +65,18 @@ class Message {
   void AppendToString(std::string* text) const;
   void SerializeToString(std::string* text) const;
   std::string SerializeAsString() const;
-  // Both return false for damaged bytes.
-  bool ParseFromArray(const void* data, size_t size);
+  // All return false for damaged bytes. In place, a Blob lasts only as long as they do.
+  bool parse_in_place(const void* data, size_t size) { return parse(data, size, true); }
+  bool ParseFromArray(const void* data, size_t size) { return parse(data, size, false); }
   bool ParseFromString(std::string_view text) { return ParseFromArray(text.data(), text.size()); }
 
  protected:
   Message() = default;
   Message(const Message&) = default;
   Message& operator=(const Message&) = default;
+
+ private:
+  bool parse(const void* data, size_t size, bool borrows);
 };
 
 template <class T>

@@ -1,5 +1,5 @@
-// An accumulation buffer in memory, for a driver that has none. It has 16 bits a channel, and rounds as Mesa's
-// does.
+// An accumulation buffer in memory, for a driver that has none. It has 16 bits a channel. Like that of Mesa's
+// GLX, it takes every window's colours for sRGB, and sums them in linear light.
 #pragma once
 
 #include <array>

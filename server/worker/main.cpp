@@ -64,7 +64,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
       &driver.about);
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
-    if (!message.ParseFromArray(received->bytes.data(), received->bytes.size()))
+    if (!message.parse_in_place(received->bytes.data(), received->bytes.size()))
       throw std::runtime_error("the client sent something that is no ClientMessage");
     ++watchdog.progress;
     session.handle(message);

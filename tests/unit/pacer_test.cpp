@@ -40,13 +40,14 @@ TEST_CASE("the frames in flight fill the round trip, and few wait beyond it") {
   pacer.note_round_trip(0.250);
   pacer.note_round_trip(0.100);
   pacer.note_round_trip(0.180);
-  CHECK(pacer.frames_in_flight(0.011, 1) == 12);
-  CHECK(pacer.frames_in_flight(1.0, 1) == 3);
+  CHECK(pacer.frames_in_flight(0.011, {}) == 12);
+  CHECK(pacer.frames_in_flight(1.0, {}) == 3);
 }
 
 TEST_CASE("nearby, the screen is a frame behind at most until an animation has got going") {
   Pacer pacer;
   pacer.note_round_trip(0.0001);
-  CHECK(pacer.frames_in_flight(0.001, 10) == 2);
-  CHECK(pacer.frames_in_flight(0.001, 100) == 3);
+  CHECK(pacer.frames_in_flight(0.001, {10, 0.01}) == 2);
+  CHECK(pacer.frames_in_flight(0.001, {100, 0.1}) == 3);
+  CHECK(pacer.frames_in_flight(0.1, {10, 1}) == 3);
 }

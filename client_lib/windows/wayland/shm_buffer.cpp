@@ -8,19 +8,6 @@
 
 namespace glrelay::windows {
 
-void Changes::add(std::span<const Rectangle> areas) {
-  areas_.insert(areas_.end(), areas.begin(), areas.end());
-  if (areas_.size() <= limit_) return;
-  Rectangle box = areas_.front();
-  for (const Rectangle& area : areas_) {
-    const int left = std::min(box.x, area.x);
-    const int top = std::min(box.y, area.y);
-    box = {left, top, std::max(box.x + box.width, area.x + area.width) - left,
-           std::max(box.y + box.height, area.y + area.height) - top};
-  }
-  areas_ = {box};
-}
-
 ShmBuffer::ShmBuffer(wl_proxy* shm, Size size, bool has_alpha) : size_(size) {
   const os::Descriptor file(memfd_create("glrelay-frame", MFD_CLOEXEC));
   void* memory = file && ftruncate(file.get(), static_cast<off_t>(bytes())) == 0

@@ -2,24 +2,11 @@
 #pragma once
 
 #include <atomic>
-#include <utility>
 
+#include "client_lib/windows/changes.h"
 #include "client_lib/windows/wayland/wayland_library.h"
 
 namespace glrelay::windows {
-
-// The parts of a picture that have changed. Past `limit` of them, it keeps only their bounding box.
-class Changes {
- public:
-  explicit Changes(size_t limit) : limit_(limit) {}
-
-  void add(std::span<const Rectangle> areas);
-  std::vector<Rectangle> take() { return std::exchange(areas_, {}); }
-
- private:
-  size_t limit_;
-  std::vector<Rectangle> areas_;
-};
 
 class ShmBuffer {
  public:

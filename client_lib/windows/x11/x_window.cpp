@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "client_lib/api/fronts.h"
+#include "client_lib/windows/changes.h"
 #include "client_lib/windows/x11/x_image.h"
 
 namespace glrelay::windows {
@@ -12,7 +13,8 @@ namespace {
 // After this, a connection that cannot pass a grab is taken to have met one.
 constexpr std::chrono::seconds kLongestPut{1};
 
-int64_t area_of(Rectangle area) { return int64_t{area.width} * area.height; }
+// Each put makes the X server report its damage, which takes about as long as copying this many pixels.
+constexpr int64_t kPixelsPerPut = 30000;
 
 class XWindow final : public NativeWindow,
                       public FrameConnection::Listener,
@@ -69,7 +71,7 @@ class XWindow final : public NativeWindow,
     std::unique_lock lock(mutex_);
     has_frame_ = has_new_frame_ = true;
     needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
-    if (!needs_all_) waiting_.insert(waiting_.end(), changed.begin(), changed.end());
+    if (!needs_all_) waiting_.add(changed);
     start_putting();
     if (!is_served()) return;
     const auto is_done = [&] { return !is_putting_; };
@@ -114,7 +116,7 @@ class XWindow final : public NativeWindow,
   void on_expose(Rectangle area) override {
     const std::lock_guard lock(mutex_);
     if (!has_frame_) return;
-    waiting_.push_back(area);
+    waiting_.add({&area, 1});
     start_putting();
   }
 
@@ -145,7 +147,7 @@ class XWindow final : public NativeWindow,
     // A new image that is still being decoded has nothing to show.
     const bool is_frame = has_frame_ && std::exchange(has_new_frame_, false);
     const bool puts_all = is_frame && (std::exchange(needs_all_, false) || is_overdrawn_);
-    std::vector<Rectangle> areas = std::exchange(waiting_, {});
+    std::vector<Rectangle> areas = waiting_.take(is_frame && image->is_shared() ? kPixelsPerPut : 0);
     if (puts_all) areas = {{0, 0, image->size().width, image->size().height}};
     if (!has_frame_) areas.clear();
     lock.unlock();
@@ -212,7 +214,7 @@ class XWindow final : public NativeWindow,
   bool has_new_frame_ = false;
   // What has to be put: all of the image, or these parts.
   bool needs_all_ = false;
-  std::vector<Rectangle> waiting_;
+  Changes waiting_{16384};
   bool is_putting_ = false;
   int64_t own_damage_ = 0;
   bool is_overdrawn_ = false;

@@ -76,8 +76,8 @@ v1::ClientMessage cut_in_two(v1::ClientMessage& message, Dice& dice) {
   const auto length = header.get<uint16_t>();
   proto::Writer out;
   out.put(uint32_t{length} + 4, uint32_t{header.get<uint16_t>()});
-  const std::string whole =
-      std::string(proto::as_text(out.view())) + message.batch().commands().substr(4, std::max(length - 4, 0));
+  const std::string whole = std::string(proto::as_text(out.view())) +=
+      message.batch().commands().substr(4, std::max(length - 4, 0));
   const size_t cut = 7 + dice.below(whole.size() - 6);
   message.mutable_batch()->set_large(true);
   v1::ClientMessage first = message;
@@ -106,7 +106,7 @@ std::string mutate_messages(const std::string& messages, const std::string& othe
   } else if (way == 6) {
     dice.one_in(2) ? pack(*at->mutable_batch()) : void(all.insert(at, cut_in_two(*at, dice)));
   } else {
-    at->mutable_batch()->set_commands(mutate_commands(at->batch().commands(), "", dice));
+    at->mutable_batch()->set_commands(mutate_commands(std::string(at->batch().commands()), "", dice));
   }
   return join_messages(all);
 }
