@@ -17,7 +17,7 @@ endfunction()
 # One that is loaded into every process of a program, and needs nothing but libc.
 function(shim_library name)
   add_library(${name} SHARED ${ARGN})
-  target_link_libraries(${name} PRIVATE client_lib_headers)
+  target_link_libraries(${name} PRIVATE client_lib_headers os_headers)
   target_compile_options(${name} PRIVATE -O2 -fno-sanitize=all -fno-exceptions)
   target_link_options(${name} PRIVATE -fno-sanitize=all)
 endfunction()

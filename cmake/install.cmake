@@ -7,6 +7,11 @@ set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/../${private}
 install(TARGETS glrelay_cli DESTINATION bin COMPONENT client)
 install(TARGETS glrelay EXPORT glrelay DESTINATION ${private} COMPONENT client)
 install(TARGETS GLX_glrelay EGL_glrelay glrelay_driver glrelay_preload glrelay_glx_shim glrelay-bridge DESTINATION ${private} COMPONENT client)
+# Where the loader looks by itself, for a wrapper that replaces all of its variables.
+foreach(name libGLX_glrelay.so.0 libEGL_glrelay.so.0)
+  file(CREATE_LINK glrelay/${name} ${PROJECT_BINARY_DIR}/lib/${name} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/lib/${name} DESTINATION lib COMPONENT client)
+endforeach()
 install(FILES client_lib/egl/egl_vendor.json DESTINATION ${private} COMPONENT client)
 install(DIRECTORY client_lib/include/glrelay ${PROJECT_BINARY_DIR}/generated/public/glrelay DESTINATION include COMPONENT client)
 install(EXPORT glrelay NAMESPACE glrelay:: FILE glrelayConfig.cmake DESTINATION lib/cmake/glrelay COMPONENT client)

@@ -1,7 +1,9 @@
 #include "cli/run/local_rendering.h"
 
+#include <algorithm>
 #include <fstream>
 
+#include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
 
@@ -28,9 +30,11 @@ std::string LocalRenderingWatch::look(double seconds) {
   if (has_warned_) return "";
   client::LibraryName name = counters_.local_renderer;
   if (name[0] == '\0' && seconds >= next_search_) {
-    // Most programs choose their GL early, and reading a large one's maps holds it up.
-    next_search_ = seconds + std::min(seconds, 10.0);
+    const double started = os::now();
     name = search_below(keeper_);
+    // Loading Mesa takes longer than the shortest pause. Most programs choose their GL early, and reading a
+    // large one's maps holds it up.
+    next_search_ = seconds + std::max({0.02, std::min(seconds / 10, 10.0), 50 * (os::now() - started)});
   }
   if (name[0] == '\0') return "";
   has_warned_ = true;

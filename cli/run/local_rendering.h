@@ -14,11 +14,12 @@ class LocalRenderingWatch {
 
   // Returns a warning once, and otherwise nothing. `seconds` have passed since the program started.
   std::string look(double seconds);
+  double next_look() const { return has_warned_ ? 1e9 : next_search_; }
 
  private:
   const client::Counters& counters_;
   pid_t keeper_;
-  double next_search_ = 0.2;
+  double next_search_ = 0.02;
   bool has_warned_ = false;
 };
 

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <algorithm>
 
 #include "cli/frames_folder.h"
 #include "cli/run/keeper.h"
@@ -54,7 +55,8 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
   KeeperReport news{0};
   for (bool is_open = true; is_open && !news.has_ended;) {
     std::array<pollfd, 2> sources = {{{reports, POLLIN, 0}, {signals.get(), POLLIN, 0}}};
-    poll(sources.data(), sources.size(), 500);
+    poll(sources.data(), sources.size(),
+         static_cast<int>(1000 * std::clamp(local_rendering.next_look() - (os::now() - started), 0.005, 0.5)));
     if (sources[0].revents != 0) is_open = recv(reports, &news, sizeof news, 0) == sizeof news;
     signalfd_siginfo info{};
     // What the terminal sends has reached the program already.

@@ -72,6 +72,7 @@ extern "C" [[gnu::visibility("default")]] EGLBoolean glrelay_egl_main(uint32_t v
                                                                       __EGLapiImports* imports) {
   namespace egl = glrelay::egl;
   if (EGL_VENDOR_ABI_GET_MAJOR_VERSION(version) != EGL_VENDOR_ABI_MAJOR_VERSION) return EGL_FALSE;
+  glrelay::guest::hold_signals_during_calls();
   egl::glvnd = exports;
   egl::self = vendor;
   imports->getPlatformDisplay = egl::get_platform_display;

@@ -30,6 +30,7 @@ extern "C" [[gnu::visibility("default")]] Bool glrelay_glx_main(uint32_t version
                                                                 __GLXvendorInfo* /*vendor*/,
                                                                 __GLXapiImports* imports) {
   if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION) return False;
+  glrelay::guest::hold_signals_during_calls();
   imports->isScreenSupported = [](Display* /*dpy*/, int /*screen*/) { return True; };
   imports->getProcAddress = glrelay::glx::find_function;
   imports->getDispatchAddress = glrelay::glx::find_glx_function;

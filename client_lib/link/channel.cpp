@@ -62,6 +62,11 @@ Channel::~Channel() {
   thread_.join();
 }
 
+void Channel::leave() {
+  const std::lock_guard lock(send_mutex_);
+  transport_->leave();
+}
+
 void Channel::cancel() {
   cancelled_ = true;
   transport_->cancel();

@@ -36,6 +36,8 @@ class Channel {
   // Blocks while the server is not keeping up. Does nothing once the stream has ended. Throws what the recorder
   // throws.
   void send(const v1::ClientMessage& message, bool more = false);
+  // The server will not wait for this client to resume.
+  void leave();
   void cancel();
 
  private:

@@ -229,6 +229,7 @@ class ServerLink final : public Link {
   void wind_up() override {
     if (has_failed()) return;
     ping();
+    channel_->leave();
     fail_unless_recorded([&] { recorder_.finish(); });
   }
 

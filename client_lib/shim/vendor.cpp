@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "client_lib/guest/calls.h"
+#include "os/blocked_signals.h"
 
 namespace {
 
@@ -27,6 +28,8 @@ std::array<char, PATH_MAX> driver_path;
 }
 
 void* find_in(const char* path, int flags) {
+  // A handler that called exit() now would run the destructors of what has not been constructed.
+  const glrelay::os::BlockedSignals blocked;
   void* library = dlopen(path, RTLD_LAZY | flags);
   return library != nullptr ? dlsym(library, GLRELAY_DRIVER_MAIN) : nullptr;
 }

@@ -1,7 +1,7 @@
 // The connection to a server lives in a helper process, glrelay-bridge. The program's signal handlers, forks,
 // descriptors and libraries thus never meet gRPC's, and the connection stays up while the program is stopped.
 //
-// The bridge's standard input is this memory, of which the program keeps only a mapping.
+// The two share this memory, of which the program keeps only a mapping.
 #pragma once
 
 #include <array>
@@ -19,6 +19,7 @@ struct BridgeMemory {
   // The bridge leaves the server, and ends, when the program's sign does.
   os::LifeSign program;
   os::LifeSign bridge;
+  std::atomic<bool> has_left;
   os::MessageRing to_server;
   os::MessageRing from_server;
 };
@@ -28,6 +29,8 @@ enum BridgeMessage : uint32_t {
   kOption,       // The program's first messages: each of kOptionFields, in order.
   kRelayed,      // For the server, or from it.
   kRelayedMore,  // For the server, and another follows at once.
+  kLeave,  // The program is about to end, and may take the bridge with it, as the first process of a container
+           // does.
   // The bridge's last message, which gives the reason.
   kEndedByServer,
   kEndedByNetwork,

@@ -1,5 +1,4 @@
 // glrelay-bridge: see bridge.h.
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -9,6 +8,7 @@
 
 #include "client_lib/transport/bridge.h"
 #include "client_lib/transport/grpc_session.h"
+#include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::client {
@@ -40,8 +40,15 @@ void* room_in(os::MessageRing& ring, size_t size) {
   }
 }
 
-void pass_to_server(os::MessageRing& ring, GrpcSession& server) {
-  while (const auto message = next_message(ring)) server.send(message->bytes, message->kind == kRelayedMore);
+void pass_to_server(BridgeMemory& memory, GrpcSession& server) {
+  while (const auto message = next_message(memory.to_server)) {
+    if (message->kind != kLeave) {
+      server.send(message->bytes, message->kind == kRelayedMore);
+    } else {
+      server.leave();
+      memory.has_left = true;
+    }
+  }
 }
 
 void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
@@ -67,7 +74,7 @@ void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
   const std::unique_ptr<GrpcSession> server = GrpcSession::open(options);
   std::thread([&] {
     server->start();
-    std::thread([&] { pass_to_server(memory.to_server, *server); }).detach();
+    std::thread([&] { pass_to_server(memory, *server); }).detach();
     pass_to_program(*server, memory.from_server);
   }).detach();
   while (!memory.program.has_ended(1)) {
@@ -81,10 +88,9 @@ void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
 }  // namespace
 }  // namespace glrelay::client
 
-int main() {
+int main(int argc, char** argv) {
   using glrelay::client::BridgeMemory;
-  void* memory = mmap(nullptr, sizeof(BridgeMemory), PROT_READ | PROT_WRITE, MAP_SHARED, STDIN_FILENO, 0);
-  if (memory != MAP_FAILED && lseek(STDIN_FILENO, 0, SEEK_END) == sizeof(BridgeMemory))
+  if (void* memory = glrelay::os::SharedMemory::attach(argc == 2 ? argv[1] : "", sizeof(BridgeMemory)))
     glrelay::client::serve(*static_cast<BridgeMemory*>(memory));
   std::fputs("glrelay-bridge is started by glrelay's GL library\n", stderr);
   return 2;

@@ -1,7 +1,6 @@
 // The program's side of bridge.h.
 #include <dlfcn.h>
 #include <glrelay/glrelay.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <cstring>
@@ -11,9 +10,9 @@
 #include "client_lib/guest/calls.h"
 #include "client_lib/transport/bridge.h"
 #include "os/blocked_signals.h"
-#include "os/descriptor.h"
 #include "os/guest/detached_process.h"
 #include "os/printable.h"
+#include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::client {
@@ -57,13 +56,6 @@ std::vector<std::string> bridge_environment() {
 class BridgedTransport final : public Transport {
  public:
   explicit BridgedTransport(const TransportOptions& options) {
-    void* memory = file_ && ftruncate(file_.get(), sizeof(BridgeMemory)) == 0
-                       ? mmap(nullptr, sizeof(BridgeMemory), PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0)
-                       : MAP_FAILED;
-    if (memory == MAP_FAILED)
-      throw Error(std::string("cannot share memory with glrelay-bridge (") + std::strerror(errno) + ")");
-    memory_.reset(static_cast<BridgeMemory*>(memory));
-    madvise(memory, sizeof(BridgeMemory), MADV_DONTFORK);
     for (const auto field : kOptionFields) {
       const size_t size = std::strlen(options.*field);
       void* place = size <= os::MessageRing::kLargestMessage ? memory_->to_server.reserve(size) : nullptr;
@@ -77,7 +69,7 @@ class BridgedTransport final : public Transport {
     memory_->program.give();
     try {
       const os::BlockedSignals blocked;
-      os::spawn_detached(kBridge, environment_, std::exchange(file_, os::Descriptor()).get());
+      os::spawn_detached({kBridge, shared_.name()}, environment_, shared_.take_file().get());
     } catch (const std::system_error& error) {
       throw Error("cannot run " + os::printable(kBridge) + " (" + error.code().message() + ")");
     }
@@ -119,28 +111,31 @@ class BridgedTransport final : public Transport {
 
   void send(bool more) override { memory_->to_server.send(more ? kRelayedMore : kRelayed, more); }
 
+  void leave() override {
+    if (reserve(0) == nullptr) return;
+    memory_->to_server.send(kLeave);
+    while (!memory_->has_left && !memory_->to_server.is_closed()) usleep(100);
+  }
+
   void cancel() override {
     memory_->to_server.close();
     memory_->from_server.close();
   }
 
  private:
-  struct Unmap {
-    void operator()(BridgeMemory* memory) const { munmap(memory, sizeof *memory); }
-  };
-
   const std::vector<std::string> environment_ = bridge_environment();
-  // Open until the bridge has it, while the thread that connects waits.
-  os::Descriptor file_{memfd_create("glrelay-bridge", MFD_CLOEXEC)};
-  std::unique_ptr<BridgeMemory, Unmap> memory_;
+  os::SharedMemory shared_{sizeof(BridgeMemory)};
+  BridgeMemory* const memory_ = static_cast<BridgeMemory*>(shared_.data());
   bool reached_server_ = false;
   std::string reason_ = "cancelled";
 };
 
 }  // namespace
 
-TransportPointer open_transport(const TransportOptions& options) {
+TransportPointer open_transport(const TransportOptions& options) try {
   return std::make_unique<BridgedTransport>(options);
+} catch (const std::system_error& error) {
+  throw Error("cannot share memory with glrelay-bridge (" + error.code().message() + ")");
 }
 
 }  // namespace glrelay::client

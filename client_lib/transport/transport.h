@@ -40,6 +40,8 @@ class Transport {
   // `more` says that another message follows at once.
   virtual void* reserve(size_t size) = 0;
   virtual void send(bool more) = 0;
+  // From the same thread: returns once the server knows that it need not wait for this client to come back.
+  virtual void leave() {}
 
   // From any thread: makes the calls above return.
   virtual void cancel() = 0;

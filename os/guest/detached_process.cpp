@@ -49,8 +49,8 @@ bool run_in_silent_child(Spawn& spawn) {
 
 }  // namespace
 
-void spawn_detached(const std::string& program, const std::vector<std::string>& environment, int input) {
-  const std::vector<std::string> arguments = {program};
+void spawn_detached(const std::vector<std::string>& arguments, const std::vector<std::string>& environment,
+                    int input) {
   Spawn spawn{c_strings(arguments), c_strings(environment)};
   posix_spawn_file_actions_init(&spawn.actions);
   posix_spawn_file_actions_adddup2(&spawn.actions, input, STDIN_FILENO);

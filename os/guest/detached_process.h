@@ -9,6 +9,7 @@ namespace glrelay::os {
 
 // The helper has `input` as its descriptor 0, and /dev/null as 1 and 2. It has to fork, and this returns once
 // its first process has ended. The calling thread has to have blocked all signals. Throws std::system_error.
-void spawn_detached(const std::string& program, const std::vector<std::string>& environment, int input);
+void spawn_detached(const std::vector<std::string>& arguments, const std::vector<std::string>& environment,
+                    int input);
 
 }  // namespace glrelay::os

@@ -18,7 +18,8 @@ from harness.processes import BUILD, Endpoint, Xvfb, direct_environment, relayed
 from .report import table
 
 LAUNCHERS = Path(__file__).parent / "launchers"
-NAMES = sorted(path.stem for path in LAUNCHERS.glob("*.sh") if path.stem != "private_home")
+# Firefox reads its canvas back, and makes no swaps to count.
+NAMES = sorted(path.stem for path in LAUNCHERS.glob("*.sh") if path.stem not in ("private_home", "firefox"))
 OUT = BUILD / "programs"
 
 

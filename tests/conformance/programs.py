@@ -11,11 +11,12 @@ from pathlib import Path
 from PIL import Image, ImageChops
 
 from harness.pictures import screen
-from harness.processes import BUILD, Background, Server, Xvfb, direct_environment, relayed_environment
+from harness.processes import BUILD, ROOT, Background, Server, Xvfb, direct_environment, relayed_environment
 
 SCAD = (
     'difference() { cube(30, center = true); sphere(20, $fn = 60); } color("teal") cylinder(45, 6, 2, center = true);'
 )
+PICOM = "exec picom --config /dev/null --backend glx --shadow"
 QML = """import QtQuick 2.0
 Rectangle { width: 640; height: 400
   gradient: Gradient { GradientStop { position: 0; color: "navy" } GradientStop { position: 1; color: "teal" } }
@@ -31,6 +32,8 @@ PROGRAMS = {
     "es2gears": (["es2gears_x11"], 2, False),
     "openscad": (["openscad", "-o", "out.png", "--imgsize", "640,480", "model.scad"], 60, True),
     "qt-quick": (["/usr/lib/qt5/bin/qmlscene", "scene.qml"], 20, True),
+    "picom": (["sh", "-c", "xlogo -render -bg teal -geometry 300x300+50+50 & " + PICOM], 15, True),
+    "firefox": (["env", "STILL=1", "sh", ROOT / "tests/bench/launchers/firefox.sh", 60], 60, True),
     "neverball": (["/usr/games/neverball"], 6, False),
     "supertuxkart": (
         [

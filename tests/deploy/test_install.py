@@ -90,3 +90,8 @@ def test_the_man_page_and_the_completion_know_every_flag(installed, tmp_path):
         text=True,
     )
     assert page.stderr == "" and [flag for flag in " ".join(output[3:]).split() if flag not in page.stdout] == []
+
+
+def test_with_the_packages_a_wrapper_may_replace_both_of_the_loaders_variables(display, tmp_path):
+    script = "glrelay run -- env LD_LIBRARY_PATH= LD_PRELOAD= sh -c 'glxinfo -B; es2_info'"
+    assert shell(f"{from_packages(tmp_path)}; {script}", display, cwd=tmp_path).count("glrelay (llvmpipe") >= 3

@@ -159,7 +159,7 @@ def test_run_says_that_a_program_has_osmesa():
 
 
 def test_run_says_that_a_program_without_its_variables_has_mesa(display):
-    done = run_case(PRIVATE, ["env", "-i", f"DISPLAY={display}", case("stopped_and_continued"), 2], display)
+    done = run_case(PRIVATE, ["env", "-i", f"DISPLAY={display}", case("stopped_and_continued"), 1], display)
     assert done.returncode == 0 and done.stderr.count(LOCAL_WARNING) == 1 and "libEGL_mesa" in done.stderr
 
 

@@ -35,7 +35,7 @@ def test_glxinfo_shows_the_drivers_version_and_only_relayed_extensions(server, d
         "GL_ATI_vertex_array_object",
         "GL_MESAX_array_element_base",
     }
-    assert len(names) > 280 and not names & {"GL_AMD_pinned_memory", "GL_EXT_memory_object_fd", "GL_OES_EGL_image"}
+    assert len(names) > 280 and not names & {"GL_AMD_pinned_memory", "GL_EXT_memory_object_fd", "GL_EXT_memory_object"}
 
 
 def test_glxgears_makes_no_round_trip_in_a_steady_frame(server, display, tmp_path):

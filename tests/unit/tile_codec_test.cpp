@@ -80,6 +80,18 @@ TEST_CASE("a moving picture settles near its budget, and is exact again once it 
   CHECK(std::ranges::equal(pipe.received, frame));
 }
 
+TEST_CASE("in a window that is blended, only opaque tiles become JPEG") {
+  constexpr uint32_t kWidth = 333;
+  std::vector<uint32_t> frame(size_t{kWidth} * 211);
+  std::mt19937 random(1);
+  for (uint32_t i = 0; i < frame.size(); ++i) frame[i] = random() | (i % kWidth < 300 ? 0xFF000000 : 0);
+  Pipe pipe;
+  pipe.send(frame, kWidth, {.always_jpeg = true, .keeps_alpha = true});
+  CHECK_FALSE(pipe.encoder.is_exact());
+  const auto alpha = [](uint32_t pixel) { return pixel >> 24; };
+  CHECK(std::ranges::equal(pipe.received, frame, {}, alpha, alpha));
+}
+
 TEST_CASE("a patch that does not fit its image changes nothing") {
   std::vector<uint32_t> image(16, 7);
   const std::array<uint32_t, 4> pixels{};

@@ -48,7 +48,8 @@ std::shared_ptr<FrameConnection> FrameConnection::open(const std::string& displa
   xcb();
   auto& all = os::per_process<Connections>();
   const std::lock_guard all_lock(all.mutex);
-  if (auto existing = all.by_name[display_name].lock()) return existing;
+  if (auto existing = all.by_name[display_name].lock(); existing && existing->state_ != State::kFailed)
+    return existing;
   const auto connection = std::make_shared<FrameConnection>();
   {
     const os::BlockedSignals blocked;

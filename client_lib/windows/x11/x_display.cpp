@@ -60,7 +60,7 @@ std::shared_ptr<XDisplay> XDisplay::of_environment() try {
   const size_t dot = name.find('.', name.rfind(':'));
   auto display =
       std::make_shared<XDisplay>(nullptr, name, dot != std::string::npos ? std::atoi(&name[dot + 1]) : 0);
-  display->sync();
+  display->ask([](xcb_connection_t* /*connected*/) {});
   return display->frame_connection()->is_open() ? display : nullptr;
 } catch (const Error&) {
   return nullptr;  // This machine has no xcb.
@@ -96,6 +96,7 @@ void XDisplay::ask(const FrameConnection::Job& job) const {
 
 // Requests are numbered, so one that does nothing shows whether the program has made any.
 void XDisplay::sync() {
+  if (!is_the_programs_) return;
   ask([this](xcb_connection_t* x) {
     if (xcb().xcb_no_operation(x).sequence == ++synced_sequence_) return;
     const xcb_get_input_focus_cookie_t question = xcb().xcb_get_input_focus(x);

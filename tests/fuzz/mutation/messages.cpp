@@ -26,7 +26,7 @@ v1::ClientMessage make_message(Dice& dice) {
     surface.set_width(dice.number());
     surface.set_height(dice.number());
   };
-  switch (dice.below(12)) {
+  switch (dice.below(13)) {
     case 0: fill_context(*message.mutable_create_context(), dice); break;
     case 1: message.mutable_destroy_context()->set_context(id()); break;
     case 2:
@@ -46,6 +46,7 @@ v1::ClientMessage make_message(Dice& dice) {
       message.mutable_swap_buffers()->set_surface(id());
       message.mutable_swap_buffers()->set_byte_budget(dice.number());
       message.mutable_swap_buffers()->set_always_jpeg(dice.one_in(4));
+      message.mutable_swap_buffers()->set_keeps_alpha(dice.one_in(2));
       message.mutable_swap_buffers()->set_fast_link(dice.one_in(2));
       message.mutable_swap_buffers()->set_measure_error(dice.one_in(4));
       break;
@@ -54,6 +55,14 @@ v1::ClientMessage make_message(Dice& dice) {
       message.mutable_skip_frame()->set_draws(dice.one_in(2));
       break;
     case 9: message.mutable_ping(); break;
+    case 10:
+      message.mutable_create_image()->set_image(id());
+      message.mutable_create_image()->set_context(id());
+      message.mutable_create_image()->set_target(0x30B0 + dice.below(11));  // Around EGL's targets.
+      message.mutable_create_image()->set_name(id());
+      message.mutable_create_image()->set_level(dice.one_in(2) ? 0 : dice.number());
+      message.mutable_create_image()->set_layer(dice.one_in(2) ? 0 : dice.number());
+      break;
     default:
       message.mutable_batch()->set_context(id());
       message.mutable_batch()->set_commands(mutate_commands("", "", dice));
