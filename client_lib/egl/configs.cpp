@@ -55,13 +55,13 @@ std::optional<EGLint> Config::attribute(EGLint name) const {
     case EGL_MAX_PBUFFER_WIDTH:
     case EGL_MAX_PBUFFER_HEIGHT: return server.max_surface_size;
     case EGL_MAX_PBUFFER_PIXELS: return server.max_surface_size * server.max_surface_size;
+    case EGL_BIND_TO_TEXTURE_RGBA: return format.alpha_bits != 0;
+    case EGL_BIND_TO_TEXTURE_RGB:
     case EGL_MAX_SWAP_INTERVAL: return 1;
     case EGL_MIN_SWAP_INTERVAL:
     case EGL_LEVEL:
     case EGL_LUMINANCE_SIZE:
     case EGL_ALPHA_MASK_SIZE:
-    case EGL_BIND_TO_TEXTURE_RGB:
-    case EGL_BIND_TO_TEXTURE_RGBA:
     case EGL_TRANSPARENT_RED_VALUE:
     case EGL_TRANSPARENT_GREEN_VALUE:
     case EGL_TRANSPARENT_BLUE_VALUE: return 0;

@@ -9,10 +9,12 @@ client::ContextRequest read_options(const EGLint* attributes) {
   const bool gles = current.api == EGL_OPENGL_ES_API;
   client::ContextRequest options{{gles ? Api::kGles : Api::kCore}};
   EGLAttrib profile = EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;
-  for (const auto& [name, value] : read_attributes(attributes)) {
-    switch (name) {
-      case EGL_CONTEXT_MAJOR_VERSION: options.major = static_cast<int>(value); break;
-      case EGL_CONTEXT_MINOR_VERSION: options.minor = static_cast<int>(value); break;
+  // One at a time, since a list with a wrong attribute may have no end.
+  for (; attributes != nullptr && *attributes != EGL_NONE; attributes += 2) {
+    const EGLint value = attributes[1];
+    switch (attributes[0]) {
+      case EGL_CONTEXT_MAJOR_VERSION: options.major = value; break;
+      case EGL_CONTEXT_MINOR_VERSION: options.minor = value; break;
       case EGL_CONTEXT_OPENGL_DEBUG: options.debug |= value != EGL_FALSE; break;
       case EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE: options.forward_compatible |= value != EGL_FALSE; break;
       case EGL_CONTEXT_OPENGL_ROBUST_ACCESS:
@@ -116,7 +118,7 @@ EGLBoolean make_current(EGLDisplay handle, EGLSurface draw, EGLSurface read, EGL
     } catch (const SessionLost&) {
       throw Failure{EGL_CONTEXT_LOST};
     }
-    current = {EGL_SUCCESS, handle, context, draw, current.api};
+    current = {EGL_SUCCESS, handle, context, draw, read, current.api};
   });
 }
 

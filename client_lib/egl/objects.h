@@ -92,6 +92,7 @@ struct Current {
   EGLDisplay display = EGL_NO_DISPLAY;
   EGLContext context = EGL_NO_CONTEXT;
   EGLSurface draw = EGL_NO_SURFACE;
+  EGLSurface read = EGL_NO_SURFACE;
   EGLenum api = EGL_OPENGL_ES_API;
 };
 
@@ -149,5 +150,6 @@ std::vector<Function> context_functions();
 std::vector<Function> surface_functions();
 std::vector<Function> sync_functions();
 std::vector<Function> image_functions();
+std::vector<Function> texture_functions();
 
 }  // namespace glrelay::egl

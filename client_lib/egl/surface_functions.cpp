@@ -22,10 +22,7 @@ Attributes surface_attributes(const Attributes& given, EGLint type) {
                 {EGL_MIPMAP_TEXTURE, EGL_FALSE}});
   }
   for (const auto& [name, value] : given) {
-    // No config can be bound to a texture.
-    if (!all.contains(name) ||
-        ((name == EGL_TEXTURE_FORMAT || name == EGL_TEXTURE_TARGET) && value != EGL_NO_TEXTURE))
-      throw Failure{EGL_BAD_ATTRIBUTE};
+    require(all.contains(name), EGL_BAD_ATTRIBUTE);
     all[name] = value;
   }
   all.insert({{EGL_RENDER_BUFFER, type == EGL_PIXMAP_BIT ? EGL_SINGLE_BUFFER : EGL_BACK_BUFFER},
@@ -50,8 +47,8 @@ EGLSurface create_native(EglDisplay& display, EGLConfig config_handle, windows::
                          const Attributes& given, EGLint type) {
   const bool is_window = type == EGL_WINDOW_BIT;
   const Failure bad_native{is_window ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_NATIVE_PIXMAP};
+  if (!display.configs->front().visual || native == 0) throw Failure(bad_native);
   const Config& config = display.config(config_handle);
-  if (!config.visual || native == 0) throw Failure(bad_native);
   Attributes attributes = surface_attributes(given, type);
   for (const auto& [id, surface] : display.surfaces.all()) {
     if (surface->native == native && !surface->presenter->is_destroyed()) throw Failure{EGL_BAD_ALLOC};
@@ -87,6 +84,12 @@ EGLSurface create_pbuffer(EGLDisplay handle, EGLConfig config_handle, const EGLi
   return entry(handle, [&](EglDisplay& display) {
     const Config& config = display.config(config_handle);
     Attributes attributes = surface_attributes(read_attributes(list), EGL_PBUFFER_BIT);
+    const EGLAttrib texels = attributes[EGL_TEXTURE_FORMAT];
+    const EGLAttrib target = attributes[EGL_TEXTURE_TARGET];
+    require(target == EGL_NO_TEXTURE || target == EGL_TEXTURE_2D, EGL_BAD_ATTRIBUTE);
+    require(texels == EGL_NO_TEXTURE || texels == EGL_TEXTURE_RGB || texels == EGL_TEXTURE_RGBA,
+            EGL_BAD_ATTRIBUTE);
+    require((texels == EGL_NO_TEXTURE) == (target == EGL_NO_TEXTURE), EGL_BAD_MATCH);
     const EGLAttrib limit = process_connection().server().max_surface_size;
     const auto side = [&](EGLint name) {
       if (attributes[name] < 0) throw Failure{EGL_BAD_PARAMETER};
@@ -179,12 +182,10 @@ EGLBoolean swap_interval(EGLDisplay handle, EGLint interval) {
   });
 }
 
-// For what no config offers.
-template <EGLint kError>
-EGLBoolean refuse(EGLDisplay handle, EGLSurface id) {
+EGLBoolean copy_buffers(EGLDisplay handle, EGLSurface id) {
   return entry(handle, [&](EglDisplay& display) {
     display.surfaces.at(id);
-    throw Failure{kError};
+    throw Failure{EGL_BAD_NATIVE_PIXMAP};
   });
 }
 
@@ -210,9 +211,7 @@ std::vector<Function> surface_functions() {
           function("eglSwapBuffersWithDamageEXT", swap_with_damage),
           function("eglSwapBuffersWithDamageKHR", swap_with_damage),
           function("eglSwapInterval", swap_interval),
-          function("eglBindTexImage", refuse<EGL_BAD_MATCH>),
-          function("eglReleaseTexImage", refuse<EGL_BAD_MATCH>),
-          function("eglCopyBuffers", refuse<EGL_BAD_NATIVE_PIXMAP>)};
+          function("eglCopyBuffers", copy_buffers)};
 }
 
 }  // namespace glrelay::egl

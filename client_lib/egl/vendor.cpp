@@ -12,9 +12,9 @@ __EGLvendorInfo* self = nullptr;
 
 void* find_function(const char* name) {
   if (std::strncmp(name, "egl", 3) != 0) return proc_address(name);
-  return vendor::find_function(
-      {display_functions(), context_functions(), surface_functions(), sync_functions(), image_functions()},
-      name);
+  return vendor::find_function({display_functions(), context_functions(), surface_functions(), sync_functions(),
+                                image_functions(), texture_functions()},
+                               name);
 }
 
 // glrelay is the only vendor, so dispatching an extension function is just saying whose eglGetError counts.

@@ -10,7 +10,8 @@ from harness.processes import Xvfb
 @pytest.mark.threads
 @pytest.mark.parametrize("command", [
     "server_grab", "server_grab bind", "shown_during_grab", "shown_during_grab first", "swap_after_x_drawing",
-    "x_drawing_between_swaps", "sgix_fbconfig", "texture_from_pixmap", "egl_images", "thread_rules", "partial_redraws"])
+    "x_drawing_between_swaps", "sgix_fbconfig", "texture_from_pixmap", "texture_from_pbuffer", "egl_images",
+    "thread_rules", "partial_redraws"])
 def test_a_case_passes(launcher, display, command):
     name, *arguments = command.split()
     passes(launcher, [case(name), *arguments], display)
@@ -21,6 +22,10 @@ def test_a_case_passes(launcher, display, command):
 def test_a_case_passes_on_an_x_server_that_lacks_an_extension(egl_server, extension, name):
     with Xvfb("-extension", extension) as x:
         passes(egl_server.run_command(), [case(name)], x.display)
+
+
+def test_opengl_es_1_takes_current_values(egl_server):
+    passes(egl_server.run_command(), [case("gles1_current_values")], GLRELAY_CHECK="1")
 
 
 def test_hundreds_of_windows_share_one_connection(egl_server):
