@@ -4,7 +4,7 @@
 #include <csignal>
 #include <filesystem>
 
-#include "cli/frames_folder.h"
+#include "cli/flags/frames_folder.h"
 #include "cli/progress_bar.h"
 #include "client_lib/link/frame_receiver.h"
 #include "client_lib/replay/replay.h"

@@ -1,7 +1,7 @@
 // `glrelay render` and `glrelay dump`: the two things to do with a recording.
 #pragma once
 
-#include "cli/server_choice.h"
+#include "cli/flags/server_choice.h"
 
 namespace glrelay::cli {
 

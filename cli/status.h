@@ -1,7 +1,7 @@
 // `glrelay status`: asks a server who its clients are.
 #pragma once
 
-#include "cli/server_choice.h"
+#include "cli/flags/server_choice.h"
 
 namespace glrelay::cli {
 

@@ -10,7 +10,7 @@
 #include <unistd.h>
 #include <algorithm>
 
-#include "cli/frames_folder.h"
+#include "cli/flags/frames_folder.h"
 #include "cli/run/keeper.h"
 #include "cli/run/local_rendering.h"
 #include "client_lib/stats/report.h"

@@ -1,7 +1,7 @@
 // `glrelay run`: starts a program with glrelay as its GL, and stays until it has ended.
 #pragma once
 
-#include "cli/server_choice.h"
+#include "cli/flags/server_choice.h"
 
 namespace glrelay::cli {
 

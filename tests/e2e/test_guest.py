@@ -67,14 +67,16 @@ def test_handlers_call_gl_or_exit_at_500_random_moments(egl_server, display):
 
 @pytest.mark.parametrize("handlers_that_return", [0, 3])
 def test_a_handler_that_cannot_be_held_ends_the_program_at_worst_with_a_line(egl_server, display, handlers_that_return):
-    done = run_case(egl_server.run_command(), [case("random_signals"), 2, 10, handlers_that_return, "altstack"], display)
+    command = [case("random_signals"), 2, 10, handlers_that_return, "altstack"]
+    done = run_case(egl_server.run_command(), command, display)
     assert done.returncode == 0, done.stdout
     assert ("a signal handler has called gl" in done.stderr) or handlers_that_return == 0
 
 
 def test_a_handler_runs_although_the_server_never_answers(display):
-    with Server() as server, Background([*server.run_command(), "sh", "-c", f"echo $$; exec {case('random_signals')} 1 1 9999"],
-                                        env=relayed_environment(display), stdout=subprocess.PIPE) as run:
+    command = ["sh", "-c", f"echo $$; exec {case('random_signals')} 1 1 9999"]
+    with Server() as server, Background([*server.run_command(), *command], env=relayed_environment(display),
+                                        stdout=subprocess.PIPE) as run:
         sender = int(read_line(run.process.stdout))
         wait_until(lambda: any(client["frames"] > 3 for client in server.status()["clients"]))
         [drawer] = descendants(sender)
@@ -129,8 +131,8 @@ def test_a_program_may_bring_an_old_libstdcxx_and_its_own_protobuf(launcher, dis
     (tmp_path / "trap.c").write_text("void _Znwm(void) { __builtin_trap(); }\n"
                                      "void _ZN6google8protobuf11MessageLite14ParseFromArrayEPKvi(void) { _Znwm(); }")
     for name in ["libstdc++.so.6", "libprotobuf-lite.so.32", "libprotobuf.so.32"]:
-        subprocess.run(["cc", "-shared", "-fPIC", "trap.c", "-o", name, f"-Wl,-soname={name},--version-script=versions"],
-                       cwd=tmp_path, check=True)
+        flags = f"-Wl,-soname={name},--version-script=versions"
+        subprocess.run(["cc", "-shared", "-fPIC", "trap.c", "-o", name, flags], cwd=tmp_path, check=True)
     wrapper = 'LD_LIBRARY_PATH="$0" LD_PRELOAD="$0/libprotobuf.so.32 $0/libstdc++.so.6 $LD_PRELOAD" exec "$1"'
     passes(launcher, ["sh", "-c", wrapper, tmp_path, case("thread_rules")], display)
 
@@ -170,7 +172,8 @@ def test_a_replay_has_the_recorded_programs_name(display, tmp_path):
         assert server.log().count(' is "a b" at ') == 2
 
 
-@pytest.mark.parametrize("name, gets_variable", [("heaven_x64", True), ("unknown", False), ("../heaven_x64\nA=1", False)])
+@pytest.mark.parametrize("name, gets_variable",
+                         [("heaven_x64", True), ("unknown", False), ("../heaven_x64\nA=1", False)])
 def test_only_a_name_that_drirc_has_reaches_the_worker(display, name, gets_variable):
     with Server() as server, drawing([*server.run_command(), "env", f"MESA_PROCESS_NAME={name}"], display):
         try:

@@ -73,7 +73,8 @@ def test_glmark2_validates_as_it_does_directly(egl_server, weston, monkeypatch):
 
 
 @pytest.mark.parametrize("command", [["weston-simple-egl"], ["weston-simple-egl", "-b", "-m"],
-                                     ["sh", ROOT / "tests/bench/launchers/gtk4.sh", 60]], ids=["egl", "flat out", "gtk"])
+                                     ["sh", ROOT / "tests/bench/launchers/gtk4.sh", 60]],
+                         ids=["egl", "flat out", "gtk"])
 def test_a_real_program_animates(egl_server, weston, command):
     wait_until(lambda: weston.window() is None)
     with Background([*egl_server.run_command(), *command], env={**relayed_environment(), **weston.variables},

@@ -4,7 +4,7 @@
 # shellcheck source=tests/bench/launchers/private_home.sh
 . "$(dirname "$0")/private_home.sh"
 # Chromium refuses to start its sandbox as root.
-[ "$(id -u)" = 0 ] && set -- --no-sandbox || set --
+if [ "$(id -u)" = 0 ]; then set -- --no-sandbox; else set --; fi
 timeout $((SECS + 60)) chromium "$@" --test-type --user-data-dir="$tmp/profile" --no-first-run --password-store=basic \
   --host-resolver-rules='MAP * ~NOTFOUND' --disable-background-networking --disable-component-update --disable-sync --no-pings \
   --use-gl=angle --use-angle="${ANGLE:-gl}" --ignore-gpu-blocklist --enable-logging=stderr --window-size=800,600 --window-position=0,0 \
