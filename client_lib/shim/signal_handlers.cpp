@@ -73,10 +73,11 @@ void wrap(int signal) {
   if (hook == nullptr || !can_wait(signal) || next_sigaction.get()(signal, nullptr, &action) != 0) return;
   // A handler on a stack of its own belongs to a run-time such as Wine's or Go's, where even thread-local
   // variables may be out of reach.
-  if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN || action.sa_sigaction == run_handler ||
-      (action.sa_flags & SA_ONSTACK) != 0)
+  if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN || (action.sa_flags & SA_ONSTACK) != 0)
     return;
-  wrapped[signal].handler = action.sa_sigaction;
+  // A program may have learnt of our handler by a way that is not wrapped, and be putting it back.
+  if (action.sa_sigaction == run_handler && (action.sa_flags & SA_SIGINFO) != 0) return;
+  if (action.sa_sigaction != run_handler) wrapped[signal].handler = action.sa_sigaction;
   wrapped[signal].takes_info = (action.sa_flags & SA_SIGINFO) != 0;
   action.sa_sigaction = run_handler;
   action.sa_flags |= SA_SIGINFO;

@@ -66,7 +66,6 @@ void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
   detach(memory.bridge);
   // A service manager tells all of a program's processes to stop, and the program may draw as it does.
   for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE}) std::signal(signal, SIG_IGN);
-  if (chdir("/") != 0) _exit(1);
   std::deque<std::string> texts;
   TransportOptions options{};
   for (const auto field : kOptionFields)

@@ -67,13 +67,12 @@ class BridgedTransport final : public Transport {
 
   void start() override {
     memory_->program.give();
-    try {
-      const os::BlockedSignals blocked;
-      os::spawn_detached({kBridge, shared_.name()}, environment_, shared_.take_file().get());
-    } catch (const std::system_error& error) {
-      throw Error("cannot run " + os::printable(kBridge) + " (" + error.code().message() + ")");
-    }
-    if (!memory_->bridge.was_given())
+    const os::Descriptor file = shared_.take_file();
+    if (spawn(environment_, file)) return;
+    // The program's library path may hold older copies of the bridge's libraries, or the only ones.
+    std::vector<std::string> with_path = environment_;
+    with_path.push_back("LD_LIBRARY_PATH=" + library_path_);
+    if (library_path_.empty() || !spawn(with_path, file))
       throw Error(os::printable(kBridge) + " does not start; run it by hand to see what it lacks");
   }
 
@@ -123,7 +122,16 @@ class BridgedTransport final : public Transport {
   }
 
  private:
+  bool spawn(const std::vector<std::string>& environment, const os::Descriptor& file) try {
+    const os::BlockedSignals blocked;
+    os::spawn_detached({kBridge, shared_.name()}, environment, file.get());
+    return memory_->bridge.was_given();
+  } catch (const std::system_error& error) {
+    throw Error("cannot run " + os::printable(kBridge) + " (" + error.code().message() + ")");
+  }
+
   const std::vector<std::string> environment_ = bridge_environment();
+  const std::string library_path_ = std::getenv("LD_LIBRARY_PATH") ? std::getenv("LD_LIBRARY_PATH") : "";
   os::SharedMemory shared_{sizeof(BridgeMemory)};
   BridgeMemory* const memory_ = static_cast<BridgeMemory*>(shared_.data());
   bool reached_server_ = false;

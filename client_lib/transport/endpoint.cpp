@@ -1,7 +1,5 @@
 #include "client_lib/transport/endpoint.h"
 
-#include <filesystem>
-
 #include "os/printable.h"
 #include "os/secret_files.h"
 #include "proto/address.h"
@@ -24,9 +22,7 @@ std::string innermost_cause(std::string text) {
 Endpoint::Endpoint(const std::string& server, const Credentials& credentials) try
     : name_(os::printable(server)), server_name_(credentials.tls_name) {
   const proto::Address address = proto::Address::parse(server);
-  // The bridge has a working directory of its own.
-  target_ = address.path.empty() ? "dns:///" + address.text()
-                                 : "unix:" + std::filesystem::absolute(address.path).string();
+  target_ = address.path.empty() ? "dns:///" + address.text() : "unix:" + address.path;
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
     throw Error("--tls-cert and --tls-key go together");
   if (credentials.tls_ca.empty() && !(credentials.tls_cert + credentials.tls_name).empty())

@@ -69,7 +69,13 @@ class WaylandWindow final : public NativeWindow {
   uint32_t* begin_frame(Size size) override {
     if (size != size_) picture_.assign(size_t{1} * size.width * size.height, 0);
     const std::lock_guard lock(mutex_);
-    if (std::exchange(size_, size) != size) damage_.add({{{0, 0, size.width, size.height}}});
+    if (std::exchange(size_, size) == size) return picture_.data();
+    const Rectangle all{0, 0, size.width, size.height};
+    damage_.add({&all, 1});
+    // The compositor may still hold a buffer from when the window last had this size.
+    for (ShmBuffer& buffer : buffers_) {
+      if (buffer.size() == size) buffer.stale.add({&all, 1});
+    }
     return picture_.data();
   }
 

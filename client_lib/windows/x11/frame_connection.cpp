@@ -69,8 +69,9 @@ void FrameConnection::connect(const std::string& display_name) {
   const Xcb& calls = xcb();
   x_ = calls.xcb_connect(display_name.c_str(), nullptr);
   if (calls.xcb_connection_has_error(x_) != 0) return;
-  passes_grabs_ = find_extension(x_, &XcbTest::xcb_test_id) != nullptr &&
-                  !owned(calls.xcb_request_check(x_, loaded<XcbTest>().xcb_test_grab_control_checked(x_, 1)));
+  // This passes most grabs. X.Org still sets aside every client that has a request waiting as a grab begins.
+  if (find_extension(x_, &XcbTest::xcb_test_id) != nullptr)
+    owned(calls.xcb_request_check(x_, loaded<XcbTest>().xcb_test_grab_control_checked(x_, 1)));
   can_share_memory_ = can_pass_memory(x_);
   if (const xcb_query_extension_reply_t* damage = find_extension(x_, &XcbDamage::xcb_damage_id)) {
     calls.xcb_discard_reply(x_, loaded<XcbDamage>().xcb_damage_query_version(x_, 1, 1).sequence);
@@ -130,6 +131,7 @@ bool FrameConnection::reach_mark() {
   if (marks_.empty()) return false;
   const std::function<void()> reached = std::move(marks_.front());
   marks_.pop_front();
+  is_stalled_ = false;
   lock.unlock();
   reached();
   return true;

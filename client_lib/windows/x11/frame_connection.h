@@ -34,10 +34,12 @@ class FrameConnection {
 
   // These are false until it has connected.
   bool is_open() const { return state_ == State::kOpen; }
-  bool can_share_memory() const { return is_open() && can_share_memory_; }
+  bool is_served() const { return is_open() && !is_stalled_; }
+  bool can_share_memory() const { return is_served() && can_share_memory_; }
   bool reports_damage() const { return is_open() && damage_event_ != 0; }
-  // The X server serves it during any client's grab.
-  bool passes_grabs() const { return is_open() && passes_grabs_; }
+
+  // A mark is overdue. The connection does not count as served until the next one is reached.
+  void note_stall() { is_stalled_ = true; }
 
   // Jobs run in order, on the thread that makes requests, also once the connection has failed.
   void post(Job job);
@@ -62,8 +64,8 @@ class FrameConnection {
 
   xcb_connection_t* x_ = nullptr;
   std::atomic<State> state_ = State::kConnecting;
+  std::atomic<bool> is_stalled_ = false;
   bool can_share_memory_ = false;
-  bool passes_grabs_ = false;
   uint8_t damage_event_ = 0;
   // Copying this pixmap onto itself sends the event that stands for a mark.
   uint32_t mark_pixmap_ = 0;

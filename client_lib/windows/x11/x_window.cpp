@@ -10,8 +10,11 @@
 namespace glrelay::windows {
 namespace {
 
-// After this, a connection that cannot pass a grab is taken to have met one.
-constexpr std::chrono::seconds kLongestPut{1};
+// After this, the connection is taken to have met a grab. Pixels that are not shared may cross a slow link.
+std::chrono::microseconds longest_put(const XImageBuffer& image) {
+  const int64_t bytes = image.is_shared() ? 0 : int64_t{4} * image.size().width * image.size().height;
+  return std::chrono::milliseconds(250) + std::chrono::microseconds(bytes);
+}
 
 // Each put makes the X server report its damage, which takes about as long as copying this many pixels.
 constexpr int64_t kPixelsPerPut = 30000;
@@ -73,10 +76,8 @@ class XWindow final : public NativeWindow,
     needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
     if (!needs_all_) waiting_.add(changed);
     start_putting();
-    if (!is_served()) return;
-    const auto is_done = [&] { return !is_putting_; };
-    if (connection_->passes_grabs()) return put_.wait(lock, is_done);
-    is_stalled_ = !put_.wait_for(lock, kLongestPut, is_done);
+    if (is_served() && !put_.wait_for(lock, longest_put(*image_), [&] { return !is_putting_; }))
+      connection_->note_stall();
   }
 
   void swap(Surface& surface) override {
@@ -105,7 +106,7 @@ class XWindow final : public NativeWindow,
   bool shows_alpha() const override { return depth_ == 32; }
 
  private:
-  bool is_served() const { return connection_->is_open() && !is_stalled_; }
+  bool is_served() const { return connection_->is_served(); }
 
   void on_size(Size size) override {
     if (size != size_.load()) may_have_resized_ = true;
@@ -170,7 +171,7 @@ class XWindow final : public NativeWindow,
   void on_puts_end() {
     std::unique_lock lock(mutex_);
     own_damage_ = 0;
-    is_putting_ = is_stalled_ = false;
+    is_putting_ = false;
     if ((has_frame_ && has_new_frame_) || !waiting_.empty()) return start_putting();
     lock.unlock();
     put_.notify_all();
@@ -204,7 +205,6 @@ class XWindow final : public NativeWindow,
   std::atomic<bool> gets_events_ = false;
   std::atomic<bool> may_have_resized_ = false;
   std::atomic<bool> destroyed_ = false;
-  std::atomic<bool> is_stalled_ = false;
 
   std::mutex mutex_;
   std::condition_variable put_;
