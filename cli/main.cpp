@@ -2,7 +2,8 @@
 #include <unistd.h>
 
 #include "cli/doctor/doctor.h"
-#include "cli/render.h"
+#include "cli/render/dump.h"
+#include "cli/render/render.h"
 #include "cli/run/run.h"
 #include "cli/status.h"
 #include "proto/protocol.h"
@@ -47,14 +48,75 @@ void add_parsed(CLI::App& command, const char* name, T& value, const char* type,
   command.add_option_function<std::string>(name, parse, help)->type_name(type);
 }
 
+CLI::Option* add_rate(CLI::App& command, double& rate, const char* help) {
+  const CLI::Validator is_rate(
+      [](const std::string& text) {
+        const double value = std::strtod(text.c_str(), nullptr);
+        return value >= 0.01 && value <= 1000 ? "" : "give a number from 0.01 to 1000";
+      },
+      "");
+  return command.add_option("--fps", rate, help)->type_name("N")->check(is_rate);
+}
+
+void add_program(CLI::App& command, RunOptions& options) {
+  command.add_option("program", options.program, "The program and its arguments, after --")
+      ->type_name("")
+      ->required();
+}
+
+void add_failover(CLI::App& run, RunOptions& options) {
+  client::FailoverOptions& failover = options.failover;
+  if (const char* folder = std::getenv("TMPDIR"); folder != nullptr && *folder != '\0')
+    failover.folder = folder;
+  run.add_flag("--failover", options.fails_over,
+               "Keep a journal, and move to another server at the address if this one dies or drains")
+      ->envname("GLRELAY_FAILOVER")
+      ->group("Failover");
+  server::add_size(run, "--journal-size", failover.journal_bytes, 1 << 10, uint64_t{1} << 50,
+                   "Past this, the program can no longer move")
+      ->envname("GLRELAY_JOURNAL_SIZE")
+      ->group("Failover");
+  run.add_option("--journal-dir", failover.folder, "Where the journal is kept; without it, TMPDIR or /var/tmp")
+      ->type_name("DIR")
+      ->envname("GLRELAY_JOURNAL_DIR")
+      ->group("Failover");
+  run.add_option("--failover-time", failover.seconds, "How long to wait for another server")
+      ->type_name("SECONDS")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 1000000).description(""))
+      ->envname("GLRELAY_FAILOVER_TIME")
+      ->group("Failover");
+}
+
+CLI::App* add_record(CLI::App& app, RunOptions& options) {
+  CLI::App* record = app.add_subcommand("record", "Record a program's OpenGL without drawing it");
+  record->add_option("file", options.record, "The recording, for render and dump")
+      ->type_name("FILE")
+      ->required();
+  add_rate(*record, options.frames_per_second, "Pace the program's swaps to this many a second");
+  add_server(*record, options.server, "a private server is started");
+  record->add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
+      ->type_name("FILE")
+      ->envname("GLRELAY_STATS");
+  add_program(*record, options);
+  return record;
+}
+
 CLI::App* add_render(CLI::App& app, RenderOptions& options) {
-  CLI::App* render = app.add_subcommand("render", "Replay a recording to PNG files or a raw stream");
+  CLI::App* render = app.add_subcommand("render", "Replay a recording to PNG files, a film or a raw stream");
   render->add_option("file", options.file, "The recording")->type_name("FILE")->required();
   render
       ->add_option("--out", options.out,
                    "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
-      ->type_name("DIR")
-      ->required();
+      ->type_name("DIR");
+  CLI::Option* video =
+      render->add_option("--video", options.video, "Make a film, with ffmpeg")->type_name("FILE.mp4");
+  add_rate(*render, options.frames_per_second,
+           "The film's frames a second; without it, the recorded rate or 60")
+      ->needs(video);
+  render->callback([&options] {
+    if (options.out.empty() && options.video.empty()) throw CLI::RequiredError("--out or --video");
+  });
   add_parsed(*render, "--frames", options.frames, "A-B", "Only these, counting from 0");
   add_parsed(*render, "--shard", options.shard, "I/N", "Only part I of N equal parts of them, counting from 0");
   add_server(*render, options.server, "a private server is started");
@@ -84,9 +146,8 @@ CLI::App* add_run(CLI::App& app, RunOptions& options) {
   run->add_option("--record", options.record, "Record the calls, for render and dump")
       ->type_name("FILE")
       ->envname("GLRELAY_RECORD");
-  run->add_option("program", options.program, "The program and its arguments, after --")
-      ->type_name("")
-      ->required();
+  add_failover(*run, options);
+  add_program(*run, options);
   run->positionals_at_end();
   return run;
 }
@@ -113,6 +174,7 @@ int dispatch(int argc, char** argv) {
   app.require_subcommand(1);
   RunOptions run_options;
   const CLI::App* run_command = add_run(app, run_options);
+  const CLI::App* record_command = add_record(app, run_options);
   app.add_subcommand("serve", "Render for clients");
   RenderOptions render_options;
   const CLI::App* render_command = add_render(app, render_options);
@@ -121,6 +183,8 @@ int dispatch(int argc, char** argv) {
   CLI::App* dump_command = app.add_subcommand("dump", "Print a recording's calls");
   dump_command->add_option("file", dumped, "The recording")->type_name("FILE")->required();
   dump_command->add_flag("--json", json, "One JSON object a line");
+  bool summary = false;
+  dump_command->add_flag("--summary", summary, "Only the program, the driver, the frames and their sizes");
   ServerChoice asked{"127.0.0.1:7421", {}};
   CLI::App* status_command = app.add_subcommand("status", "List a server's clients");
   add_server(*status_command, asked, "127.0.0.1:7421");
@@ -130,17 +194,19 @@ int dispatch(int argc, char** argv) {
 
   // What follows "--" is the program's, to the letter.
   char** rest = std::find_if(argv, argv + argc, [](std::string_view argument) { return argument == "--"; });
-  const bool has_program = rest + 1 < argv + argc && std::string_view(argv[1]) == "run";
+  const bool has_program =
+      rest + 1 < argv + argc && (std::string_view(argv[1]) == "run" || std::string_view(argv[1]) == "record");
   server::parse_flags(app, has_program ? static_cast<int>(rest - argv) + 2 : argc, argv);
   if (has_program) {
     run_options.program.pop_back();
     if (!run_options.program.empty()) run_options.program.emplace_back("--");
     run_options.program.insert(run_options.program.end(), rest + 1, argv + argc);
   }
-  if (*run_command) return run(run_options);
+  run_options.is_undrawn = record_command->parsed();
+  if (*run_command || *record_command) return run(run_options);
   if (*doctor_command) return doctor(examined.address, examined.credentials);
   if (*render_command) render(render_options);
-  if (*dump_command) dump(dumped, json);
+  if (*dump_command) (summary ? summarize : dump)(dumped, json);
   if (*status_command) print_status(asked, json);
   return 0;
 }

@@ -62,8 +62,9 @@ if(NOT GLRELAY_SANITIZE)
   target_link_options(glrelay_driver PRIVATE -static-libstdc++)
 endif()
 
-add_executable(glrelay-bridge transport/bridge_main.cpp transport/grpc_session.cpp transport/resolve.cpp)
-target_link_libraries(glrelay-bridge PRIVATE client_lib_headers proto_headers glrelay_os PkgConfig::grpc Threads::Threads)
+file(GLOB sources CONFIGURE_DEPENDS bridge/*.cpp)
+add_executable(glrelay-bridge ${sources})
+target_link_libraries(glrelay-bridge PRIVATE client_lib_headers glrelay_recording PkgConfig::grpc Threads::Threads)
 set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay glrelay-bridge)
 

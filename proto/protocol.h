@@ -15,8 +15,14 @@ inline constexpr const char* kPredictFeature = "predict";
 inline constexpr const char* kZstdFeature = "zstd";
 inline constexpr const char* kRefuseFeature = "refuse";
 inline constexpr const char* kImagesFeature = "images";
-inline constexpr const char* kFeatures[] = {kSkipFeature, kPredictFeature, kZstdFeature, kRefuseFeature,
-                                            kImagesFeature};
+inline constexpr const char* kPlanFeature = "plan";
+inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature,
+                                            kRefuseFeature, kImagesFeature,  kPlanFeature};
+// These change what a server does, so a client asks for them only when it needs them.
+inline constexpr const char* kEffectsFeature = "effects";
+inline constexpr const char* kUndrawnFeature = "undrawn";
+inline constexpr const char* kDrainFeature = "drain";
+inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature};
 
 // Commands, replies and frames travel in pieces of about this size, well under gRPC's default limit.
 inline constexpr size_t kChunkBytes = size_t{1} << 20;

@@ -20,8 +20,8 @@ class RecordingError : public std::runtime_error {
 
 struct RecordingHeader {
   std::array<char, 8> magic = {'\x89', 'G', 'L', 'R', '\r', '\n', '\x1A', '\n'};
-  // Version 2 has the same layout as 1, and may hold the commands of the feature "predict".
-  uint32_t version = 2;
+  // All have the same layout. Version 2 may hold the commands of the feature "predict", and 3 also Effects.
+  uint32_t version = 3;
 };
 
 enum class BlockKind : uint32_t { kRecords = 1, kIndex = 2 };
@@ -75,6 +75,8 @@ class FrameIndex {
                                             flag(frame.fresh(), FrameEntry::kFresh) |
                                             flag(frame.contained(), FrameEntry::kContained)});
   }
+
+  bool is_empty() const { return frames_.empty() && unanswered_.empty(); }
 
   // A swap that was never answered is a whole frame too, though nothing is known of it.
   std::vector<FrameEntry> take() {

@@ -10,7 +10,10 @@
 namespace glrelay::recording {
 
 Recording::Recording(const std::string& path)
-    : name_(os::printable(path)), file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+    : Recording(path, os::Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK))) {}
+
+Recording::Recording(const std::string& name, os::Descriptor file)
+    : name_(os::printable(name)), file_(std::move(file)) {
   struct stat status {};
   if (!file_ || fstat(file_.get(), &status) != 0)
     throw RecordingError("cannot read " + name_ + " (" + std::strerror(errno) + ")");
@@ -23,19 +26,23 @@ Recording::Recording(const std::string& path)
     const uint64_t end = whole_bytes_ + sizeof *block + block->size;
     if (block->kind == BlockKind::kIndex) {
       if (end != size_ || block->size % sizeof(FrameEntry) != 0) damaged("it does not end with its index");
-      frames_.resize(block->size / sizeof(FrameEntry));
+      frames_.emplace(block->size / sizeof(FrameEntry));
       proto::Reader entries(proto::as_bytes(bytes));
-      for (FrameEntry& entry : frames_) entry = entries.get<FrameEntry>();
+      for (FrameEntry& entry : *frames_) entry = entries.get<FrameEntry>();
       cut_short_ = false;
       return;
     }
     whole_bytes_ = end;
     checksum_ = block->checksum;
   }
+}
+
+std::span<const FrameEntry> Recording::frames() const {
+  if (frames_) return *frames_;
   FrameIndex index;
   read([&](v1::ClientMessage& message) { return index.add(message), true; },
        [&](const v1::ServerMessage& message) { index.add(message); });
-  frames_ = index.take();
+  return frames_.emplace(index.take());
 }
 
 bool Recording::has_index(const std::string& path) {
@@ -63,7 +70,7 @@ bool Recording::read_at(uint64_t offset, void* into, size_t size) const {
   return true;
 }
 
-void Recording::check_header() const {
+void Recording::check_header() {
   if (size_ == 0) throw RecordingError(name_ + " is empty; did the program use OpenGL?");
   const RecordingHeader ours;
   RecordingHeader header;
@@ -73,6 +80,7 @@ void Recording::check_header() const {
     throw RecordingError(
         name_ + (converted ? " is damaged: it has been copied as text" : " is not a glrelay recording"));
   }
+  version_ = header.version;
   if (header.version == 0) damaged("it has no version");
   if (header.version > ours.version) {
     throw RecordingError(name_ + " has format version " + std::to_string(header.version) +

@@ -14,10 +14,13 @@ class Recording {
  public:
   // Checks every block against its checksum.
   explicit Recording(const std::string& path);
+  Recording(const std::string& name, os::Descriptor file);
   // Whether the file ends with its index. It reads only the blocks' headers, and throws nothing.
   static bool has_index(const std::string& path);
 
-  std::span<const FrameEntry> frames() const { return frames_; }
+  // The swaps and flushes. A file that was cut short is read through for them.
+  std::span<const FrameEntry> frames() const;
+  uint32_t version() const { return version_; }
   // The file ends without its index. What it has up to its last whole block is good.
   bool is_cut_short() const { return cut_short_; }
   // Of all but the index.
@@ -32,7 +35,7 @@ class Recording {
  private:
   // False if the file ends first.
   bool read_at(uint64_t offset, void* into, size_t size) const;
-  void check_header() const;
+  void check_header();
   std::optional<BlockHeader> read_block(uint64_t offset, uint64_t checksum_before, std::string& bytes) const;
 
   std::string name_;
@@ -41,7 +44,8 @@ class Recording {
   uint64_t whole_bytes_ = sizeof(RecordingHeader);
   uint64_t checksum_ = 0;
   bool cut_short_ = true;
-  std::vector<FrameEntry> frames_;
+  uint32_t version_ = 0;
+  mutable std::optional<std::vector<FrameEntry>> frames_;
 };
 
 }  // namespace glrelay::recording

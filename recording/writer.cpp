@@ -5,6 +5,7 @@
 
 #include "os/printable.h"
 #include "proto/protocol.h"
+#include "recording/read_backs.h"
 #include "recording/reader.h"
 
 namespace glrelay::recording {
@@ -61,12 +62,13 @@ RecordingWriter::RecordingWriter(std::string path, os::Descriptor file)
 void RecordingWriter::add(const v1::ClientMessage& message) {
   if (message.has_ping()) return;
   index_.add(message);
-  add_record(RecordKind::kClient, message, message.has_swap_buffers());
+  add_record(RecordKind::kClient, message,
+             message.has_swap_buffers() || (index_.is_empty() && !read_backs_in(message.batch()).empty()));
 }
 
 void RecordingWriter::add(const v1::ServerMessage& message) {
   v1::ServerMessage kept;
-  if (message.has_welcome()) {
+  if (message.has_welcome() || message.has_effects()) {
     kept = message;
   } else if (message.has_context_info()) {
     const v1::ContextInfo& info = message.context_info();
@@ -79,11 +81,17 @@ void RecordingWriter::add(const v1::ServerMessage& message) {
     kept.mutable_frame()->set_swap(frame.swap());
     kept.mutable_frame()->set_fresh(frame.fresh());
     kept.mutable_frame()->set_contained(frame.contained());
+    // Those of a swap follow from the client's messages.
+    if (!frame.swap()) {
+      kept.mutable_frame()->set_position(frame.position());
+      kept.mutable_frame()->set_width(frame.width());
+      kept.mutable_frame()->set_height(frame.height());
+    }
   } else {
     return;
   }
   index_.add(kept);
-  add_record(RecordKind::kServer, kept, !kept.frame().swap());
+  add_record(RecordKind::kServer, kept, !kept.frame().swap() && !kept.has_effects());
 }
 
 void RecordingWriter::add_record(RecordKind kind, const proto::Message& message, bool ends_block) {
@@ -117,6 +125,7 @@ void RecordingWriter::end_block() {
   reopen_if_closed();
   checksum_ =
       write_block(file_, path_, BlockKind::kRecords, proto::as_bytes(packed_).first(out.pos), checksum_);
+  bytes_ += sizeof(BlockHeader) + out.pos;
 }
 
 void RecordingWriter::finish() {

@@ -20,12 +20,14 @@ class RecordingWriter {
   void add(const v1::ClientMessage& message);
   // Keeps only what a replay needs: no replies and no pixels.
   void add(const v1::ServerMessage& message);
+  // Brings all that has been added into the file.
+  void end_block();
+  uint64_t bytes() const { return bytes_; }
   // Writes the index. What is added later is ignored.
   void finish();
 
  private:
   void add_record(RecordKind kind, const proto::Message& message, bool ends_block);
-  void end_block();
   // The recorded program may close any descriptor, and open a file of its own under that number.
   void reopen_if_closed();
 
@@ -37,6 +39,7 @@ class RecordingWriter {
   std::string message_;
   std::string packed_;
   uint64_t checksum_ = 0;
+  uint64_t bytes_ = sizeof(RecordingHeader);
   FrameIndex index_;
 };
 

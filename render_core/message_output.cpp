@@ -97,6 +97,8 @@ void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) 
   frame.set_squared_error(header.squared_error);
   frame.set_fresh(header.fresh);
   frame.set_contained(header.contained);
+  frame.set_position(header.position);
+  frame.set_is_first(header.is_first);
   frame.set_time(microseconds());
   // The pixels are written as the last field, from where they are.
   const std::lock_guard lock(mutex_);

@@ -5,9 +5,9 @@
 
 #include "proto/wire/batch_history.h"
 #include "proto/wire/packed_batch.h"
-#include "render_core/commands/batch.h"
 #include "render_core/context/context.h"
 #include "render_core/driver/driver_id.h"
+#include "render_core/effects/player.h"
 #include "render_core/gl/state.h"
 #include "render_core/message_output.h"
 #include "render_core/messages.h"
@@ -47,6 +47,7 @@ class Session::State {
       case v1::ClientMessage::kBatch: return run(message.batch());
       case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
       case v1::ClientMessage::kPing: return pong(message.ping().token());
+      case v1::ClientMessage::kReplayedMessages: return player_.replay(message.replayed_messages());
       case v1::ClientMessage::kSkipFrame:
         return find(surfaces_, message.skip_frame().surface(), "surface")
             ->skip_frame(message.skip_frame().draws());
@@ -102,14 +103,22 @@ class Session::State {
     v1::ServerMessage message;
     v1::Welcome& welcome = *message.mutable_welcome();
     const BackendTraits& traits = backend_.traits();
+    const auto asks_for = [&](const char* feature) {
+      return std::ranges::count(hello.features(), feature) != 0;
+    };
     welcome.set_version(std::min(hello.version(), proto::kVersion));
     for (const char* feature : proto::kFeatures) {
-      if (std::ranges::count(hello.features(), feature) != 0 &&
-          (traits.has_images || std::string_view(feature) != proto::kImagesFeature))
+      if (asks_for(feature) && (traits.has_images || std::string_view(feature) != proto::kImagesFeature))
         welcome.add_features(feature);
     }
-    output_.client_predicts = std::ranges::count(hello.features(), proto::kPredictFeature) != 0;
-    client_takes_refusals_ = std::ranges::count(hello.features(), proto::kRefuseFeature) != 0;
+    output_.client_predicts = asks_for(proto::kPredictFeature);
+    client_takes_refusals_ = asks_for(proto::kRefuseFeature);
+    for (const char* mode : proto::kModes) {
+      if (asks_for(mode)) welcome.add_features(mode);
+    }
+    output_.is_recorded = asks_for(proto::kEffectsFeature);
+    is_undrawn_ = output_.is_recorded && asks_for(proto::kUndrawnFeature);
+    player_.start({output_.is_recorded, is_undrawn_, limits_.surface_size});
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
     welcome.set_has_gles(traits.has_gles);
@@ -139,8 +148,13 @@ class Session::State {
       write_description(context->description(), info);
       if (output_.client_predicts) {
         info.set_initial_state(initial_state(*context));
-        info.set_driver_id(driver_id() + backend_.traits().driver.renderer);
+        // Either mode changes some of the driver's answers.
+        info.set_driver_id(driver_id() + backend_.traits().driver.renderer +
+                           (is_undrawn_           ? proto::kUndrawnFeature
+                            : output_.is_recorded ? proto::kEffectsFeature
+                                                  : ""));
       }
+      player_.add_context(*context, share);
       contexts_[create.context()].context = std::move(context);
     } catch (const BackendError& error) {
       info.set_refusal(error.what());
@@ -151,6 +165,7 @@ class Session::State {
   void destroy_context(uint32_t id) {
     find(contexts_, id, "context");
     release();
+    player_.remove_context(id);
     contexts_.erase(id);
   }
 
@@ -215,11 +230,13 @@ class Session::State {
     check_size(resize.width(), resize.height());
     release();
     give_size(*find(surfaces_, resize.surface(), "surface"), resize.width(), resize.height());
+    player_.forget_surface(resize.surface());
   }
 
   // A context that is bound to the surface keeps it alive.
   void destroy_surface(uint32_t id) {
     find(surfaces_, id, "surface")->stop_showing();
+    if (surfaces_[id].use_count() == 1) player_.forget_surface(id);
     surfaces_.erase(id);
   }
 
@@ -230,8 +247,10 @@ class Session::State {
     Context& context = *find(contexts_, create.context(), "context").context;
     if (current_ != &context) activate(context);
     constexpr uint32_t kEglRenderbuffer = 0x30B9;
-    NameMap& names = context.names(create.target() == kEglRenderbuffer ? proto::ObjectKind::kRenderbuffer
-                                                                       : proto::ObjectKind::kTexture);
+    const proto::ObjectKind kind =
+        create.target() == kEglRenderbuffer ? proto::ObjectKind::kRenderbuffer : proto::ObjectKind::kTexture;
+    NameMap& names = context.names(kind);
+    player_.share_image(context, kind, create.name());
     MadeImage made = backend_.create_image(
         context.native(), {create.target(), names.to_driver(create.name()), create.level(), create.layer()});
     if (made.image) images_[create.image()] = std::move(made.image);
@@ -244,6 +263,7 @@ class Session::State {
     const auto surface = [&](uint32_t id) { return id != 0 ? find(surfaces_, id, "surface") : nullptr; };
     Context& context = *find(contexts_, bind.context(), "context").context;
     release();
+    player_.forget_bindings();
     context.framebuffer.set_surfaces(surface(bind.draw()), surface(bind.read()));
   }
 
@@ -258,16 +278,19 @@ class Session::State {
                                    : proto::unpack_batch(packed, batch.lz4_size(), unpacked_);
     if (!batch.large()) {
       if (entry.large.unfinished()) throw ProtocolError("a batch interrupts a large command");
-      run_batch(context, bytes);
-    } else if (const std::optional<proto::Command> command = entry.large.add(bytes)) {
-      run_command(context, *command);
-      entry.large.reset();
+      player_.run_batch(context, batch, bytes);
+    } else {
+      const std::optional<proto::Command> command = entry.large.add(bytes);
+      player_.run_piece(context, batch, command);
+      if (command) entry.large.reset();
     }
     context.send_verdicts();
+    player_.end_batch();
   }
 
   void swap(const v1::SwapBuffers& swap) {
     Surface& surface = *find(surfaces_, swap.surface(), "surface");
+    player_.before_swap(surface, swap);
     const std::function<void()> follow = [&] { current_->framebuffer.make_current(); };
     if (surface.inherit() && current_ != nullptr) follow();
     if (history_.draws_leave_traces) surface.note_escape();
@@ -289,11 +312,13 @@ class Session::State {
   const v1::Driver* driver_;
   MessageOutput output_;
   FrameSender frames_{output_};
+  Player player_{frames_, [this](const v1::ServerMessage& message) { output_.send(message); }};
   Scratch scratch_;
   DrawingHistory history_;
   std::string unpacked_;
   proto::BatchUnpacker unpacker_;
   bool welcomed_ = false;
+  bool is_undrawn_ = false;
   bool client_takes_refusals_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   Images images_;

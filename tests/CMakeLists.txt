@@ -30,7 +30,7 @@ add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
 system_library(glx gl egl x11)
-foreach(name scenes guest habits frames locations waits window_buffers)
+foreach(name scenes chains guest habits frames locations waits window_buffers)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
 endforeach()

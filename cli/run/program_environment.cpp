@@ -65,6 +65,14 @@ void pass_on(const Credentials& credentials) {
   }
 }
 
+void pass_on_failover(const RunOptions& options) {
+  set_variable("GLRELAY_FAILOVER", options.fails_over ? "1" : "0");
+  if (!options.fails_over) return;
+  set_variable("GLRELAY_JOURNAL_DIR", fs::absolute(options.failover.folder));
+  set_variable("GLRELAY_JOURNAL_SIZE", std::to_string(options.failover.journal_bytes));
+  set_variable("GLRELAY_FAILOVER_TIME", std::to_string(options.failover.seconds));
+}
+
 }  // namespace
 
 void set_program_environment(const RunOptions& options, const std::string& address,
@@ -75,6 +83,10 @@ void set_program_environment(const RunOptions& options, const std::string& addre
                address.starts_with("unix:") ? "unix:" + fs::absolute(address.substr(5)).string() : address);
   if (!options.frames_out.empty()) set_variable("GLRELAY_FRAMES_OUT", fs::absolute(options.frames_out));
   if (!options.record.empty()) set_variable("GLRELAY_RECORD", fs::absolute(options.record));
+  set_variable("GLRELAY_UNDRAWN", options.is_undrawn ? "1" : "0");
+  set_variable("GLRELAY_FPS", options.frames_per_second > 0 ? std::to_string(options.frames_per_second) : "");
+  if (options.is_undrawn) unsetenv("GLRELAY_FRAMES_OUT");
+  pass_on_failover(options);
   pass_on(is_private ? Credentials() : options.server.credentials);
   // A busy processor can look like a slow link, and JPEG would only make it busier.
   set_variable("GLRELAY_CODEC", is_private && options.codec == "auto" ? "lossless" : options.codec);

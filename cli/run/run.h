@@ -1,7 +1,8 @@
-// `glrelay run`: starts a program with glrelay as its GL, and stays until it has ended.
+// `glrelay run` and `glrelay record`: starts a program with glrelay as its GL, and stays until it has ended.
 #pragma once
 
 #include "cli/flags/server_choice.h"
+#include "client_lib/transport/transport.h"
 
 namespace glrelay::cli {
 
@@ -13,6 +14,11 @@ struct RunOptions {
   std::string stats;
   std::string frames_out;
   std::string record;
+  // For `glrelay record`.
+  bool is_undrawn = false;
+  double frames_per_second = 0;
+  bool fails_over = false;
+  client::FailoverOptions failover;
   std::vector<std::string> program;
 };
 

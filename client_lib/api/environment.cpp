@@ -3,6 +3,8 @@
 #include <glrelay/glrelay.h>
 #include <unistd.h>
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <filesystem>
 
 #include "os/cache_folder.h"
@@ -22,6 +24,23 @@ ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
   throw Error(message);
 }
 
+// A number above zero. With `has_unit`, K, M, G or T may follow, as in the flags.
+double amount(const char* name, double otherwise, bool has_unit = false) {
+  const std::string text = variable(name);
+  if (text.empty()) return otherwise;
+  double value = 0;
+  std::string unit(std::from_chars(text.data(), text.data() + text.size(), value).ptr);
+  std::erase(unit, ' ');
+  std::ranges::transform(unit, unit.begin(), [](unsigned char letter) { return std::toupper(letter); });
+  const size_t power = unit.empty() ? 0 : std::string_view("BKMGT").find(unit[0]);
+  const bool is_unit = has_unit && power != std::string_view::npos &&
+                       (unit.size() <= 1 || (power != 0 && (unit.substr(1) == "B" || unit.substr(1) == "IB")));
+  if (!(value > 0 && value < 1e15) || (!unit.empty() && !is_unit))
+    throw Error(std::string(name) + " is \"" + os::printable(text) + "\"; it has to be " +
+                (has_unit ? "a size, such as 500M" : "a number above 0"));
+  return std::min(std::ldexp(value, 10 * static_cast<int>(power)), 1e18);
+}
+
 }  // namespace
 
 std::string variable(const char* name) {
@@ -36,6 +55,22 @@ std::shared_ptr<Counters> program_counters() {
 
 Sync sync_mode() {
   return static_cast<Sync>(variable("GLRELAY_SYNC") == "far" ? 2 : choice("GLRELAY_SYNC", {"auto", "exact"}));
+}
+
+RecordingMode recording_mode() {
+  return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1, amount("GLRELAY_FPS", 0)};
+}
+
+std::optional<FailoverOptions> failover_options() {
+  if (choice("GLRELAY_FAILOVER", {"0", "1"}) == 0) return std::nullopt;
+  FailoverOptions options;
+  options.journal_bytes = static_cast<uint64_t>(amount("GLRELAY_JOURNAL_SIZE", options.journal_bytes, true));
+  options.seconds =
+      static_cast<uint32_t>(std::clamp(amount("GLRELAY_FAILOVER_TIME", options.seconds), 1.0, 1e6));
+  for (const char* name : {"TMPDIR", "GLRELAY_JOURNAL_DIR"}) {
+    if (!variable(name).empty()) options.folder = std::filesystem::absolute(variable(name));
+  }
+  return options;
 }
 
 std::string cache_folder() { return os::cache_folder(variable("GLRELAY_CACHE")); }

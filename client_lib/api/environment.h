@@ -15,6 +15,8 @@ std::shared_ptr<Counters> program_counters();
 std::function<std::string()> recording_paths();
 
 Sync sync_mode();
+RecordingMode recording_mode();
+std::optional<FailoverOptions> failover_options();
 // Empty for no disk cache.
 std::string cache_folder();
 

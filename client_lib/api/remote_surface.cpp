@@ -132,9 +132,12 @@ int RemoteSurface::buffer_age() {
 
 void RemoteSurface::wait_for_interval() {
   using Clock = std::chrono::steady_clock;
+  const double rate = link_->recording_mode().frames_per_second;
+  const std::chrono::duration<double> interval(rate > 0 ? 1 / rate : swap_interval_ / 60.0);
+  if (interval.count() <= 0) return;
   std::unique_lock lock(mutex_);
   const auto due = std::max(next_swap_, Clock::now());
-  next_swap_ = due + swap_interval_.load() * std::chrono::microseconds(16667);
+  next_swap_ = due + std::chrono::duration_cast<Clock::duration>(interval);
   lock.unlock();
   for (; Clock::now() < due; guest::let_overdue_signals_in())
     std::this_thread::sleep_until(std::min(due, Clock::now() + std::chrono::milliseconds(250)));
@@ -144,7 +147,7 @@ void RemoteSurface::swap() {
   const guest::Call in_call;
   begin_frame();
   throw_if_refused();
-  if (swap_interval_ > 0) wait_for_interval();
+  wait_for_interval();
   if (current_context != nullptr) current_context->before_swap(*link_);
   link_->swap(id_, options_);
   holds_last_frame_ = true;

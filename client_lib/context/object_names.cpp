@@ -53,7 +53,7 @@ GLuint name_object(GlContext& context, proto::Opcode opcode, std::optional<GLenu
 
 void record_locations(GlContext& context, GLuint program) {
   ContextModel& model = context.model;
-  if (!model.is_on || !context.stream.link().is_recording() || context.mirror.in_begin_end) return;
+  if (!model.is_on || !context.stream.link().may_be_replayed() || context.mirror.in_begin_end) return;
   const std::lock_guard lock(model.shared->mutex);
   Record* record = model.shared->find(ObjectKind::kProgram, program);
   const Slot linked = record != nullptr ? model.slot(*record, kLinked) : Slot::unknown();

@@ -31,7 +31,7 @@ Channel::Channel(Endpoint endpoint, Counters& counters, const v1::ClientMessage&
     if (!probe) {
       // A busy server can take long to start a worker, but it answers a probe at once.
       try {
-        const Channel answered(endpoint_, counters, hello_message(true), {});
+        const Channel answered(endpoint_.without_failover(), counters, hello_message(true), {});
       } catch (const Refused&) {
         // It is there, and may be full only because this session has its last place.
       }
@@ -111,6 +111,11 @@ std::string Channel::receive_until_end(const v1::ClientMessage& hello) {
         throw proto::ProtocolError("it sent a damaged message");
       if (message.has_failure())
         return endpoint_.describe({true, message.failure().reason().c_str()}, welcomed_);
+      // The bridge tells of a failover by the new server's Welcome, and hides all else that differs.
+      if (message.has_welcome() && welcomed_ && endpoint_.can_fail_over()) {
+        handlers_.on_message(message);
+        continue;
+      }
       if (message.has_welcome() == welcomed_) throw proto::ProtocolError("it did not start with one Welcome");
       if (welcomed_) {
         if (recorder_ != nullptr) recorder_->add(message);

@@ -90,6 +90,13 @@ void FrameFlow::note_round_trip(double seconds) {
   is_far_ = pacer_.is_far();
 }
 
+void FrameFlow::note_new_server() {
+  const auto lock = monitor_.lock();
+  ++counters_.failovers;
+  pacer_.forget_clock();
+  frame_is_lossy_ = false;
+}
+
 double FrameFlow::round_trip() const {
   const auto lock = monitor_.lock();
   return pacer_.round_trip();
@@ -120,6 +127,7 @@ void FrameFlow::receive(const v1::Frame& frame) {
   const proto::Patch patch = read_patch(frame, rectangles_);
   using enum FrameReceiver::Cause;
   if (receiver) {
+    if (frame.is_first()) receiver->clear();
     receiver->receive(frame.refinement() ? kRefinement
                       : frame.swap()     ? kSwap
                                          : kFlush,

@@ -46,6 +46,7 @@ class FrameFlow {
   void receive(const v1::Frame& frame);
   void receive(const v1::Pong& pong);
   void receive(const v1::SurfaceRefusal& refusal);
+  void note_new_server();
 
   void note_round_trip(double seconds);
   // The shortest so far.

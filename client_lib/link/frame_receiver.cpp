@@ -1,6 +1,7 @@
 #include "client_lib/link/frame_receiver.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "proto/frames/tiles.h"
 
@@ -16,6 +17,7 @@ void FrameReceiver::begin(Size size) {
   if (!presenter_ && size != size_) own_pixels_.assign(size_t{1} * size.width * size.height, 0);
   pixels_ = presenter_ ? presenter_->begin_frame(size) : own_pixels_.data();
   size_ = size;
+  if (std::exchange(is_cleared_, false)) changed_.push_back({0, 0, size.width, size.height});
 }
 
 void FrameReceiver::receive(Cause cause, Size size, const proto::Patch& patch) {
@@ -31,7 +33,7 @@ void FrameReceiver::receive(Cause cause, Size size, const proto::Patch& patch) {
                         static_cast<int>(area.height)});
   }
   // Each tile comes once, and perhaps once more exactly.
-  if (changed_.size() > size_t{2} * proto::tiles_in(size.width) * size.height)
+  if (changed_.size() > size_t{2} * proto::tiles_in(size.width) * size.height + 1)
     throw proto::ProtocolError("a frame never ends");
   in_frame_ = patch.more;
   if (in_frame_) return;
@@ -43,6 +45,7 @@ void FrameReceiver::clear() {
   const std::lock_guard lock(mutex_);
   std::fill_n(pixels_, pixel_count(), 0);
   in_frame_ = false;
+  is_cleared_ = pixels_ != nullptr;
 }
 
 Image FrameReceiver::copy() {

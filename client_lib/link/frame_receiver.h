@@ -41,6 +41,7 @@ class FrameReceiver {
   Size largest_;
   std::vector<Rectangle> changed_;
   bool in_frame_ = false;
+  bool is_cleared_ = false;
 };
 
 // The file in which a frame is saved.

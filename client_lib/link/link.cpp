@@ -5,6 +5,7 @@
 #include "client_lib/link/frame_flow.h"
 #include "client_lib/link/mailboxes.h"
 #include "os/printable.h"
+#include "proto/command_table.h"
 #include "proto/protocol.h"
 #include "proto/wire/batch_history.h"
 
@@ -17,19 +18,34 @@ constexpr double kLongestNearTrip = 0.0005;
 // A thread that waits for a reply has just sent the question.
 thread_local double last_batch_at = 0;
 
+v1::ClientMessage hello_for(const LinkOptions& options) {
+  v1::ClientMessage message = hello_message(false);
+  v1::Hello& hello = *message.mutable_hello();
+  if (options.next_recording || options.failover) hello.add_features(proto::kEffectsFeature);
+  if (options.recording_mode.is_undrawn) hello.add_features(proto::kUndrawnFeature);
+  if (options.failover) hello.add_features(proto::kDrainFeature);
+  hello.set_frames_per_second(options.recording_mode.frames_per_second);
+  return message;
+}
+
 class ServerLink final : public Link {
  public:
   explicit ServerLink(const LinkOptions& options)
       : options_(options.options),
         sync_(options.sync),
+        recording_mode_(options.recording_mode),
+        can_fail_over_(options.failover.has_value()),
         counters_(options.counters),
-        recorder_(options.next_recording),
+        recorder_(options.next_recording, hello_for(options)),
         channel_(std::make_unique<Channel>(
-            Endpoint(options_.server, options.credentials), *counters_, hello_message(false),
+            Endpoint(options_.server, options.credentials, options.failover), *counters_, hello_for(options),
             Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
                               [this](const std::string& reason) { end(reason); }},
             recorder_.is_on() ? &recorder_ : nullptr)) {
     send(FrameFlow::make_ping());  // The first measure of the link.
+    if (recording_mode_.is_undrawn && !has_feature(proto::kUndrawnFeature) &&
+        !counters_->has_warned_of_drawing.exchange(true))
+      guest::say("the server is too old to record without drawing, and so draws every frame");
   }
 
   ServerLink(const ServerLink&) = delete;
@@ -223,8 +239,9 @@ class ServerLink final : public Link {
     count_wait({"(waiting for a frame)"}, os::now() - asked_at);
   }
 
-  bool is_recording() const override { return recorder_.is_on(); }
-  bool keeps_frames() const override { return !options_.frames_out.empty() || is_recording(); }
+  bool may_be_replayed() const override { return recorder_.is_on() || can_fail_over_; }
+  const RecordingMode& recording_mode() const override { return recording_mode_; }
+  bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
 
   void wind_up() override {
     if (has_failed()) return;
@@ -289,7 +306,17 @@ class ServerLink final : public Link {
     if (message.has_frame()) return frames_.receive(message.frame());
     if (message.has_pong()) return frames_.receive(message.pong());
     if (message.has_surface_refusal()) return frames_.receive(message.surface_refusal());
-    mailboxes_.receive(message);
+    if (message.has_undrawn_read()) return warn_of_undrawn_read(message.undrawn_read());
+    if (message.has_welcome()) return frames_.note_new_server();
+    if (!message.has_effects()) mailboxes_.receive(message);
+  }
+
+  void warn_of_undrawn_read(uint32_t opcode) {
+    const proto::CommandInfo* command = proto::find_command(opcode);
+    if (command == nullptr || counters_->has_warned_of_drawing.exchange(true)) return;
+    guest::say("the program has called gl", command->name,
+               ", but nothing was drawn for it to read; if it acts on the result, use \"glrelay run --record\" "
+               "instead");
   }
 
   void end(const std::string& reason) {
@@ -302,6 +329,8 @@ class ServerLink final : public Link {
 
   Options options_;
   const Sync sync_;
+  const RecordingMode recording_mode_;
+  const bool can_fail_over_;
   std::atomic<bool> has_confirmed_distance_ = false;
   std::shared_ptr<Counters> counters_;
   Recorder recorder_;

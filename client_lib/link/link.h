@@ -7,6 +7,7 @@
 #include "client_lib/link/frame_receiver.h"
 #include "client_lib/link/requests.h"
 #include "client_lib/stats/counters.h"
+#include "client_lib/transport/transport.h"
 #include "proto/image_source.h"
 
 namespace glrelay::client {
@@ -17,6 +18,13 @@ enum class Sync {
   kFar,  // For tests: as kAuto across a far link, on any link.
 };
 
+// For `glrelay record`.
+struct RecordingMode {
+  bool is_undrawn = false;
+  // Zero leaves swaps unpaced.
+  double frames_per_second = 0;
+};
+
 struct LinkOptions {
   Options options;
   Credentials credentials;
@@ -24,6 +32,8 @@ struct LinkOptions {
   // Gives the path for a recording, and another each time. Null if none is to be made.
   std::function<std::string()> next_recording = nullptr;
   Sync sync = Sync::kAuto;
+  RecordingMode recording_mode = {};
+  std::optional<FailoverOptions> failover = {};
 };
 
 // After a failure, sending does nothing and waiting throws SessionLost. In the child of a fork, every link has
@@ -76,7 +86,9 @@ class Link {
   virtual void swap(uint32_t surface, const SurfaceRequest& options) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
-  virtual bool is_recording() const = 0;
+  // It is recorded, or can fail over, so its commands may one day meet another driver.
+  virtual bool may_be_replayed() const = 0;
+  virtual const RecordingMode& recording_mode() const = 0;
   // Every frame is wanted, and exactly: they are being saved or recorded.
   virtual bool keeps_frames() const = 0;
   // As the process ends: waits for all frames, without throwing, and completes the recording.

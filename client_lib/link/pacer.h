@@ -24,6 +24,8 @@ class Pacer {
   // A message left at `sent`, by the server's clock, and arrived at `arrived`, by ours. The receiver had been
   // ready for it since `ready`.
   void note_arrival(double sent, double arrived, double ready, uint64_t bytes);
+  // Another server has taken over.
+  void forget_clock() { clock_offset_ = kNoOffset; }
 
   // The shortest seen, and so free of any queue.
   double round_trip() const { return round_trip_; }
@@ -35,6 +37,8 @@ class Pacer {
   proto::CodecPolicy policy() const;
 
  private:
+  static constexpr double kNoOffset = 1e300;
+
   struct Sample {
     double bytes;
     double service;
@@ -44,7 +48,7 @@ class Pacer {
 
   double round_trip_ = 0;
   // The least that (arrived - sent) has been: the clocks' difference plus the way here.
-  double clock_offset_ = 1e300;
+  double clock_offset_ = kNoOffset;
   double last_arrival_ = 0;
   std::deque<Sample> samples_;
   double bytes_ = 0;

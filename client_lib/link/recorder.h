@@ -12,7 +12,8 @@ namespace glrelay::client {
 // Everything here throws recording::RecordingError.
 class Recorder {
  public:
-  explicit Recorder(std::function<std::string()> next_path) : next_path_(std::move(next_path)) {}
+  Recorder(std::function<std::string()> next_path, v1::ClientMessage hello)
+      : next_path_(std::move(next_path)), hello_(std::move(hello)) {}
 
   bool is_on() const { return next_path_ != nullptr; }
 
@@ -37,11 +38,12 @@ class Recorder {
  private:
   void start(const v1::ServerMessage& welcome) {
     while (!writer_) writer_ = recording::RecordingWriter::create(next_path_());
-    writer_->add(hello_message(false));
+    writer_->add(hello_);
     writer_->add(welcome);
   }
 
   const std::function<std::string()> next_path_;
+  const v1::ClientMessage hello_;
   std::mutex mutex_;
   std::unique_ptr<recording::RecordingWriter> writer_;
 };

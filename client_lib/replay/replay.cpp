@@ -18,39 +18,42 @@ std::string driver_of(const v1::ContextInfo& info) {
 }
 
 // The driver has to work around the same program as it did when this was recorded.
-v1::ClientMessage hello_for(const recording::Recording& recording) {
+v1::ClientMessage hello_for(const recording::Contents& contents) {
   v1::ClientMessage hello = hello_message(false);
-  recording.read(
-      [&](const v1::ClientMessage& first) {
-        if (first.has_hello()) hello.mutable_hello()->set_program(first.hello().program());
-        return false;
-      },
-      [](const v1::ServerMessage& /*message*/) {});
+  hello.mutable_hello()->set_program(contents.hello.program());
+  if (contents.has_feature(proto::kEffectsFeature)) hello.mutable_hello()->add_features(proto::kEffectsFeature);
   return hello;
 }
 
+// The frames of glReadPixels belong to no surface.
+constexpr uint32_t kNoSurface = 0;
+
 class Replay {
  public:
-  Replay(const recording::Recording& recording, const std::vector<bool>& wanted, const Endpoint& server,
-         const FrameTaker& take)
+  Replay(const recording::Recording& recording, const recording::Contents& contents,
+         const std::vector<bool>& wanted, const Endpoint& server, const FrameTaker& take)
       : recording_(recording),
+        contents_(contents),
         wanted_(wanted),
         take_(take),
         end_(wanted.rend() - std::find(wanted.rbegin(), wanted.rend(), true)),
         has_flushes_(recording::has_flushed_frames(recording.frames())),
-        channel_(server, *counters_, hello_for(recording),
+        channel_(server, *counters_, hello_for(contents),
                  {[this](const v1::ServerMessage& message) { receive(message); },
                   [this](const std::string& reason) { fail(reason); }}) {
-    if (has_flushes_ || !channel_.has_feature(proto::kSkipFeature)) return;
-    const std::vector<FrameWork> plan = recording::plan_replay(recording.frames(), wanted);
-    for (size_t i = 0; i < end_; ++i) work_[recording.frames()[i].surface].push_back(plan[i]);
+    if (contents.has_feature(proto::kPredictFeature) && !channel_.has_feature(proto::kPredictFeature))
+      throw_for_old_server();
+    if (contents.has_read_backs() && !channel_.has_feature(proto::kPlanFeature)) throw_for_old_server();
+    const bool has_effects =
+        contents.has_feature(proto::kEffectsFeature) && channel_.has_feature(proto::kEffectsFeature);
+    has_effects || contents.has_read_backs() ? plan_by_effects() : plan_by_index();
   }
 
   std::string run() {
     recording_.read([this](v1::ClientMessage& message) { return send(message); },
                     [this](const v1::ServerMessage& message) { note_recorded(message); });
     wait_for_all_frames();
-    if (frames_ < end_)
+    if (frames_ < (plan_ ? shown_.size() : end_))
       throw std::runtime_error("the replay ended after " + std::to_string(frames_) +
                                " frames, though the recording lists more");
     const auto lock = monitor_.lock();
@@ -63,6 +66,37 @@ class Replay {
   }
 
  private:
+  [[noreturn]] static void throw_for_old_server() {
+    throw std::runtime_error(
+        "the server is older than the one that this was recorded with, and cannot replay it; upgrade the "
+        "server");
+  }
+
+  // The server sends only the frames that are wanted.
+  void plan_by_effects() {
+    std::vector<proto::Position> positions;
+    for (uint64_t frame = 0; frame < end_; ++frame) {
+      if (wanted_[frame]) shown_.push_back(frame), positions.push_back(contents_.frames[frame].position);
+    }
+    if (std::ranges::adjacent_find(positions, std::greater_equal()) != positions.end())
+      recording_.damaged("its frames are out of order");
+    plan_ = contents_.trace.plan_frames(std::move(positions));
+    const auto receiver = std::make_shared<FrameReceiver>(nullptr, std::bind_front(&Replay::take_frame, this));
+    receiver->allow({proto::kMaxSurfaceSize, proto::kMaxSurfaceSize});
+    if (contents_.has_read_backs()) flow_.add_surface(kNoSurface, receiver);
+    v1::ClientMessage message;
+    message.set_replayed_messages(UINT64_MAX);
+    channel_.send(message, true);
+  }
+
+  // Without effects, only draws to a window can be left out, and every frame is answered.
+  void plan_by_index() {
+    if (recording_.frames().size() != wanted_.size()) recording_.damaged("its index does not list its frames");
+    if (has_flushes_ || !channel_.has_feature(proto::kSkipFeature)) return;
+    const std::vector<FrameWork> plan = recording::plan_replay(recording_.frames(), wanted_);
+    for (size_t i = 0; i < end_; ++i) work_[recording_.frames()[i].surface].push_back(plan[i]);
+  }
+
   void wait_for_all_frames() {
     const v1::ClientMessage ping = FrameFlow::make_ping();
     channel_.send(ping);
@@ -75,11 +109,6 @@ class Replay {
   }
 
   void note_recorded(const v1::ServerMessage& message) {
-    if (std::ranges::count(message.welcome().features(), proto::kPredictFeature) != 0 &&
-        !channel_.has_feature(proto::kPredictFeature))
-      throw std::runtime_error(
-          "the server is older than the one that this was recorded with, and cannot replay it; upgrade the "
-          "server");
     if (message.has_welcome()) recorded_formats_ = read_formats(message.welcome());
     const auto lock = monitor_.lock();
     if (message.has_context_info() && !message.context_info().renderer().empty() && drivers_.size() < 64)
@@ -109,7 +138,7 @@ class Replay {
 
   bool send(v1::ClientMessage& message) {
     if (message.has_hello() || message.has_ping() || message.has_received() || message.has_leaving() ||
-        message.has_skip_frame())
+        message.has_skip_frame() || message.has_replayed_messages())
       return true;
     if (message.has_create_context())
       message.mutable_create_context()->set_format(format_here(message.create_context().format()));
@@ -117,6 +146,7 @@ class Replay {
       const auto lock = monitor_.lock();
       bound_.insert({message.bind().draw(), message.bind().read()});
     }
+    if (plan_ && recording::is_numbered(message)) return send_planned(message);
     if (message.has_create_surface()) {
       create_surface(message);
     } else if (message.has_swap_buffers()) {
@@ -127,7 +157,25 @@ class Replay {
       if (message.has_destroy_surface()) forget_surface(message.destroy_surface().surface());
     }
     monitor_.throw_if_failed();
-    return (has_flushes_ ? frames_.load() : swaps_sent_) < end_;
+    return plan_ || (has_flushes_ ? frames_.load() : swaps_sent_) < end_;
+  }
+
+  bool send_planned(v1::ClientMessage& message) {
+    const uint32_t surface = message.swap_buffers().surface();
+    if (message.has_swap_buffers())
+      message.mutable_swap_buffers()->Clear(), message.mutable_swap_buffers()->set_surface(surface);
+    const size_t frames = plan_->apply(message);
+    const bool is_shown_swap = frames != 0 && message.has_swap_buffers();
+    if (is_shown_swap) flow_.begin_swap(surface);
+    asked_for_ += frames;
+    // Until a frame has been asked for, the other thread has none to hand over.
+    for (; asked_for_ == 0 && proto::message_at(contents_.frames[passed_].position) < plan_->messages();
+         ++passed_)
+      take_(passed_, {}, nullptr);
+    channel_.send(message, frames == 0);
+    if (is_shown_swap) flow_.wait_for_room(surface);
+    monitor_.throw_if_failed();
+    return asked_for_ < shown_.size();
   }
 
   void create_surface(v1::ClientMessage& message) {
@@ -192,17 +240,26 @@ class Replay {
 
   void take_frame(FrameReceiver::Cause cause, Size size, const uint32_t* pixels) {
     using enum FrameReceiver::Cause;
-    if (cause == kRefinement || (cause == kFlush && !has_flushes_)) return;
-    if (frames_ < end_) take_(frames_, size, wanted_[frames_] ? pixels : nullptr);
+    if (cause == kRefinement || (cause == kFlush && !has_flushes_ && !plan_)) return;
+    if (plan_ && frames_ < shown_.size()) take_(shown_[frames_], size, pixels);
+    if (!plan_ && frames_ < end_) take_(frames_, size, wanted_[frames_] ? pixels : nullptr);
     ++frames_;
   }
 
   const recording::Recording& recording_;
+  const recording::Contents& contents_;
   const std::vector<bool>& wanted_;
   const FrameTaker& take_;
   // One past the last frame that is wanted.
   const uint64_t end_;
   const bool has_flushes_;
+  // For a plan by effects: the frames that are wanted, how many of them have been asked for, and how many
+  // others have been passed on the way to the first.
+  std::optional<recording::Plan> plan_;
+  std::vector<uint64_t> shown_;
+  uint64_t asked_for_ = 0;
+  uint64_t passed_ = 0;
+  // For a plan by the index.
   std::map<uint32_t, std::deque<FrameWork>> work_;
   std::vector<PixelFormat> recorded_formats_;
   uint64_t swaps_sent_ = 0;
@@ -224,9 +281,9 @@ class Replay {
 
 }  // namespace
 
-std::string replay(const recording::Recording& recording, const std::vector<bool>& wanted,
-                   const Endpoint& server, const FrameTaker& take) {
-  return Replay(recording, wanted, server, take).run();
+std::string replay(const recording::Recording& recording, const recording::Contents& contents,
+                   const std::vector<bool>& wanted, const Endpoint& server, const FrameTaker& take) {
+  return Replay(recording, contents, wanted, server, take).run();
 }
 
 }  // namespace glrelay::client

@@ -2,17 +2,17 @@
 #pragma once
 
 #include "client_lib/transport/endpoint.h"
-#include "recording/reader.h"
+#include "recording/contents.h"
 
 namespace glrelay::client {
 
-// Called in order, on another thread, for every frame up to the last that is wanted. The pixels are null for
-// one that is not. What it throws ends the replay.
+// Called in order, on another thread, for every frame that is wanted. It may also be called with no pixels for
+// one that is being passed. What it throws ends the replay.
 using FrameTaker = std::function<void(uint64_t number, Size size, const uint32_t* pixels)>;
 
 // `wanted` has an entry for each frame. Returns a warning for the user, or an empty string. Throws
 // std::runtime_error.
-std::string replay(const recording::Recording& recording, const std::vector<bool>& wanted,
-                   const Endpoint& server, const FrameTaker& take);
+std::string replay(const recording::Recording& recording, const recording::Contents& contents,
+                   const std::vector<bool>& wanted, const Endpoint& server, const FrameTaker& take);
 
 }  // namespace glrelay::client

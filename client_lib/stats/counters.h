@@ -36,6 +36,9 @@ struct Counters {
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
   std::atomic<uint64_t> wrong_claims;
+  std::atomic<uint64_t> failovers;
+  // So that `glrelay record` says it once, however many processes the program has.
+  std::atomic<bool> has_warned_of_drawing;
   std::array<CauseCounter, 2048> causes;
   // What the round trips took, less what the server may have spent drawing, and how many crossed a far link.
   std::atomic<uint64_t> far_round_trips;

@@ -85,6 +85,7 @@ void write_stats(const Counters& counters, const std::string& path) {
                 {"start_up", phase(early, worst_causes(counters, 0, steady_stage, true))},
                 {"steady", steady},
                 {"wrong_claims", counters.wrong_claims.load()},
+                {"failovers", counters.failovers.load()},
                 {"swap_to_screen_ms",
                  {{"median", latency_percentile(counters, 50)}, {"p95", latency_percentile(counters, 95)}}}};
   if (counters.squared_error != 0) {

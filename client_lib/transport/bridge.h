@@ -31,14 +31,17 @@ enum BridgeMessage : uint32_t {
   kRelayedMore,  // For the server, and another follows at once.
   kLeave,  // The program is about to end, and may take the bridge with it, as the first process of a container
            // does.
+  kWarning,  // A line for the user.
   // The bridge's last message, which gives the reason.
   kEndedByServer,
   kEndedByNetwork,
 };
 
-inline constexpr std::array kOptionFields = {&TransportOptions::target,      &TransportOptions::method,
-                                             &TransportOptions::authorities, &TransportOptions::certificate,
-                                             &TransportOptions::key,         &TransportOptions::server_name,
-                                             &TransportOptions::token};
+inline constexpr std::array kOptionFields = {
+    &TransportOptions::target,        &TransportOptions::method,
+    &TransportOptions::authorities,   &TransportOptions::certificate,
+    &TransportOptions::key,           &TransportOptions::server_name,
+    &TransportOptions::token,         &TransportOptions::journal_folder,
+    &TransportOptions::journal_bytes, &TransportOptions::failover_seconds};
 
 }  // namespace glrelay::client

@@ -85,6 +85,8 @@ class BridgedTransport final : public Transport {
         throw Error("glrelay-bridge, the process that held the connection to the server, has been killed");
     }
     if (!message) return false;
+    if (message->kind == kWarning)
+      return guest::say(os::printable(proto::as_text(message->bytes), 400)), receive(data, size);
     if (message->kind != kRelayed) {
       reached_server_ = message->kind == kEndedByServer;
       reason_ = proto::as_text(message->bytes);

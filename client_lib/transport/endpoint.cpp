@@ -19,8 +19,9 @@ std::string innermost_cause(std::string text) {
 
 }  // namespace
 
-Endpoint::Endpoint(const std::string& server, const Credentials& credentials) try
-    : name_(os::printable(server)), server_name_(credentials.tls_name) {
+Endpoint::Endpoint(const std::string& server, const Credentials& credentials,
+                   std::optional<FailoverOptions> failover) try
+    : name_(os::printable(server)), server_name_(credentials.tls_name), failover_(std::move(failover)) {
   const proto::Address address = proto::Address::parse(server);
   target_ = address.path.empty() ? "dns:///" + address.text() : "unix:" + address.path;
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
@@ -41,9 +42,18 @@ Endpoint::Endpoint(const std::string& server, const Credentials& credentials) tr
   throw Error(error.what());
 }
 
+Endpoint Endpoint::without_failover() const {
+  Endpoint plain = *this;
+  plain.failover_.reset();
+  return plain;
+}
+
 TransportPointer Endpoint::open(const char* method) const {
+  const FailoverOptions failover = failover_.value_or(FailoverOptions{""});
   return open_transport({target_.c_str(), method, authorities_.c_str(), certificate_.c_str(), key_.c_str(),
-                         server_name_.c_str(), token_.c_str()});
+                         server_name_.c_str(), token_.c_str(), failover.folder.c_str(),
+                         std::to_string(failover.journal_bytes).c_str(),
+                         std::to_string(failover.seconds).c_str()});
 }
 
 std::string Endpoint::describe(Ending ending, bool was_welcomed) const {

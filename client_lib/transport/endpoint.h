@@ -10,7 +10,11 @@ namespace glrelay::client {
 class Endpoint {
  public:
   // Reads the credentials' files. Throws Error.
-  Endpoint(const std::string& server, const Credentials& credentials);
+  Endpoint(const std::string& server, const Credentials& credentials,
+           std::optional<FailoverOptions> failover = std::nullopt);
+
+  bool can_fail_over() const { return failover_.has_value(); }
+  Endpoint without_failover() const;
 
   // Printable.
   const std::string& name() const { return name_; }
@@ -26,6 +30,7 @@ class Endpoint {
   std::string key_;
   std::string server_name_;
   std::string token_;
+  std::optional<FailoverOptions> failover_;
 };
 
 }  // namespace glrelay::client

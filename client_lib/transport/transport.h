@@ -3,9 +3,19 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <string>
 
 namespace glrelay::client {
+
+struct FailoverOptions {
+  // For the journal. /tmp is often in memory.
+  std::string folder = "/var/tmp";
+  uint64_t journal_bytes = uint64_t{4} << 30;
+  // How long to look for another server.
+  uint32_t seconds = 60;
+};
 
 // None is null. The certificates and the key are PEM text.
 struct TransportOptions {
@@ -17,6 +27,10 @@ struct TransportOptions {
   const char* key = "";
   const char* server_name = "";
   const char* token = "";
+  // Those of FailoverOptions. Without a folder, there is no failover.
+  const char* journal_folder = "";
+  const char* journal_bytes = "";
+  const char* failover_seconds = "";
 };
 
 struct Ending {

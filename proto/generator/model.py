@@ -26,6 +26,7 @@ class Command:
     client_handled: bool = False
     client_tracked: bool = False
     server_handled: bool = False
+    effect: str = ""
     own: OwnLayout | None = None
     naming: Naming = field(default_factory=Naming)
     rule: Rule = field(default_factory=Rule)
@@ -168,6 +169,9 @@ def build_model(registry: Registry, overlay: Overlay) -> Model:
         for name in names_of_kind:
             commands.setdefault(name, Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name))
             commands[name].own = layouts.get(name)
+    for command in commands.values():
+        command.effect = next((key for key in overlay.data["effects"] if overlay.lists("effects", key, command.name)),
+                              "state")
     if unused := overlay.unused_patterns():
         raise GeneratorError(f"the registry folder: nothing matches {', '.join(unused)}")
     return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay, state, bodies)

@@ -94,6 +94,14 @@ bool Draw::reads_arrays() const {
   return stride >= 0 && stride % 4 == 0 && (!has(kIndexed) || index_bytes(type) != 0) && !has_negative_part();
 }
 
+void Draw::make_empty() {
+  if (has_negative_part()) return;
+  if (has(kIndirect) && !has(kHasDrawCount)) *this = {Opcode::DrawArrays, mode};
+  count = std::min(count, 0);
+  draw_count = std::min(draw_count, 0);
+  parts = {};
+}
+
 bool Draw::has_negative_part() const {
   const auto negative = [&](const DrawPart& part) {
     return part.count < 0 || (!has(kIndexed) && part.offset > INT32_MAX && part.count > 0);

@@ -74,6 +74,9 @@ struct Draw {
   bool reads_arrays() const;
   // Some list of a multi-draw has a negative count or first vertex.
   bool has_negative_part() const;
+  // GL then checks the draw, and draws nothing. One that a single indirect record describes becomes a plain
+  // one.
+  void make_empty();
   // The size of one set of indirect parameters, and of all that this draw reads.
   uint32_t indirect_item_bytes() const { return has(kIndexed) ? 20 : 16; }
   uint64_t indirect_bytes() const;

@@ -33,6 +33,12 @@ inline Command next_command(Reader& batch) {
   return {opcode, batch.bytes(length - 4U)};
 }
 
+template <class Take>
+void for_each_command(Bytes commands, Take take) {
+  if (commands.size() % 4 != 0) throw ProtocolError("malformed batch: its size is no multiple of 4");
+  for (Reader batch(commands); batch.left() > 0;) take(next_command(batch));
+}
+
 // Joins the pieces of a command in the large form. Memory grows with what arrives, not with what is claimed.
 class LargeCommand {
  public:

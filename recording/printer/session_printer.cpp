@@ -71,6 +71,7 @@ PrintedCall describe_message(const v1::ClientMessage& message) {
                {"layer", create.layer()}}};
     }
     case Message::kDestroyImage: return {"DestroyImage", {{"image", message.destroy_image().image()}}};
+    case Message::kReplayedMessages: return {"Replay", {{"messages", message.replayed_messages()}}};
     case Message::kPing: return {"Ping"};
     default: return {"unknown", {{"kind", message.kind_case()}}};
   }

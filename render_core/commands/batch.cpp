@@ -18,8 +18,7 @@ void run_command(Context& context, const proto::Command& command) {
 }
 
 void run_batch(Context& context, proto::Bytes commands) {
-  if (commands.size() % 4 != 0) throw proto::ProtocolError("malformed batch: its size is no multiple of 4");
-  for (proto::Reader batch(commands); batch.left() > 0;) run_command(context, proto::next_command(batch));
+  proto::for_each_command(commands, [&](const proto::Command& command) { run_command(context, command); });
 }
 
 }  // namespace glrelay::render

@@ -31,6 +31,8 @@ class Context : public DriverContext {
   std::optional<bool> wants_synchronous_debug;
   // How many Batch messages have run.
   uint64_t batches = 0;
+  // The running vertex-array draw is only to be checked.
+  bool leaves_draw_out = false;
   os::Pages feedback_buffer;
   os::Pages select_buffer;
 };

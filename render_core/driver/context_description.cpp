@@ -57,10 +57,13 @@ std::unordered_set<GLenum> find_known_state(Api api, bool gles1) {
                                GL_DRAW_BUFFER0,
                                GL_READ_BUFFER,
                                GL_RASTERIZER_DISCARD,
-                               GL_NUM_WINDOW_RECTANGLES_EXT};
+                               GL_NUM_WINDOW_RECTANGLES_EXT,
+                               GL_PACK_INVERT_MESA,
+                               kPackReverseRowOrder};
   const bool has_fixed_function = api == Api::kCompatibility || gles1;
   if (has_fixed_function)
-    names.insert(names.end(), {GL_CLIENT_ACTIVE_TEXTURE, GL_MAX_TEXTURE_COORDS, GL_MAX_TEXTURE_UNITS});
+    names.insert(names.end(), {GL_CLIENT_ACTIVE_TEXTURE, GL_MAX_TEXTURE_COORDS, GL_MAX_TEXTURE_UNITS,
+                               GL_FRAGMENT_PROGRAM_ARB, GL_FRAGMENT_SHADER_ATI});
   for (const auto& field : proto::kPixelStoreFields) names.insert(names.end(), {field.pack, field.unpack});
   for (const auto& target : proto::kBufferTargets) names.push_back(target.binding);
 

@@ -10,6 +10,9 @@
 
 namespace glrelay::render {
 
+// OpenGL ES's name for GL_PACK_INVERT_MESA.
+inline constexpr GLenum kPackReverseRowOrder = 0x93A4;
+
 struct ContextDescription {
   Api api = Api::kCompatibility;
   std::string vendor;

@@ -34,6 +34,10 @@ class NameMap {
     if (name != native) link(name, native);
   }
 
+  // For an object of render_core's own, which gets a client name that no program uses. The name that it has in
+  // the driver then stands, for the program, for an object that does not exist.
+  void hide(GLuint native) { pair(0x7E000000 + native, native); }
+
   void release(GLuint native) {
     if (const auto pair = to_client_.extract(native)) to_driver_.erase(pair.mapped());
   }

@@ -22,6 +22,8 @@ struct FrameHeader {
   bool fresh = false;
   bool contained = false;
   uint64_t squared_error = 0;
+  uint64_t position = 0;
+  bool is_first = false;
 };
 
 // What a client would otherwise have to ask for.
@@ -57,6 +59,9 @@ class Output {
   virtual void notice(const Notice& notice) = 0;
   virtual void verdicts(uint32_t context, const Verdicts& verdicts) = 0;
   virtual void frame(const FrameHeader& header, const proto::Patch& patch) = 0;
+
+  // The commands may be replayed on another driver.
+  bool is_recorded = false;
 };
 
 }  // namespace glrelay::render

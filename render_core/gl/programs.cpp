@@ -10,21 +10,10 @@ namespace {
 
 using proto::LocationKind;
 using GetActive = void (*)(GLuint, GLuint, GLsizei, GLsizei*, GLint*, GLenum*, GLchar*);
-using GetLocation = GLint (*)(GLuint, const GLchar*);
+using GetLocation = std::function<GLint(GLuint, const GLchar*)>;
 
 // The client asks for the locations of later elements one by one.
 constexpr GLint kMaxListedElements = 1024;
-
-struct Variable {
-  std::string name;
-  GLint size = 0;
-  GLenum type = 0;
-
-  bool is_array() const { return name.ends_with("[0]"); }
-  std::string element(GLint i) const {
-    return i == 0 ? name : name.substr(0, name.size() - 2) + std::to_string(i) + "]";
-  }
-};
 
 // `read` takes a size, a place for the length, and the memory.
 template <class Read>
@@ -48,16 +37,12 @@ std::vector<Variable> active_variables(GLuint program, GLenum count, GLenum long
   return variables;
 }
 
-std::vector<Variable> uniforms_of(GLuint program) {
-  return active_variables(program, GL_ACTIVE_UNIFORMS, GL_ACTIVE_UNIFORM_MAX_LENGTH, gl.GetActiveUniform);
-}
-
 std::vector<Variable> attributes_of(GLuint program) {
   return active_variables(program, GL_ACTIVE_ATTRIBUTES, GL_ACTIVE_ATTRIBUTE_MAX_LENGTH, gl.GetActiveAttrib);
 }
 
 void put_locations(proto::Writer& out, GLuint program, const std::vector<Variable>& variables,
-                   GetLocation get_location) {
+                   const GetLocation& get_location) {
   std::vector<std::string> names;
   for (const Variable& variable : variables) {
     // An array also goes by its name alone, and an array of arrays by each shorter name.
@@ -72,7 +57,7 @@ void put_locations(proto::Writer& out, GLuint program, const std::vector<Variabl
 }
 
 void put_variables(proto::Writer& out, GLuint program, const std::vector<Variable>& variables,
-                   GetLocation get_location) {
+                   const GetLocation& get_location) {
   out.put(static_cast<uint32_t>(variables.size()));
   for (const Variable& variable : variables) {
     out.text(variable.name);
@@ -123,6 +108,31 @@ GLuint driver_name(Context& context, GLuint name) {
   return context.names(proto::ObjectKind::kProgram).to_driver(name);
 }
 
+// The client may know the program's variables by the numbers that another driver gave them.
+template <class T>
+T client_location(Context& context, GLuint program, LocationKind kind, T location) {
+  const auto table = context.group->locations.find({program, kind});
+  if (table == context.group->locations.end() || static_cast<GLint>(location) == -1) return location;
+  const auto found =
+      std::ranges::find(table->second, static_cast<GLint>(location), &std::pair<const GLint, GLint>::second);
+  return static_cast<T>(found != table->second.end() ? found->first : -1);
+}
+
+std::vector<std::string> blocks_in_client_order(Context& context, GLuint program) {
+  const std::vector<std::string> blocks = names_in(context, program, LocationKind::kUniformBlock);
+  std::vector<std::string> ordered = blocks;
+  for (GLuint index = 0; index < blocks.size(); ++index) {
+    if (const GLuint place = client_location(context, program, LocationKind::kUniformBlock, index);
+        place < blocks.size())
+      ordered[place] = blocks[index];
+  }
+  return ordered;
+}
+
+GetLocation uniform_locator(Context& context) {
+  return std::bind_front(handle::GetUniformLocation, std::ref(context));
+}
+
 }  // namespace
 
 bool is_program(Context& context, GLuint program) {
@@ -135,6 +145,10 @@ GLint program_value(GLuint program, GLenum pname) {
   return value;
 }
 
+std::vector<Variable> uniforms_of(GLuint program) {
+  return active_variables(program, GL_ACTIVE_UNIFORMS, GL_ACTIVE_UNIFORM_MAX_LENGTH, gl.GetActiveUniform);
+}
+
 GLint locate(Context& context, GLuint program, LocationKind kind, const std::string& name) {
   if (!has_kind(context, kind)) return -1;
   switch (kind) {
@@ -144,6 +158,38 @@ GLint locate(Context& context, GLuint program, LocationKind kind, const std::str
     default:
       return static_cast<GLint>(gl.GetProgramResourceIndex(program, GL_SHADER_STORAGE_BLOCK, name.c_str()));
   }
+}
+
+GLint handle::GetUniformLocation(Context& context, GLuint program, const GLchar* name) {
+  return client_location(context, program, LocationKind::kUniform, gl.GetUniformLocation(program, name));
+}
+
+GLuint handle::GetUniformBlockIndex(Context& context, GLuint program, const GLchar* uniformBlockName) {
+  return client_location(context, program, LocationKind::kUniformBlock,
+                         gl.GetUniformBlockIndex(program, uniformBlockName));
+}
+
+GLint handle::GetProgramResourceLocation(Context& context, GLuint program, GLenum programInterface,
+                                         const GLchar* name) {
+  const GLint location = gl.GetProgramResourceLocation(program, programInterface, name);
+  return programInterface == GL_UNIFORM ? client_location(context, program, LocationKind::kUniform, location)
+                                        : location;
+}
+
+GLuint handle::GetProgramResourceIndex(Context& context, GLuint program, GLenum programInterface,
+                                       const GLchar* name) {
+  const GLuint index = gl.GetProgramResourceIndex(program, programInterface, name);
+  if (programInterface == GL_UNIFORM_BLOCK)
+    return client_location(context, program, LocationKind::kUniformBlock, index);
+  return programInterface == GL_SHADER_STORAGE_BLOCK
+             ? client_location(context, program, LocationKind::kStorageBlock, index)
+             : index;
+}
+
+// No other driver could load the binary. GL may refuse any, and the program then gives its sources instead.
+void handle::ProgramBinary(Context& context, GLuint program, GLenum binaryFormat, const void* binary,
+                           GLsizei length) {
+  gl.ProgramBinary(program, binaryFormat, binary, context.output().is_recorded ? std::min(length, 0) : length);
 }
 
 void raw::ListLocations(Context& context, const own::ListLocations& command) {
@@ -168,7 +214,7 @@ void raw::GetProgramSummary(Context& context, const own::GetProgramSummary& comm
   proto::Writer& out = context.start_reply();
   if (is_program(context, program) && program_value(program, GL_LINK_STATUS) == GL_TRUE &&
       program_value(program, GL_DELETE_STATUS) == GL_FALSE) {
-    put_locations(out, program, uniforms_of(program), gl.GetUniformLocation);
+    put_locations(out, program, uniforms_of(program), uniform_locator(context));
     put_locations(out, program, attributes_of(program), gl.GetAttribLocation);
   }
   context.send_reply();
@@ -203,9 +249,9 @@ void raw::DescribeProgram(Context& context, const own::DescribeProgram& command)
     counts.insert(counts.end(), {GL_ACTIVE_UNIFORM_BLOCKS, GL_ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH});
   out.put(static_cast<uint32_t>(counts.size()));
   for (const GLenum pname : counts) out.put(pname, program_value(program, pname));
-  put_variables(out, program, uniforms_of(program), gl.GetUniformLocation);
+  put_variables(out, program, uniforms_of(program), uniform_locator(context));
   put_variables(out, program, attributes_of(program), gl.GetAttribLocation);
-  const std::vector<std::string> blocks = names_in(context, program, LocationKind::kUniformBlock);
+  const std::vector<std::string> blocks = blocks_in_client_order(context, program);
   out.put(static_cast<uint32_t>(blocks.size()));
   for (const std::string& block : blocks) out.text(block);
   context.send_reply();

@@ -13,14 +13,20 @@ void watch_query(Context& context, GLuint id) {
   context.group->lists.use_queries = context.group->lists.use_queries || context.list_mode != 0;
 }
 
+void note_begin(Context& context, GLenum target) {
+  if (target != GL_TIME_ELAPSED) hook::draws_leave_traces(context);
+}
+
 }  // namespace
 
 void handle::BeginQuery(Context& context, GLenum target, GLuint id) {
+  note_begin(context, target);
   gl.BeginQuery(target, id);
   watch_query(context, id);
 }
 
 void handle::BeginQueryIndexed(Context& context, GLenum target, GLuint index, GLuint id) {
+  note_begin(context, target);
   gl.BeginQueryIndexed(target, index, id);
   watch_query(context, id);
 }

@@ -34,6 +34,9 @@ FrameSender::~FrameSender() {
 }
 
 void FrameSender::submit(FrameJob job) {
+  if (cue.showing == FrameCue::kNever) return;
+  job.header.position = cue.position;
+  job.is_sent_unchanged = job.header.kind == FrameKind::kSwap || cue.showing == FrameCue::kAlways;
   {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return !waiting_ || failure_; });
@@ -115,7 +118,9 @@ void FrameSender::send(const FrameJob& job, Encoding& encoding) {
       encoding.decoder->apply(patch, {encoding.decoded.data(), header.width, header.height, header.width});
       if (!patch.more) header.squared_error = squared_error(job.picture->view(), encoding.decoded);
     }
-    if (changed || header.kind == FrameKind::kSwap) output_.frame(header, patch);
+    if (!changed && !job.is_sent_unchanged) return;
+    header.is_first = !std::exchange(encoding.has_sent, true);
+    output_.frame(header, patch);
   });
   encoding.refine_at = Clock::now() + kRestTime;
 }

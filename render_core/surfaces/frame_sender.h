@@ -18,6 +18,22 @@ struct FrameJob {
   bool measure_error = false;
   // Fills the picture, if that is still to do.
   std::function<void()> read = nullptr;
+  bool is_sent_unchanged = false;
+};
+
+// What becomes of a frame that the running command makes.
+struct FrameCue {
+  enum Showing {
+    kAsUsual,
+    kNever,
+    kAlways,  // Also if a flush has changed nothing.
+    kWithoutPixels,
+  };
+
+  uint64_t position = 0;
+  Showing showing = kAsUsual;
+
+  bool wants_pixels() const { return showing == kAsUsual || showing == kAlways; }
 };
 
 class FrameSender {
@@ -35,11 +51,15 @@ class FrameSender {
   void wait_until_read();
   void forget(uint32_t surface);
 
+  // For the thread that submits.
+  FrameCue cue;
+
  private:
   // What is kept between the frames of one surface.
   struct Encoding {
     std::unique_ptr<proto::FrameEncoder> encoder = proto::make_frame_encoder();
     FrameHeader refinement{};
+    bool has_sent = false;
     uint64_t budget = 0;
     std::chrono::steady_clock::time_point refine_at;
     // What the client sees, kept only to measure its error.

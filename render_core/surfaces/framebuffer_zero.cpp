@@ -3,13 +3,6 @@
 #include "render_core/driver/driver_context.h"
 
 namespace glrelay::render {
-namespace {
-
-// The back end's objects get client names that no program uses. The names that they have in the driver then
-// stand, for the program, for objects that do not exist.
-constexpr GLuint kHiddenNames = 0x7E000000;
-
-}  // namespace
 
 bool FramebufferZero::is_plain() const {
   return context_.native().stand_ins.owned[0] == 0 && names(Side::kDraw) == ColorNames::kAny;
@@ -29,8 +22,7 @@ GLuint FramebufferZero::named(GLuint framebuffer, Side side) const {
 void FramebufferZero::route(bool to_stand_ins) {
   StandIns& stand_ins = context_.native().stand_ins;
   if (stand_ins.owned[0] == 0) return;
-  for (const auto& [kind, name] : std::exchange(stand_ins.unhidden, {}))
-    context_.names(kind).pair(kHiddenNames + name, name);
+  for (const auto& [kind, name] : std::exchange(stand_ins.unhidden, {})) context_.names(kind).hide(name);
   const auto bind = [&](GLenum target, GLenum binding, GLuint stand_in) {
     const GLuint bound = DriverContext::integer(binding);
     const GLuint wanted = to_stand_ins ? stand_in : 0;

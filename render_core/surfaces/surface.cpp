@@ -139,7 +139,7 @@ void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const s
   policy_ = policy;
   const bool draws_to_back = !request_.double_buffered || held_ == ColorBuffer::kBack;
   const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
-  const bool sends_pixels = shows_frame();
+  const bool sends_pixels = shows_frame() && sender_.cue.wants_pixels();
   FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh,
                 reach_.contained && draws_to_back},
                nullptr,
@@ -161,9 +161,9 @@ void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const s
 }
 
 void Surface::flush() {
-  if (!shows_frame() || (request_.double_buffered && !front_drawn_)) return;
+  if (!may_show_flush()) return;
   sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},
-                  pixels(ColorBuffer::kFront),
+                  sender_.cue.wants_pixels() ? pixels(ColorBuffer::kFront) : nullptr,
                   policy_});
   front_drawn_ = drawn_ != ColorBuffer::kBack;
 }

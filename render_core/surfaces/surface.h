@@ -71,6 +71,7 @@ class Surface {
   void swap(const proto::CodecPolicy& policy, bool measure_error, const std::function<void()>& follow);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
+  bool may_show_flush() const { return shows_frame() && (!request_.double_buffered || front_drawn_); }
   void wait_until_shown() { sender_.wait_until_sent(); }
 
  private:

@@ -101,7 +101,8 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   const bool can_resume =
       settings_.limits.resume_time != 0 && stream->header(proto::kKeyHeader).size() >= kShortestKey;
   ClientIdentity who{0, os::printable(hello.program(), 64),
-                     can_resume ? stream->header(proto::kSessionHeader) : "", owner};
+                     can_resume ? stream->header(proto::kSessionHeader) : "", owner,
+                     std::ranges::count(hello.features(), proto::kDrainFeature) != 0};
   ++starting_;
   changed();
   workers_.take(hello.program(),
@@ -132,6 +133,7 @@ void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   sessions_[id] = session;
   if (sessions_.size() == 1 && !settings_.is_private) check_workers();
   session->start(stream, hello);
+  if (draining_) session->announce_drain();
 }
 
 void Admission::check_workers() {
@@ -150,6 +152,7 @@ void Admission::changed() {
 void Admission::drain(std::function<void()> done) {
   draining_ = true;
   on_drained_ = std::move(done);
+  for (const auto& [id, session] : sessions_) session->announce_drain();
   changed();
 }
 

@@ -181,6 +181,14 @@ grpc::Status ClientSession::why_worker_ended(int status) const {
                      : grpc::Status(StatusCode::ABORTED, "the client's worker " + os::describe_status(status));
 }
 
+void ClientSession::announce_drain() {
+  if (!std::exchange(who_.can_move, false)) return;
+  v1::ServerMessage message;
+  message.set_draining(true);
+  kept_.add(grpc::Slice(message.SerializeAsString()));
+  write_client();
+}
+
 void ClientSession::check_worker() {
   const WorkerProcess::Footprint footprint = worker_->footprint();
   usage_.note_memory(footprint.bytes);

@@ -20,6 +20,8 @@ struct ClientIdentity {
   std::string session;
   // Its key, its token and its certificate: all that a new connection has to show again.
   std::string owner;
+  // It has asked to be told when the server drains.
+  bool can_move = false;
 };
 
 class ClientSession : public std::enable_shared_from_this<ClientSession> {
@@ -32,6 +34,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   void resume(const std::shared_ptr<IncomingCall>& stream, uint64_t received);
   // Tells the client why, unless the status is OK.
   void end(const grpc::Status& status);
+  void announce_drain();
   // Called often: ends a worker that has passed its limits.
   void check_worker();
 

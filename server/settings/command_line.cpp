@@ -32,20 +32,7 @@ void add_limits(CLI::App& app, Limits& limits) {
         ->group("Limits");
   };
   const auto size = [&](const char* name, uint64_t& value, uint64_t least, uint64_t most, const char* help) {
-    const CLI::Validator in_range(
-        [=](const std::string& text) {
-          const uint64_t bytes = std::strtoull(text.c_str(), nullptr, 10);
-          return bytes >= least && bytes <= most
-                     ? ""
-                     : "give a size from " + size_text(least) + " to " + size_text(most) + ", with its unit";
-        },
-        "");
-    app.add_option(name, value, help)
-        ->type_name("SIZE")
-        ->transform(CLI::AsSizeValue(false).description(""))
-        ->check(in_range)
-        ->default_str(size_text(value))
-        ->group("Limits");
+    add_size(app, name, value, least, most, help)->group("Limits");
   };
   constexpr uint32_t kWeek = 7 * 24 * 3600;
   number("--max-clients", limits.clients, "N", 1, 100000, "Clients at once");

@@ -7,6 +7,7 @@
 
 #include "os/printable.h"
 #include "proto/address.h"
+#include "server/settings/units.h"
 
 namespace glrelay::server {
 
@@ -30,6 +31,23 @@ inline const CLI::Validator kIsDevice(
                  : "give a GPU's number from 0, software, all or auto";
     },
     "");
+
+inline CLI::Option* add_size(CLI::App& app, const char* name, uint64_t& value, uint64_t least, uint64_t most,
+                             const char* help) {
+  const CLI::Validator in_range(
+      [=](const std::string& text) {
+        const uint64_t bytes = std::strtoull(text.c_str(), nullptr, 10);
+        return bytes >= least && bytes <= most
+                   ? ""
+                   : "give a size from " + size_text(least) + " to " + size_text(most) + ", with its unit";
+      },
+      "");
+  return app.add_option(name, value, help)
+      ->type_name("SIZE")
+      ->transform(CLI::AsSizeValue(false).description(""))
+      ->check(in_range)
+      ->default_str(size_text(value));
+}
 
 inline void parse_flags(CLI::App& app, int argc, char** argv) {
   try {

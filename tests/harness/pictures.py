@@ -111,3 +111,15 @@ def rendered(recording, folder, *flags, shards=1):
         done = glrelay("render", recording, "--out", folder, "--shard", f"{shard}/{shards}", *flags, timeout=600)
         assert done.returncode == 0, done.stderr
     return saved_frames(folder)
+
+
+def streamed(recording, server, *flags, shards=1):
+    """The pictures of a recording whose frames have one size."""
+    pictures = []
+    for shard in range(shards):
+        done = glrelay("render", recording, "--out", "-", "--shard", f"{shard}/{shards}", "--server", server.address,
+                       *flags, text=False, timeout=600)
+        assert done.returncode == 0, done.stderr
+        width, height = map(int, re.search(rb"-video_size (\d+)x(\d+)", done.stderr).groups())
+        pictures += list(numpy.frombuffer(done.stdout, numpy.uint8).reshape(-1, height, width, 4)[..., 2::-1])
+    return pictures

@@ -1,6 +1,7 @@
 // The bridge's side of a Transport: one session with a server, over as many gRPC calls as it takes.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -10,7 +11,9 @@ namespace glrelay::client {
 
 class GrpcSession {
  public:
-  static std::unique_ptr<GrpcSession> open(const TransportOptions& options);
+  // `on_outage` runs on the receiving thread, whenever a try to resume has failed.
+  static std::unique_ptr<GrpcSession> open(const TransportOptions& options,
+                                           std::function<void()> on_outage = nullptr);
   virtual ~GrpcSession() = default;
 
   // One thread calls start(), then receive() until it gives no size, and then finish().
@@ -23,6 +26,8 @@ class GrpcSession {
   virtual void send(std::span<const std::byte> message, bool more) = 0;
   // From any thread: tells the server not to wait for this client once the connection ends.
   virtual void leave() = 0;
+  // From any thread: ends the session.
+  virtual void cancel() = 0;
 };
 
 }  // namespace glrelay::client

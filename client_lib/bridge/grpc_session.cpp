@@ -1,4 +1,4 @@
-#include "client_lib/transport/grpc_session.h"
+#include "client_lib/bridge/grpc_session.h"
 
 #include <sys/random.h>
 
@@ -6,7 +6,7 @@
 #include <future>
 #include <mutex>
 
-#include "client_lib/transport/grpc_call.h"
+#include "client_lib/bridge/grpc_call.h"
 
 namespace glrelay::client {
 namespace {
@@ -32,7 +32,8 @@ std::string random_name() {
 
 class ResumingSession final : public GrpcSession {
  public:
-  explicit ResumingSession(const TransportOptions& options) : settings_(options) {
+  ResumingSession(const TransportOptions& options, std::function<void()> on_outage)
+      : settings_(options), on_outage_(std::move(on_outage)) {
     // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
     // such memory back to the kernel, and frames stop causing page faults.
     void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
@@ -100,14 +101,14 @@ class ResumingSession final : public GrpcSession {
     if (told.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) cancel();
   }
 
- private:
-  void cancel() {
+  void cancel() override {
     const std::lock_guard lock(mutex_);
     cancelled_ = true;
     if (call_) call_->context.TryCancel();
     changed_.notify_all();
   }
 
+ private:
   bool is_resumable() {
     const std::lock_guard lock(mutex_);
     return grace_ > milliseconds(0);
@@ -201,6 +202,7 @@ class ResumingSession final : public GrpcSession {
         const grpc::Status latest = close();
         dropped = call_->was_dropped(latest);
         if (latest.error_code() != grpc::StatusCode::CANCELLED) status = latest;
+        if (dropped && on_outage_) on_outage_();
       }
     }
     // The last resend may be waiting for the lock, and would then write while this thread waits for it.
@@ -212,6 +214,7 @@ class ResumingSession final : public GrpcSession {
   }
 
   const CallSettings settings_;
+  const std::function<void()> on_outage_;
   const std::string key_ = random_name();
   std::string session_;
 
@@ -239,8 +242,9 @@ class ResumingSession final : public GrpcSession {
 
 }  // namespace
 
-std::unique_ptr<GrpcSession> GrpcSession::open(const TransportOptions& options) {
-  return std::make_unique<ResumingSession>(options);
+std::unique_ptr<GrpcSession> GrpcSession::open(const TransportOptions& options,
+                                               std::function<void()> on_outage) {
+  return std::make_unique<ResumingSession>(options, std::move(on_outage));
 }
 
 }  // namespace glrelay::client

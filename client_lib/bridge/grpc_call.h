@@ -9,7 +9,7 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "client_lib/transport/resolve.h"
+#include "client_lib/bridge/resolve.h"
 #include "client_lib/transport/transport.h"
 #include "proto/protocol.h"
 #include "proto/wire/resuming.h"

@@ -1,13 +1,15 @@
-// glrelay-bridge: see bridge.h.
+// glrelay-bridge: see transport/bridge.h.
 #include <unistd.h>
 
 #include <csignal>
 #include <cstring>
 #include <deque>
+#include <mutex>
 #include <thread>
 
+#include "client_lib/bridge/failover.h"
+#include "client_lib/bridge/grpc_session.h"
 #include "client_lib/transport/bridge.h"
-#include "client_lib/transport/grpc_session.h"
 #include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
 
@@ -51,30 +53,49 @@ void pass_to_server(BridgeMemory& memory, GrpcSession& server) {
   }
 }
 
-void pass_to_program(GrpcSession& server, os::MessageRing& ring) {
-  while (const std::optional<size_t> size = server.receive()) {
-    if (void* memory = room_in(ring, *size)) server.copy_received(memory), ring.send(kRelayed);
+// A warning can come from any thread.
+class ToProgram {
+ public:
+  explicit ToProgram(os::MessageRing& ring) : ring_(ring) {}
+
+  void send(BridgeMessage kind, size_t size, const std::function<void(void*)>& fill) {
+    const std::lock_guard lock(mutex_);
+    if (void* memory = room_in(ring_, size)) fill(memory), ring_.send(kind);
   }
+
+  void send_text(BridgeMessage kind, std::string_view text) {
+    send(kind, text.size(), [&](void* memory) { std::ranges::copy(text, static_cast<char*>(memory)); });
+  }
+
+ private:
+  os::MessageRing& ring_;
+  std::mutex mutex_;
+};
+
+void pass_to_program(GrpcSession& server, ToProgram& program) {
+  while (const std::optional<size_t> size = server.receive())
+    program.send(kRelayed, *size, [&](void* memory) { server.copy_received(memory); });
   const Ending ending = server.finish();
-  const size_t size = std::strlen(ending.reason);
-  if (void* memory = room_in(ring, size))
-    std::memcpy(memory, ending.reason, size),
-        ring.send(ending.reached_server ? kEndedByServer : kEndedByNetwork);
+  program.send_text(ending.reached_server ? kEndedByServer : kEndedByNetwork, ending.reason);
 }
 
 [[noreturn]] void serve(BridgeMemory& memory) {
   detach(memory.bridge);
   // A service manager tells all of a program's processes to stop, and the program may draw as it does.
-  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE}) std::signal(signal, SIG_IGN);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
   std::deque<std::string> texts;
   TransportOptions options{};
   for (const auto field : kOptionFields)
     options.*field = texts.emplace_back(proto::as_text(memory.to_server.receive().value().bytes)).c_str();
-  const std::unique_ptr<GrpcSession> server = GrpcSession::open(options);
+  ToProgram program(memory.from_server);
+  const std::unique_ptr<GrpcSession> server =
+      *options.journal_folder == '\0'
+          ? GrpcSession::open(options)
+          : open_with_failover(options, [&](const std::string& line) { program.send_text(kWarning, line); });
   std::thread([&] {
     server->start();
     std::thread([&] { pass_to_server(memory, *server); }).detach();
-    pass_to_program(*server, memory.from_server);
+    pass_to_program(*server, program);
   }).detach();
   while (!memory.program.has_ended(1)) {
   }

@@ -1,15 +1,17 @@
-#include "cli/render.h"
+#include "cli/render/render.h"
 
 #include <charconv>
 #include <csignal>
 #include <filesystem>
 
 #include "cli/flags/frames_folder.h"
-#include "cli/progress_bar.h"
+#include "cli/render/film.h"
+#include "cli/render/frame_counts.h"
+#include "cli/render/progress_bar.h"
 #include "client_lib/link/frame_receiver.h"
 #include "client_lib/replay/replay.h"
 #include "os/printable.h"
-#include "recording/printer/session_printer.h"
+#include "proto/protocol.h"
 #include "server/launch/private_server.h"
 
 namespace glrelay::cli {
@@ -21,14 +23,6 @@ std::optional<uint32_t> number(std::string_view text) {
   uint32_t value = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
   return error == std::errc() && end == text.end() ? std::optional(value) : std::nullopt;
-}
-
-std::string frames_text(uint64_t count) { return std::to_string(count) + (count == 1 ? " frame" : " frames"); }
-
-void warn_if_cut_short(const recording::Recording& recording, const std::string& file) {
-  if (recording.is_cut_short())
-    std::fprintf(stderr, "glrelay: %s was cut short; it has %s whole\n", os::printable(file).c_str(),
-                 frames_text(recording.frames().size()).c_str());
 }
 
 // A shard is one stretch of the range, so it passes over the other frames only once.
@@ -82,6 +76,44 @@ class RawStream {
   std::string shape_;
 };
 
+// All shards of a recording agree on these two, so their films can be joined.
+FilmShape film_shape(const RenderOptions& options, const recording::Contents& contents) {
+  const auto first = contents.frames.begin() + static_cast<ptrdiff_t>(options.frames.first);
+  const auto last = contents.frames.begin() +
+                    static_cast<ptrdiff_t>(std::min(options.frames.last, contents.frames.size() - 1));
+  const auto [width, height] = count_sizes({first, last + 1}).front().first;
+  const double recorded = contents.hello.frames_per_second();
+  const auto side = [](uint32_t pixels) {
+    return static_cast<int>(std::clamp<uint32_t>(pixels, 1, proto::kMaxSurfaceSize));
+  };
+  return {{side(width), side(height)},
+          options.frames_per_second > 0      ? options.frames_per_second
+          : recorded > 0 && recorded <= 1000 ? recorded
+                                             : 60};
+}
+
+void replay(const RenderOptions& options, const recording::Recording& recording,
+            const recording::Contents& contents, const std::vector<bool>& wanted) {
+  std::optional<Film> film;
+  if (!options.video.empty()) film.emplace(options.video, film_shape(options, contents));
+  std::optional<server::PrivateServer> own;
+  if (options.server.address.empty()) own.emplace();
+  ProgressBar progress(std::ranges::count(wanted, true));
+  RawStream stream;
+  const ServerChoice server = own ? ServerChoice{own->address(), {}} : options.server;
+  const std::string warning = client::replay(recording, contents, wanted, {server.address, server.credentials},
+                                             [&](uint64_t frame, Size size, const uint32_t* pixels) {
+                                               if (pixels == nullptr) return progress.pass(frame);
+                                               if (film) film->add(size, pixels);
+                                               if (options.out == "-") stream.write(frame, size, pixels);
+                                               if (options.saves_pictures())
+                                                 save_png(client::frame_path(options.out, frame), size, pixels);
+                                               progress.advance();
+                                             });
+  if (film) film->finish();
+  if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
+}
+
 }  // namespace
 
 FrameRange FrameRange::parse(const std::string& text) {
@@ -103,45 +135,22 @@ Shard Shard::parse(const std::string& text) {
 }
 
 void render(const RenderOptions& options) {
-  const bool raw = options.out == "-";
-  if (raw && isatty(STDOUT_FILENO) != 0)
+  if (options.out == "-" && isatty(STDOUT_FILENO) != 0)
     throw std::runtime_error("--out - writes raw pixels; pipe them to a program or a file");
   std::signal(SIGPIPE, SIG_IGN);
   const recording::Recording recording(options.file);
-  warn_if_cut_short(recording, options.file);
-  std::vector<bool> wanted = choose_frames(options, recording.frames().size(), recording.is_cut_short());
+  const recording::Contents contents(recording);
+  warn_if_cut_short(recording, contents.frames.size(), options.file);
+  std::vector<bool> wanted = choose_frames(options, contents.frames.size(), recording.is_cut_short());
   const uint64_t chosen = std::ranges::count(wanted, true);
-  if (!raw) look_at_folder(options.out, wanted);
+  // A film needs every frame.
+  if (options.saves_pictures())
+    options.video.empty() ? look_at_folder(options.out, wanted) : prepare_frames_folder(options.out);
   const uint64_t missing = std::ranges::count(wanted, true);
-  if (missing > 0) {
-    std::optional<server::PrivateServer> own;
-    if (options.server.address.empty()) own.emplace();
-    ProgressBar progress(missing);
-    RawStream stream;
-    const ServerChoice server = own ? ServerChoice{own->address(), {}} : options.server;
-    const std::string warning =
-        client::replay(recording, wanted, {server.address, server.credentials},
-                       [&](uint64_t frame, Size size, const uint32_t* pixels) {
-                         if (pixels == nullptr) return progress.pass(frame);
-                         raw ? stream.write(frame, size, pixels)
-                             : save_png(client::frame_path(options.out, frame), size, pixels);
-                         progress.advance();
-                       });
-    if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
-  }
+  if (missing > 0) replay(options, recording, contents, wanted);
   const std::string done =
       chosen > missing ? "; " + std::to_string(chosen - missing) + " had been rendered before" : "";
   std::fprintf(stderr, "glrelay: rendered %s%s\n", frames_text(missing).c_str(), done.c_str());
-}
-
-void dump(const std::string& file, bool json) {
-  const recording::Recording recording(file);
-  recording::SessionPrinter printer(json, [](const std::string& line) { std::puts(line.c_str()); });
-  recording.read([&](v1::ClientMessage& message) { return printer.message(message), std::ferror(stdout) == 0; },
-                 [](const v1::ServerMessage& /*message*/) {});
-  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
-    throw std::system_error(errno, std::generic_category(), "cannot write the calls");
-  warn_if_cut_short(recording, file);
 }
 
 }  // namespace glrelay::cli

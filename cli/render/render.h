@@ -1,4 +1,4 @@
-// `glrelay render` and `glrelay dump`: the two things to do with a recording.
+// `glrelay render`: replays a recording to pictures, a raw stream or a film.
 #pragma once
 
 #include "cli/flags/server_choice.h"
@@ -26,13 +26,17 @@ struct RenderOptions {
   std::string file;
   // "-" for raw frames on standard output.
   std::string out;
+  std::string video;
+  // Of the film. Zero for the rate that was recorded.
+  double frames_per_second = 0;
   FrameRange frames;
   Shard shard;
   ServerChoice server;
+
+  bool saves_pictures() const { return !out.empty() && out != "-"; }
 };
 
-// Both throw std::runtime_error.
+// Throws std::runtime_error.
 void render(const RenderOptions& options);
-void dump(const std::string& file, bool json);
 
 }  // namespace glrelay::cli

@@ -1,4 +1,4 @@
-#include "client_lib/transport/resolve.h"
+#include "client_lib/bridge/resolve.h"
 
 #include <netdb.h>
 #include <array>

@@ -1,0 +1,63 @@
+// What the program has been given of a session's answers. A server that takes over gives them all again, and
+// only those that are new may reach the program.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "proto/relay.pb.h"
+#include "proto/steps.h"
+
+namespace glrelay::client {
+
+class Deliveries {
+ public:
+  enum Verdict { kDrop, kPass, kPassChanged };
+
+  // What the next server has to be told.
+  struct Handover {
+    // Every answer to these first messages has been delivered, so they need only be replayed.
+    uint64_t settled_messages;
+    // The frames that the program's surfaces show. The server's encoder starts from them.
+    std::vector<proto::Position> pictures;
+    std::vector<uint64_t> unanswered_pings;
+  };
+
+  void note_sent(const v1::ClientMessage& message);
+  Verdict take(v1::ServerMessage& message);
+  // From here on, the messages are the next server's.
+  Handover hand_over();
+  // It has answered the settled messages.
+  void note_caught_up() { is_catching_up_ = false; }
+  bool is_catching_up() const { return is_catching_up_; }
+
+ private:
+  // Of whole answers, and of the next one's pieces.
+  using Count = std::pair<uint64_t, uint64_t>;
+
+  struct ContextCounts {
+    uint64_t outcomes_delivered = 0;
+    uint64_t outcomes_seen = 0;
+    // The batches that last reported an error: on any server, and on an earlier one.
+    uint64_t last_error_batch = 0;
+    uint64_t last_old_error_batch = 0;
+  };
+
+  Verdict take_answer(bool more);
+  Verdict take_frame(v1::Frame& frame);
+  Verdict take_notice(v1::Notice& notice);
+  void take_effects(const v1::Effects& effects);
+
+  Count delivered_;
+  Count seen_;
+  std::map<uint32_t, ContextCounts> contexts_;
+  std::deque<uint64_t> pings_;
+  proto::Position last_frame_ = 0;
+  std::map<uint32_t, proto::Position> pictures_;
+  uint64_t finished_messages_ = 0;
+  std::deque<proto::Position> latest_frame_steps_;
+  bool is_catching_up_ = false;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,247 @@
+#include "client_lib/bridge/failover.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "client_lib/bridge/deliveries.h"
+#include "client_lib/bridge/journal.h"
+#include "client_lib/bridge/pool_server.h"
+#include "proto/protocol.h"
+
+namespace glrelay::client {
+namespace {
+
+// The program's own pings have the time for their token.
+enum OwnPing : uint64_t { kCaughtUp = 1, kAnsweredAll = 2 };
+// A server that vanishes while it catches up has met nothing new, so the program is not to blame.
+constexpr int kMostLossesInARow = 5;
+
+class FailoverSession final : public GrpcSession {
+ public:
+  FailoverSession(const TransportOptions& options, std::function<void(const std::string&)> warn)
+      : options_(options),
+        patience_(std::stoul(options.failover_seconds)),
+        warn_(std::move(warn)),
+        server_(std::make_shared<PoolServer>(options, [this] { seek(); })) {}
+
+  void start() override { server_->session->start(); }
+
+  std::optional<size_t> receive() override {
+    for (;;) {
+      if (!server_->receive(received_)) return take_over() ? std::optional(received_.size()) : std::nullopt;
+      if (!message_.parse_in_place(received_.data(), received_.size())) return received_.size();
+      const Deliveries::Verdict verdict = take(message_);
+      if (verdict == Deliveries::kPassChanged) received_ = message_.SerializeAsString();
+      if (verdict != Deliveries::kDrop) return received_.size();
+    }
+  }
+
+  void copy_received(void* memory) override { std::ranges::copy(received_, static_cast<char*>(memory)); }
+  Ending finish() override { return {reached_server_, reason_.c_str()}; }
+
+  void send(std::span<const std::byte> bytes, bool more) override {
+    sent_.parse_in_place(bytes.data(), bytes.size());
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return has_ended_ || (!successor_ && !is_feeding_); });
+    if (sent_.has_hello()) hello_ = sent_;
+    deliveries_.note_sent(sent_);
+    if (!sent_.has_hello()) write_down(sent_);
+    const std::shared_ptr<PoolServer> server = server_;
+    lock.unlock();
+    server->translate(sent_) ? server->send(sent_, more) : server->session->send(bytes, more);
+  }
+
+  void leave() override { stop()->session->leave(); }
+  void cancel() override { stop()->session->cancel(); }
+
+ private:
+  std::shared_ptr<PoolServer> stop() {
+    const std::lock_guard lock(mutex_);
+    journal_.reset();
+    changed_.notify_all();
+    return server_;
+  }
+
+  // These three need the lock.
+  void give_up_journal(const std::string& why) {
+    journal_.reset();
+    warn_(why + ", so the program can no longer move to another server");
+    changed_.notify_all();
+  }
+
+  template <class Message>
+  void write_down(const Message& message) try {
+    if (journal_) journal_->add(message);
+  } catch (const recording::RecordingError& error) {
+    give_up_journal(error.what());
+  }
+
+  void start_journal(const v1::Welcome& welcome) try {
+    first_welcome_ = welcome;
+    if (!can_take_over(welcome)) return give_up_journal("the server is too old for --failover");
+    journal_.emplace(options_.journal_folder, std::stoull(options_.journal_bytes));
+  } catch (const recording::RecordingError& error) {
+    give_up_journal(error.what());
+  }
+
+  Deliveries::Verdict take(v1::ServerMessage& message) {
+    if (message.has_draining()) return is_draining_ = true, seek(), Deliveries::kDrop;
+    const std::lock_guard lock(mutex_);
+    // The connection is back.
+    if (!is_draining_) wants_successor_ = false;
+    if (message.has_welcome()) start_journal(message.welcome());
+    if (message.pong().token() == kCaughtUp) return deliveries_.note_caught_up(), Deliveries::kDrop;
+    if (message.pong().token() == kAnsweredAll) return losses_ = 0, Deliveries::kDrop;
+    // Once the move is settled, nothing may fill the journal.
+    if (message.has_effects() && successor_) return Deliveries::kDrop;
+    if (message.has_effects()) write_down(message);
+    return deliveries_.take(message);
+  }
+
+  // Looks for another server in the background. Until it has one, the session stays where it is.
+  void seek() {
+    const std::lock_guard lock(mutex_);
+    wants_successor_ = true;
+    if (journal_ && !successor_ && !std::exchange(is_seeking_, true))
+      std::thread([this] { keep_seeking(); }).detach();
+  }
+
+  void keep_seeking() {
+    std::unique_lock lock(mutex_);
+    for (std::chrono::milliseconds pause(10); wants_successor_ && journal_;
+         pause = std::min(2 * pause, std::chrono::milliseconds(500))) {
+      lock.unlock();
+      const auto next = std::make_shared<PoolServer>(options_, [this] { seek(); });
+      std::string refusal = next->greet(hello_, first_welcome_);
+      lock.lock();
+      if (refusal.empty() && wants_successor_ && journal_ && freeze_journal()) {
+        successor_ = next;
+        is_seeking_ = false;
+        const std::shared_ptr<PoolServer> old = server_;
+        changed_.notify_all();
+        lock.unlock();
+        return old->close(is_draining_);
+      }
+      if (!refusal.empty()) last_refusal_ = std::move(refusal);
+      lock.unlock();
+      next->close(true);
+      std::this_thread::sleep_for(pause);
+      lock.lock();
+    }
+    is_seeking_ = false;
+  }
+
+  bool freeze_journal() try {
+    frozen_ = journal_->open();
+    return true;
+  } catch (const recording::RecordingError& error) {
+    give_up_journal(error.what());
+    return false;
+  }
+
+  // The server has ended. Says whether another has taken its place, whose Welcome is then the message received.
+  bool take_over() {
+    const Ending ending = server_->session->finish();
+    reached_server_ = ending.reached_server;
+    reason_ = ending.reason;
+    server_->session->cancel();
+    if (feeder_.joinable()) feeder_.join();
+    const bool has_successor = may_go_on() && await_successor();
+    std::unique_lock lock(mutex_);
+    has_ended_ = !has_successor;
+    changed_.notify_all();
+    if (has_ended_) return journal_.reset(), false;
+    server_ = std::exchange(successor_, nullptr);
+    is_draining_ = wants_successor_ = false;
+    is_feeding_ = true;
+    feeder_ = std::thread(
+        [this, journal = std::move(frozen_), handover = deliveries_.hand_over()] { feed(*journal, handover); });
+    received_ = server_->welcome.SerializeAsString();
+    if (const std::string driver = server_->other_driver(first_welcome_);
+        !driver.empty() && !std::exchange(has_changed_driver_, true))
+      warn_("the program has moved to a server with another driver, " + driver + "; its pictures may differ");
+    return true;
+  }
+
+  // What one server died of may be in the journal, and must not take the whole pool down.
+  bool may_go_on() {
+    const std::lock_guard lock(mutex_);
+    if (is_draining_) return true;
+    const bool is_suspicious = !deliveries_.is_catching_up() || reason_.find("worker") != std::string::npos;
+    if (++losses_ == 1 || (!is_suspicious && losses_ < kMostLossesInARow)) return true;
+    reason_ += ", and the server before it was lost at the same commands";
+    return false;
+  }
+
+  bool await_successor() {
+    seek();
+    std::unique_lock lock(mutex_);
+    if (changed_.wait_for(lock, patience_, [&] { return successor_ || !journal_; }))
+      return successor_ != nullptr;
+    reason_ += ", and no server took over in " + std::to_string(patience_.count()) + " s (--failover-time)";
+    if (!last_refusal_.empty() && last_refusal_.find(": ") == std::string::npos)
+      reason_ += "; " + last_refusal_;
+    return false;
+  }
+
+  void feed(const recording::Recording& journal, const Deliveries::Handover& handover) {
+    PoolServer& server = *server_;
+    try {
+      server.catch_up(journal, handover.settled_messages, handover.pictures, kCaughtUp);
+    } catch (const recording::RecordingError& error) {
+      const std::lock_guard lock(mutex_);
+      give_up_journal(error.what());
+      server.session->cancel();
+    }
+    for (const uint64_t token : handover.unanswered_pings) server.ping(token);
+    server.ping(kAnsweredAll);
+    const std::lock_guard lock(mutex_);
+    is_feeding_ = false;
+    changed_.notify_all();
+  }
+
+  const TransportOptions& options_;
+  const std::chrono::seconds patience_;
+  const std::function<void(const std::string&)> warn_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  // Only the receiving thread changes it, and never while the feeder runs.
+  std::shared_ptr<PoolServer> server_;
+  std::shared_ptr<PoolServer> successor_;
+  // Neither changes once there is a journal.
+  v1::ClientMessage hello_;
+  v1::Welcome first_welcome_;
+  std::optional<Journal> journal_;
+  std::unique_ptr<recording::Recording> frozen_;
+  Deliveries deliveries_;
+  std::string last_refusal_;
+  // Since a server last answered all that it was sent.
+  int losses_ = 0;
+  std::atomic<bool> is_draining_ = false;
+  bool wants_successor_ = false;
+  bool is_seeking_ = false;
+  bool is_feeding_ = false;
+  bool has_ended_ = false;
+
+  // The sending thread's.
+  v1::ClientMessage sent_;
+  // The receiving thread's.
+  std::string received_;
+  v1::ServerMessage message_;
+  std::thread feeder_;
+  std::string reason_;
+  bool reached_server_ = false;
+  bool has_changed_driver_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<GrpcSession> open_with_failover(const TransportOptions& options,
+                                                std::function<void(const std::string&)> warn) {
+  return std::make_unique<FailoverSession>(options, std::move(warn));
+}
+
+}  // namespace glrelay::client

@@ -1,0 +1,46 @@
+// One of the servers that a session with failover uses in its life.
+#pragma once
+
+#include <atomic>
+
+#include "client_lib/bridge/grpc_session.h"
+#include "proto/steps.h"
+#include "recording/reader.h"
+
+namespace glrelay::client {
+
+// Whether a server has all that failing over takes.
+bool can_take_over(const v1::Welcome& welcome);
+
+class PoolServer {
+ public:
+  PoolServer(const TransportOptions& options, std::function<void()> on_outage)
+      : session(GrpcSession::open(options, std::move(on_outage))) {}
+
+  // For one that is to take over from the server whose Welcome was `first`. Returns why it cannot, or nothing.
+  std::string greet(const v1::ClientMessage& hello, const v1::Welcome& first);
+  // Its driver, unless that is the first one's.
+  std::string other_driver(const v1::Welcome& first) const;
+  // Sends the journal, with a ping of this token after the settled messages. Throws recording::RecordingError.
+  void catch_up(const recording::Recording& journal, uint64_t settled_messages,
+                const std::vector<proto::Position>& pictures, uint64_t token);
+
+  // Each server numbers its pixel formats in its own way. Says whether the message has changed.
+  bool translate(v1::ClientMessage& message) const;
+  void send(const v1::ClientMessage& message, bool more) {
+    session->send(proto::as_bytes(message.SerializeAsString()), more);
+  }
+  void ping(uint64_t token);
+  bool receive(std::string& bytes);
+  void close(bool says_goodbye);
+
+  const std::unique_ptr<GrpcSession> session;
+  v1::ServerMessage welcome;
+
+ private:
+  // By the first server's numbers. Empty for that server itself.
+  std::vector<uint32_t> formats_;
+  std::atomic<bool> has_ended_ = false;
+};
+
+}  // namespace glrelay::client

@@ -1,0 +1,42 @@
+// What a session's commands have read and written, and from that, what a replay can leave out.
+//
+// It goes backwards from the end, and keeps the pixels of each image that something later needs. A step is
+// needed if it writes any of those. Then what it replaces is not needed from earlier steps, and what it reads
+// is.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "recording/analysis/plan.h"
+
+namespace glrelay::recording {
+
+class Trace {
+ public:
+  // Effects of an earlier message take the place of all since. They come from a server that has taken over.
+  void add(const v1::Effects& effects);
+  // The number of the last message whose effects are known.
+  uint64_t known_messages() const;
+
+  // For a replay that shows the frames at these positions, which are in order, and then ends.
+  Plan plan_frames(std::vector<proto::Position> shown) const;
+  // For one after whose first `messages` the session goes on, so that every image has to be right.
+  Plan plan_catching_up(uint64_t messages, std::vector<proto::Position> shown) const;
+
+ private:
+  struct Entry {
+    uint64_t message;
+    const v1::Effects* effects;
+  };
+
+  Plan plan(uint64_t messages, std::vector<proto::Position> shown, bool goes_on) const;
+
+  // Most frames do what an earlier one did, so each list of steps is kept once, by its hash.
+  std::map<std::pair<uint64_t, uint64_t>, v1::Effects> distinct_;
+  std::vector<Entry> entries_;
+  uint64_t last_message_ = 0;
+  bool is_last_whole_ = true;
+};
+
+}  // namespace glrelay::recording

@@ -1,0 +1,168 @@
+#include "render_core/effects/player.h"
+
+#include "proto/relay.pb.h"
+#include "render_core/commands/batch.h"
+#include "render_core/effects/leaving_out.h"
+#include "render_core/effects/queries/read_back.h"
+#include "render_core/effects/tracking/tracker.h"
+
+namespace glrelay::render {
+
+struct Player::ContextTools {
+  CommandRunner runner;
+  std::optional<CoverageTest> coverage = {};
+};
+
+class Player::BatchRun final : public Performer {
+ public:
+  BatchRun(Player& player, Context& context, const v1::Batch& batch)
+      : player_(player),
+        context_(context),
+        tools_(*player.tools_.at(context.id())),
+        left_out_(batch.left_out()),
+        shown_(batch.shown()) {
+    if (left_out_.size() % 2 != 0) throw proto::ProtocolError("malformed batch: its plan has half a step");
+  }
+
+  void run(const proto::Command& command) {
+    while (!left_out_.empty() && left_out_[1] < number_) left_out_ = left_out_.subspan(2);
+    while (!shown_.empty() && shown_[0] < number_) shown_ = shown_.subspan(1);
+    command_ = command;
+    effect_ = effect_of(command.opcode);
+    if (Tracker* tracker = player_.tracker_.get()) {
+      tracker->log.begin_command(number_);
+      tracker->follow(context_, *tools_.coverage, command, effect_, *this);
+    } else {
+      perform(false);
+    }
+    ++number_;
+  }
+
+  void perform(bool is_optional) override {
+    const bool is_shown = !shown_.empty() && shown_[0] == number_;
+    const bool is_undrawn = player_.options_.is_undrawn;
+    player_.frames_.cue = {proto::position_of(player_.message_, number_),
+                           player_.showing(is_shown, is_optional)};
+    if (is_shown && effect_ == Effect::kReadPixels) show_read_pixels();
+    tools_.runner.run(command_, effect_,
+                      (!left_out_.empty() && left_out_[0] <= number_) || (is_optional && is_undrawn));
+    // The client has to ask for the result, so that it is known whether the program wants it.
+    if (is_undrawn && effect_ == Effect::kBeginQuery) context_.unfinished.queries.clear();
+  }
+
+  void unmute() override { tools_.runner.unmute(); }
+
+  void note_undrawn_read() override {
+    if (!player_.options_.is_undrawn || std::exchange(player_.has_read_undrawn_, true)) return;
+    v1::ServerMessage message;
+    message.set_undrawn_read(command_.opcode);
+    player_.send_(message);
+  }
+
+ private:
+  void show_read_pixels() {
+    const proto::Parameters at(command_);
+    const Area area = Area::sized(at["x"], at["y"], at["width"], at["height"]);
+    if (area.empty() || std::max(area.width(), area.height()) > player_.options_.largest_frame)
+      throw proto::ProtocolError(
+          "a glReadPixels that is to be a frame is empty, or past the server's limit (--max-surface-size)");
+    unmute();
+    const proto::SharedPicture picture = read_picture(context_, area);
+    player_.frames_.submit({{0, picture->width, picture->height, FrameKind::kFlush}, picture, {}});
+  }
+
+  Player& player_;
+  Context& context_;
+  ContextTools& tools_;
+  std::span<const uint32_t> left_out_;
+  std::span<const uint32_t> shown_;
+  uint32_t number_ = 0;
+  proto::Command command_{};
+  Effect effect_ = Effect::kState;
+};
+
+Player::Player(FrameSender& frames, Send send) : frames_(frames), send_(std::move(send)) {}
+
+Player::~Player() = default;
+
+void Player::start(const PlayerOptions& options) {
+  options_ = options;
+  if (options.has_effects) tracker_ = std::make_unique<Tracker>(send_);
+}
+
+void Player::replay(uint64_t messages) {
+  if (message_ != 0) throw proto::ProtocolError("a replay has to begin with the session");
+  replayed_messages_ = messages;
+  // A session that is all replay has nothing to report.
+  if (messages == UINT64_MAX) tracker_.reset();
+}
+
+void Player::add_context(Context& context, const Context* share) {
+  auto tools = std::make_unique<ContextTools>(ContextTools{{context, options_.has_effects}});
+  if (options_.has_effects)
+    tools->coverage.emplace(context, share != nullptr ? &*tools_.at(share->id())->coverage : nullptr);
+  tools_[context.id()] = std::move(tools);
+  if (tracker_) tracker_->add_context(context, share);
+}
+
+void Player::remove_context(uint32_t id) {
+  if (tracker_) tracker_->remove_context(id);
+  tools_.erase(id);
+}
+
+void Player::forget_surface(uint32_t id) {
+  if (tracker_) tracker_->forget_surface(id);
+}
+
+void Player::forget_bindings() {
+  if (tracker_) tracker_->forget_bindings();
+}
+
+void Player::share_image(const Context& context, proto::ObjectKind kind, uint32_t name) {
+  if (tracker_) tracker_->share_image(context, kind, name);
+}
+
+FrameCue::Showing Player::showing(bool is_shown, bool has_nothing_new) const {
+  if (is_shown) return FrameCue::kAlways;
+  if (is_replayed() || (options_.is_undrawn && has_nothing_new)) return FrameCue::kNever;
+  return options_.is_undrawn ? FrameCue::kWithoutPixels : FrameCue::kAsUsual;
+}
+
+void Player::begin_message() {
+  frames_.cue = {proto::position_of(++message_), showing(false, false)};
+  if (tracker_) tracker_->log.begin_message(message_, is_replayed());
+}
+
+void Player::run_batch(Context& context, const v1::Batch& batch, proto::Bytes commands) {
+  begin_message();
+  if (!tracker_ && batch.left_out().empty() && batch.shown().empty() &&
+      !tools_.at(context.id())->runner.is_muted())
+    return render::run_batch(context, commands);
+  BatchRun run(*this, context, batch);
+  proto::for_each_command(commands, [&](const proto::Command& command) { run.run(command); });
+  run.unmute();
+}
+
+void Player::run_piece(Context& context, const v1::Batch& batch, const std::optional<proto::Command>& command) {
+  begin_message();
+  if (!command) return;
+  BatchRun run(*this, context, batch);
+  run.run(*command);
+  run.unmute();
+}
+
+void Player::end_batch() {
+  if (tracker_) tracker_->log.end_message();
+}
+
+void Player::before_swap(Surface& surface, const v1::SwapBuffers& swap) {
+  begin_message();
+  frames_.cue.showing = showing(swap.shown(), false);
+  if (options_.is_undrawn || (swap.left_out() && !swap.shown())) surface.skip_frame(true);
+  if (!tracker_) return;
+  tracker_->log.begin_command(0);
+  tracker_->follow_swap(surface);
+  tracker_->log.end_message();
+}
+
+}  // namespace glrelay::render
