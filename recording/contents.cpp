@@ -12,17 +12,20 @@ class FrameFinder {
   void add(const v1::ClientMessage& message) {
     messages_ += is_numbered(message) ? 1 : 0;
     if (message.has_create_surface()) note_size(message.create_surface());
+    if (message.create_surface().has_no_window()) unseen_.insert(message.create_surface().surface());
+    has_shown_ = has_shown_ || message.has_swap_buffers();
     if (message.has_resize_surface()) note_size(message.resize_surface());
     if (message.has_swap_buffers())
       unanswered_.push_back(
           frame_of(message.swap_buffers().surface(), FrameInfo::kSwap, proto::position_of(messages_)));
-    if (!message.has_batch() || !frames_.empty() || !unanswered_.empty()) return;
+    if (!message.has_batch() || has_shown_) return;
     for (const auto& [command, width, height] : read_backs_in(message.batch()))
       read_backs_.push_back({FrameInfo::kReadBack, width, height, proto::position_of(messages_, command)});
   }
 
   // In the same order as FrameIndex.
   void add(const v1::Frame& frame) {
+    has_shown_ = has_shown_ || !unseen_.contains(frame.surface());
     if (frame.swap() && !unanswered_.empty()) {
       frames_.push_back(unanswered_.front());
       return unanswered_.pop_front();
@@ -34,7 +37,8 @@ class FrameFinder {
 
   std::vector<FrameInfo> take() {
     frames_.insert(frames_.end(), unanswered_.begin(), unanswered_.end());
-    return std::move(frames_.empty() ? read_backs_ : frames_);
+    // A headless program may flush its pbuffer on the side.
+    return std::move(!has_shown_ && read_backs_.size() >= frames_.size() ? read_backs_ : frames_);
   }
 
  private:
@@ -48,6 +52,9 @@ class FrameFinder {
   }
 
   uint64_t messages_ = 0;
+  // There has been a swap, or a flush of a window.
+  bool has_shown_ = false;
+  std::set<uint32_t> unseen_;
   std::map<uint32_t, std::pair<uint32_t, uint32_t>> sizes_;
   std::deque<FrameInfo> unanswered_;
   std::vector<FrameInfo> frames_;

@@ -76,8 +76,6 @@ class FrameIndex {
                                             flag(frame.contained(), FrameEntry::kContained)});
   }
 
-  bool is_empty() const { return frames_.empty() && unanswered_.empty(); }
-
   // A swap that was never answered is a whole frame too, though nothing is known of it.
   std::vector<FrameEntry> take() {
     for (const uint32_t surface : std::exchange(unanswered_, {}))

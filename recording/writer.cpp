@@ -62,8 +62,9 @@ RecordingWriter::RecordingWriter(std::string path, os::Descriptor file)
 void RecordingWriter::add(const v1::ClientMessage& message) {
   if (message.has_ping()) return;
   index_.add(message);
+  has_swapped_ = has_swapped_ || message.has_swap_buffers();
   add_record(RecordKind::kClient, message,
-             message.has_swap_buffers() || (index_.is_empty() && !read_backs_in(message.batch()).empty()));
+             message.has_swap_buffers() || (!has_swapped_ && !read_backs_in(message.batch()).empty()));
 }
 
 void RecordingWriter::add(const v1::ServerMessage& message) {

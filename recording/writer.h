@@ -41,6 +41,8 @@ class RecordingWriter {
   uint64_t checksum_ = 0;
   uint64_t bytes_ = sizeof(RecordingHeader);
   FrameIndex index_;
+  // Until then, a glReadPixels may turn out to be a frame.
+  bool has_swapped_ = false;
 };
 
 // Gives the recording of a process that has died its index. Leaves one that has it, or is being written, alone.

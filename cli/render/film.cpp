@@ -35,7 +35,7 @@ std::vector<std::string> ffmpeg_arguments(const std::string& path, FilmShape sha
           "-i",
           "pipe:0",
           "-vf",
-          "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709",
+          "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709:flags=accurate_rnd",
           "-pix_fmt",
           "yuv420p",
           "-colorspace",

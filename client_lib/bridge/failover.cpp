@@ -17,6 +17,8 @@ namespace {
 enum OwnPing : uint64_t { kCaughtUp = 1, kAnsweredAll = 2 };
 // A server that vanishes while it catches up has met nothing new, so the program is not to blame.
 constexpr int kMostLossesInARow = 5;
+// Trying to resume may have used up all of the time.
+constexpr std::chrono::seconds kLeastWait{1};
 
 class FailoverSession final : public GrpcSession {
  public:
@@ -87,9 +89,10 @@ class FailoverSession final : public GrpcSession {
   }
 
   Deliveries::Verdict take(v1::ServerMessage& message) {
-    if (message.has_draining()) return is_draining_ = true, seek(), Deliveries::kDrop;
+    if (message.has_draining()) return is_draining_ = true, seek(true), Deliveries::kDrop;
     const std::lock_guard lock(mutex_);
     // The connection is back.
+    lost_at_.reset();
     if (!is_draining_) wants_successor_ = false;
     if (message.has_welcome()) start_journal(message.welcome());
     if (message.pong().token() == kCaughtUp) return deliveries_.note_caught_up(), Deliveries::kDrop;
@@ -101,9 +104,10 @@ class FailoverSession final : public GrpcSession {
   }
 
   // Looks for another server in the background. Until it has one, the session stays where it is.
-  void seek() {
+  void seek(bool is_drain = false) {
     const std::lock_guard lock(mutex_);
     wants_successor_ = true;
+    if (!is_drain && !lost_at_) lost_at_ = std::chrono::steady_clock::now();
     if (journal_ && !successor_ && !std::exchange(is_seeking_, true))
       std::thread([this] { keep_seeking(); }).detach();
   }
@@ -155,6 +159,7 @@ class FailoverSession final : public GrpcSession {
     if (has_ended_) return journal_.reset(), false;
     server_ = std::exchange(successor_, nullptr);
     is_draining_ = wants_successor_ = false;
+    lost_at_.reset();
     is_feeding_ = true;
     feeder_ = std::thread(
         [this, journal = std::move(frozen_), handover = deliveries_.hand_over()] { feed(*journal, handover); });
@@ -178,7 +183,9 @@ class FailoverSession final : public GrpcSession {
   bool await_successor() {
     seek();
     std::unique_lock lock(mutex_);
-    if (changed_.wait_for(lock, patience_, [&] { return successor_ || !journal_; }))
+    if (changed_.wait_until(lock,
+                            std::max(*lost_at_ + patience_, std::chrono::steady_clock::now() + kLeastWait),
+                            [&] { return successor_ || !journal_; }))
       return successor_ != nullptr;
     reason_ += ", and no server took over in " + std::to_string(patience_.count()) + " s (--failover-time)";
     if (!last_refusal_.empty() && last_refusal_.find(": ") == std::string::npos)
@@ -218,6 +225,7 @@ class FailoverSession final : public GrpcSession {
   std::unique_ptr<recording::Recording> frozen_;
   Deliveries deliveries_;
   std::string last_refusal_;
+  std::optional<std::chrono::steady_clock::time_point> lost_at_;
   // Since a server last answered all that it was sent.
   int losses_ = 0;
   std::atomic<bool> is_draining_ = false;

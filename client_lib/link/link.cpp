@@ -185,6 +185,7 @@ class ServerLink final : public Link {
     create.set_height(options.size.height);
     create.set_double_buffered(options.double_buffered);
     create.set_offscreen(options.offscreen);
+    create.set_has_no_window(recorder_.is_on() && !options.presenter);
     frames_.add_surface(create.surface(), std::move(receiver));
     send(message);
     return create.surface();

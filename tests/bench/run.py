@@ -4,19 +4,20 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import calls, distance, indices, loopback, programs, shards
+from . import calls, distance, farm, indices, loopback, programs, shards, undrawn
 
 from .report import chart
 
-PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "distance": distance, "shards": shards}
-# It installs several gigabytes, so it runs only when it is named.
-LARGE_PARTS = {"programs": programs}
+PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "distance": distance, "shards": shards,
+         "undrawn": undrawn}
+# These install several gigabytes, so they run only when they are named.
+LARGE_PARTS = {"programs": programs, "farm": farm}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(PARTS)}, which all run by default; or programs")
+                        help=f"any of {', '.join(PARTS)}, which all run by default; or programs, or farm")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
         "--seconds", type=float, default=2, help="for each scene in each round; thrice across a link"

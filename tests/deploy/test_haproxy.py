@@ -1,6 +1,8 @@
 """deploy/haproxy.cfg, with only its addresses changed, in front of three servers."""
 
 import contextlib
+import functools
+import json
 import os
 import re
 import socket
@@ -9,8 +11,9 @@ import subprocess
 import pytest
 
 from harness.command_line import assert_fails_with
+from harness.failover import pictures_while, seeded_moments
 from harness.link import Link
-from harness.pictures import assert_same, direct_pictures, program, read_ppms
+from harness.pictures import assert_same, direct_pictures, program, read_ppms, saved_frames
 from harness.processes import (
     ROOT,
     Background,
@@ -29,14 +32,22 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+class Servers(list):
+    def __init__(self, stack, flags):
+        self._stack, self._flags = stack, [*flags, "--drain-time", "300"]
+        super().__init__(stack.enter_context(Server(*self._flags, "--http", "127.0.0.1:0")) for _ in range(3))
+
+    def restart(self, index):
+        old = self[index]
+        old.process.wait(20)
+        self[index] = self._stack.enter_context(Server(*self._flags, "--http", old.url.split("/")[2], listen=old.address))
+
+
 @pytest.fixture
 def pool(pool_secrets, tmp_path):
     tokens = ["--token-file", pool_secrets / "tokens"]
-    flags = ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens]
     with contextlib.ExitStack() as stack:
-        servers = [
-            stack.enter_context(Server(*flags, "--http", "127.0.0.1:0", "--drain-time", "300")) for _ in range(3)
-        ]
+        servers = Servers(stack, ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens])
         config = (ROOT / "deploy" / "haproxy.cfg").read_text()
         for number, server in enumerate(servers, 1):
             config = config.replace(
@@ -86,6 +97,29 @@ def test_clients_spread_out_resume_on_their_own_server_and_lose_nothing_to_a_dra
             assert_same(read_ppms(run.process.stdout.buffer.read()), expected)
             assert run.process.wait(30) == 0
     assert servers[0].process.wait(10) == 0 and not any("dropped" in server.log() for server in servers)
+
+
+@pytest.mark.parametrize("command", [program("chains", 6, 840, "swap", "print"), program("turntable.py", 840)],
+                         ids=["windowed", "headless"])
+def test_a_program_with_failover_loses_nothing_to_20_kills_and_drains(pool, display, command, tmp_path):
+    servers, link, access = pool
+
+    def disturb(number):
+        [index] = wait_until(lambda: [i for i, server in enumerate(servers) if server.status(*access)["clients"]])
+        servers[index].process.send_signal(number)
+        servers.restart(index)
+
+    def run(name, actions):
+        flags = ["--failover", "--frames-out", tmp_path / name, "--stats", tmp_path / "stats"]
+        pictures, status, lines = pictures_while([*Endpoint(link.address).run_command(*access, *flags), *command], display, actions)
+        assert (status, lines) == (0, [])
+        return pictures
+
+    calm = run("calm", {})
+    moments = seeded_moments(7421, 840, 20)
+    assert_same(run("disturbed", {frame: functools.partial(disturb, number) for frame, number in moments.items()}), calm)
+    assert json.loads((tmp_path / "stats").read_text())["failovers"] == 20
+    assert saved_frames(tmp_path / "disturbed") == saved_frames(tmp_path / "calm")
 
 
 def test_the_proxy_probes_both_sides_of_an_idle_session_within_seconds(pool):

@@ -1,36 +1,145 @@
 """What a replay leaves out, with programs whose frames depend on each other in every way."""
 
+import json
 import os
+import random
 import subprocess
+import sys
 
 import numpy
 import pytest
+from PIL import Image
 
-from harness.pictures import assert_same, direct_pictures, output_of, program, read_ppms, streamed
-from harness.processes import GLRELAY, glrelay, relayed_environment
+from harness.command_line import assert_fails_with
+from harness.drivers import DRIVERS
+from harness.pictures import (FIXTURE, PROGRAMS, assert_same, direct_pictures, output_of, program, psnr, read_ppms,
+                              streamed)
+from harness.processes import glrelay, relayed_environment
 from harness.wire import intercepting
 
-FRAMES = 16
-SEEDS = range(int(os.environ.get("CHAIN_SEEDS", 15)))
+# The program changes its recipe every 13 frames.
+FRAMES = 13 * int(os.environ.get("CHAIN_RECIPES", 6))
 
 
-def record_undrawn(server, command, display, path):
-    output_of([GLRELAY, "record", path, "--server", server.address, "--", *command], relayed_environment(display),
-              "glrelay")
-    return path
+def record_undrawn(server, command, display, path, *flags):
+    """Returns glrelay's own lines."""
+    done = glrelay("record", path, "--server", server.address, *flags, "--", *command, env=relayed_environment(display),
+                   text=False)
+    errors = done.stderr.decode()
+    assert done.returncode == 0 and "renderer: glrelay" in errors, errors
+    return [line for line in errors.splitlines() if line.startswith("glrelay: ")]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_random_chains_of_passes_give_the_direct_frames_in_any_shard(egl_server, display, seed, tmp_path):
-    command = program("chains", seed, FRAMES, ["swap", "read", "swap", "pack", "swap"][seed % 5])
+@pytest.mark.parametrize("seed, ending, shards", [(1, "swap", 8), (2, "read", 3), (3, "pack", 2), (4, "flush", 1),
+                                                  (5, "swap", 1)])
+def test_random_chains_of_passes_give_the_direct_frames_in_any_shard(egl_server, display, seed, ending, shards, tmp_path):
+    command, path = program("chains", seed, FRAMES, ending), tmp_path / "a.glr"
     direct = direct_pictures([*command, "print"], display)
-    path = tmp_path / "a.glr"
-    if seed % 3 == 0:
+    if seed == 5:
         # Following a session must not change what it draws.
-        output = output_of([*egl_server.run_command("--record", path), *command, "print"], relayed_environment(display),
-                           "glrelay")
-        assert_same(read_ppms(output), direct)
+        launcher = egl_server.run_command("--record", path)
+        assert_same(read_ppms(output_of([*launcher, *command, "print"], relayed_environment(display), "glrelay")), direct)
     else:
         record_undrawn(egl_server, command, display, path)
-    assert_same(streamed(path, egl_server, shards=(1, 2, 3)[seed // 3 % 3]), direct)
-    assert_same(streamed(path, egl_server, shards=8), direct)
+    assert_same(streamed(path, egl_server, shards=shards), direct)
+    # Where only a few frames are missing, each is like the start of a shard.
+    missing = sorted(random.Random(seed).sample(range(FRAMES), FRAMES // 5))
+    names = [tmp_path / f"frame-{frame:06}.png" for frame in range(FRAMES)]
+    for frame in set(range(FRAMES)) - set(missing):
+        names[frame].write_text("rendered before")
+    glrelay("render", path, "--out", tmp_path, "--server", egl_server.address, check=True)
+    assert_same([numpy.array(Image.open(names[frame])) for frame in missing], [direct[frame] for frame in missing])
+
+
+def work_for(recording, server, frame):
+    """How many stretches of commands the replay of this one frame leaves out, in each batch."""
+    left_out = []
+    with intercepting(server, lambda sent: sent.HasField("batch") and left_out.append(len(sent.batch.left_out) // 2)) as proxy:
+        return streamed(recording, proxy, "--frames", frame), left_out
+
+
+@pytest.fixture(scope="module")
+def turntable(egl_server, tmp_path_factory):
+    path = tmp_path_factory.mktemp("turntable") / "a.glr"
+    return path, record_undrawn(egl_server, program("turntable.py", 12), None, path)
+
+
+def test_a_headless_program_has_its_read_backs_for_frames_and_is_told_that_they_were_not_drawn(egl_server, turntable):
+    path, [line] = turntable
+    assert "glReadPixels" in line and "run --record" in line
+    assert_same(streamed(path, egl_server, shards=3), direct_pictures(program("turntable.py", 12)))
+
+
+def test_a_list_and_a_pass_that_covers_its_texture_are_left_out_of_every_earlier_frame(egl_server, turntable):
+    pictures, left_out = work_for(turntable[0], egl_server, 11)
+    assert_same(pictures, direct_pictures(program("turntable.py", 12))[11:])
+    # The clear, the list, the filter and the read-back. The last frame's own read-back is the server's job, and
+    # nothing needs the clear and the flush at the start.
+    assert sum(left_out) == 4 * 11 + 1 + 2
+
+
+def test_a_recording_replays_on_zink(turntable):
+    with DRIVERS["zink"].server() as zink:
+        pictures = streamed(turntable[0], zink, shards=2)
+    direct = direct_pictures(program("turntable.py", 12), None, DRIVERS["zink"])
+    assert min(map(psnr, pictures, direct)) >= 40 and len(pictures) == 12
+
+
+QUERYING = """
+from headless import *
+make_current()
+query = GL.glGenQueries(1)[0]
+for _ in range(3):
+    GL.glBeginQuery(getattr(GL, sys.argv[1]), query)
+    GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+    GL.glRectf(0, 0, 1, 1)
+    GL.glEndQuery(getattr(GL, sys.argv[1]))
+    EGL.eglSwapBuffers(EGL.eglGetCurrentDisplay(), EGL.eglGetCurrentSurface(EGL.EGL_DRAW))
+    GL.glFinish()
+    GL.glGetQueryObjectuiv(query, GL.GL_QUERY_RESULT)
+"""
+
+
+@pytest.mark.parametrize("target, warnings", [("GL_SAMPLES_PASSED", 1), ("GL_TIME_ELAPSED", 0)])
+def test_only_a_query_that_counts_gets_a_warning_and_neither_keeps_draws(egl_server, target, warnings, tmp_path):
+    command = ["env", f"PYTHONPATH={PROGRAMS}", sys.executable, "-Bc", QUERYING, target]
+    lines = record_undrawn(egl_server, command, None, tmp_path / "a.glr")
+    assert ["glGetQueryObjectuiv" in line for line in lines] == [True] * warnings
+    # The clear, the rectangle and the flush.
+    assert sum(work_for(tmp_path / "a.glr", egl_server, 2)[1]) == 3 * 2
+
+
+def test_the_summary_gives_the_program_the_driver_the_frames_and_their_sizes(egl_server, display, turntable, tmp_path):
+    record_undrawn(egl_server, program("chains", 1, 5, "swap"), display, tmp_path / "a.glr", "--fps", 50)
+    lines = glrelay("dump", "--summary", tmp_path / "a.glr").stdout.splitlines()
+    assert lines[0] == "program  chains" and lines[1].startswith("driver   llvmpipe")
+    assert lines[2:4] == ["frames   5, at 50 a second", "size     48x40, 5 frames"]
+    headless, old = (json.loads(glrelay("dump", "--summary", "--json", path).stdout) for path in (turntable[0], FIXTURE))
+    assert (headless["read_backs"], headless["drawn"], headless["format"]) == (12, False, 3)
+    assert (old["sizes"], old["format"]) == ([{"width": 96, "height": 64, "frames": 24}], 1)
+
+
+def film_frames(path, width, height):
+    pixels = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
+    return numpy.frombuffer(pixels, numpy.uint8).reshape(-1, height, width, 3)
+
+
+def test_a_film_has_every_frame_at_the_recorded_rate_and_shards_of_it_can_be_joined(egl_server, tmp_path):
+    command = program("turntable.py", 6, "161x121")
+    record_undrawn(egl_server, command, None, tmp_path / "a.glr", "--fps", 25)
+    for shard in range(2):
+        glrelay("render", "a.glr", f"--video=-a: {shard}.mp4", "--shard", f"{shard}/2", cwd=tmp_path, check=True)
+    frames = [frame for shard in range(2) for frame in film_frames(tmp_path / f"-a: {shard}.mp4", 162, 122)]
+    assert [psnr(frame[:120, :160], exact[:120, :160]) > 25 for frame, exact in zip(frames, direct_pictures(command))] == [True] * 6
+    about = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", f"file:{tmp_path}/-a: 0.mp4"], text=True)
+    assert "r_frame_rate=25/1" in about and len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.parametrize("words, name, variables", [
+    ("--video needs ffmpeg", "a.mp4", {"PATH": "/nonexistent"}),
+    ("ffmpeg exited with status", "a.unknown", {}),
+    ("cannot write", "missing/a.mp4", {}),
+])
+def test_a_film_that_cannot_be_made_says_why_and_leaves_nothing(words, name, variables, tmp_path):
+    assert_fails_with(words, "render", FIXTURE, "--video", tmp_path / name, env={**os.environ, **variables})
+    assert list(tmp_path.iterdir()) == []

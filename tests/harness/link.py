@@ -31,6 +31,10 @@ class Link:
         self._listener.close()
         self.cut()
 
+    def retarget(self, target):
+        """For new connections."""
+        self._target = target
+
     def cut(self):
         sockets, self._sockets = self._sockets, []
         for end in sockets:

@@ -26,7 +26,7 @@ SCENES = [
     "pbuffer_and_pixmap",
 ]
 # The program that is recorded in each version of the format. A released version's file is never replaced.
-FIXTURES = {1: ("frames", 1, 24, "print"), 2: ("locations",)}
+FIXTURES = {1: ("frames", 1, 24, "print"), 2: ("locations",), 3: ("chains", 2, 12, "swap", "print")}
 FIXTURE = ROOT / "tests" / "e2e" / "recordings" / "version-1.glr"
 
 
@@ -123,3 +123,8 @@ def streamed(recording, server, *flags, shards=1):
         width, height = map(int, re.search(rb"-video_size (\d+)x(\d+)", done.stderr).groups())
         pictures += list(numpy.frombuffer(done.stdout, numpy.uint8).reshape(-1, height, width, 4)[..., 2::-1])
     return pictures
+
+
+def psnr(one, other):
+    error = numpy.mean((one.astype(float) - other) ** 2)
+    return 10 * numpy.log10(255 ** 2 / error) if error else numpy.inf

@@ -1,6 +1,6 @@
 // usage: chains SEED FRAMES swap|read|pack|flush [print]
 //
-// Draws frames by a random recipe of passes between a window and several textures. Some passes replace their
+// Draws frames by random recipes of passes between a window and several textures. Some passes replace their
 // target, some only touch it, and some feed on the frame before. A frame ends with a swap, with glReadPixels
 // into memory or into a buffer, or with a flush of the front buffer.
 #include <cmath>
@@ -15,6 +15,7 @@ namespace {
 constexpr int kWidth = 48;
 constexpr int kHeight = 40;
 constexpr int kTextures = 4;
+constexpr int kFramesPerRecipe = 13;
 
 using Pass = std::function<void(int frame)>;
 
@@ -377,12 +378,15 @@ int main(int argc, char** argv) {
   const std::string ending = argv[3];
   const GlWindow window(kWidth, kHeight);
   if (ending == "flush") glDrawBuffer(GL_FRONT), glReadBuffer(GL_FRONT);
-  Recipe recipe(std::atoi(argv[1]));
+  std::optional<Recipe> recipe;
   std::vector<uint8_t> pixels(size_t{3} * kWidth * kHeight);
   GLuint buffer = 0;
   glGenBuffers(1, &buffer);
   for (int frame = 0; frame < std::atoi(argv[2]); ++frame) {
-    recipe.draw(frame);
+    if (frame % kFramesPerRecipe == 0) recipe.emplace(std::atoi(argv[1]) + 1000 * (frame / kFramesPerRecipe));
+    recipe->draw(frame % kFramesPerRecipe);
+    // A flush makes a frame only after some drawing.
+    if (ending == "flush") set_color(frame, 0), glRectf(0, 0, 0.1F, 0.1F);
     if (ending == "pack") {
       glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer);
       glBufferData(GL_PIXEL_PACK_BUFFER, std::ssize(pixels), nullptr, GL_STREAM_READ);
