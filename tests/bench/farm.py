@@ -19,8 +19,8 @@ FILM_FRAMES = 10_000
 MACHINES = (8, 64, 512)
 
 
-def launched(name):
-    return lambda seconds: ["sh", LAUNCHERS / f"{name}.sh", f"{seconds:.0f}"]
+def launched(name, slowness=1):
+    return lambda seconds: ["sh", LAUNCHERS / f"{name}.sh", f"{slowness * seconds:.0f}"]
 
 
 def glmark2(scene):
@@ -29,7 +29,7 @@ def glmark2(scene):
 
 PROGRAMS = {
     "ParaView": launched("paraview"),
-    "Blender": launched("blender"),
+    "Blender": launched("blender", 3),
     "PyMOL": launched("pymol"),
     "GTK 4": launched("gtk4"),
     "glmark2 desktop": glmark2("desktop:effect=blur"),
@@ -55,7 +55,7 @@ def longest(folder):
 def live_frames(server, command, display, folder):
     printed = run_program(server.run_command("--record", folder / "a.glr", "--frames-out", folder / "live"), command, display)
     if not printed.startswith(b"P6"):
-        return list(saved_frames(folder / "live").values())
+        return list(saved_frames(folder / "live", "*.png").values())
     return [hashlib.sha1(str(picture.shape[1::-1]).encode() + picture.tobytes()).hexdigest() for picture in read_ppms(printed)]
 
 
@@ -98,7 +98,9 @@ def measure(name, server, display, options):
         recording = longest(folder)
         runs = {count: in_shards(server, recording, folder / "out", count) for count in (1, 2, 3, 8)}
         passing, start = passing_cost(server, command, display, folder / "undrawn", options.rounds)
-    different = [str(count) for count, (frames, _) in runs.items() if frames != live]
+    # A program that is killed may not have saved its last frame.
+    assert len(runs[1][0]) - len(live) in (0, 1)
+    different = [str(count) for count, (frames, _) in runs.items() if frames[:len(live)] != live]
     [whole], eighths = runs[1][1], runs[8][1]
     drawing = (whole - start) / (len(live) - 1)
 

@@ -90,9 +90,9 @@ def assert_same(actual, expected):
     assert [int((a != b).any(axis=2).sum()) for a, b in zip(actual, expected)] == [0] * len(expected), "pixels differ"
 
 
-def saved_frames(folder):
+def saved_frames(folder, pattern="*"):
     """Each file's name, with a digest of its size and pixels."""
-    pictures = ((path.name, Image.open(path)) for path in sorted(folder.iterdir()))
+    pictures = ((path.name, Image.open(path)) for path in sorted(folder.glob(pattern)))
     return {
         name: hashlib.sha1(str(picture.size).encode() + picture.tobytes()).hexdigest() for name, picture in pictures
     }

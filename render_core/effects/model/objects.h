@@ -60,6 +60,7 @@ struct ProgramUses {
   // The locations of its samplers, each with its texture target, and of its images.
   std::vector<std::pair<GLint, GLenum>> samplers;
   std::vector<GLint> images;
+  bool samples_for_vertices = false;
   bool writes_buffers = false;
   bool is_in_doubt = false;
 };
@@ -111,6 +112,8 @@ struct SharedObjects {
   std::map<GLuint, LinkedProgram> programs = {};
   // Those of all programs that have ever been linked.
   uint32_t all_traits = 0;
+  // Without any, an #include can only be in a branch that is not compiled.
+  bool has_named_strings = false;
   // Until then, the textures that are bound do not matter.
   bool has_written_textures = false;
 };

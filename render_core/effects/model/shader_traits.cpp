@@ -35,7 +35,7 @@ std::string_view next_token(std::string_view& text) {
 uint32_t traits_of_word(std::string_view word, Stage stage) {
   const auto has = [&](const char* part) { return word.find(part) != std::string_view::npos; };
   if (word.starts_with('/')) return 0;
-  if (word == "include") return kAnyTrait;
+  if (word == "include") return kIncludes;
   if (word == "discard" || word == "demote") return kDiscards;
   if (word == "atomic_uint") return kWritesBuffers;
   if (word == "gl_ViewportIndex") return kChoosesViewport;

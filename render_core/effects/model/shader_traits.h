@@ -17,7 +17,8 @@ enum ShaderTrait : uint32_t {
   // These two are for the stages before the fragment shader.
   kSamplesForVertices = 1 << 5,
   kChangesPrimitives = 1 << 6,
-  kAnyTrait = (1 << 7) - 1,
+  kIncludes = 1 << 7,
+  kAnyTrait = (1 << 8) - 1,
 };
 
 enum class Stage { kVertex, kFragment, kOther };

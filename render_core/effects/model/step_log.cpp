@@ -78,6 +78,15 @@ void StepLog::amend(const Step& more) {
   accesses_ += step.accesses.size();
 }
 
+void StepLog::narrow(Area area) {
+  if (runs_.empty()) return;
+  std::vector<Access>& accesses = runs_.back().step.accesses;
+  for (Access& access : accesses) {
+    if (writes(access)) access.area = access.area & area;
+  }
+  accesses_ -= std::erase_if(accesses, [](const Access& access) { return access.area.empty(); });
+}
+
 void StepLog::add_unconditional(const Step& step) {
   unconditional_.insert(unconditional_.end(), step.accesses.begin(), step.accesses.end());
 }

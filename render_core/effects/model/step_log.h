@@ -54,6 +54,8 @@ class StepLog {
   void cut() { may_join_ = false; }
   // Adds to the last step. It must have been added in this message, after a cut.
   void amend(const Step& more);
+  // The same: the step writes nothing outside this area.
+  void narrow(Area area);
   // For accesses that happen whatever a replay leaves out. Between messages, they count as the next command's.
   void add_unconditional(const Step& step);
 

@@ -10,6 +10,7 @@ namespace {
 constexpr size_t kMostImages = 512;
 constexpr int kTestsPerRead = 8;
 constexpr int kCostOfFailure = 4;
+constexpr int kLongestRest = 31;
 
 template <class T>
 uint64_t hash_of(const T& value, uint64_t seed) {
@@ -48,7 +49,8 @@ void Storage::read(Step& step, Part part, Area area) {
   for (Image& image : images_) {
     if (!part.overlaps(image.part)) continue;
     step.add({image.id, Use::kRead, image.part.level == part.level ? area : Area()});
-    image.tests = kTestsPerRead;
+    image.tests = image.rest == 0 ? kTestsPerRead : (--image.rest, 0);
+    image.has_succeeded = false;
   }
 }
 
@@ -85,7 +87,12 @@ bool Storage::is_worth_a_test(Part part) {
 }
 
 void Storage::note_test(Part part, bool succeeded) {
-  if (Image* image = find(part)) image->tests -= succeeded ? 1 : kCostOfFailure;
+  Image* image = find(part);
+  if (image == nullptr) return;
+  image->tests -= succeeded ? 1 : kCostOfFailure;
+  if (succeeded) image->has_succeeded = true, image->next_rest = 0;
+  if (image->tests <= 0 && !image->has_succeeded)
+    image->rest = std::exchange(image->next_rest, std::min(2 * image->next_rest + 1, kLongestRest));
 }
 
 }  // namespace glrelay::render

@@ -58,6 +58,10 @@ class Storage {
     Part part;
     uint64_t id;
     int tests = 0;
+    // After nothing but failures, this many reads earn none, and next time twice as many.
+    int rest = 0;
+    int next_rest = 0;
+    bool has_succeeded = false;
   };
 
   Image* find(Part part);

@@ -33,14 +33,25 @@ Area viewport_area() {
           edge(std::ceil(box[1] + box[3]))};
 }
 
-bool blends(const Context& context) {
-  const auto replaces = [](GLenum source, GLenum destination, GLenum equation) {
-    return Context::integer(source) == GL_ONE && Context::integer(destination) == GL_ZERO &&
-           Context::integer(equation) == GL_FUNC_ADD;
+// Empty if what the draw leaves depends on the old colour whatever its shader gives.
+std::optional<CoverageTest::Method> method_for_blending(const Context& context) {
+  if (context.api() != Api::kGles && is_on(GL_COLOR_LOGIC_OP)) return std::nullopt;
+  if (!is_on(GL_BLEND)) return CoverageTest::kByStencil;
+  const auto both_are = [](GLenum color, GLenum alpha, std::initializer_list<GLenum> allowed) {
+    return std::ranges::count(allowed, Context::integer(color)) != 0 &&
+           std::ranges::count(allowed, Context::integer(alpha)) != 0;
   };
-  return (context.api() != Api::kGles && is_on(GL_COLOR_LOGIC_OP)) ||
-         (is_on(GL_BLEND) && !(replaces(GL_BLEND_SRC_RGB, GL_BLEND_DST_RGB, GL_BLEND_EQUATION_RGB) &&
-                               replaces(GL_BLEND_SRC_ALPHA, GL_BLEND_DST_ALPHA, GL_BLEND_EQUATION_ALPHA)));
+  if (!both_are(GL_BLEND_EQUATION_RGB, GL_BLEND_EQUATION_ALPHA, {GL_FUNC_ADD}) ||
+      !both_are(GL_BLEND_SRC_RGB, GL_BLEND_SRC_ALPHA, {GL_ZERO, GL_ONE, GL_SRC_ALPHA}))
+    return std::nullopt;
+  if (both_are(GL_BLEND_DST_RGB, GL_BLEND_DST_ALPHA, {GL_ZERO})) return CoverageTest::kByStencil;
+  if (!both_are(GL_BLEND_DST_RGB, GL_BLEND_DST_ALPHA, {GL_ZERO, GL_ONE_MINUS_SRC_ALPHA})) return std::nullopt;
+  // A buffer of floats would take an alpha above 1 as it is.
+  GLint type = GL_UNSIGNED_NORMALIZED;
+  if (!context.framebuffer.zero.is_bound(Side::kDraw))
+    gl.GetFramebufferAttachmentParameteriv(GL_DRAW_FRAMEBUFFER, Context::integer(GL_DRAW_BUFFER0),
+                                           GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, &type);
+  return type == GL_UNSIGNED_NORMALIZED ? std::optional(CoverageTest::kByAlpha) : std::nullopt;
 }
 
 void add_clear(const Call& call, Step& step, const Targets& targets, GLbitfield mask,
@@ -143,32 +154,42 @@ DrawFollower::Known DrawFollower::find(const Call& call, Shape shape, const List
   return known;
 }
 
-bool DrawFollower::is_worth_a_test(const Call& call) const {
+std::optional<CoverageTest::Method> DrawFollower::choose_test(const Call& call) const {
   const Context& context = call.context;
   const std::vector<Attachment>& colors = last_->targets.colors;
-  return last_->is_opaque && !call.log.is_replayed() && !colors.empty() && colors[0].image &&
-         !colors[0].is_layered && colors[0].image->storage->is_worth_a_test(colors[0].part) &&
-         call.objects.counting.empty() && !call.objects.has_chosen_stencil_face &&
-         context.has_state(GL_RASTERIZER_DISCARD) &&
-         (context.api() != Api::kCompatibility || !is_on(GL_ALPHA_TEST)) && !blends(context) &&
-         color_masking(call.context, 0) == Masking::kNone &&
-         gl.CheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE &&
-         Context::integer(GL_SAMPLES) == 0;
+  const bool may_cover = last_->is_opaque && !call.log.is_replayed() && !colors.empty() && colors[0].image &&
+                         !colors[0].is_layered && colors[0].image->storage->is_worth_a_test(colors[0].part) &&
+                         call.objects.counting.empty() && !call.objects.has_chosen_stencil_face &&
+                         context.has_state(GL_RASTERIZER_DISCARD) &&
+                         (context.api() != Api::kCompatibility || !is_on(GL_ALPHA_TEST)) &&
+                         color_masking(call.context, 0) == Masking::kNone &&
+                         gl.CheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE &&
+                         Context::integer(GL_SAMPLES) == 0;
+  const std::optional<CoverageTest::Method> method = may_cover ? method_for_blending(context) : std::nullopt;
+  // Its alpha would come from pixels that may not have been drawn.
+  return method == CoverageTest::kByAlpha && last_->shading.samples_written_image ? std::nullopt : method;
 }
 
-Step DrawFollower::test(const Call& call, const std::function<void()>& draw) {
+void DrawFollower::test(const Call& call, const std::function<void()>& draw) {
   const Targets& targets = last_->targets;
   const Attachment& color = targets.colors[0];
-  const Area area = last_->bounds & viewport_area() & framebuffer_area(call, targets);
+  const Area reach = last_->bounds & framebuffer_area(call, targets);
+  const Area area = reach & viewport_area();
   call.performer.unmute();
-  const bool covers = call.coverage.covers(area, draw);
-  color.image->storage->note_test(color.part, covers);
+  const std::optional<CoverageTest::Coverage> found = call.coverage.run(*method_, area, draw);
+  const bool is_solid = found && found->is_solid;
+  // A small rectangle is seldom what a frame stands on.
+  color.image->storage->note_test(
+      color.part, is_solid && 16 * found->box.width() * found->box.height() >= area.width() * area.height());
+  const bool has_view =
+      std::ranges::any_of(targets.all, [](const Attachment& each) { return each.image->is_view; });
+  if (found && method_ == CoverageTest::kByStencil && area == reach && !has_view) call.log.narrow(found->box);
+  if (!is_solid) return;
   Step step;
-  if (!covers) return step;
-  replace(call, step, color, area, area);
+  replace(call, step, color, found->box, found->box);
   if (is_on(GL_DEPTH_TEST) && Context::integer(GL_DEPTH_WRITEMASK) != 0)
-    replace(call, step, targets.depth, area, area);
-  return step;
+    replace(call, step, targets.depth, found->box, found->box);
+  call.log.amend(step);
 }
 
 void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* list) {
@@ -190,7 +211,8 @@ void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* li
                                   parameters.find("instancecount").value_or(1) == 1
                         : list != nullptr ? !list->has(ListSummary::kIsLong | ListSummary::kChangesState)
                                           : is_polygons;
-  const bool is_tested = is_small && is_worth_a_test(call);
+  method_ = is_small ? choose_test(call) : std::nullopt;
+  const bool is_tested = method_.has_value();
   if (is_tested || effect == Effect::kCopyPixels) call.log.cut();
   call.log.add(last_->step);
   if (effect == Effect::kCopyPixels) {
@@ -202,15 +224,17 @@ void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* li
     shape_message_ = proto::message_at(call.log.position());
   } else if (is_tested && effect == Effect::kDraw) {
     // Running the command itself would use up its vertex blocks.
-    call.log.amend(test(call, [&] {
+    test(call, [&] {
       proto::Reader reader(call.command.parameters);
       proto::Draw draw =
           proto::read_draw(static_cast<proto::Opcode>(call.command.opcode), reader, call.context.draws.decoded);
       run_draw(call.context, call.context.draws, draw);
-    }));
+    });
   } else if (is_tested) {
-    call.log.amend(test(call, [&] { run_command(call.context, call.command); }));
+    test(call, [&] { run_command(call.context, call.command); });
   }
+  // Its step may be narrower than the next draw's.
+  if (is_tested) call.log.cut();
   call.run(is_optional);
   if (list != nullptr) forget();
 }
@@ -222,10 +246,10 @@ void DrawFollower::follow_inside(const Call& call, Effect effect) {
   shape_.emplace_back(call.command.opcode, proto::as_text(call.command.parameters));
   const bool is_whole = shape_message_ == proto::message_at(call.log.position()) && last_;
   if (effect == Effect::kEnd && is_whole) {
-    call.log.amend(test(call, [&] {
+    test(call, [&] {
       for (const auto& [opcode, parameters] : shape_)
         run_command(call.context, {opcode, proto::as_bytes(parameters)});
-    }));
+    });
   }
   if (effect != Effect::kVertex || shape_.size() >= kLongestShape) shape_.clear();
 }

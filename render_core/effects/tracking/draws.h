@@ -25,16 +25,17 @@ class DrawFollower {
     Targets targets = {};
     Area bounds = {};
     Shading shading = {};
-    // What it draws to its first colour buffer depends on nothing that is there already.
+    // Which pixels it reaches depends on no image.
     bool is_opaque = false;
   };
 
   static Known find(const Call& call, Shape shape, const ListSummary* list);
-  bool is_worth_a_test(const Call& call) const;
-  // The replacements that the test has proved.
-  Step test(const Call& call, const std::function<void()>& draw);
+  std::optional<CoverageTest::Method> choose_test(const Call& call) const;
+  // Adds what it proves to the last step.
+  void test(const Call& call, const std::function<void()>& draw);
 
   std::optional<Known> last_;
+  std::optional<CoverageTest::Method> method_;
   // The commands since a glBegin that is to be tested, and its message.
   std::vector<std::pair<uint16_t, std::string>> shape_;
   uint64_t shape_message_ = 0;

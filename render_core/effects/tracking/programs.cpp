@@ -14,6 +14,17 @@ Stage stage_of(int64_t type) {
 
 bool is_image(GLenum type) { return type >= GL_IMAGE_1D && type <= GL_UNSIGNED_INT_IMAGE_2D_MULTISAMPLE_ARRAY; }
 
+// Some programs declare every uniform in every stage.
+bool may_be_for_vertices(const Context& context, GLuint program, const Variable& uniform) {
+  if (!context.has_state(GL_SHADER_STORAGE_BUFFER_BINDING)) return true;
+  const GLenum property = GL_REFERENCED_BY_VERTEX_SHADER;
+  GLint is_used = GL_TRUE;
+  gl.GetProgramResourceiv(program, GL_UNIFORM,
+                          gl.GetProgramResourceIndex(program, GL_UNIFORM, uniform.name.c_str()), 1, &property,
+                          1, nullptr, &is_used);
+  return is_used != GL_FALSE;
+}
+
 ProgramUses find_uses(const Context& context, GLuint program, uint32_t traits) {
   ProgramUses uses;
   // A program whose latest link has failed goes on drawing as before, but tells nothing.
@@ -26,6 +37,9 @@ ProgramUses find_uses(const Context& context, GLuint program, uint32_t traits) {
     uses.writes_buffers = uses.writes_buffers || type == GL_UNSIGNED_INT_ATOMIC_COUNTER ||
                           type == GL_IMAGE_BUFFER || type == GL_INT_IMAGE_BUFFER ||
                           type == GL_UNSIGNED_INT_IMAGE_BUFFER;
+    if (target != targets.end() && (traits & kSamplesForVertices) != 0)
+      uses.samples_for_vertices = uses.samples_for_vertices || (traits & kChangesPrimitives) != 0 ||
+                                  may_be_for_vertices(context, program, uniform);
     for (GLint i = 0; i < uniform.size && (target != targets.end() || is_image(type)); ++i) {
       const GLint location = gl.GetUniformLocation(program, uniform.element(i).c_str());
       uses.is_in_doubt = uses.is_in_doubt || location == -1;
@@ -81,12 +95,12 @@ class ShadingFinder {
   void add_program(GLuint program) {
     LinkedProgram& linked =
         call_.shared().programs.try_emplace(program, LinkedProgram{kAnyTrait}).first->second;
-    shading_.traits |= linked.traits;
     has_fragment_shader_ = has_fragment_shader_ || linked.has_fragment_shader;
     const bool is_sure = context_.quietly([&] {
       if (!linked.uses) linked.uses = find_uses(context_, program, linked.traits);
       if (!linked.uses->is_in_doubt) add_uniforms(program, *linked.uses);
     });
+    shading_.traits |= linked.traits & ~(linked.uses->samples_for_vertices ? 0U : kSamplesForVertices);
     shading_.writes_buffers = shading_.writes_buffers || linked.uses->writes_buffers;
     if (!is_sure || linked.uses->is_in_doubt) step_.always = step_.reads_everything = true;
   }
@@ -184,9 +198,10 @@ void follow_compile(const Call& call) {
   const GLuint shader = call.context.names(ObjectKind::kProgram).to_driver(call.parameters["shader"]);
   std::string source(shader_value(shader, GL_SHADER_SOURCE_LENGTH), '\0');
   if (!source.empty()) gl.GetShaderSource(shader, static_cast<GLsizei>(source.size()), nullptr, source.data());
-  const bool is_binary = source.empty() || call.parameters.find("numSpecializationConstants");
-  call.shared().shader_traits[shader] =
-      is_binary ? kAnyTrait : find_traits(source, stage_of(shader_value(shader, GL_SHADER_TYPE)));
+  const uint32_t traits = find_traits(source, stage_of(shader_value(shader, GL_SHADER_TYPE)));
+  const bool is_hidden = source.empty() || call.parameters.find("numSpecializationConstants") ||
+                         ((traits & kIncludes) != 0 && call.shared().has_named_strings);
+  call.shared().shader_traits[shader] = is_hidden ? kAnyTrait : traits;
 }
 
 void follow_link(const Call& call, Effect effect) {

@@ -160,6 +160,7 @@ void Tracker::follow_objects(const Call& call, Effect effect) {
     case kDeleteQueries: return follow_deletion(call, ObjectKind::kQuery);
     case kReadQuery: return follow_query(call, effect);
     case kCompile: return follow_compile(call);
+    case kNameString: return call.shared().has_named_strings = true, call.run();
     case kLink:
     case kRelink:
     case kCompileAndLink: return follow_link(call, effect);

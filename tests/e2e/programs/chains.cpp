@@ -204,18 +204,24 @@ class Recipe {
     };
   }
 
-  // Most cover their target. Some miss a column now and then, and some draw one half twice.
+  // Most cover their target. Some miss a part now and then, some draw one half twice, and some blend.
   Pass cover(int target) {
-    const int how = pick(8);
+    const int how = pick(10);
     const Pass whole = how == 0  ? shape(GL_TRIANGLES, {-1, -1, 1, -1, 1, 1, -1, -1, 1, -1, 1, 1}, 0)
                        : how < 4 ? shape(GL_TRIANGLES, {-1, -1, 3, -1, -1, 3}, 0)
                                  : shape(GL_QUADS, {-1, -1, 1, -1, 1, 1, -1, 1}, 0);
     const Pass narrow = shape(GL_QUADS, {-1, -1, 0.93F, -1, 0.93F, 1, -1, 1}, 0);
-    const Pass sample = chance(80) ? sampling(target) : [](int) {};
+    const Pass sample = chance(how >= 8 ? 30 : 80) ? sampling(target) : [](int) {};
     const int salt = pick(256);
     return [=](int frame) {
       sample(frame);
       set_color(frame, salt);
+      if (how >= 8) glEnable(GL_BLEND), glBlendFunc(how == 8 ? GL_ONE : GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+      if (how >= 8 && frame % 3 != 2) glColor3ub(frame * 19, salt, 40);
+      // Its edges go through the centres of pixels.
+      if (how == 6 && frame % 4 != 0)
+        return glLoadIdentity(),
+               glRectf(-0.5F, 1.0F / kHeight - 0.1F * static_cast<float>(frame % 3), 1, 0.5F + 1.0F / kHeight);
       if (how == 4 && frame % 5 > 1) glViewport(3, 2, 20, 20);
       how == 5 && frame % 5 > 1 ? narrow(frame) : whole(frame);
     };

@@ -4,6 +4,7 @@
 #include <zstd.h>
 
 #include "proto/wire/writer.h"
+#include "recording/contents.h"
 #include "recording/printer/session_printer.h"
 #include "recording/reader.h"
 #include "recording/replay_plan.h"
@@ -61,9 +62,15 @@ void read_recording(const std::string& input, const std::function<void(const std
   try {
     const Recording recording("/proc/self/fd/" + std::to_string(memory.get()));
     plan_replay(recording.frames(), std::vector<bool>(recording.frames().size()));
+    const Contents contents(recording);
+    std::vector<Position> shown;
+    for (const FrameInfo& frame : contents.frames) shown.push_back(frame.position);
+    std::ranges::sort(shown);
+    Plan plan = contents.trace.plan_frames(shown);
     SessionPrinter printer(input.size() % 2 == 0, print_line);
-    recording.read([&](v1::ClientMessage& message) { return printer.message(message), true; },
-                   [](const v1::ServerMessage&) {});
+    recording.read(
+        [&](v1::ClientMessage& message) { return plan.apply(message), printer.message(message), true; },
+        [](const v1::ServerMessage&) {});
   } catch (const RecordingError& error) {
     print_line(error.what());
   }
