@@ -14,6 +14,7 @@ from .keys import build_key, system_key
 from .piglit import SEED, SUITES, Results
 
 KNOWN = Path(__file__).with_name("known_differences.txt")
+MODES = ("far", "check", "failover")
 
 
 def known_differences(conditions):
@@ -51,7 +52,7 @@ def compare(suite, options, server, display):
     other_driver = [options.driver] if options.driver != "llvmpipe" else []
     direct = Results(options.out / f"{'-'.join([suite.name, *other_driver])}-direct.jsonl", system_key())
     names = passing_directly(suite, names, direct, server.driver.direct_environment(display), options.passing)
-    way = "-".join([options.backend, *other_driver, *(mode for mode in ("far", "check") if getattr(options, mode))])
+    way = "-".join([options.backend, *other_driver, *(mode for mode in MODES if getattr(options, mode))])
     relayed = Results(options.out / f"{suite.name}-{way}.jsonl", build_key(BUILD))
 
     def differing():
@@ -59,7 +60,8 @@ def compare(suite, options, server, display):
 
     missing = [name for name in names if name not in relayed.tests or options.again == "all"
                or (options.again and not is_as_good(direct.tests[name], relayed.tests[name]))]
-    relayed.run(suite, missing, server.run_command("--sync", "far" if options.far else "auto"),
+    flags = ["--sync", "far" if options.far else "auto", *(["--failover"] if options.failover else [])]
+    relayed.run(suite, missing, server.run_command(*flags),
                 {**relayed_environment(display), "GLRELAY_CHECK": str(int(options.check))})
 
     known = known_differences(way.split("-"))
@@ -83,6 +85,7 @@ def main():
     parser.add_argument("--driver", default="llvmpipe", choices=DRIVERS)
     parser.add_argument("--far", action="store_true", help="behave as across a far link")
     parser.add_argument("--check", action="store_true", help="compare every local answer with the server's")
+    parser.add_argument("--failover", action="store_true", help="keep a journal, so the server follows every image")
     parser.add_argument("--slice", type=int, help="a seeded sample of this many tests from each suite")
     parser.add_argument("--passing", type=int, help="a seeded sample of this many tests that pass directly")
     parser.add_argument("--enough", type=float, help="succeed if this percentage passes, whatever the differences")

@@ -85,6 +85,10 @@ def test_a_recording_replays_on_zink(turntable):
     assert min(map(psnr, pictures, direct)) >= 40 and len(pictures) == 12
 
 
+def script(source, *arguments):
+    return ["env", f"PYTHONPATH={PROGRAMS}", sys.executable, "-Bc", source, *arguments]
+
+
 QUERYING = """
 from headless import *
 make_current()
@@ -102,11 +106,34 @@ for _ in range(3):
 
 @pytest.mark.parametrize("target, warnings", [("GL_SAMPLES_PASSED", 1), ("GL_TIME_ELAPSED", 0)])
 def test_only_a_query_that_counts_gets_a_warning_and_neither_keeps_draws(egl_server, target, warnings, tmp_path):
-    command = ["env", f"PYTHONPATH={PROGRAMS}", sys.executable, "-Bc", QUERYING, target]
-    lines = record_undrawn(egl_server, command, None, tmp_path / "a.glr")
+    lines = record_undrawn(egl_server, script(QUERYING, target), None, tmp_path / "a.glr")
     assert ["glGetQueryObjectuiv" in line for line in lines] == [True] * warnings
     # The clear, the rectangle and the flush.
     assert sum(work_for(tmp_path / "a.glr", egl_server, 2)[1]) == 3 * 2
+
+
+LAYERED = """
+from headless import *
+make_current()
+GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, GL.glGenFramebuffers(1))
+deep, shallow = GL.glGenTextures(2)
+for texture, layers in ((deep, 4), (shallow, 2)):
+    GL.glBindTexture(GL.GL_TEXTURE_2D_ARRAY, texture)
+    GL.glTexStorage3D(GL.GL_TEXTURE_2D_ARRAY, 1, GL.GL_RGBA8, 8, 8, layers)
+for second, red in ((0, 1), (shallow, 0)):
+    GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, deep, 0)
+    GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT1, second, 0)
+    GL.glClearColor(red, 0, 1, 1)
+    GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT1, 0, 0)
+GL.glFramebufferTextureLayer(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, deep, 0, 3)
+sys.stdout.buffer.write(b"P6 8 8 255\\n" + GL.glReadPixels(0, 0, 8, 8, GL.GL_RGB, GL.GL_UNSIGNED_BYTE))
+"""
+
+
+def test_a_clear_of_attachments_with_different_numbers_of_layers_replaces_nothing(egl_server, tmp_path):
+    record_undrawn(egl_server, script(LAYERED), None, tmp_path / "a.glr")
+    assert_same(streamed(tmp_path / "a.glr", egl_server), direct_pictures(script(LAYERED)))
 
 
 def test_the_summary_gives_the_program_the_driver_the_frames_and_their_sizes(egl_server, display, turntable, tmp_path):

@@ -54,11 +54,27 @@ std::optional<CoverageTest::Method> method_for_blending(const Context& context) 
   return type == GL_UNSIGNED_NORMALIZED ? std::optional(CoverageTest::kByAlpha) : std::nullopt;
 }
 
+// llvmpipe clears only as many layers as every attachment has.
+bool has_uneven_layers(const Call& call, const Targets& targets) {
+  std::set<GLint> counts;
+  for (const auto& [image, part, is_layered] : targets.all) {
+    if (!is_layered) continue;
+    const Texture texture{image->target, call.context.names(ObjectKind::kTexture).to_driver(image->name)};
+    counts.insert(
+        image->target == GL_TEXTURE_CUBE_MAP
+            ? 6
+            : level_value(call.context, texture, part.level,
+                          image->target == GL_TEXTURE_1D_ARRAY ? GL_TEXTURE_HEIGHT : GL_TEXTURE_DEPTH));
+  }
+  return counts.size() > 1;
+}
+
 void add_clear(const Call& call, Step& step, const Targets& targets, GLbitfield mask,
                std::optional<int64_t> draw_buffer) {
   if (discards_all(call.context)) return;
   const Area area = scissor_area();
-  const Area known = is_conditional(call, step) ? Area{0, 0, 0, 0} : framebuffer_area(call, targets);
+  Area known = is_conditional(call, step) ? Area{0, 0, 0, 0} : framebuffer_area(call, targets);
+  if (!known.empty() && has_uneven_layers(call, targets)) known = {0, 0, 0, 0};
   const auto clear = [&](const Attachment& attachment, Masking masking) {
     if (masking == Masking::kSome) attachment.write(step, area);
     if (masking == Masking::kNone) replace(call, step, attachment, area, known);
