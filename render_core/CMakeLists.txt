@@ -1,6 +1,6 @@
 folder_headers(render_core)
 generate_from_registry(decoders render_core render_core/backends/functions.h render_core/backends/functions.cpp
-  render_core/gl/handlers.h render_core/commands/decoders.cpp render_core/effects/effect.h)
+  render_core/gl/handlers.h render_core/commands/decoders.cpp render_core/effects/model/effect.h)
 
 # The drivers are opened at run time, so nothing here links one.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

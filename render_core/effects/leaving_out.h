@@ -3,7 +3,7 @@
 
 #include "proto/wire/framing.h"
 #include "render_core/context/context.h"
-#include "render_core/effects/effect.h"
+#include "render_core/effects/model/effect.h"
 
 namespace glrelay::render {
 

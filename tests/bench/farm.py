@@ -31,7 +31,7 @@ PROGRAMS = {
     "ParaView": launched("paraview"),
     "Blender": launched("blender", 3),
     "PyMOL": launched("pymol"),
-    "GTK 4": launched("gtk4"),
+    "GTK 4": launched("gtk4", 4),
     "glmark2 desktop": glmark2("desktop:effect=blur"),
     "glmark2 terrain": glmark2("terrain"),
     "headless PyOpenGL": lambda seconds: program("turntable.py", int(40 * seconds), "800x600"),
@@ -39,8 +39,8 @@ PROGRAMS = {
 
 
 def run_program(launcher, command, display):
-    return subprocess.run([*map(str, [*launcher, *command])], env=relayed_environment(display), stdin=subprocess.DEVNULL,
-                          capture_output=True, check=True, timeout=600).stdout
+    return subprocess.run([*map(str, [*launcher, *command])], env=relayed_environment(display),
+                          stdin=subprocess.DEVNULL, capture_output=True, check=True, timeout=600).stdout
 
 
 def frame_count(recording):
@@ -53,10 +53,12 @@ def longest(folder):
 
 
 def live_frames(server, command, display, folder):
-    printed = run_program(server.run_command("--record", folder / "a.glr", "--frames-out", folder / "live"), command, display)
+    launcher = server.run_command("--record", folder / "a.glr", "--frames-out", folder / "live")
+    printed = run_program(launcher, command, display)
     if not printed.startswith(b"P6"):
         return list(saved_frames(folder / "live", "*.png").values())
-    return [hashlib.sha1(str(picture.shape[1::-1]).encode() + picture.tobytes()).hexdigest() for picture in read_ppms(printed)]
+    return [hashlib.sha1(str(picture.shape[1::-1]).encode() + picture.tobytes()).hexdigest()
+            for picture in read_ppms(printed)]
 
 
 def seconds_to_render(server, recording, folder, *flags):
@@ -114,6 +116,6 @@ def measure(name, server, display, options):
 
 
 def run(server, display, options):
-    table(["program", "frames", "whole, and in 2, 3 and 8 shards", "last of 8 to first", "start, s", "a frame drawn, ms",
-           "a frame passed, ms", *(f"predicted on {machines}" for machines in MACHINES)],
+    table(["program", "frames", "whole, and in 2, 3 and 8 shards", "last of 8 to first", "start, s",
+           "a frame drawn, ms", "a frame passed, ms", *(f"predicted on {machines}" for machines in MACHINES)],
           (measure(name, server, display, options) for name in PROGRAMS if options.scene in name))

@@ -44,7 +44,8 @@ def run(server, display, options):
     with tempfile.NamedTemporaryFile() as file:
         drawn = terrain_rate([], direct_environment(display), 2 * options.seconds)
         paced, unpaced = (terrain_rate([GLRELAY, "record", file.name, "--server", server.address, *flags, "--"],
-                                       relayed_environment(display), 2 * options.seconds) for flags in (["--fps", "60"], []))
+                                       relayed_environment(display), 2 * options.seconds)
+                          for flags in (["--fps", "60"], []))
     table(["terrain at 800x600", "frames/s", "times direct"],
           ([way, f"{rate:.1f}", f"{rate / drawn:.1f}"] for way, rate in
            (("drawn directly", drawn), ("record --fps 60", paced), ("record", unpaced))))

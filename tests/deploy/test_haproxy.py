@@ -40,14 +40,16 @@ class Servers(list):
     def restart(self, index):
         old = self[index]
         old.process.wait(20)
-        self[index] = self._stack.enter_context(Server(*self._flags, "--http", old.url.split("/")[2], listen=old.address))
+        new = Server(*self._flags, "--http", old.url.split("/")[2], listen=old.address)
+        self[index] = self._stack.enter_context(new)
 
 
 @pytest.fixture
 def pool(pool_secrets, tmp_path):
     tokens = ["--token-file", pool_secrets / "tokens"]
+    flags = ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens]
     with contextlib.ExitStack() as stack:
-        servers = Servers(stack, ["--tls-cert", pool_secrets / "tls.crt", "--tls-key", pool_secrets / "tls.key", *tokens])
+        servers = Servers(stack, flags)
         config = (ROOT / "deploy" / "haproxy.cfg").read_text()
         for number, server in enumerate(servers, 1):
             config = config.replace(
@@ -111,13 +113,14 @@ def test_a_program_with_failover_loses_nothing_to_20_kills_and_drains(pool, disp
 
     def run(name, actions):
         flags = ["--failover", "--frames-out", tmp_path / name, "--stats", tmp_path / "stats"]
-        pictures, status, lines = pictures_while([*Endpoint(link.address).run_command(*access, *flags), *command], display, actions)
+        launcher = Endpoint(link.address).run_command(*access, *flags)
+        pictures, status, lines = pictures_while([*launcher, *command], display, actions)
         assert (status, lines) == (0, [])
         return pictures
 
     calm = run("calm", {})
-    moments = seeded_moments(7421, 840, 20)
-    assert_same(run("disturbed", {frame: functools.partial(disturb, number) for frame, number in moments.items()}), calm)
+    actions = {frame: functools.partial(disturb, number) for frame, number in seeded_moments(7421, 840, 20).items()}
+    assert_same(run("disturbed", actions), calm)
     assert json.loads((tmp_path / "stats").read_text())["failovers"] == 20
     assert saved_frames(tmp_path / "disturbed") == saved_frames(tmp_path / "calm")
 

@@ -29,7 +29,8 @@ def test_a_program_gets_the_same_frames_while_its_servers_die_and_drain(display,
     command = program("chains", seed, 100, ending, "print")
     with Pool("--drain-time", "100") as pool:
         pictures_while([*pool.run_command("--frames-out", tmp_path / "calm"), *command], display, {})
-        flags = ["--failover", "--frames-out", tmp_path / "out", "--stats", tmp_path / "stats", "--record", tmp_path / "a"]
+        flags = ["--failover", "--frames-out", tmp_path / "out", "--stats", tmp_path / "stats",
+                 "--record", tmp_path / "a"]
         pictures, status, lines = pictures_while([*pool.run_command(*flags), *command], display,
                                                  disturbances(pool, seed, 100, 3))
         assert (status, lines) == (0, [])
@@ -79,7 +80,8 @@ def test_a_server_may_come_back_within_the_failover_time():
 ])
 def test_losing_the_journal_gives_one_warning_and_costs_only_the_failover(flags, limit, words):
     with Pool() as pool:
-        command = [*pool.run_command("--failover", *flags), "sh", "-c", f'ulimit -f {limit}; exec "$@"', "sh", *TURNTABLE]
+        limited = ["sh", "-c", f'ulimit -f {limit}; exec "$@"', "sh"]
+        command = [*pool.run_command("--failover", *flags), *limited, *TURNTABLE]
         pictures, status, lines = pictures_while(command, None, {150: lambda: pool.replace(signal.SIGKILL)})
     assert_same(pictures[:150], direct_pictures(program("turntable.py", 150)))
     assert status == 69 and len(lines) == 2 and words in lines[0] and "can no longer move" in lines[0]

@@ -12,7 +12,7 @@ from PIL import Image
 
 from harness.command_line import assert_fails_with
 from harness.drivers import DRIVERS
-from harness.pictures import (FIXTURE, PROGRAMS, assert_same, direct_pictures, output_of, program, psnr, read_ppms,
+from harness.pictures import (FIXTURE, PROGRAMS, assert_same, direct_pictures, program, psnr, relayed_pictures,
                               streamed)
 from harness.processes import glrelay, relayed_environment
 from harness.wire import intercepting
@@ -32,13 +32,12 @@ def record_undrawn(server, command, display, path, *flags):
 
 @pytest.mark.parametrize("seed, ending, shards", [(1, "swap", 8), (2, "read", 3), (3, "pack", 2), (4, "flush", 1),
                                                   (5, "swap", 1)])
-def test_random_chains_of_passes_give_the_direct_frames_in_any_shard(egl_server, display, seed, ending, shards, tmp_path):
+def test_random_chains_of_passes_give_the_direct_frames(egl_server, display, seed, ending, shards, tmp_path):
     command, path = program("chains", seed, FRAMES, ending), tmp_path / "a.glr"
     direct = direct_pictures([*command, "print"], display)
     if seed == 5:
         # Following a session must not change what it draws.
-        launcher = egl_server.run_command("--record", path)
-        assert_same(read_ppms(output_of([*launcher, *command, "print"], relayed_environment(display), "glrelay")), direct)
+        assert_same(relayed_pictures(egl_server, [*command, "print"], display, ["--record", path]), direct)
     else:
         record_undrawn(egl_server, command, display, path)
     assert_same(streamed(path, egl_server, shards=shards), direct)
@@ -52,9 +51,9 @@ def test_random_chains_of_passes_give_the_direct_frames_in_any_shard(egl_server,
 
 
 def work_for(recording, server, frame):
-    """How many stretches of commands the replay of this one frame leaves out, in each batch."""
+    """How many stretches of commands the replay of this one frame leaves out, in each message."""
     left_out = []
-    with intercepting(server, lambda sent: sent.HasField("batch") and left_out.append(len(sent.batch.left_out) // 2)) as proxy:
+    with intercepting(server, lambda sent: left_out.append(len(sent.batch.left_out) // 2)) as proxy:
         return streamed(recording, proxy, "--frames", frame), left_out
 
 
@@ -141,13 +140,15 @@ def test_the_summary_gives_the_program_the_driver_the_frames_and_their_sizes(egl
     lines = glrelay("dump", "--summary", tmp_path / "a.glr").stdout.splitlines()
     assert lines[0] == "program  chains" and lines[1].startswith("driver   llvmpipe")
     assert lines[2:4] == ["frames   5, at 50 a second", "size     48x40, 5 frames"]
-    headless, old = (json.loads(glrelay("dump", "--summary", "--json", path).stdout) for path in (turntable[0], FIXTURE))
+    headless, old = (json.loads(glrelay("dump", "--summary", "--json", path).stdout)
+                     for path in (turntable[0], FIXTURE))
     assert (headless["read_backs"], headless["drawn"], headless["format"]) == (12, False, 3)
     assert (old["sizes"], old["format"]) == ([{"width": 96, "height": 64, "frames": 24}], 1)
 
 
 def film_frames(path, width, height):
-    pixels = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
+    pixels = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}",
+                                      "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
     return numpy.frombuffer(pixels, numpy.uint8).reshape(-1, height, width, 3)
 
 
@@ -157,8 +158,9 @@ def test_a_film_has_every_frame_at_the_recorded_rate_and_shards_of_it_can_be_joi
     for shard in range(2):
         glrelay("render", "a.glr", f"--video=-a: {shard}.mp4", "--shard", f"{shard}/2", cwd=tmp_path, check=True)
     frames = [frame for shard in range(2) for frame in film_frames(tmp_path / f"-a: {shard}.mp4", 162, 122)]
-    assert [psnr(frame[:120, :160], exact[:120, :160]) > 25 for frame, exact in zip(frames, direct_pictures(command))] == [True] * 6
-    about = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", f"file:{tmp_path}/-a: 0.mp4"], text=True)
+    pairs = zip(frames, direct_pictures(command), strict=True)
+    assert min(psnr(frame[:120, :160], exact[:120, :160]) for frame, exact in pairs) > 25
+    about = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", tmp_path / "-a: 0.mp4"], text=True)
     assert "r_frame_rate=25/1" in about and len(list(tmp_path.iterdir())) == 3
 
 

@@ -7,7 +7,7 @@
 
 #include "proto/gl_types.h"
 #include "proto/wire/framing.h"
-#include "render_core/effects/effect.h"
+#include "render_core/effects/model/effect.h"
 
 namespace glrelay::render {
 

@@ -164,6 +164,9 @@ void follow_pixel_read(const Call& call) {
   Step step;
   add_source(call, step, call.parameters["format"], area);
   const ImagePointer buffer = pack_buffer(call);
+  // The client gets a persistent mapping's changes against its own copy, so every one of them has to be right.
+  if (buffer && call.context.group->mapping_twins.contains(Context::integer(GL_PIXEL_PACK_BUFFER_BINDING)))
+    buffer->storage->pin();
   if (buffer && !area.empty()) add_packing(call, step, *buffer->storage, area);
   const Targets source = find_targets(call, Side::kRead);
   if (std::ranges::any_of(source.all,
