@@ -135,6 +135,25 @@ def test_a_clear_of_attachments_with_different_numbers_of_layers_replaces_nothin
     assert_same(streamed(tmp_path / "a.glr", egl_server), direct_pictures(script(LAYERED)))
 
 
+LATE_COLOR = """
+from headless import *
+make_current()
+GL.glNewList(1, GL.GL_COMPILE)
+GL.glRectf(-1, -1, 1, 1)
+GL.glColor3f(1, 0, 0)
+GL.glEndList()
+for frame in range(3):
+    GL.glColor3f(0, frame / 2, 1)
+    GL.glCallList(1)
+    sys.stdout.buffer.write(b"P6 8 8 255\\n" + GL.glReadPixels(0, 0, 8, 8, GL.GL_RGB, GL.GL_UNSIGNED_BYTE))
+"""
+
+
+def test_a_list_that_changes_the_colour_that_it_has_used_is_not_drawn_twice(egl_server, tmp_path):
+    followed = relayed_pictures(egl_server, script(LATE_COLOR), None, ["--record", tmp_path / "a.glr"])
+    assert_same(followed, direct_pictures(script(LATE_COLOR)))
+
+
 def test_the_summary_gives_the_program_the_driver_the_frames_and_their_sizes(egl_server, display, turntable, tmp_path):
     record_undrawn(egl_server, program("chains", 1, 5, "swap"), display, tmp_path / "a.glr", "--fps", 50)
     lines = glrelay("dump", "--summary", tmp_path / "a.glr").stdout.splitlines()

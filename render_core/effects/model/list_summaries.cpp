@@ -1,6 +1,6 @@
 #include "render_core/effects/model/list_summaries.h"
 
-#include "proto/opcodes.h"
+#include "proto/command_table.h"
 #include "proto/wire/parameters.h"
 
 namespace glrelay::render {
@@ -27,21 +27,20 @@ uint32_t traits_of(const proto::Parameters& parameters, Effect effect) {
   using enum Effect;
   switch (effect) {
     case kVertex:
-    case kEnd: return 0;
-    case kBegin:
-    case kRectangle: return kDraws;
+    case kEnd:
     case kHarmless:
-    case kUseBuffer: return kIsLong;
+    case kUseBuffer: return 0;
+    case kBegin:
+    case kRectangle:
     case kDraw:
     case kPaint:
-    case kBitmap: return kDraws | kIsLong;
+    case kBitmap: return kDraws;
     case kDrawPixels:
-      return kDraws | kIsLong |
-             (parameters["format"] == GL_STENCIL_INDEX || parameters["format"] == GL_DEPTH_STENCIL ? kIsOpaque
-                                                                                                   : 0U);
+      return parameters["format"] == GL_STENCIL_INDEX || parameters["format"] == GL_DEPTH_STENCIL ? kIsOpaque
+                                                                                                  : kDraws;
     case kEnable: return kChangesState | traits_of_capability(parameters["cap"] + parameters["target"]);
     case kChooseTextures: return kChangesState | kChoosesTextures;
-    case kListBase: return kSetsListBase | kIsLong;
+    case kListBase: return kSetsListBase;
     case kTextureParameter: return parameters["pname"] == GL_GENERATE_MIPMAP ? kMisleads : kChangesState;
     case kCopyPixels:
     case kDispatch:
@@ -65,10 +64,23 @@ uint32_t traits_of(const proto::Parameters& parameters, Effect effect) {
 
 }  // namespace
 
+bool ShapeCheck::add(uint16_t opcode, Effect effect) {
+  constexpr size_t kLongestShape = 32;
+  if (++commands_ > kLongestShape) return false;
+  if (effect == Effect::kBegin || effect == Effect::kEnd) return true;
+  if (effect != Effect::kVertex && effect != Effect::kRectangle) return false;
+  const std::string_view name = proto::find_command(opcode)->name;
+  // Generic attribute 0 is a vertex too.
+  if (name.starts_with("VertexAttrib")) return false;
+  if (effect == Effect::kRectangle || name.starts_with("Vertex")) return has_vertex_ = true;
+  if (!has_vertex_) set_first_.insert(opcode);
+  return set_first_.contains(opcode);
+}
+
 void ListBuilder::add(const proto::Command& command, Effect effect) {
   const proto::Parameters parameters(command);
   uint32_t& traits = summary_.traits;
-  if (++commands_ > kLongestShape) traits |= kIsLong;
+  if (!shape_.add(command.opcode, effect)) traits |= kIsNoShape;
   if (effect == Effect::kClear) {
     const std::optional<int64_t> mask = parameters.find("mask");
     summary_.cleared |= mask.value_or(0);
@@ -76,7 +88,7 @@ void ListBuilder::add(const proto::Command& command, Effect effect) {
         GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | GL_ACCUM_BUFFER_BIT;
     if (!summary_.has(kChangesState | kDraws) && mask && (*mask & ~kBuffers) == 0)
       summary_.cleared_first |= *mask;
-    traits |= mask ? kIsLong : kIsOpaque;
+    if (!mask) traits |= kIsOpaque;
     return;
   }
   traits |= traits_of(parameters, effect);
@@ -145,7 +157,7 @@ ListSummary ListSummaries::of_all() {
 
 ListSummary ListSummaries::of(const std::vector<GLuint>& names) {
   ListSummary all = join(names);
-  all.traits |= kIsLong;
+  all.traits |= kIsNoShape;
   return all;
 }
 

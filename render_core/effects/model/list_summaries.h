@@ -25,8 +25,8 @@ struct ListSummary {
     kIsOpaque = 1 << 7,
     // After it, the analysis would no longer know what a command means.
     kMisleads = 1 << 8,
-    // It is more than a few vertices.
-    kIsLong = 1 << 9,
+    // It fails the ShapeCheck.
+    kIsNoShape = 1 << 9,
   };
 
   uint32_t traits = 0;
@@ -39,8 +39,18 @@ struct ListSummary {
   bool has(uint32_t any) const { return (traits & any) != 0; }
 };
 
-// The most commands that a shape may take if it is to be tested for covering its target.
-inline constexpr size_t kLongestShape = 32;
+// A shape is tested for covering its target by drawing it twice. So it has to be short, and must not use a
+// current value that it changes later.
+class ShapeCheck {
+ public:
+  // Takes its commands in turn, and says whether it can still be tested.
+  bool add(uint16_t opcode, Effect effect);
+
+ private:
+  size_t commands_ = 0;
+  bool has_vertex_ = false;
+  std::set<uint16_t> set_first_;
+};
 
 class ListBuilder {
  public:
@@ -50,7 +60,7 @@ class ListBuilder {
 
  private:
   ListSummary summary_;
-  size_t commands_ = 0;
+  ShapeCheck shape_;
   int pushes_ = 0;
   bool has_begun_ = false;
 };

@@ -225,7 +225,7 @@ void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* li
                             ? is_polygons &&
                                   parameters.find("count").value_or(INT32_MAX) <= kLongestTestedDraw &&
                                   parameters.find("instancecount").value_or(1) == 1
-                        : list != nullptr ? !list->has(ListSummary::kIsLong | ListSummary::kChangesState)
+                        : list != nullptr ? !list->has(ListSummary::kIsNoShape)
                                           : is_polygons;
   method_ = is_small ? choose_test(call) : std::nullopt;
   const bool is_tested = method_.has_value();
@@ -237,6 +237,7 @@ void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* li
     call.log.amend(source);
   } else if (is_tested && effect == Effect::kBegin) {
     shape_ = {{call.command.opcode, std::string(proto::as_text(call.command.parameters))}};
+    shape_check_ = {};
     shape_message_ = proto::message_at(call.log.position());
   } else if (is_tested && effect == Effect::kDraw) {
     // Running the command itself would use up its vertex blocks.
@@ -258,7 +259,7 @@ void DrawFollower::follow(const Call& call, Effect effect, const ListSummary* li
 void DrawFollower::follow_inside(const Call& call, Effect effect) {
   call.run();
   if (effect != Effect::kVertex && effect != Effect::kEnd && effect != Effect::kHarmless) forget();
-  if (shape_.empty()) return;
+  if (shape_.empty() || !shape_check_.add(call.command.opcode, effect)) return shape_.clear();
   shape_.emplace_back(call.command.opcode, proto::as_text(call.command.parameters));
   const bool is_whole = shape_message_ == proto::message_at(call.log.position()) && last_;
   if (effect == Effect::kEnd && is_whole) {
@@ -267,7 +268,7 @@ void DrawFollower::follow_inside(const Call& call, Effect effect) {
         run_command(call.context, {opcode, proto::as_bytes(parameters)});
     });
   }
-  if (effect != Effect::kVertex || shape_.size() >= kLongestShape) shape_.clear();
+  if (effect == Effect::kEnd) shape_.clear();
 }
 
 void follow_clear(const Call& call) {

@@ -38,6 +38,7 @@ class DrawFollower {
   std::optional<CoverageTest::Method> method_;
   // The commands since a glBegin that is to be tested, and its message.
   std::vector<std::pair<uint16_t, std::string>> shape_;
+  ShapeCheck shape_check_;
   uint64_t shape_message_ = 0;
 };
 
