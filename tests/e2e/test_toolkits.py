@@ -3,7 +3,7 @@
 import pytest
 
 from conformance import window_extensions
-from harness.cases import case, passes
+from harness.cases import case, passes, run_case
 from harness.processes import Xvfb
 
 
@@ -24,7 +24,14 @@ def test_a_case_passes_on_an_x_server_that_lacks_an_extension(egl_server, extens
         passes(egl_server.run_command(), [case(name)], x.display)
 
 
+def mesa_has_es_1():
+    """Debian 13's is built without it, though GLX still gives a version for it."""
+    return "no GL_RENDERER" not in run_case([], [case("gles1_current_values")]).stdout
+
+
 def test_opengl_es_1_takes_current_values(egl_server):
+    if not mesa_has_es_1():
+        pytest.skip("this Mesa has no OpenGL ES 1")
     passes(egl_server.run_command(), [case("gles1_current_values")], GLRELAY_CHECK="1")
 
 
@@ -36,10 +43,12 @@ def test_hundreds_of_windows_share_one_connection(egl_server):
 def test_glx_offers_every_config_and_gives_every_answer_that_mesa_does(egl_server, display):
     direct, relayed = (set(passes(launcher, [case("glx_facts")], display).splitlines())
                        for launcher in ([], egl_server.run_command()))
-    assert len(direct) > 40 and direct - relayed == set()
+    assert len(direct) > 40 and direct - relayed == (set() if mesa_has_es_1() else {"renderer 0x818c: 1 1 0"})
 
 
 def test_an_accumulation_buffer_gives_mesas_pixels_and_errors(egl_server, display):
+    if "no visual has" in run_case([], [case("accumulation")], display).stdout:
+        pytest.skip("this Mesa gives Xvfb no visual with an accumulation buffer to compare with")
     direct, relayed = (passes(launcher, [case("accumulation")], display, GLRELAY_CHECK="1").split()
                        for launcher in ([], egl_server.run_command()))
     # Mesa encodes sRGB from a table, which is sometimes one step off.

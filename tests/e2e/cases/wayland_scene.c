@@ -68,7 +68,7 @@ int main(void) {
   for (int i = 0; i < count && alpha != 8; ++i)
     eglGetConfigAttrib(display, config = configs[i], EGL_ALPHA_SIZE, &alpha);
   struct wl_egl_window* window = wl_egl_window_create(content, 1, 1);
-  EGLSurface surface = eglCreateWindowSurface(display, config, window, NULL);
+  EGLSurface surface = eglCreateWindowSurface(display, config, (EGLNativeWindowType)window, NULL);
   egl_use(display, config, surface, NULL);
   static const struct wl_callback_listener listener = {on_frame};
   for (int width, height, scale, frames; scanf("%d %d %d %d", &width, &height, &scale, &frames) == 4;) {
