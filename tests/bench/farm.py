@@ -75,11 +75,12 @@ def in_shards(server, recording, folder, count):
     return frames, seconds
 
 
-def alone(server, recording, folder, frame, rounds):
-    def once():
+def median_seconds(server, recording, folder, rounds, *choices):
+    """For each choice of frames, from alternating runs."""
+    def once(choice):
         shutil.rmtree(folder, ignore_errors=True)
-        return seconds_to_render(server, recording, folder, "--frames", frame)
-    return median(once() for _ in range(rounds))
+        return seconds_to_render(server, recording, folder, choice)
+    return [median(runs) for runs in zip(*([once(choice) for choice in choices] for _ in range(rounds)))]
 
 
 def passing_cost(server, command, display, folder, rounds):
@@ -88,7 +89,8 @@ def passing_cost(server, command, display, folder, rounds):
     run_program([GLRELAY, "record", folder / "a.glr", "--server", server.address, "--"], command, display)
     recording = longest(folder)
     count = frame_count(recording)
-    early, late = (alone(server, recording, folder / "out", frame, rounds) for frame in (count // 8, count - 1))
+    early, late = median_seconds(server, recording, folder / "out", rounds, f"--frames={count // 8}",
+                                 f"--frames={count - 1}")
     return max(late - early, 0) / (count - 1 - count // 8), early
 
 
@@ -99,11 +101,15 @@ def measure(name, server, display, options):
         live = live_frames(server, command, display, folder)
         recording = longest(folder)
         runs = {count: in_shards(server, recording, folder / "out", count) for count in (1, 2, 3, 8)}
+        first, last = runs[8][1][0], runs[8][1][-1]
+        if options.rounds > 1:
+            first, last = median_seconds(server, recording, folder / "out", options.rounds, "--shard=0/8",
+                                         "--shard=7/8")
         passing, start = passing_cost(server, command, display, folder / "undrawn", options.rounds)
     # A program that is killed may not have saved its last frame.
     assert len(runs[1][0]) - len(live) in (0, 1)
     different = [str(count) for count, (frames, _) in runs.items() if frames[:len(live)] != live]
-    [whole], eighths = runs[1][1], runs[8][1]
+    [whole] = runs[1][1]
     drawing = (whole - start) / (len(live) - 1)
 
     def speed_up(machines):
@@ -111,7 +117,7 @@ def measure(name, server, display, options):
         return (start + drawing * FILM_FRAMES) / (start + passing * (FILM_FRAMES - own) + drawing * own)
 
     return [name, len(live), f"DIFFERENT in {', '.join(different)}" if different else "identical",
-            f"{eighths[-1] / eighths[0]:.2f}", f"{start:.1f}", f"{1000 * drawing:.0f}", f"{1000 * passing:.2f}",
+            f"{last / first:.2f}", f"{start:.1f}", f"{1000 * drawing:.0f}", f"{1000 * passing:.2f}",
             *(f"{speed_up(machines):.1f}" for machines in MACHINES)]
 
 
