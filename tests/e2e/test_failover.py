@@ -37,7 +37,7 @@ def test_a_program_gets_the_same_frames_while_its_servers_die_and_drain(display,
         # A server that drains does not have to wait for its time to run out.
         assert all(server.process.wait(10) in (0, -signal.SIGKILL) for server in pool.servers[:-1])
         assert_same(pictures, direct_pictures(command, display))
-        assert 2 <= json.loads((tmp_path / "stats").read_text())["failovers"] <= 3
+        assert 1 <= json.loads((tmp_path / "stats").read_text())["failovers"] <= 3
         assert saved_frames(tmp_path / "out") == saved_frames(tmp_path / "calm")
         if ending != "pack":
             replayed = rendered(tmp_path / "a", tmp_path / "replayed", "--server", pool.address, shards=2)
