@@ -126,7 +126,9 @@ class BridgedTransport final : public Transport {
  private:
   bool spawn(const std::vector<std::string>& environment, const os::Descriptor& file) try {
     const os::BlockedSignals blocked;
-    os::spawn_detached({kBridge, shared_.name()}, environment, file.get());
+    std::vector<std::string> command = os::emulator_command();
+    command.insert(command.end(), {kBridge, shared_.name()});
+    os::spawn_detached(command, environment, file.get());
     return memory_->bridge.was_given();
   } catch (const std::system_error& error) {
     throw Error("cannot run " + os::printable(kBridge) + " (" + error.code().message() + ")");

@@ -5,6 +5,8 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
+#include <filesystem>
+#include <fstream>
 #include <system_error>
 
 #include "os/pages.h"
@@ -47,7 +49,28 @@ bool run_in_silent_child(Spawn& spawn) {
   return child > 0;
 }
 
+std::vector<std::string> arguments_in(const char* path) {
+  std::vector<std::string> arguments;
+  std::ifstream file(path);
+  for (std::string argument; std::getline(file, argument, '\0');) arguments.push_back(argument);
+  return arguments;
+}
+
 }  // namespace
+
+// QEMU answers for /proc/self in its guest's name, and leaves /proc/thread-self alone.
+std::vector<std::string> emulator_command() {
+  std::error_code unknown;
+  const std::filesystem::path emulator = std::filesystem::read_symlink("/proc/thread-self/exe", unknown);
+  std::vector<std::string> command = arguments_in("/proc/thread-self/cmdline");
+  const size_t guests = arguments_in("/proc/self/cmdline").size();
+  if (unknown || emulator == std::filesystem::read_symlink("/proc/self/exe", unknown) ||
+      command.size() <= guests)
+    return {};
+  command.resize(command.size() - guests);
+  command[0] = emulator;
+  return command;
+}
 
 void spawn_detached(const std::vector<std::string>& arguments, const std::vector<std::string>& environment,
                     int input) {

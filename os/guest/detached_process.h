@@ -12,4 +12,8 @@ namespace glrelay::os {
 void spawn_detached(const std::vector<std::string>& arguments, const std::vector<std::string>& environment,
                     int input);
 
+// Under qemu-user, the emulator's own command without the program, and otherwise nothing. The kernel may not
+// know how to run a program of our architecture by itself.
+std::vector<std::string> emulator_command();
+
 }  // namespace glrelay::os
