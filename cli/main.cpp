@@ -5,6 +5,8 @@
 #include "cli/render/dump.h"
 #include "cli/render/render.h"
 #include "cli/run/run.h"
+#include "cli/ssh/ends.h"
+#include "cli/ssh/ssh.h"
 #include "cli/status.h"
 #include "proto/protocol.h"
 #include "server/launch/private_server.h"
@@ -21,12 +23,23 @@ namespace {
   throw std::system_error(errno, std::generic_category(), "cannot run " + program);
 }
 
-void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise) {
-  command
-      .add_option("--server", choice.address, std::string("host:port or unix:PATH; without it, ") + otherwise)
+const CLI::Validator kIsAddressOrSsh(
+    [](const std::string& text) -> std::string {
+      try {
+        return proto::is_ssh_address(text) ? Destination::parse(text), "" : server::kIsAddress(text);
+      } catch (const std::invalid_argument& error) {
+        return error.what();
+      }
+    },
+    "");
+
+void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise, bool may_start = true) {
+  const std::string forms =
+      may_start ? "host[:port], unix:PATH or ssh://[user@]host[:port]" : "host[:port] or unix:PATH";
+  command.add_option("--server", choice.address, forms + "; without it, " + otherwise)
       ->type_name("ADDR")
       ->envname("GLRELAY_SERVER")
-      ->check(server::kIsAddress);
+      ->check(may_start ? kIsAddressOrSsh : server::kIsAddress);
   for (const CredentialFlag& each : kCredentialFlags) {
     command.add_option(each.flag, choice.credentials.*each.member, each.help)
         ->type_name(each.type)
@@ -37,7 +50,7 @@ void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise) 
 
 // For a type with a parse() of its own.
 template <class T>
-void add_parsed(CLI::App& command, const char* name, T& value, const char* type, const char* help) {
+CLI::Option* add_parsed(CLI::App& command, const char* name, T& value, const char* type, const char* help) {
   const auto parse = [name, &value](const std::string& text) {
     try {
       value = T::parse(text);
@@ -45,7 +58,7 @@ void add_parsed(CLI::App& command, const char* name, T& value, const char* type,
       throw CLI::ValidationError(name, error.what());
     }
   };
-  command.add_option_function<std::string>(name, parse, help)->type_name(type);
+  return command.add_option_function<std::string>(name, parse, help)->type_name(type);
 }
 
 CLI::Option* add_rate(CLI::App& command, double& rate, const char* help) {
@@ -88,127 +101,163 @@ void add_failover(CLI::App& run, RunOptions& options) {
       ->group("Failover");
 }
 
-CLI::App* add_record(CLI::App& app, RunOptions& options) {
-  CLI::App* record = app.add_subcommand("record", "Record a program's OpenGL without drawing it");
-  record->add_option("file", options.record, "The recording, for render and dump")
+void add_record(CLI::App& command, RunOptions& options) {
+  command.add_option("file", options.record, "The recording, for render and dump")
       ->type_name("FILE")
       ->required();
-  add_rate(*record, options.frames_per_second, "Pace the program's swaps to this many a second");
-  add_server(*record, options.server, "a private server is started");
-  record->add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
+  add_rate(command, options.frames_per_second, "Pace the program's swaps to this many a second");
+  add_server(command, options.server, "a private server is started");
+  command.add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
       ->type_name("FILE")
       ->envname("GLRELAY_STATS");
-  add_program(*record, options);
-  return record;
+  add_program(command, options);
 }
 
-CLI::App* add_render(CLI::App& app, RenderOptions& options) {
-  CLI::App* render = app.add_subcommand("render", "Replay a recording to PNG files, a film or a raw stream");
-  render->add_option("file", options.file, "The recording")->type_name("FILE")->required();
-  render
-      ->add_option("--out", options.out,
-                   "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
+void add_render(CLI::App& command, RenderOptions& options) {
+  command.add_option("file", options.file, "The recording")->type_name("FILE")->required();
+  command
+      .add_option("--out", options.out,
+                  "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
       ->type_name("DIR");
   CLI::Option* video =
-      render->add_option("--video", options.video, "Make a film, with ffmpeg")->type_name("FILE.mp4");
-  add_rate(*render, options.frames_per_second,
+      command.add_option("--video", options.video, "Make a film, with ffmpeg")->type_name("FILE.mp4");
+  add_rate(command, options.frames_per_second,
            "The film's frames a second; without it, the recorded rate or 60")
       ->needs(video);
-  render->callback([&options] {
+  command.callback([&options] {
     if (options.out.empty() && options.video.empty()) throw CLI::RequiredError("--out or --video");
   });
-  add_parsed(*render, "--frames", options.frames, "A-B", "Only these, counting from 0");
-  add_parsed(*render, "--shard", options.shard, "I/N", "Only part I of N equal parts of them, counting from 0");
-  add_server(*render, options.server, "a private server is started");
-  return render;
+  add_parsed(command, "--frames", options.frames, "A-B", "Only these, counting from 0");
+  add_parsed(command, "--shard", options.shard, "I/N", "Only part I of N equal parts of them, counting from 0");
+  add_server(command, options.server, "a private server is started");
 }
 
-CLI::App* add_run(CLI::App& app, RunOptions& options) {
-  CLI::App* run = app.add_subcommand("run", "Run a program with its OpenGL rendered by a server");
-  add_server(*run, options.server, "a private server is started");
-  run->add_option("--codec", options.codec,
-                  "auto is exact while the link keeps up, and JPEG for what moves when it does not")
+void add_relaying(CLI::App& command, RunOptions& options) {
+  command
+      .add_option("--codec", options.codec,
+                  "auto is exact while the link keeps up, and video for what moves when it does not")
       ->envname("GLRELAY_CODEC")
-      ->check(CLI::IsMember({"auto", "lossless", "jpeg"}));
-  run->add_option("--errors", options.errors, "deferred lets glGetError report late instead of waiting")
+      ->check(CLI::IsMember({"auto", "lossless", "jpeg", "video"}));
+  command.add_option("--errors", options.errors, "deferred lets glGetError report late instead of waiting")
       ->envname("GLRELAY_ERRORS")
       ->check(CLI::IsMember({"exact", "deferred"}));
-  run->add_option("--sync", options.sync,
+  command
+      .add_option("--sync", options.sync,
                   "exact waits for glFinish, fences and multiplied matrices even across a far link")
       ->envname("GLRELAY_SYNC")
       ->check(CLI::IsMember({"auto", "exact", "far"}).description("{auto,exact}"));
-  run->add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
+  command.add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
       ->type_name("FILE")
       ->envname("GLRELAY_STATS");
-  run->add_option("--frames-out", options.frames_out, "Save every frame, from frame-000000.png on")
-      ->type_name("DIR")
-      ->envname("GLRELAY_FRAMES_OUT");
-  run->add_option("--record", options.record, "Record the calls, for render and dump")
-      ->type_name("FILE")
-      ->envname("GLRELAY_RECORD");
-  add_failover(*run, options);
-  add_program(*run, options);
-  run->positionals_at_end();
-  return run;
 }
 
-CLI::App* add_doctor(CLI::App& app, ServerChoice& server) {
-  CLI::App* doctor =
-      app.add_subcommand("doctor", "Say what this machine or a server renders with, and whether it works");
-  add_server(*doctor, server, "this machine is examined");
-  doctor
-      ->add_option_function<std::string>(
+void add_ssh(CLI::App& command, Destination& destination, RunOptions& options) {
+  add_parsed(command, "destination", destination, "[USER@]HOST[:PORT]", "Where to log in")->required();
+  add_relaying(command, options);
+  command
+      .add_option("program", options.program, "The program and its arguments, after --; without it, a shell")
+      ->type_name("");
+}
+
+void add_run(CLI::App& command, RunOptions& options) {
+  add_server(command, options.server, "a private server is started");
+  add_relaying(command, options);
+  command.add_option("--frames-out", options.frames_out, "Save every frame, from frame-000000.png on")
+      ->type_name("DIR")
+      ->envname("GLRELAY_FRAMES_OUT");
+  command.add_option("--record", options.record, "Record the calls, for render and dump")
+      ->type_name("FILE")
+      ->envname("GLRELAY_RECORD");
+  add_failover(command, options);
+  add_program(command, options);
+  command.positionals_at_end();
+}
+
+void add_doctor(CLI::App& command, ServerChoice& server) {
+  add_server(command, server, "this machine is examined");
+  command
+      .add_option_function<std::string>(
           "--device", [](const std::string& device) { setenv("GLRELAY_DEVICE", device.c_str(), 1); },
           "On this machine: a GPU's number, or software")
       ->type_name("N|software")
       ->check(server::kIsDevice)
       ->excludes("--server");
-  return doctor;
+}
+
+constexpr std::pair<const char*, const char*> kCommands[] = {
+    {"run", "Run a program with its OpenGL rendered by a server"},
+    {"ssh", "Run a program on another host, and render and show it here"},
+    {"record", "Record a program's OpenGL without drawing it"},
+    {"serve", "Render for clients"},
+    {"render", "Replay a recording to PNG files, a film or a raw stream"},
+    {"dump", "Print a recording's calls"},
+    {"status", "List a server's clients"},
+    {"doctor", "Say what this machine or a server renders with, and whether it works"}};
+
+// What follows "--" is the program's, to the letter. With `needs_program`, the parser sees its first word.
+void parse_with_program(CLI::App& app, int argc, char** argv, bool needs_program,
+                        std::vector<std::string>& program) {
+  char** rest = std::find_if(argv, argv + argc, [](std::string_view argument) { return argument == "--"; });
+  if (rest + 1 >= argv + argc) return server::parse_flags(app, argc, argv);
+  server::parse_flags(app, static_cast<int>(rest - argv) + (needs_program ? 2 : 0), argv);
+  if (needs_program) program.pop_back();
+  if (!program.empty()) program.emplace_back("--");
+  program.insert(program.end(), rest + 1, argv + argc);
 }
 
 int dispatch(int argc, char** argv) {
-  if (argc > 1 && std::string_view(argv[1]) == "serve") become_server(argv + 1);
+  const std::string name = argc > 1 ? argv[1] : "";
+  if (name == "serve") become_server(argv + 1);
+  if (name == "ssh-end") return ssh_end({argv + 2, argv + argc});
   CLI::App app("OpenGL over the network.", "glrelay");
   app.set_version_flag("--version",
                        "glrelay " GLRELAY_VERSION " (protocol " + std::to_string(proto::kVersion) + ")");
   app.require_subcommand(1);
-  RunOptions run_options;
-  const CLI::App* run_command = add_run(app, run_options);
-  const CLI::App* record_command = add_record(app, run_options);
-  app.add_subcommand("serve", "Render for clients");
-  RenderOptions render_options;
-  const CLI::App* render_command = add_render(app, render_options);
-  bool json = false;
-  std::string dumped;
-  CLI::App* dump_command = app.add_subcommand("dump", "Print a recording's calls");
-  dump_command->add_option("file", dumped, "The recording")->type_name("FILE")->required();
-  dump_command->add_flag("--json", json, "One JSON object a line");
-  bool summary = false;
-  dump_command->add_flag("--summary", summary, "Only the program, the driver, the frames and their sizes");
-  ServerChoice asked{"127.0.0.1:7421", {}};
-  CLI::App* status_command = app.add_subcommand("status", "List a server's clients");
-  add_server(*status_command, asked, "127.0.0.1:7421");
-  status_command->add_flag("--json", json, "As JSON");
-  ServerChoice examined;
-  CLI::App* doctor_command = add_doctor(app, examined);
-
-  // What follows "--" is the program's, to the letter.
-  char** rest = std::find_if(argv, argv + argc, [](std::string_view argument) { return argument == "--"; });
-  const bool has_program =
-      rest + 1 < argv + argc && (std::string_view(argv[1]) == "run" || std::string_view(argv[1]) == "record");
-  server::parse_flags(app, has_program ? static_cast<int>(rest - argv) + 2 : argc, argv);
-  if (has_program) {
-    run_options.program.pop_back();
-    if (!run_options.program.empty()) run_options.program.emplace_back("--");
-    run_options.program.insert(run_options.program.end(), rest + 1, argv + argc);
+  // Only the command that is named gets its flags. The parser would read and check the others' variables too.
+  CLI::App* command = nullptr;
+  for (const auto& [each, help] : kCommands) {
+    if (CLI::App* added = app.add_subcommand(each, help); name == each) command = added;
   }
-  run_options.is_undrawn = record_command->parsed();
-  if (*run_command || *record_command) return run(run_options);
-  if (*doctor_command) return doctor(examined.address, examined.credentials);
-  if (*render_command) render(render_options);
-  if (*dump_command) (summary ? summarize : dump)(dumped, json);
-  if (*status_command) print_status(asked, json);
-  return 0;
+  const auto parse = [&] { server::parse_flags(app, argc, argv); };
+  if (command == nullptr) return parse(), 2;
+
+  if (name == "run" || name == "record") {
+    RunOptions options;
+    options.is_undrawn = name == "record";
+    (options.is_undrawn ? add_record : add_run)(*command, options);
+    parse_with_program(app, argc, argv, true, options.program);
+    return run(options);
+  }
+  if (name == "ssh") {
+    RunOptions options;
+    Destination destination;
+    add_ssh(*command, destination, options);
+    parse_with_program(app, argc, argv, false, options.program);
+    return ssh(destination, options);
+  }
+  if (name == "render") {
+    RenderOptions options;
+    add_render(*command, options);
+    return parse(), render(options), 0;
+  }
+  if (name == "doctor") {
+    ServerChoice examined;
+    add_doctor(*command, examined);
+    return parse(), doctor(examined.address, examined.credentials);
+  }
+  bool json = false;
+  if (name == "status") {
+    ServerChoice asked{"127.0.0.1:7421", {}};
+    add_server(*command, asked, "127.0.0.1:7421", false);
+    command->add_flag("--json", json, "As JSON");
+    return parse(), print_status(asked, json), 0;
+  }
+  std::string file;
+  bool summary = false;
+  command->add_option("file", file, "The recording")->type_name("FILE")->required();
+  command->add_flag("--json", json, "One JSON object a line");
+  command->add_flag("--summary", summary, "Only the program, the driver, the frames and their sizes");
+  return parse(), (summary ? summarize : dump)(file, json), 0;
 }
 
 }  // namespace

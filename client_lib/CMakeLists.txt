@@ -64,7 +64,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS bridge/*.cpp)
 add_executable(glrelay-bridge ${sources})
-target_link_libraries(glrelay-bridge PRIVATE client_lib_headers glrelay_recording PkgConfig::grpc Threads::Threads)
+target_link_libraries(glrelay-bridge PRIVATE client_lib_headers glrelay_recording glrelay_video PkgConfig::grpc Threads::Threads)
 set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay glrelay-bridge)
 

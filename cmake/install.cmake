@@ -43,7 +43,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The glrelay command, its GLX and EGL drivers, and the C++ API.")
 # These are opened at run time, and only by a program that has windows.
 set(CPACK_DEBIAN_CLIENT_PACKAGE_DEPENDS "libx11-xcb1, libxcb-shm0, libxcb-damage0, libxcb-xtest0")
-set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, libgl-dev")
+set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, openssh-client, xauth, libgl-dev")
 set(CPACK_DEBIAN_SERVER_DESCRIPTION "The server, which renders for glrelay's clients with Mesa.")
 # The drivers are opened at run time, so no tool finds them.
 set(CPACK_DEBIAN_SERVER_PACKAGE_DEPENDS "glrelay-client (= ${PROJECT_VERSION}), libegl1, libegl-mesa0, libgl1-mesa-dri")

@@ -32,7 +32,8 @@ class MessageSocket {
     Bytes bytes;
   };
 
-  explicit MessageSocket(int socket) : socket_(socket) {}
+  // A message of more than `largest` bytes counts as the end of the stream.
+  explicit MessageSocket(int socket, size_t largest = UINT32_MAX) : socket_(socket), largest_(largest) {}
 
   // Fill the memory from reserve(), then send it. `tail` is the rest of the message, and is not copied.
   void* reserve(size_t size) {
@@ -67,7 +68,7 @@ class MessageSocket {
     Envelope envelope{};
     if (!fill(sizeof envelope)) return std::nullopt;
     std::memcpy(&envelope, incoming_.data() + start_, sizeof envelope);
-    if (!fill(sizeof envelope + envelope.size)) return std::nullopt;
+    if (envelope.size > largest_ || !fill(sizeof envelope + envelope.size)) return std::nullopt;
     start_ += sizeof envelope + envelope.size;
     return Message{envelope.kind, {incoming_.data() + start_ - envelope.size, envelope.size}};
   }
@@ -89,6 +90,7 @@ class MessageSocket {
   }
 
   int socket_;
+  size_t largest_;
   std::vector<std::byte> incoming_ = std::vector<std::byte>(16384);
   size_t start_ = 0;
   size_t end_ = 0;

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <sys/resource.h>
 #include <array>
 #include <cstring>
 #include <fstream>
@@ -46,9 +47,10 @@ pid_t spawn(const SpawnOptions& options) {
     prctl(PR_SET_PDEATHSIG, options.death_signal);
     if (getppid() != parent) _exit(127);
     if (options.own_process_group) setpgid(0, 0);
-    sigset_t none;
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, nullptr);
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    for (const int signal : options.blocked_signals) sigaddset(&blocked, signal);
+    sigprocmask(SIG_SETMASK, &blocked, nullptr);
     const int error_pipe = fcntl(report[1], F_DUPFD_CLOEXEC, static_cast<int>(descriptors.size()));
     place_descriptors(descriptors);
     execvpe(arguments[0], arguments.data(), options.environment ? environment.data() : environ);
@@ -61,6 +63,13 @@ pid_t spawn(const SpawnOptions& options) {
   close(report[0]);
   if (error != 0) throw std::system_error(error, std::generic_category());
   return child;
+}
+
+std::pair<Descriptor, Descriptor> make_pipe() {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot make a pipe");
+  return {Descriptor(ends[0]), Descriptor(ends[1])};
 }
 
 std::string describe_status(int status) {
@@ -83,6 +92,15 @@ std::string name_of(pid_t process) {
   std::string name;
   std::getline(std::ifstream("/proc/" + std::to_string(process) + "/comm"), name);
   return name;
+}
+
+void lower_priority(pid_t process, std::string_view name, int steps) {
+  std::error_code gone;
+  for (std::filesystem::directory_iterator thread("/proc/" + std::to_string(process) + "/task", gone), end;
+       !gone && thread != end; thread.increment(gone)) {
+    const pid_t id = std::stoi(thread->path().filename());
+    if (name_of(id).starts_with(name)) setpriority(PRIO_PROCESS, id, getpriority(PRIO_PROCESS, id) + steps);
+  }
 }
 
 std::filesystem::path private_folder() {

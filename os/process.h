@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "os/descriptor.h"
+
 namespace glrelay::os {
 
 struct SpawnOptions {
@@ -21,10 +23,15 @@ struct SpawnOptions {
   int death_signal = 9;
   // Keeps the terminal's signals from the child.
   bool own_process_group = false;
+  // Blocked in the child. This keeps them from one that has to stay in the foreground, to ask for a password.
+  std::vector<int> blocked_signals = {};
 };
 
 // Throws std::system_error if the program cannot be started.
 pid_t spawn(const SpawnOptions& options);
+
+// The end to read from, and the end to write to. Throws std::system_error.
+std::pair<Descriptor, Descriptor> make_pipe();
 
 // "exited with status 1", "was killed by signal 11 (Segmentation fault)".
 std::string describe_status(int status);
@@ -35,6 +42,9 @@ std::vector<char*> c_strings(const std::vector<std::string>& strings);
 // Both are empty for a process that has gone. The kernel keeps 15 bytes of a name.
 std::vector<pid_t> children_of(pid_t process);
 std::string name_of(pid_t process);
+
+// Makes those of the process's threads whose names start so give way to others, by this many steps of nice.
+void lower_priority(pid_t process, std::string_view name, int steps);
 
 // The folder of glrelay's own libraries and helper programs, wherever the tree has been moved.
 std::filesystem::path private_folder();

@@ -1,6 +1,7 @@
 #include "proto/address.h"
 
 #include <arpa/inet.h>
+#include <strings.h>
 #include <sys/un.h>
 
 #include <algorithm>
@@ -24,6 +25,8 @@ bool is_host(const std::string& host) {
 
 }  // namespace
 
+bool is_ssh_address(const std::string& text) { return strncasecmp(text.c_str(), "ssh://", 6) == 0; }
+
 Address Address::parse(const std::string& text) {
   const auto bad = [&](const char* why) {
     return std::invalid_argument("bad address \"" + os::printable(text) + "\": " + why);
@@ -35,9 +38,17 @@ Address Address::parse(const std::string& text) {
     if (address.path.size() >= sizeof(sockaddr_un::sun_path)) throw bad("the socket's path is too long");
     return address;
   }
-  const size_t colon = text.rfind(':');
+  if (is_ssh_address(text)) throw bad("only run, record, render and doctor can start a server over ssh");
+  const size_t colon = text.ends_with(']') ? std::string::npos : text.rfind(':');
   address.host = text.substr(0, colon);
-  if (colon == std::string::npos || !is_host(address.host)) throw bad("write host:port or unix:PATH");
+  // A number alone is a port that has lost its host.
+  const bool is_number = text.find_first_not_of("0123456789") == std::string::npos;
+  if (!is_host(address.host) || is_number) throw bad("write HOST, HOST:PORT or unix:PATH");
+  // An IPv6 address may end in the name of an interface, whose case matters.
+  const auto name_end = std::ranges::find(address.host, '%');
+  std::transform(address.host.begin(), name_end, address.host.begin(),
+                 [](unsigned char c) { return std::tolower(c); });
+  if (colon == std::string::npos) return address.port = kDefaultPort, address;
   const char* end = text.data() + text.size();
   const auto parsed = std::from_chars(text.data() + colon + 1, end, address.port);
   if (parsed.ec != std::errc() || parsed.ptr != end || address.port < 0 || address.port > 65535) {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 namespace glrelay::proto {
 
@@ -16,17 +17,30 @@ inline constexpr const char* kZstdFeature = "zstd";
 inline constexpr const char* kRefuseFeature = "refuse";
 inline constexpr const char* kImagesFeature = "images";
 inline constexpr const char* kPlanFeature = "plan";
-inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature,
-                                            kRefuseFeature, kImagesFeature,  kPlanFeature};
+inline constexpr const char* kVideoFeature = "video";
+inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature, kRefuseFeature,
+                                            kImagesFeature, kPlanFeature,    kVideoFeature};
 // These change what a server does, so a client asks for them only when it needs them.
 inline constexpr const char* kEffectsFeature = "effects";
 inline constexpr const char* kUndrawnFeature = "undrawn";
 inline constexpr const char* kDrainFeature = "drain";
 inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature};
 
+// For a Hello or a Welcome.
+template <class Message>
+bool has_feature(const Message& message, std::string_view name) {
+  for (const std::string_view feature : message.features()) {
+    if (feature == name) return true;
+  }
+  return false;
+}
+
 // Commands, replies and frames travel in pieces of about this size, well under gRPC's default limit.
 inline constexpr size_t kChunkBytes = size_t{1} << 20;
 inline constexpr size_t kMaxMessageBytes = size_t{4} << 20;
+
+// SwapBuffers.byte_budget is what the link should carry in this many seconds.
+inline constexpr double kFrameTime = 0.016;
 
 inline constexpr uint32_t kMaxSurfaceSize = 16384;
 

@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "proto/protocol.h"
 #include "recording/analysis/trace.h"
 #include "recording/reader.h"
 
@@ -25,7 +26,7 @@ struct Contents {
   Contents(const Contents&) = delete;
   Contents& operator=(const Contents&) = delete;
 
-  bool has_feature(const char* name) const { return std::ranges::count(welcome.features(), name) != 0; }
+  bool has_feature(const char* name) const { return proto::has_feature(welcome, name); }
   bool has_read_backs() const { return !frames.empty() && frames.front().kind == FrameInfo::kReadBack; }
 
   v1::Hello hello;

@@ -1,5 +1,6 @@
 #include "render_core/message_output.h"
 
+#include "proto/frames/frame_message.h"
 #include "proto/protocol.h"
 
 namespace glrelay::render {
@@ -81,15 +82,41 @@ void MessageOutput::verdicts(uint32_t context, const Verdicts& verdicts) {
   send_({.head = proto::as_bytes(head_), .wrong_claims = verdicts.wrong_claims});
 }
 
+void MessageOutput::show_on_screen(uint32_t surface, uint32_t window) {
+  if (screen_ == nullptr || !screen_->open(surface, window)) return;
+  const std::lock_guard lock(mutex_);
+  on_screen_.insert(surface);
+}
+
+bool MessageOutput::is_on_screen(uint32_t surface) {
+  if (screen_ == nullptr) return false;
+  const std::lock_guard lock(mutex_);
+  return on_screen_.contains(surface);
+}
+
+void MessageOutput::leave_screen(uint32_t surface) {
+  if (!is_on_screen(surface)) return;
+  screen_->close(surface);
+  const std::lock_guard lock(mutex_);
+  on_screen_.erase(surface);
+}
+
 void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) {
+  const bool is_shown = is_on_screen(header.surface);
+  if (is_shown) screen_->show(wrap(header, patch, false));
+  if (is_shown && patch.more) return;
+  const OutgoingMessage message = wrap(header, is_shown ? proto::Patch{} : patch, is_shown);
+  const std::lock_guard lock(mutex_);
+  send_(message);
+}
+
+OutgoingMessage MessageOutput::wrap(const FrameHeader& header, const proto::Patch& patch, bool is_shown) {
   v1::Frame& frame = frame_;
   frame.Clear();
   frame.set_surface(header.surface);
   frame.set_width(header.width);
   frame.set_height(header.height);
-  for (const proto::Rectangle& area : patch.rectangles) {
-    for (const uint32_t number : {area.x, area.y, area.width, area.height}) frame.add_rectangles(number);
-  }
+  proto::write_rectangles(patch.rectangles, frame);
   frame.set_codec(static_cast<v1::Codec>(patch.format));
   frame.set_more(patch.more);
   frame.set_swap(header.kind == FrameKind::kSwap);
@@ -99,14 +126,16 @@ void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) 
   frame.set_contained(header.contained);
   frame.set_position(header.position);
   frame.set_is_first(header.is_first);
+  frame.set_waited(static_cast<uint32_t>(std::min(1e6 * header.waited, 1e9)));
+  frame.set_samples(header.samples);
+  frame.set_is_shown(is_shown);
   frame.set_time(microseconds());
   // The pixels are written as the last field, from where they are.
-  const std::lock_guard lock(mutex_);
   const std::string pixels_key = field_start(v1::Frame::kPixelsFieldNumber, patch.pixels.size());
-  head_ = field_start(v1::ServerMessage::kFrameFieldNumber,
-                      frame.ByteSizeLong() + pixels_key.size() + patch.pixels.size());
-  frame.AppendToString(&head_);
-  send_({proto::as_bytes(head_ += pixels_key), patch.pixels, !patch.more && !frame.refinement()});
+  frame_head_ = field_start(v1::ServerMessage::kFrameFieldNumber,
+                            frame.ByteSizeLong() + pixels_key.size() + patch.pixels.size());
+  frame.AppendToString(&frame_head_);
+  return {proto::as_bytes(frame_head_ += pixels_key), patch.pixels, !patch.more && !frame.refinement()};
 }
 
 }  // namespace glrelay::render

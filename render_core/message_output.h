@@ -1,7 +1,9 @@
-// Wraps replies and frames in the protocol's messages, in pieces of a bounded size.
+// Wraps replies and frames in the protocol's messages, in pieces of a bounded size. A frame's pixels go to the
+// client, or to the server's own screen.
 #pragma once
 
 #include <mutex>
+#include <set>
 
 #include "proto/relay.pb.h"
 #include "render_core/driver/output.h"
@@ -11,7 +13,7 @@ namespace glrelay::render {
 
 class MessageOutput final : public Output {
  public:
-  explicit MessageOutput(Session::Send send) : send_(std::move(send)) {}
+  MessageOutput(Session::Send send, Screen* screen) : send_(std::move(send)), screen_(screen) {}
 
   void send(const v1::ServerMessage& message);
   void pong(uint64_t token);
@@ -20,16 +22,28 @@ class MessageOutput final : public Output {
   void verdicts(uint32_t context, const Verdicts& verdicts) override;
   void frame(const FrameHeader& header, const proto::Patch& patch) override;
 
+  uint64_t screen_id() const { return screen_ != nullptr ? screen_->id() : 0; }
+  // If there is a screen, and it takes the window.
+  void show_on_screen(uint32_t surface, uint32_t window);
+  bool is_on_screen(uint32_t surface);
+  void leave_screen(uint32_t surface);
+
   // The client has asked for the feature "predict".
   bool client_predicts = false;
 
  private:
+  // It lasts until the next call.
+  OutgoingMessage wrap(const FrameHeader& header, const proto::Patch& patch, bool is_shown);
+
   std::mutex mutex_;
   Session::Send send_;
+  Screen* const screen_;
+  std::set<uint32_t> on_screen_;
   std::string head_;
   // Kept, so that their strings keep their memory.
   v1::ServerMessage reply_;
   v1::Frame frame_;
+  std::string frame_head_;
 };
 
 }  // namespace glrelay::render

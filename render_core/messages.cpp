@@ -53,4 +53,13 @@ v1::Driver describe_driver(const BackendTraits& traits) {
   return out;
 }
 
+proto::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video) {
+  return {.budget = std::min<uint64_t>(swap.byte_budget(), UINT32_MAX),
+          .always_jpeg = swap.always_jpeg(),
+          .always_video = swap.always_video(),
+          .fast_link = swap.fast_link(),
+          .keeps_alpha = swap.keeps_alpha(),
+          .knows_video = knows_video};
+}
+
 }  // namespace glrelay::render

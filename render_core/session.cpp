@@ -18,8 +18,12 @@ using proto::ProtocolError;
 
 class Session::State {
  public:
-  State(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver)
-      : backend_(backend), limits_(limits), driver_(driver), output_(std::move(send)), scratch_(limits.memory) {
+  State(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver, Screen* screen)
+      : backend_(backend),
+        limits_(limits),
+        driver_(driver),
+        output_(std::move(send), screen),
+        scratch_(limits.memory) {
     limits_.surface_size = std::min(limits.surface_size, backend.traits().max_surface_size);
   }
   State(const State&) = delete;
@@ -32,7 +36,13 @@ class Session::State {
     }
   }
 
-  void handle(const v1::ClientMessage& message) {
+  void handle(const v1::ClientMessage& message, double arrived) {
+    frames_.clock.begin_message(arrived);
+    dispatch(message);
+    frames_.clock.end_message();
+  }
+
+  void dispatch(const v1::ClientMessage& message) {
     if (message.has_hello() == welcomed_) throw ProtocolError("a session has one Hello, and it comes first");
     switch (message.kind_case()) {
       case v1::ClientMessage::kHello: return welcome(message.hello());
@@ -103,15 +113,14 @@ class Session::State {
     v1::ServerMessage message;
     v1::Welcome& welcome = *message.mutable_welcome();
     const BackendTraits& traits = backend_.traits();
-    const auto asks_for = [&](const char* feature) {
-      return std::ranges::count(hello.features(), feature) != 0;
-    };
+    const auto asks_for = [&](const char* feature) { return proto::has_feature(hello, feature); };
     welcome.set_version(std::min(hello.version(), proto::kVersion));
     for (const char* feature : proto::kFeatures) {
       if (asks_for(feature) && (traits.has_images || std::string_view(feature) != proto::kImagesFeature))
         welcome.add_features(feature);
     }
     output_.client_predicts = asks_for(proto::kPredictFeature);
+    client_knows_video_ = asks_for(proto::kVideoFeature);
     client_takes_refusals_ = asks_for(proto::kRefuseFeature);
     for (const char* mode : proto::kModes) {
       if (asks_for(mode)) welcome.add_features(mode);
@@ -119,6 +128,7 @@ class Session::State {
     output_.is_recorded = asks_for(proto::kEffectsFeature);
     is_undrawn_ = output_.is_recorded && asks_for(proto::kUndrawnFeature);
     player_.start({output_.is_recorded, is_undrawn_, limits_.surface_size});
+    welcome.set_screen(output_.screen_id());
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
     welcome.set_has_gles(traits.has_gles);
@@ -184,6 +194,7 @@ class Session::State {
                        create.double_buffered(), create.offscreen()});
     give_size(*surface, create.width(), create.height());
     surfaces_[create.surface()] = surface;
+    if (create.window() != 0) output_.show_on_screen(create.surface(), create.window());
   }
 
   void give_size(Surface& surface, uint32_t width, uint32_t height) {
@@ -236,6 +247,7 @@ class Session::State {
   // A context that is bound to the surface keeps it alive.
   void destroy_surface(uint32_t id) {
     find(surfaces_, id, "surface")->stop_showing();
+    output_.leave_screen(id);
     if (surfaces_[id].use_count() == 1) player_.forget_surface(id);
     surfaces_.erase(id);
   }
@@ -297,8 +309,10 @@ class Session::State {
     // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
     const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
                           current_->framebuffer.can_move_from(surface);
-    surface.swap({swap.byte_budget(), swap.always_jpeg(), swap.fast_link(), swap.keeps_alpha()},
-                 swap.measure_error(), can_move ? follow : nullptr);
+    surface.swap(output_.is_on_screen(swap.surface())
+                     ? proto::CodecPolicy{.fast_link = true, .knows_video = true}
+                     : read_policy(swap, client_knows_video_),
+                 {swap.measure_error(), swap.sample_error()}, can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);
   }
 
@@ -320,14 +334,16 @@ class Session::State {
   bool welcomed_ = false;
   bool is_undrawn_ = false;
   bool client_takes_refusals_ = false;
+  bool client_knows_video_ = false;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   Images images_;
   std::map<uint32_t, ContextEntry> contexts_;
   Context* current_ = nullptr;
 };
 
-Session::Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver)
-    : state_(std::make_unique<State>(backend, limits, std::move(send), driver)) {}
+Session::Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver,
+                 Screen* screen)
+    : state_(std::make_unique<State>(backend, limits, std::move(send), driver, screen)) {}
 
 Session::~Session() = default;
 
@@ -335,6 +351,6 @@ proto::SharedPicture Session::picture() { return state_->picture(); }
 
 void Session::finish() { state_->finish(); }
 
-void Session::handle(const v1::ClientMessage& message) { state_->handle(message); }
+void Session::handle(const v1::ClientMessage& message, double arrived) { state_->handle(message, arrived); }
 
 }  // namespace glrelay::render

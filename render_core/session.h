@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "os/clock.h"
 #include "proto/wire/reader.h"
 #include "render_core/backends/backend.h"
 
@@ -32,17 +33,32 @@ struct OutgoingMessage {
   std::span<const uint32_t> wrong_claims = {};
 };
 
+// A display on the server's own machine. Two threads may use it at once. All of it throws std::runtime_error.
+class Screen {
+ public:
+  virtual ~Screen() = default;
+  // See Welcome.screen.
+  virtual uint64_t id() const = 0;
+  // False if the window is not there, or not the client's to draw in.
+  virtual bool open(uint32_t surface, uint32_t window) = 0;
+  // A piece of a frame. For the last, this returns once the frame is on the screen.
+  virtual void show(const OutgoingMessage& piece) = 0;
+  virtual void close(uint32_t surface) = 0;
+};
+
 class Session {
  public:
   // Called from two threads, but never from both at once.
   using Send = std::function<void(const OutgoingMessage&)>;
 
-  // `driver` is for the Welcome, and has to outlive the session.
-  Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver = nullptr);
+  // `driver` is for the Welcome. It and the screen have to outlive the session.
+  Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver = nullptr,
+          Screen* screen = nullptr);
   ~Session();
 
   // Throws proto::ProtocolError or BackendError, with the reason for the client; the session is over then.
-  void handle(const v1::ClientMessage& message);
+  // The message has reached the server at `arrived`.
+  void handle(const v1::ClientMessage& message, double arrived = os::now());
   // The front of the surface that is being drawn to, if there is one and it can be read now.
   proto::SharedPicture picture();
   // Returns once every frame has been sent.

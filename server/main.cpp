@@ -117,6 +117,7 @@ int main(int argc, char** argv) {
     start_log(settings);
     logs_json = settings.json_log;
     Server(settings).run();
+    if (!settings.screen.empty()) unlink(settings.screen.c_str());
     if (settings.is_private) rmdir(std::filesystem::path(settings.listen.path).parent_path().c_str());
     return 0;
   } catch (const std::exception& error) {

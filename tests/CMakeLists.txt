@@ -20,9 +20,9 @@ function(catch_program name folder)
   target_compile_options(${name} PRIVATE -O0)
 endfunction()
 
-catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp
+catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp ../client_lib/link/swap_queue.cpp ../client_lib/bridge/video_frames.cpp
   ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp)
-target_link_libraries(unit-tests PRIVATE glrelay_frames glrelay_recording client_lib_headers render_core_headers server_headers rapidcheck)
+target_link_libraries(unit-tests PRIVATE glrelay_encoding glrelay_recording client_lib_headers render_core_headers server_headers rapidcheck)
 
 generate_from_registry(state_setters tests tests/state_setters.cpp)
 catch_program(gl-tests gl ${state_setters})

@@ -7,10 +7,10 @@
 #include "cli/doctor/link_speed.h"
 #include "cli/doctor/report.h"
 #include "cli/doctor/scenes.h"
+#include "cli/flags/chosen_server.h"
 #include "client_lib/link/channel.h"
 #include "client_lib/link/server_status.h"
 #include "os/printable.h"
-#include "server/launch/private_server.h"
 
 namespace glrelay::cli {
 namespace {
@@ -32,10 +32,9 @@ class Doctor {
     const bool is_private = address_.empty();
     DoctorReport::line("Server", is_private ? "a private one, on this machine" : os::printable(address_));
     try {
-      if (is_private) {
-        address_ = private_server_.emplace().address();
-        credentials_ = {};
-      }
+      server_.emplace(ServerChoice{address_, credentials_});
+      address_ = server_->address();
+      credentials_ = server_->credentials();
       const client::Endpoint endpoint(address_, credentials_);
       describe_server(endpoint, is_private);
       describe_versions();
@@ -56,8 +55,9 @@ class Doctor {
  private:
   void describe_server(const client::Endpoint& endpoint, bool is_private) {
     const auto counters = client::map_counters("");
-    const client::Channel channel(endpoint, *counters, client::hello_message(false),
-                                  {[](const auto& /*message*/) {}, [](const auto& /*reason*/) {}});
+    const client::Channel channel(
+        endpoint, *counters, client::hello_message(false),
+        {[](const auto& /*message*/, const auto& /*arrival*/) {}, [](const auto& /*reason*/) {}});
     report_.describe_server(channel.welcome(), is_private);
   }
 
@@ -117,7 +117,7 @@ class Doctor {
                    "report this output.");
       const int status = report_.conclude();
       // The thread that waits cannot be ended.
-      private_server_.reset();
+      server_.reset();
       std::_Exit(status);
     }
     try {
@@ -152,7 +152,7 @@ class Doctor {
 
   std::string address_;
   Credentials credentials_;
-  std::optional<server::PrivateServer> private_server_;
+  std::optional<ChosenServer> server_;
   std::shared_ptr<Connection> connection_;
   DoctorReport report_;
 };

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <filesystem>
 
+#include "cli/flags/chosen_server.h"
 #include "cli/flags/frames_folder.h"
 #include "cli/render/film.h"
 #include "cli/render/frame_counts.h"
@@ -12,7 +13,6 @@
 #include "client_lib/replay/replay.h"
 #include "os/printable.h"
 #include "proto/protocol.h"
-#include "server/launch/private_server.h"
 
 namespace glrelay::cli {
 namespace {
@@ -96,20 +96,19 @@ void replay(const RenderOptions& options, const recording::Recording& recording,
             const recording::Contents& contents, const std::vector<bool>& wanted) {
   std::optional<Film> film;
   if (!options.video.empty()) film.emplace(options.video, film_shape(options, contents));
-  std::optional<server::PrivateServer> own;
-  if (options.server.address.empty()) own.emplace();
+  const ChosenServer server(options.server);
   ProgressBar progress(std::ranges::count(wanted, true));
   RawStream stream;
-  const ServerChoice server = own ? ServerChoice{own->address(), {}} : options.server;
-  const std::string warning = client::replay(recording, contents, wanted, {server.address, server.credentials},
-                                             [&](uint64_t frame, Size size, const uint32_t* pixels) {
-                                               if (pixels == nullptr) return progress.pass(frame);
-                                               if (film) film->add(size, pixels);
-                                               if (options.out == "-") stream.write(frame, size, pixels);
-                                               if (options.saves_pictures())
-                                                 save_png(client::frame_path(options.out, frame), size, pixels);
-                                               progress.advance();
-                                             });
+  const std::string warning =
+      client::replay(recording, contents, wanted, {server.address(), server.credentials()},
+                     [&](uint64_t frame, Size size, const uint32_t* pixels) {
+                       if (pixels == nullptr) return progress.pass(frame);
+                       if (film) film->add(size, pixels);
+                       if (options.out == "-") stream.write(frame, size, pixels);
+                       if (options.saves_pictures())
+                         save_png(client::frame_path(options.out, frame), size, pixels);
+                       progress.advance();
+                     });
   if (film) film->finish();
   if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
 }

@@ -14,7 +14,6 @@
 #include "os/printable.h"
 #include "os/process.h"
 #include "recording/writer.h"
-#include "server/launch/private_server.h"
 
 namespace glrelay::cli {
 namespace {
@@ -118,9 +117,9 @@ int keep(const RunOptions& options, int counters, int reports, const std::functi
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   const sigset_t signals = passed_signals();
   sigprocmask(SIG_UNBLOCK, &signals, nullptr);
-  std::optional<server::PrivateServer> server;
-  if (options.server.address.empty()) server.emplace();
-  set_program_environment(options, server ? server->address() : options.server.address, shared_path(counters));
+  ChosenServer chosen(options.server);
+  std::optional<server::PrivateServer>& server = chosen.own;
+  set_program_environment(options, chosen, shared_path(counters));
   if (!server) check_server(Options::from_environment());
   if (!options.record.empty()) prepare_recording(options.record);
 

@@ -75,9 +75,10 @@ void pass_on_failover(const RunOptions& options) {
 
 }  // namespace
 
-void set_program_environment(const RunOptions& options, const std::string& address,
+void set_program_environment(const RunOptions& options, const ChosenServer& server,
                              const std::string& counters) {
   const bool is_private = options.server.address.empty();
+  const std::string& address = server.address();
   // The program may change its working directory before it connects.
   set_variable("GLRELAY_SERVER",
                address.starts_with("unix:") ? "unix:" + fs::absolute(address.substr(5)).string() : address);
@@ -87,8 +88,8 @@ void set_program_environment(const RunOptions& options, const std::string& addre
   set_variable("GLRELAY_FPS", options.frames_per_second > 0 ? std::to_string(options.frames_per_second) : "");
   if (options.is_undrawn) unsetenv("GLRELAY_FRAMES_OUT");
   pass_on_failover(options);
-  pass_on(is_private ? Credentials() : options.server.credentials);
-  // A busy processor can look like a slow link, and JPEG would only make it busier.
+  pass_on(server.credentials());
+  // A busy processor can look like a slow link, and video would only make it busier.
   set_variable("GLRELAY_CODEC", is_private && options.codec == "auto" ? "lossless" : options.codec);
   set_variable("GLRELAY_ERRORS", options.errors);
   set_variable("GLRELAY_SYNC", options.sync);

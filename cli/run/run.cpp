@@ -84,7 +84,7 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
 
 }  // namespace
 
-int run(const RunOptions& options) {
+int run_to_end(const RunOptions& options) {
   const os::Descriptor memory(memfd_create("glrelay-counters", MFD_CLOEXEC));
   const auto counters = client::map_counters("/proc/self/fd/" + std::to_string(memory.get()));
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);
@@ -100,16 +100,22 @@ int run(const RunOptions& options) {
   close(ends[keeper == 0 ? 0 : 1]);
   if (keeper == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    return getppid() == self
-               ? keep(options, memory.get(), ends[1], [&] { finish_files(options, *counters, false); })
-               : 1;
+    return W_EXITCODE(getppid() == self ? keep(options, memory.get(), ends[1],
+                                               [&] { finish_files(options, *counters, false); })
+                                        : 1,
+                      0);
   }
 
   const KeeperReport news = supervise(options, *counters, keeper, ends[0]);
   int keepers_status = 0;
   if (!news.stays) waitpid(keeper, &keepers_status, 0);
   if (news.program != 0) finish_files(options, *counters, news.stays);
-  const int status = news.has_ended ? news.status : keepers_status;
+  if (options.take_stats) options.take_stats(client::stats_text(*counters));
+  return news.has_ended ? news.status : keepers_status;
+}
+
+int run(const RunOptions& options) {
+  const int status = run_to_end(options);
   if (WIFSIGNALED(status)) die_of(WTERMSIG(status));
   return WEXITSTATUS(status);
 }

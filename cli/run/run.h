@@ -12,6 +12,8 @@ struct RunOptions {
   std::string errors = "exact";
   std::string sync = "auto";
   std::string stats;
+  // Gets the same text, when the program ends.
+  std::function<void(const std::string&)> take_stats;
   std::string frames_out;
   std::string record;
   // For `glrelay record`.
@@ -24,5 +26,7 @@ struct RunOptions {
 
 // Returns the program's exit status, or dies of the same signal. Throws std::runtime_error.
 int run(const RunOptions& options);
+// The same, but it returns a status as waitpid gives it.
+int run_to_end(const RunOptions& options);
 
 }  // namespace glrelay::cli

@@ -24,6 +24,9 @@ ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
   throw Error(message);
 }
 
+enum Checks { kCheckNothing, kCheckAll, kCheckPicture };
+Checks checks() { return static_cast<Checks>(choice("GLRELAY_CHECK", {"0", "1", "picture"})); }
+
 // A number above zero. With `has_unit`, K, M, G or T may follow, as in the flags.
 double amount(const char* name, double otherwise, bool has_unit = false) {
   const std::string text = variable(name);
@@ -56,6 +59,8 @@ std::shared_ptr<Counters> program_counters() {
 Sync sync_mode() {
   return static_cast<Sync>(variable("GLRELAY_SYNC") == "far" ? 2 : choice("GLRELAY_SYNC", {"auto", "exact"}));
 }
+
+bool samples_error() { return checks() == kCheckPicture; }
 
 RecordingMode recording_mode() {
   return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1, amount("GLRELAY_FPS", 0)};
@@ -96,9 +101,9 @@ Options Options::from_environment() {
   return {client::variable("GLRELAY_SERVER"),
           client::variable("GLRELAY_FRAMES_OUT"),
           nullptr,
-          static_cast<Codec>(choice("GLRELAY_CODEC", {"auto", "lossless", "jpeg"})),
+          static_cast<Codec>(choice("GLRELAY_CODEC", {"auto", "lossless", "jpeg", "video"})),
           choice("GLRELAY_ERRORS", {"exact", "deferred"}) == 1,
-          choice("GLRELAY_CHECK", {"0", "1"}) == 1};
+          client::checks() == client::kCheckAll};
 }
 
 Credentials Credentials::from_environment() {

@@ -15,6 +15,7 @@ std::shared_ptr<Counters> program_counters();
 std::function<std::string()> recording_paths();
 
 Sync sync_mode();
+bool samples_error();
 RecordingMode recording_mode();
 std::optional<FailoverOptions> failover_options();
 // Empty for no disk cache.

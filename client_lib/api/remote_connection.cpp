@@ -14,6 +14,7 @@ namespace {
 LinkOptions prepared(LinkOptions link) {
   guest::hold_signals_during_calls();
   link.sync = sync_mode();
+  link.samples_error = samples_error();
   link.failover = failover_options();
   if (link.next_recording) link.recording_mode = recording_mode();
   std::string& folder = link.options.frames_out;

@@ -9,7 +9,9 @@
 
 #include "client_lib/bridge/failover.h"
 #include "client_lib/bridge/grpc_session.h"
+#include "client_lib/bridge/video_frames.h"
 #include "client_lib/transport/bridge.h"
+#include "os/clock.h"
 #include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
 
@@ -42,10 +44,16 @@ void* room_in(os::MessageRing& ring, size_t size) {
   }
 }
 
-void pass_to_server(BridgeMemory& memory, GrpcSession& server) {
+void pass_to_server(BridgeMemory& memory, GrpcSession& server, VideoFrames& video) {
+  // A message that could be awaited is held back only while the next is there already, to leave with it.
+  bool is_awaited = false;
   while (const auto message = next_message(memory.to_server)) {
     if (message->kind != kLeave) {
-      server.send(message->bytes, message->kind == kRelayedMore);
+      video.note_sent(message->bytes);
+      is_awaited = is_awaited || message->kind == kRelayed;
+      const bool holds = !is_awaited || memory.to_server.has_next();
+      server.send(message->bytes, holds);
+      is_awaited = is_awaited && holds;
     } else {
       server.leave();
       memory.has_left = true;
@@ -58,13 +66,19 @@ class ToProgram {
  public:
   explicit ToProgram(os::MessageRing& ring) : ring_(ring) {}
 
-  void send(BridgeMessage kind, size_t size, const std::function<void(void*)>& fill) {
+  // `fill` writes the message, and says whether to send it.
+  void relay(const Arrival& arrival, size_t size, const std::function<bool(std::byte*)>& fill) {
     const std::lock_guard lock(mutex_);
-    if (void* memory = room_in(ring_, size)) fill(memory), ring_.send(kind);
+    auto* memory = static_cast<std::byte*>(room_in(ring_, sizeof arrival + size));
+    if (memory == nullptr) return;
+    std::memcpy(memory, &arrival, sizeof arrival);
+    if (fill(memory + sizeof arrival)) ring_.send(kRelayed);
   }
 
   void send_text(BridgeMessage kind, std::string_view text) {
-    send(kind, text.size(), [&](void* memory) { std::ranges::copy(text, static_cast<char*>(memory)); });
+    const std::lock_guard lock(mutex_);
+    if (void* memory = room_in(ring_, text.size()))
+      std::ranges::copy(text, static_cast<char*>(memory)), ring_.send(kind);
   }
 
  private:
@@ -72,11 +86,28 @@ class ToProgram {
   std::mutex mutex_;
 };
 
-void pass_to_program(GrpcSession& server, ToProgram& program) {
-  while (const std::optional<size_t> size = server.receive())
-    program.send(kRelayed, *size, [&](void* memory) { server.copy_received(memory); });
+void pass_to_program(GrpcSession& server, ToProgram& program, VideoFrames& video) try {
+  v1::ServerMessage message;
+  while (const std::optional<size_t> size = server.receive()) {
+    Arrival arrival{os::now(), static_cast<uint32_t>(*size)};
+    // Any other message is copied only once, straight into the ring.
+    program.relay(arrival, *size, [&](std::byte* memory) {
+      server.copy_received(memory);
+      arrival.was_video = message.parse_in_place(memory, *size) && message.frame().codec() == v1::CODEC_H264;
+      if (arrival.was_video) message.mutable_frame()->mutable_pixels();  // It has to leave the ring's memory.
+      return !arrival.was_video;
+    });
+    if (!arrival.was_video) continue;
+    video.decode(message.frame(), [&](const v1::ServerMessage& piece) {
+      program.relay(arrival, piece.ByteSizeLong(),
+                    [&](std::byte* memory) { return piece.SerializeToArray(memory), true; });
+      arrival.bytes = 0;
+    });
+  }
   const Ending ending = server.finish();
   program.send_text(ending.reached_server ? kEndedByServer : kEndedByNetwork, ending.reason);
+} catch (const proto::ProtocolError& error) {
+  program.send_text(kEndedByFault, error.what());
 }
 
 [[noreturn]] void serve(BridgeMemory& memory) {
@@ -92,10 +123,11 @@ void pass_to_program(GrpcSession& server, ToProgram& program) {
       *options.journal_folder == '\0'
           ? GrpcSession::open(options)
           : open_with_failover(options, [&](const std::string& line) { program.send_text(kWarning, line); });
+  VideoFrames video;
   std::thread([&] {
     server->start();
-    std::thread([&] { pass_to_server(memory, *server); }).detach();
-    pass_to_program(*server, program);
+    std::thread([&] { pass_to_server(memory, *server, video); }).detach();
+    pass_to_program(*server, program, video);
   }).detach();
   while (!memory.program.has_ended(1)) {
   }

@@ -6,10 +6,6 @@
 namespace glrelay::client {
 namespace {
 
-bool has_feature(const v1::Welcome& welcome, const std::string& name) {
-  return std::ranges::count(welcome.features(), name) != 0;
-}
-
 std::string driver_of(const v1::Welcome& welcome) {
   return welcome.driver().renderer() + ", " + welcome.driver().version();
 }
@@ -17,7 +13,8 @@ std::string driver_of(const v1::Welcome& welcome) {
 }  // namespace
 
 bool can_take_over(const v1::Welcome& welcome) {
-  return has_feature(welcome, proto::kEffectsFeature) && has_feature(welcome, proto::kPlanFeature);
+  return proto::has_feature(welcome, proto::kEffectsFeature) &&
+         proto::has_feature(welcome, proto::kPlanFeature);
 }
 
 std::string PoolServer::greet(const v1::ClientMessage& hello, const v1::Welcome& first) {
@@ -30,7 +27,8 @@ std::string PoolServer::greet(const v1::ClientMessage& hello, const v1::Welcome&
   }
   if (!welcome.ParseFromString(bytes) || !welcome.has_welcome()) return "the last was draining";
   const v1::Welcome& here = welcome.welcome();
-  if (!std::ranges::all_of(first.features(), [&](const std::string& name) { return has_feature(here, name); }))
+  if (!std::ranges::all_of(first.features(),
+                           [&](const std::string& name) { return proto::has_feature(here, name); }))
     return "the last lacked a feature that the program uses";
   for (const v1::PixelFormat& format : first.formats()) {
     // One that it lacks gets a number that it refuses, if the program uses it at all.

@@ -57,9 +57,8 @@ EGLSurface create_native(EglDisplay& display, EGLConfig config_handle, windows::
       display.windows().open(native, is_window ? windows::NativeKind::kWindow : windows::NativeKind::kPixmap,
                              config.format.alpha_bits != 0 && attributes[EGL_PRESENT_OPAQUE_EXT] == EGL_FALSE);
   if (!presenter) throw Failure(bad_native);
-  const SurfaceOptions options{presenter->wanted_size(false).value(), surface_format(config, attributes),
-                               is_window, false, presenter};
-  auto surface = client::create_surface({options, presenter->shows_alpha(), presenter->is_sized_by_program()});
+  auto surface =
+      client::create_surface(windows::request_for(presenter, surface_format(config, attributes), is_window));
   return display.surfaces.add({type, &config, std::move(surface), presenter, native, attributes});
 }
 

@@ -10,9 +10,7 @@ namespace glrelay::glx {
 const std::shared_ptr<Surface>& GlxDrawable::drawn_surface() {
   if (surface) return surface;
   const bool double_buffered = config->double_buffered && kind == DrawableKind::kWindow;
-  const SurfaceOptions options{presenter->wanted_size(false).value(), config->format, double_buffered, false,
-                               presenter};
-  return surface = client::create_surface({options, presenter->shows_alpha()});
+  return surface = client::create_surface(windows::request_for(presenter, config->format, double_buffered));
 }
 
 void Objects::inherit(const Objects& parent) {

@@ -100,26 +100,25 @@ void Channel::run(const v1::ClientMessage& hello) {
 
 std::string Channel::receive_until_end(const v1::ClientMessage& hello) {
   v1::ServerMessage message;
-  const void* data = nullptr;
-  size_t size = 0;
   try {
     transport_->start();
     send(hello);
-    while (transport_->receive(&data, &size)) {
-      counters_.bytes_received += size;
-      if (size == 0 || !message.parse_in_place(data, size))
+    while (const std::optional<Received> received = transport_->receive()) {
+      const auto& [bytes, arrival] = *received;
+      counters_.bytes_received += arrival.bytes;
+      if (bytes.empty() || !message.parse_in_place(bytes.data(), bytes.size()))
         throw proto::ProtocolError("it sent a damaged message");
       if (message.has_failure())
         return endpoint_.describe({true, message.failure().reason().c_str()}, welcomed_);
       // The bridge tells of a failover by the new server's Welcome, and hides all else that differs.
       if (message.has_welcome() && welcomed_ && endpoint_.can_fail_over()) {
-        handlers_.on_message(message);
+        handlers_.on_message(message, arrival);
         continue;
       }
       if (message.has_welcome() == welcomed_) throw proto::ProtocolError("it did not start with one Welcome");
       if (welcomed_) {
         if (recorder_ != nullptr) recorder_->add(message);
-        handlers_.on_message(message);
+        handlers_.on_message(message, arrival);
         continue;
       }
       server_ = read_welcome(message.welcome());

@@ -10,6 +10,7 @@
 #include "client_lib/link/recorder.h"
 #include "client_lib/stats/counters.h"
 #include "client_lib/transport/endpoint.h"
+#include "proto/protocol.h"
 
 namespace glrelay::client {
 
@@ -17,7 +18,7 @@ class Channel {
  public:
   struct Handlers {
     // Both run on the channel's thread, and only after the Welcome. Throwing from the first ends the session.
-    std::function<void(const v1::ServerMessage&)> on_message;
+    std::function<void(const v1::ServerMessage&, const Arrival&)> on_message;
     std::function<void(const std::string& reason)> on_end;
   };
 
@@ -30,9 +31,7 @@ class Channel {
 
   const ServerInfo& server() const { return server_; }
   const v1::Welcome& welcome() const { return welcome_.welcome(); }
-  bool has_feature(const char* name) const {
-    return std::ranges::count(welcome_.welcome().features(), name) != 0;
-  }
+  bool has_feature(const char* name) const { return proto::has_feature(welcome(), name); }
   // Blocks while the server is not keeping up. Does nothing once the stream has ended. Throws what the recorder
   // throws.
   void send(const v1::ClientMessage& message, bool more = false);

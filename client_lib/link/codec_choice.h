@@ -8,14 +8,27 @@
 
 namespace glrelay::client {
 
-// `is_only_shown`: the frame goes to a presenter, and is neither saved nor recorded.
-inline void choose_codec(const Options& options, bool is_only_shown, const proto::CodecPolicy& link,
-                         v1::SwapBuffers& swap) {
-  swap.set_fast_link(link.fast_link);
-  if (!is_only_shown || options.codec == Codec::kLossless) return;
-  swap.set_byte_budget(link.budget);
-  swap.set_always_jpeg(options.codec == Codec::kJpeg);
-  swap.set_measure_error(options.check);
-}
+struct CodecChoice {
+  Codec codec;
+  bool server_has_video;
+  bool measures_error;
+  bool samples_error;
+
+  // `is_only_shown`: the frame goes to a presenter, and is neither saved nor recorded.
+  void ask(bool is_only_shown, const proto::CodecPolicy& link, v1::SwapBuffers& swap) const {
+    // Runs cost next to nothing, so they serve every link that is not limited.
+    swap.set_fast_link(server_has_video ? link.budget == 0 : link.fast_link);
+    if (!is_only_shown || codec == Codec::kLossless) {
+      // No frame is this large, but the server now knows that compressing hard is worth its time.
+      if (server_has_video && link.budget != 0) swap.set_byte_budget(UINT32_MAX);
+      return;
+    }
+    swap.set_byte_budget(link.budget);
+    swap.set_always_jpeg(codec == Codec::kJpeg || (codec == Codec::kVideo && !server_has_video));
+    swap.set_always_video(codec == Codec::kVideo && server_has_video);
+    swap.set_measure_error(measures_error);
+    swap.set_sample_error(samples_error);
+  }
+};
 
 }  // namespace glrelay::client

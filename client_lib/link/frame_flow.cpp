@@ -55,6 +55,16 @@ void FrameFlow::wait_for_room(uint32_t surface) {
   monitor_.wait(lock, [&] { return swaps.has_room(pacer_); });
 }
 
+void FrameFlow::wait_for_turn(uint32_t surface) {
+  // A shorter sleep would overshoot.
+  constexpr double kShortestSleep = 0.0005;
+  auto lock = monitor_.lock();
+  SwapQueue& swaps = surfaces_[surface].swaps;
+  while (!monitor_.has_failed() && swaps.next_turn() - os::now() > kShortestSleep)
+    monitor_.sleep(lock, swaps.next_turn() - os::now());
+  swaps.release(os::now());
+}
+
 void FrameFlow::pace(uint32_t surface) {
   auto lock = monitor_.lock();
   const std::chrono::duration<double> pause(surfaces_[surface].swaps.pause(os::now()));
@@ -102,49 +112,50 @@ double FrameFlow::round_trip() const {
   return pacer_.round_trip();
 }
 
-void FrameFlow::note_arrival(uint64_t server_time, uint64_t bytes) {
-  pacer_.note_arrival(1e-6 * static_cast<double>(server_time), os::now(), ready_since_, bytes);
+double FrameFlow::note_arrival(uint64_t server_time, const Arrival& arrival, bool more) {
+  const double waited =
+      pacer_.note_arrival(1e-6 * static_cast<double>(server_time), arrival.time, arrival.bytes, more);
   is_far_ = pacer_.is_far();
   is_narrow_ = pacer_.policy().budget != 0;
+  return waited;
 }
 
-void FrameFlow::receive(const v1::Pong& pong) {
+void FrameFlow::receive(const v1::Pong& pong, const Arrival& arrival) {
   const auto lock = monitor_.lock();
   last_pong_ = std::max(last_pong_, pong.token());
-  pacer_.note_round_trip(std::max(1e-6, os::now() - 1e-6 * static_cast<double>(pong.token())));
-  note_arrival(pong.time(), 0);
+  pacer_.note_round_trip(std::max(1e-6, arrival.time - 1e-6 * static_cast<double>(pong.token())));
+  note_arrival(pong.time(), arrival, false);
   monitor_.notify();
 }
 
-void FrameFlow::receive(const v1::Frame& frame) {
+void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
   auto lock = monitor_.lock();
-  note_arrival(frame.time(), frame.pixels().size());
+  const double waited = 1e-6 * frame.waited() + note_arrival(frame.time(), arrival, frame.more());
   auto found = surfaces_.find(frame.surface());
   // The front buffer of a surface can be flushed just before the surface is destroyed.
   if (found == surfaces_.end()) return;
   const std::shared_ptr<FrameReceiver> receiver = found->second.receiver;
   lock.unlock();
-  const proto::Patch patch = read_patch(frame, rectangles_);
-  using enum FrameReceiver::Cause;
-  if (receiver) {
-    if (frame.is_first()) receiver->clear();
-    receiver->receive(frame.refinement() ? kRefinement
-                      : frame.swap()     ? kSwap
-                                         : kFlush,
-                      {static_cast<int>(frame.width()), static_cast<int>(frame.height())}, patch);
-  }
-  ready_since_ = os::now();
-  frame_is_lossy_ = frame_is_lossy_ || patch.is_lossy();
+  if (receiver && !frame.is_shown()) receiver->receive(frame);
+  frame_is_lossy_ = frame_is_lossy_ || arrival.was_video || frame.codec() == v1::CODEC_JPEG;
+  frame_bytes_ += arrival.bytes;
   if (frame.more() || frame.refinement()) return;
+  const uint64_t bytes = std::exchange(frame_bytes_, 0);
+  const bool is_lossy = std::exchange(frame_is_lossy_, false);
   counters_.note_frame();
-  counters_.lossy_frames += std::exchange(frame_is_lossy_, false) ? 1 : 0;
-  counters_.note_error(frame.squared_error(), uint64_t{frame.width()} * frame.height());
+  counters_.lossy_frames += is_lossy ? 1 : 0;
+  counters_.note_error(
+      receiver && !frame.samples().empty() ? receiver->estimate_error(frame) : frame.squared_error(),
+      uint64_t{frame.width()} * frame.height());
   lock.lock();
   found = surfaces_.find(frame.surface());
   if (!frame.swap() || found == surfaces_.end() || found->second.swaps.empty()) return;
-  counters_.note_latency(found->second.swaps.take(ready_since_));
+  const double now = os::now();
+  const double delay = found->second.swaps.take(now, waited, pacer_.round_trip());
+  counters_.note_latency(delay);
   lock.unlock();
   monitor_.notify();
+  log_.add(now, frame.surface(), delay, waited, bytes, is_lossy);
 }
 
 }  // namespace glrelay::client

@@ -4,10 +4,12 @@
 
 #include <map>
 
+#include "client_lib/link/frame_log.h"
 #include "client_lib/link/frame_receiver.h"
 #include "client_lib/link/monitor.h"
 #include "client_lib/link/swap_queue.h"
 #include "client_lib/stats/counters.h"
+#include "client_lib/transport/transport.h"
 #include "os/clock.h"
 #include "proto/relay.pb.h"
 
@@ -31,6 +33,8 @@ class FrameFlow {
   proto::CodecPolicy begin_swap(uint32_t surface);
   // After it: returns once few enough of the surface's frames are on their way.
   void wait_for_room(uint32_t surface);
+  // Then: returns when the next frame should begin, so that it does not queue behind a slow renderer or link.
+  void wait_for_turn(uint32_t surface);
   // On a limited link: sleeps until a screen could show the next frame.
   void pace(uint32_t surface);
   bool has_swaps(uint32_t surface);
@@ -43,8 +47,8 @@ class FrameFlow {
   bool wait_for_pong(const v1::ClientMessage& ping);
 
   // On the receiving thread. Throws proto::ProtocolError, and what a receiver throws.
-  void receive(const v1::Frame& frame);
-  void receive(const v1::Pong& pong);
+  void receive(const v1::Frame& frame, const Arrival& arrival);
+  void receive(const v1::Pong& pong, const Arrival& arrival);
   void receive(const v1::SurfaceRefusal& refusal);
   void note_new_server();
 
@@ -62,7 +66,7 @@ class FrameFlow {
     v1::SurfaceRefusal refusal = {};
   };
 
-  void note_arrival(uint64_t server_time, uint64_t bytes);
+  double note_arrival(uint64_t server_time, const Arrival& arrival, bool more);
 
   Monitor& monitor_;
   Counters& counters_;
@@ -72,9 +76,9 @@ class FrameFlow {
   std::atomic<bool> is_far_ = false;
   std::atomic<bool> is_narrow_ = false;
   // Only the receiving thread uses these.
+  FrameLog log_;
+  uint64_t frame_bytes_ = 0;
   bool frame_is_lossy_ = false;
-  std::vector<proto::Rectangle> rectangles_;
-  double ready_since_ = 0;
 };
 
 }  // namespace glrelay::client

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "proto/frames/tiles.h"
+#include "proto/frames/error_samples.h"
+#include "proto/frames/frame_message.h"
+#include "proto/steps.h"
 
 namespace glrelay::client {
 
@@ -20,14 +22,16 @@ void FrameReceiver::begin(Size size) {
   if (std::exchange(is_cleared_, false)) changed_.push_back({0, 0, size.width, size.height});
 }
 
-void FrameReceiver::receive(Cause cause, Size size, const proto::Patch& patch) {
+void FrameReceiver::receive(const v1::Frame& piece) {
+  if (piece.is_first()) clear();
   const std::lock_guard lock(mutex_);
+  const proto::Patch patch = proto::read_patch(piece, rectangles_);
+  const Size size{static_cast<int>(piece.width()), static_cast<int>(piece.height())};
   if (size.width > largest_.width || size.height > largest_.height)
     throw proto::ProtocolError("a frame is larger than its surface");
   if (!in_frame_) begin(size);
   if (size != size_) throw proto::ProtocolError("a frame changes its size half way");
-  decoder_->apply(patch,
-                  {pixels_, static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height), size.width});
+  decoder_.apply(patch, {pixels_, piece.width(), piece.height(), size.width});
   for (const proto::Rectangle& area : patch.rectangles) {
     changed_.push_back({static_cast<int>(area.x), static_cast<int>(area.y), static_cast<int>(area.width),
                         static_cast<int>(area.height)});
@@ -38,7 +42,19 @@ void FrameReceiver::receive(Cause cause, Size size, const proto::Patch& patch) {
   in_frame_ = patch.more;
   if (in_frame_) return;
   if (presenter_) presenter_->end_frame(changed_);
-  if (on_frame_) on_frame_(cause, size, pixels_);
+  if (on_frame_)
+    on_frame_(piece.refinement() ? Cause::kRefinement
+              : piece.swap()     ? Cause::kSwap
+                                 : Cause::kFlush,
+              size, pixels_);
+}
+
+uint64_t FrameReceiver::estimate_error(const v1::Frame& piece) {
+  const std::lock_guard lock(mutex_);
+  if (pixel_count() == 0) return 0;
+  const proto::ImageView shown{pixels_, static_cast<uint32_t>(size_.width), static_cast<uint32_t>(size_.height),
+                               size_.width};
+  return proto::estimate_squared_error(shown, proto::message_at(piece.position()), piece.samples());
 }
 
 void FrameReceiver::clear() {

@@ -4,7 +4,8 @@
 #include <glrelay/glrelay.h>
 #include <mutex>
 
-#include "proto/frames/frame_codec.h"
+#include "proto/frames/tile_decoder.h"
+#include "proto/relay.pb.h"
 
 namespace glrelay::client {
 
@@ -21,8 +22,10 @@ class FrameReceiver {
 
   // The surface has this size now. A larger frame than any size so far is refused before it takes memory.
   void allow(Size size);
-  // Throws proto::ProtocolError.
-  void receive(Cause cause, Size size, const proto::Patch& patch);
+  // Both throw proto::ProtocolError.
+  void receive(const v1::Frame& piece);
+  // The squared error of the picture, from the samples in the piece that has just completed it.
+  uint64_t estimate_error(const v1::Frame& piece);
   // A new session starts from zeros.
   void clear();
   Image copy();
@@ -34,7 +37,8 @@ class FrameReceiver {
   const std::shared_ptr<Presenter> presenter_;
   const OnFrame on_frame_;
   std::mutex mutex_;
-  std::unique_ptr<proto::FrameDecoder> decoder_ = proto::make_frame_decoder();
+  proto::TileDecoder decoder_;
+  std::vector<proto::Rectangle> rectangles_;
   std::vector<uint32_t> own_pixels_;
   uint32_t* pixels_ = nullptr;
   Size size_;

@@ -39,13 +39,16 @@ class ServerLink final : public Link {
         recorder_(options.next_recording, hello_for(options)),
         channel_(std::make_unique<Channel>(
             Endpoint(options_.server, options.credentials, options.failover), *counters_, hello_for(options),
-            Channel::Handlers{[this](const v1::ServerMessage& message) { receive(message); },
+            Channel::Handlers{std::bind_front(&ServerLink::receive, this),
                               [this](const std::string& reason) { end(reason); }},
-            recorder_.is_on() ? &recorder_ : nullptr)) {
+            recorder_.is_on() ? &recorder_ : nullptr)),
+        codec_{options_.codec, has_feature(proto::kVideoFeature), options_.check, options.samples_error} {
     send(FrameFlow::make_ping());  // The first measure of the link.
     if (recording_mode_.is_undrawn && !has_feature(proto::kUndrawnFeature) &&
         !counters_->has_warned_of_drawing.exchange(true))
       guest::say("the server is too old to record without drawing, and so draws every frame");
+    if (codec_.codec == Codec::kVideo && !codec_.server_has_video)
+      guest::say("the server is too old for video, and so sends JPEG");
   }
 
   ServerLink(const ServerLink&) = delete;
@@ -170,8 +173,10 @@ class ServerLink final : public Link {
   bool skips_waits() const override { return sync_ != Sync::kExact && is_far(); }
   double round_trip() const override { return frames_.round_trip(); }
 
-  uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
+  uint32_t create_surface(const SurfaceRequest& options, std::shared_ptr<FrameReceiver> receiver) override {
     throw_if_failed();
+    const uint64_t screen = keeps_frames() ? 0 : channel_->welcome().screen();
+    const uint32_t window = screen != 0 && options.offer_window ? options.offer_window(screen) : 0;
     // Two threads must not both take the last place.
     const std::lock_guard lock(surfaces_mutex_);
     if (const uint32_t limit = channel_->welcome().max_surfaces();
@@ -186,6 +191,7 @@ class ServerLink final : public Link {
     create.set_double_buffered(options.double_buffered);
     create.set_offscreen(options.offscreen);
     create.set_has_no_window(recorder_.is_on() && !options.presenter);
+    create.set_window(window);
     frames_.add_surface(create.surface(), std::move(receiver));
     send(message);
     return create.surface();
@@ -225,10 +231,12 @@ class ServerLink final : public Link {
     const proto::CodecPolicy policy = frames_.begin_swap(surface);
     v1::ClientMessage message;
     message.mutable_swap_buffers()->set_surface(surface);
-    choose_codec(options_, options.presenter && !keeps_frames(), policy, *message.mutable_swap_buffers());
+    const bool is_only_shown = options.presenter && !keeps_frames();
+    codec_.ask(is_only_shown, policy, *message.mutable_swap_buffers());
     message.mutable_swap_buffers()->set_keeps_alpha(options.shows_alpha);
     send(message);
     frames_.wait_for_room(surface);
+    if (is_only_shown) frames_.wait_for_turn(surface);
     if (policy.budget != 0) frames_.pace(surface);
   }
 
@@ -303,9 +311,9 @@ class ServerLink final : public Link {
     packer_->pack(commands, *batch.mutable_commands());
   }
 
-  void receive(const v1::ServerMessage& message) {
-    if (message.has_frame()) return frames_.receive(message.frame());
-    if (message.has_pong()) return frames_.receive(message.pong());
+  void receive(const v1::ServerMessage& message, const Arrival& arrival) {
+    if (message.has_frame()) return frames_.receive(message.frame(), arrival);
+    if (message.has_pong()) return frames_.receive(message.pong(), arrival);
     if (message.has_surface_refusal()) return frames_.receive(message.surface_refusal());
     if (message.has_undrawn_read()) return warn_of_undrawn_read(message.undrawn_read());
     if (message.has_welcome()) return frames_.note_new_server();
@@ -346,6 +354,7 @@ class ServerLink final : public Link {
   v1::ClientMessage batch_message_;
   std::optional<proto::BatchPacker> packer_;
   std::unique_ptr<Channel> channel_;
+  const CodecChoice codec_;
 };
 
 }  // namespace

@@ -34,6 +34,8 @@ struct LinkOptions {
   Sync sync = Sync::kAuto;
   RecordingMode recording_mode = {};
   std::optional<FailoverOptions> failover = {};
+  // Estimates the error of lossy frames from a few of their pixels.
+  bool samples_error = false;
 };
 
 // After a failure, sending does nothing and waiting throws SessionLost. In the child of a fork, every link has
@@ -74,7 +76,7 @@ class Link {
   // The shortest so far, in seconds.
   virtual double round_trip() const = 0;
 
-  virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
+  virtual uint32_t create_surface(const SurfaceRequest& options, std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;
   // Waits until the server has said whether it can make a surface that has just been created or resized.
   virtual void wait_for_refusals() = 0;

@@ -134,18 +134,4 @@ void append_reply(const v1::Reply& piece, Reply& reply) {
   }
 }
 
-proto::Patch read_patch(const v1::Frame& frame, std::vector<proto::Rectangle>& rectangles) {
-  if (frame.rectangles_size() % 4 != 0 || frame.width() == 0 || frame.height() == 0 ||
-      std::max(frame.width(), frame.height()) > proto::kMaxSurfaceSize) {
-    throw proto::ProtocolError("a frame has an impossible shape");
-  }
-  rectangles.clear();
-  for (int i = 0; i < frame.rectangles_size(); i += 4) {
-    rectangles.push_back(
-        {frame.rectangles(i), frame.rectangles(i + 1), frame.rectangles(i + 2), frame.rectangles(i + 3)});
-  }
-  return {rectangles, static_cast<proto::PatchFormat>(frame.codec()), proto::as_bytes(frame.pixels()),
-          frame.more()};
-}
-
 }  // namespace glrelay::client

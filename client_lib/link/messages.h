@@ -19,7 +19,5 @@ void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch);
 std::string refusal_text(const v1::SurfaceRefusal& refusal);
 Notice read_notice(const v1::Notice& notice);
 void append_reply(const v1::Reply& piece, Reply& reply);
-// The patch points into `frame` and `rectangles`.
-proto::Patch read_patch(const v1::Frame& frame, std::vector<proto::Rectangle>& rectangles);
 
 }  // namespace glrelay::client

@@ -41,6 +41,17 @@ class Monitor {
     if (!try_wait(lock, condition)) throw SessionLost(failure_);
   }
 
+  // Returns after a notification, a failure or a step's time at the latest.
+  void sleep(Lock& lock, double seconds) {
+    const guest::Uncancellable uncancellable;
+    if (!failed_)
+      changed_.wait_for(lock,
+                        std::min<std::chrono::duration<double>>(std::chrono::duration<double>(seconds), kStep));
+    lock.unlock();
+    guest::let_overdue_signals_in();
+    lock.lock();
+  }
+
   void fail(const std::string& reason) {
     const Lock held = lock();
     failure_ = reason;

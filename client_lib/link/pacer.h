@@ -11,9 +11,6 @@ namespace glrelay::client {
 
 class Pacer {
  public:
-  // What a limited link is planned for.
-  static constexpr double kFrameTime = 0.016;
-
   // What a surface has shown since it last rested.
   struct Run {
     uint64_t frames = 0;
@@ -21,11 +18,11 @@ class Pacer {
   };
 
   void note_round_trip(double seconds);
-  // A message left at `sent`, by the server's clock, and arrived at `arrived`, by ours. The receiver had been
-  // ready for it since `ready`.
-  void note_arrival(double sent, double arrived, double ready, uint64_t bytes);
+  // A message left at `sent`, by the server's clock, and arrived at `arrived`, by ours. With `more`, its frame
+  // goes on in the next. Returns how long its frame has waited in the link behind earlier ones.
+  double note_arrival(double sent, double arrived, uint64_t bytes, bool more = false);
   // Another server has taken over.
-  void forget_clock() { clock_offset_ = kNoOffset; }
+  void forget_clock() { clock_offset_ = kNoOffset, frame_ = {}; }
 
   // The shortest seen, and so free of any queue.
   double round_trip() const { return round_trip_; }
@@ -40,21 +37,31 @@ class Pacer {
   static constexpr double kNoOffset = 1e300;
 
   struct Sample {
-    double bytes;
-    double service;
+    double bytes = 0;
+    // For how long it had the link to itself.
+    double service = 0;
+    // Before that.
+    double waited = 0;
+
+    double rate() const;
   };
 
-  double rate() const { return service_ > 0 ? bytes_ / service_ : 0; }
+  void add(const Sample& sample, double now);
+  bool is_steadily_slow() const;
 
   double round_trip_ = 0;
   // The least that (arrived - sent) has been: the clocks' difference plus the way here.
   double clock_offset_ = kNoOffset;
   double last_arrival_ = 0;
+  Sample frame_;
   std::deque<Sample> samples_;
-  double bytes_ = 0;
-  double service_ = 0;
-  // The highest rate that a message has lately shown. A busy processor only ever makes one look slower.
+  // Bytes a second, of late. Zero until there is a sample.
+  double rate_ = 0;
+  // The highest rate that a frame has lately proved. A busy processor only ever makes one look slower.
   double best_rate_ = 0;
+  double best_rate_at_ = 0;
+  // How long the last frame has waited in the link.
+  double queue_ = 0;
   bool limited_ = false;
 };
 

@@ -15,6 +15,8 @@ struct SurfaceRequest : SurfaceOptions {
   bool shows_alpha = false;
   // Once a frame's drawing has begun, a new size waits for the next frame.
   bool keeps_size_in_frame = false;
+  // Marks the window for a server's own screen, and returns its id there, or zero.
+  std::function<uint32_t(uint64_t screen)> offer_window = nullptr;
 };
 
 // Zeros from a server that does not say.

@@ -16,10 +16,9 @@ v1::StatusReport ask_status(const Endpoint& endpoint) {
     try {
       transport->start();
       if (transport->reserve(0) != nullptr) transport->send(false);
-      const void* data = nullptr;
-      size_t size = 0;
-      answered = transport->receive(&data, &size);
-      understood = answered && report.ParseFromArray(data, size);
+      const std::optional<Received> received = transport->receive();
+      answered = received.has_value();
+      understood = answered && report.ParseFromArray(received->message.data(), received->message.size());
     } catch (const Error&) {
       transport->finish();
       throw;

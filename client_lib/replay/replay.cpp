@@ -38,9 +38,9 @@ class Replay {
         take_(take),
         end_(wanted.rend() - std::find(wanted.rbegin(), wanted.rend(), true)),
         has_flushes_(recording::has_flushed_frames(recording.frames())),
-        channel_(server, *counters_, hello_for(contents),
-                 {[this](const v1::ServerMessage& message) { receive(message); },
-                  [this](const std::string& reason) { fail(reason); }}) {
+        channel_(
+            server, *counters_, hello_for(contents),
+            {std::bind_front(&Replay::receive, this), [this](const std::string& reason) { fail(reason); }}) {
     if (contents.has_feature(proto::kPredictFeature) && !channel_.has_feature(proto::kPredictFeature))
       throw_for_old_server();
     if (contents.has_read_backs() && !channel_.has_feature(proto::kPlanFeature)) throw_for_old_server();
@@ -220,14 +220,14 @@ class Replay {
     }
   }
 
-  void receive(const v1::ServerMessage& message) {
+  void receive(const v1::ServerMessage& message, const Arrival& arrival) {
     if (message.has_surface_refusal()) {
       const auto lock = monitor_.lock();
       refused_[message.surface_refusal().surface()] = refusal_text(message.surface_refusal());
     }
     if (message.has_frame()) throw_if_refused();
-    if (message.has_frame()) return flow_.receive(message.frame());
-    if (message.has_pong()) return flow_.receive(message.pong());
+    if (message.has_frame()) return flow_.receive(message.frame(), arrival);
+    if (message.has_pong()) return flow_.receive(message.pong(), arrival);
     if (!message.has_context_info()) return;
     const v1::ContextInfo& info = message.context_info();
     const auto lock = monitor_.lock();

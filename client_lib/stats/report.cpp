@@ -66,7 +66,7 @@ size_t latency_percentile(const Counters& counters, uint64_t percent) {
 
 }  // namespace
 
-void write_stats(const Counters& counters, const std::string& path) {
+std::string stats_text(const Counters& counters) {
   // Start-up ends at the last power of two that leaves at least half of the frames steady.
   const uint64_t frames = counters.frames;
   const uint64_t early = frames < 2 ? frames : std::bit_floor(frames / 2);
@@ -92,8 +92,12 @@ void write_stats(const Counters& counters, const std::string& path) {
     stats["psnr_db"] = 10 * std::log10(3.0 * 255 * 255 * static_cast<double>(counters.measured_pixels) /
                                        static_cast<double>(counters.squared_error));
   }
+  return stats.dump(2) + "\n";
+}
+
+void write_stats(const std::string& text, const std::string& path) {
   std::ofstream file(path);
-  if (!(file << stats.dump(2) << std::endl))
+  if (!(file << text << std::flush))
     throw std::system_error(errno, std::generic_category(), "cannot write " + os::printable(path));
 }
 

@@ -5,8 +5,13 @@
 
 namespace glrelay::client {
 
+// JSON.
+std::string stats_text(const Counters& counters);
 // Throws std::system_error.
-void write_stats(const Counters& counters, const std::string& path);
+void write_stats(const std::string& text, const std::string& path);
+inline void write_stats(const Counters& counters, const std::string& path) {
+  write_stats(stats_text(counters), path);
+}
 
 // Looks at the counters from time to time while a program runs.
 class RoundTripWatch {

@@ -13,7 +13,7 @@
 
 namespace glrelay::client {
 
-static_assert(proto::kMaxMessageBytes <= os::MessageRing::kLargestMessage);
+static_assert(proto::kMaxMessageBytes + sizeof(Arrival) <= os::MessageRing::kLargestMessage);
 
 struct BridgeMemory {
   // The bridge leaves the server, and ends, when the program's sign does.
@@ -27,7 +27,7 @@ struct BridgeMemory {
 // The kinds of message in the rings.
 enum BridgeMessage : uint32_t {
   kOption,       // The program's first messages: each of kOptionFields, in order.
-  kRelayed,      // For the server, or from it.
+  kRelayed,      // For the server; or from it, behind its Arrival.
   kRelayedMore,  // For the server, and another follows at once.
   kLeave,  // The program is about to end, and may take the bridge with it, as the first process of a container
            // does.
@@ -35,6 +35,7 @@ enum BridgeMessage : uint32_t {
   // The bridge's last message, which gives the reason.
   kEndedByServer,
   kEndedByNetwork,
+  kEndedByFault,  // The server has sent something that is not in the protocol.
 };
 
 inline constexpr std::array kOptionFields = {

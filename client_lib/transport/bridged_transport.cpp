@@ -76,7 +76,7 @@ class BridgedTransport final : public Transport {
       throw Error(os::printable(kBridge) + " does not start; run it by hand to see what it lacks");
   }
 
-  bool receive(const void** data, size_t* size) override {
+  std::optional<Received> receive() override {
     os::MessageRing& ring = memory_->from_server;
     std::optional<os::MessageRing::Message> message;
     for (bool is_gone = false; !ring.is_closed() && !(message = ring.receive());
@@ -84,17 +84,16 @@ class BridgedTransport final : public Transport {
       if (is_gone)
         throw Error("glrelay-bridge, the process that held the connection to the server, has been killed");
     }
-    if (!message) return false;
+    if (!message) return std::nullopt;
     if (message->kind == kWarning)
-      return guest::say(os::printable(proto::as_text(message->bytes), 400)), receive(data, size);
+      return guest::say(os::printable(proto::as_text(message->bytes), 400)), receive();
+    if (message->kind == kEndedByFault) throw proto::ProtocolError(std::string(proto::as_text(message->bytes)));
     if (message->kind != kRelayed) {
       reached_server_ = message->kind == kEndedByServer;
       reason_ = proto::as_text(message->bytes);
-      return false;
+      return std::nullopt;
     }
-    *data = message->bytes.data();
-    *size = message->bytes.size();
-    return true;
+    return Received{message->bytes.subspan(sizeof(Arrival)), proto::Reader(message->bytes).get<Arrival>()};
   }
 
   Ending finish() override {
@@ -104,7 +103,7 @@ class BridgedTransport final : public Transport {
   }
 
   void* reserve(size_t size) override {
-    if (size > os::MessageRing::kLargestMessage) throw Error("a message for the server is too large");
+    if (size > proto::kMaxMessageBytes) throw Error("a message for the server is too large");
     for (os::MessageRing& ring = memory_->to_server;; guest::let_overdue_signals_in()) {
       if (void* place = ring.reserve(size); place != nullptr || ring.is_closed()) return place;
     }

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 
 namespace glrelay::client {
@@ -38,15 +40,29 @@ struct Ending {
   const char* reason;
 };
 
+// How a message came off the link. A video frame is handed on as raw pixels, in one or more messages.
+struct Arrival {
+  // As os::now().
+  double time;
+  // Zero for the further pieces of a video frame.
+  uint32_t bytes;
+  bool was_video = false;
+};
+
+struct Received {
+  std::span<const std::byte> message;
+  Arrival arrival;
+};
+
 class Transport {
  public:
   virtual ~Transport() = default;
 
   // One thread calls start(), then receive() until it fails, and then finish(), even if one of them has thrown
-  // Error.
+  // Error or proto::ProtocolError.
   virtual void start() = 0;
   // The bytes last until the next call.
-  virtual bool receive(const void** data, size_t* size) = 0;
+  virtual std::optional<Received> receive() = 0;
   // The server will not wait for this client to come back.
   virtual Ending finish() = 0;
 

@@ -4,6 +4,8 @@
 
 #include <glrelay/glrelay.h>
 
+#include "client_lib/link/requests.h"
+
 namespace glrelay::windows {
 
 // What the program calls a window or a pixmap: an id or an address, as its window system has it.
@@ -30,6 +32,9 @@ class NativeWindow : public Presenter {
   // The program sets the size itself, for the next frame that it begins.
   virtual bool is_sized_by_program() const { return false; }
 
+  // See SurfaceRequest.
+  virtual uint32_t offer_to_screen(uint64_t /*screen*/) { return 0; }
+
   // Swaps the surface that this presents.
   virtual void swap(Surface& surface) = 0;
   virtual void set_swap_interval(Surface& surface, int interval) { surface.set_swap_interval(interval); }
@@ -37,6 +42,14 @@ class NativeWindow : public Presenter {
   // arrive.
   virtual void close() {}
 };
+
+inline client::SurfaceRequest request_for(const std::shared_ptr<NativeWindow>& window, PixelFormat format,
+                                          bool double_buffered) {
+  return {{window->wanted_size(false).value(), format, double_buffered, false, window},
+          window->shows_alpha(),
+          window->is_sized_by_program(),
+          std::bind_front(&NativeWindow::offer_to_screen, window)};
+}
 
 // This base is also the system of a machine with no display, which has no windows.
 class WindowSystem {

@@ -14,7 +14,7 @@ namespace glrelay::os {
 // Zeroed memory is an empty ring.
 class MessageRing {
  public:
-  static constexpr size_t kLargestMessage = size_t{4} << 20;
+  static constexpr size_t kLargestMessage = (size_t{4} << 20) + 64;
 
   struct Message {
     uint32_t kind;
@@ -27,6 +27,9 @@ class MessageRing {
   void* reserve(size_t size);
   // The next message, whose bytes last until the next call.
   std::optional<Message> receive();
+
+  // Whether another is waiting behind that one.
+  bool has_next() const { return written_ != reading_until_; }
 
   // Sends what reserve() has returned. With `more`, another message follows at once, and wakes the reader.
   void send(uint32_t kind, bool more = false);

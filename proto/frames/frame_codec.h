@@ -1,18 +1,16 @@
-// What turns the frames of one surface into messages, and back. The server and the client know a codec only by
-// these two interfaces.
+// A frame as it travels, and what its receiver may ask of the encoder.
 #pragma once
 
-#include <functional>
-#include <memory>
 #include <span>
 
-#include "proto/frames/picture.h"
+#include "proto/frames/tiles.h"
+#include "proto/protocol.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::proto {
 
 // The values of relay.proto's Codec.
-enum class PatchFormat { kRaw = 0, kLz4 = 1, kJpeg = 2 };
+enum class PatchFormat { kRaw = 0, kLz4 = 1, kJpeg = 2, kZstd = 3, kVideo = 4, kRuns = 5 };
 
 // One message's worth of a frame.
 struct Patch {
@@ -21,41 +19,40 @@ struct Patch {
   Bytes pixels;
   bool more = false;
 
-  bool is_lossy() const { return format == PatchFormat::kJpeg; }
+  bool is_lossy() const { return format == PatchFormat::kJpeg || format == PatchFormat::kVideo; }
 };
 
-// What the receiver has asked for.
 struct CodecPolicy {
   // The bytes that a frame should take. Zero keeps every frame exact.
   uint64_t budget = 0;
+  // What the link has lately left unused. A frame may take this too, if that keeps it exact.
+  uint64_t spare = 0;
   bool always_jpeg = false;
+  bool always_video = false;
   // Copying is faster than compressing, except for very plain pictures.
   bool fast_link = false;
   bool keeps_alpha = false;
+  // The receiver has the feature "video", and so also decodes zstd and runs.
+  bool knows_video = false;
 };
 
-class FrameEncoder {
- public:
-  using Emit = std::function<void(const Patch&)>;
+// The first of some rows of tiles, as many as make up one patch.
+inline std::span<const Rectangle> first_piece(std::span<const Rectangle> rectangles) {
+  size_t count = 0;
+  for (uint64_t bytes = 0; count < rectangles.size() && bytes < kChunkBytes; ++count)
+    bytes += uint64_t{4} * kTilePixels * tiles_in(rectangles[count].width);
+  return rectangles.first(count);
+}
 
-  virtual ~FrameEncoder() = default;
-  // Emits at least one patch. After a change of size, the receiver's picture starts again as zeros.
-  virtual void encode(SharedPicture frame, const CodecPolicy& policy, const Emit& emit) = 0;
-  // Whether the receiver has the last frame exactly.
-  virtual bool is_exact() const = 0;
-  // Sends about `budget` bytes of what is not exact yet, as a frame of its own.
-  virtual void refine(uint64_t budget, const Emit& emit) = 0;
-};
-
-class FrameDecoder {
- public:
-  virtual ~FrameDecoder() = default;
-  // Throws ProtocolError, before it writes anything, if the patch does not fit the image.
-  virtual void apply(const Patch& patch, MutableImageView image) = 0;
-};
-
-// The one place that names the codecs. The decoder takes every PatchFormat that an encoder can emit.
-std::unique_ptr<FrameEncoder> make_frame_encoder();
-std::unique_ptr<FrameDecoder> make_frame_decoder();
+// Throws ProtocolError unless each has some width, and lies inside an image of this size. Returns their pixels.
+inline uint64_t check_inside(std::span<const Rectangle> rectangles, uint32_t width, uint32_t height) {
+  uint64_t pixels = 0;
+  for (const Rectangle& area : rectangles) {
+    if (uint64_t{area.x} + area.width > width || uint64_t{area.y} + area.height > height || area.width == 0)
+      throw ProtocolError("a frame's rectangle lies outside the frame");
+    pixels += uint64_t{area.width} * area.height;
+  }
+  return pixels;
+}
 
 }  // namespace glrelay::proto

@@ -1,33 +1,40 @@
-#include <lz4.h>
+#include "proto/frames/tile_decoder.h"
 
-#include "proto/frames/tile_codec.h"
+#include <lz4.h>
+#include <zstd.h>
+
+#include "proto/frames/runs.h"
 #include "proto/protocol.h"
 
 namespace glrelay::proto {
 
-void TileDecoder::apply(const Patch& patch, MutableImageView image) {
-  uint64_t size = 0;
-  for (const Rectangle& area : patch.rectangles) {
-    if (uint64_t{area.x} + area.width > image.width || uint64_t{area.y} + area.height > image.height ||
-        area.width == 0) {
-      throw ProtocolError("a frame's rectangle lies outside the frame");
-    }
-    size += uint64_t{4} * area.width * area.height;
-    if (size > kMaxMessageBytes) throw ProtocolError("a frame's piece is too large");
-  }
-  if (patch.format == PatchFormat::kJpeg) return atlas_.decompress(patch.pixels, patch.rectangles, image);
-  Bytes pixels = patch.pixels;
+Bytes TileDecoder::unpack(const Patch& patch, size_t size) {
+  if (patch.format == PatchFormat::kRaw) return patch.pixels;
+  if (pixels_.size() < size) pixels_.resize(size);
+  const std::string_view packed = as_text(patch.pixels);
+  size_t decoded = 0;
   if (patch.format == PatchFormat::kLz4) {
-    if (pixels_.size() < size) pixels_.resize(size);
-    const int decoded = LZ4_decompress_safe(as_text(pixels).data(), pixels_.data(),
-                                            static_cast<int>(pixels.size()), static_cast<int>(size));
-    if (decoded < 0) throw ProtocolError("a frame's pixels are damaged");
-    pixels = std::as_bytes(std::span(pixels_.data(), decoded));
-  } else if (patch.format != PatchFormat::kRaw) {
+    decoded = LZ4_decompress_safe(packed.data(), pixels_.data(), static_cast<int>(packed.size()),
+                                  static_cast<int>(size));
+  } else if (patch.format == PatchFormat::kZstd) {
+    if (!zstd_) zstd_ = std::shared_ptr<ZSTD_DCtx>(ZSTD_createDCtx(), ZSTD_freeDCtx);
+    decoded = ZSTD_decompressDCtx(static_cast<ZSTD_DCtx*>(zstd_.get()), pixels_.data(), size, packed.data(),
+                                  packed.size());
+  } else {
     throw ProtocolError("a frame uses an unknown codec");
   }
-  if (pixels.size() != size) throw ProtocolError("a frame's pixels do not match its rectangles");
-  Reader rows(pixels);
+  // Both libraries' errors are negative numbers.
+  if (decoded > size) throw ProtocolError("a frame's pixels are damaged");
+  return std::as_bytes(std::span(pixels_.data(), decoded));
+}
+
+void TileDecoder::apply(const Patch& patch, MutableImageView image) {
+  const uint64_t size = 4 * check_inside(patch.rectangles, image.width, image.height);
+  if (size > kMaxMessageBytes) throw ProtocolError("a frame's piece is too large");
+  if (patch.format == PatchFormat::kJpeg) return atlas_.decompress(patch.pixels, patch.rectangles, image);
+  if (patch.format == PatchFormat::kRuns) return decode_runs(patch.pixels, patch.rectangles, image);
+  Reader rows(unpack(patch, size));
+  if (rows.left() != size) throw ProtocolError("a frame's pixels do not match its rectangles");
   for (const Rectangle& area : patch.rectangles) {
     for (uint32_t y = area.y; y < area.y + area.height; ++y) {
       const Bytes row = rows.bytes(uint64_t{4} * area.width);

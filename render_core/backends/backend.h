@@ -144,8 +144,8 @@ class Backend {
 
   // For a surface of the driver's own with one sample a pixel, which the current context has drawn. The result
   // reads what has been drawn so far. It is called once, on the one other thread that may do so, while the
-  // surface is not current.
-  using LaterRead = std::function<void(proto::Picture&)>;
+  // surface is not current. It calls `begun` once more drawing can be flushed without holding it up.
+  using LaterRead = std::function<void(proto::Picture&, const std::function<void()>& begun)>;
   virtual LaterRead read_later(NativeSurface& /*surface*/) {
     throw BackendError("the back end reads only at once");
   }

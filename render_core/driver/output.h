@@ -7,6 +7,7 @@
 
 #include "proto/debug_message.h"
 #include "proto/frames/frame_codec.h"
+#include "proto/frames/picture.h"
 
 namespace glrelay::render {
 
@@ -24,6 +25,9 @@ struct FrameHeader {
   uint64_t squared_error = 0;
   uint64_t position = 0;
   bool is_first = false;
+  // See Frame in relay.proto.
+  double waited = 0;
+  std::string samples = {};
 };
 
 // What a client would otherwise have to ask for.

@@ -1,5 +1,12 @@
 #include "render_core/surfaces/frame_sender.h"
 
+#include <cmath>
+
+#include "proto/encoding/tile_encoder.h"
+#include "proto/frames/error_samples.h"
+#include "proto/steps.h"
+#include "render_core/surfaces/error_meter.h"
+
 namespace glrelay::render {
 namespace {
 
@@ -7,22 +14,26 @@ using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::milliseconds kRestTime{150};
 constexpr std::chrono::milliseconds kRefineInterval{17};
-
-uint64_t squared_error(proto::ImageView exact, const std::vector<uint32_t>& seen) {
-  uint64_t sum = 0;
-  for (uint32_t y = 0; y < exact.height; ++y) {
-    for (uint32_t x = 0; x < exact.width; ++x) {
-      for (const int shift : {0, 8, 16}) {
-        const int error = static_cast<int>(exact.row(y)[x] >> shift & 255) -
-                          static_cast<int>(seen[size_t{y} * exact.width + x] >> shift & 255);
-        sum += static_cast<uint64_t>(error * error);
-      }
-    }
-  }
-  return sum;
-}
+// For a read to get into the driver. If it has not, it only takes longer.
+constexpr std::chrono::microseconds kReadsHeadStart{100};
+// The swaps may have stopped only because the link is jammed, so refining gathers speed over half a second.
+constexpr double kFirstRefiningShare = 0.2;
+constexpr double kRefiningGrowth = 1.055;
 
 }  // namespace
+
+struct FrameSender::Encoding {
+  proto::TileEncoder encoder;
+  FrameHeader refinement{};
+  bool has_sent = false;
+  proto::CodecPolicy policy;
+  double sent_at = 0;
+  double interval = proto::kFrameTime;
+  Clock::time_point refine_at;
+  // Of the budget.
+  double refining_share = 0;
+  std::optional<ErrorMeter> meter;
+};
 
 FrameSender::~FrameSender() {
   {
@@ -33,14 +44,22 @@ FrameSender::~FrameSender() {
   thread_.join();
 }
 
+void FrameSender::wait_for_earlier(std::unique_lock<std::mutex>& lock, const std::function<bool()>& is_done) {
+  if (is_done()) return;
+  clock.pause();
+  changed_.wait(lock, [&] { return is_done() || failure_; });
+  clock.resume();
+}
+
 void FrameSender::submit(FrameJob job) {
   if (cue.showing == FrameCue::kNever) return;
   job.header.position = cue.position;
   job.is_sent_unchanged = job.header.kind == FrameKind::kSwap || cue.showing == FrameCue::kAlways;
   {
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return !waiting_ || failure_; });
+    wait_for_earlier(lock, [&] { return !waiting_; });
     if (failure_) std::rethrow_exception(failure_);
+    if (job.header.kind == FrameKind::kSwap) job.header.waited = clock.end_frame();
     unread_ += job.read ? 1 : 0;
     waiting_ = std::move(job);
   }
@@ -49,13 +68,22 @@ void FrameSender::submit(FrameJob job) {
 
 void FrameSender::wait_until_sent() {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return (!waiting_ && !sending_) || failure_; });
+  wait_for_earlier(lock, [&] { return !waiting_ && !sending_; });
   if (failure_) std::rethrow_exception(failure_);
+}
+
+void FrameSender::wait_until_reading() {
+  std::unique_lock lock(mutex_);
+  wait_for_earlier(lock, [&] { return unread_ == (reading_since_ ? 1 : 0); });
+  if (!reading_since_ || failure_) return;
+  clock.pause();
+  changed_.wait_until(lock, *reading_since_ + kReadsHeadStart, [&] { return unread_ == 0; });
+  clock.resume();
 }
 
 void FrameSender::wait_until_read() {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return unread_ == 0 || failure_; });
+  wait_for_earlier(lock, [&] { return unread_ == 0; });
 }
 
 void FrameSender::forget(uint32_t surface) {
@@ -69,7 +97,7 @@ void FrameSender::run() {
   while (!stopping_ && !failure_) {
     auto next = encodings_.end();
     for (auto at = encodings_.begin(); at != encodings_.end(); ++at) {
-      if (!at->second->encoder->is_exact() &&
+      if (!at->second->encoder.is_exact() &&
           (next == encodings_.end() || at->second->refine_at < next->second->refine_at))
         next = at;
     }
@@ -101,34 +129,59 @@ void FrameSender::run() {
 
 void FrameSender::send(const FrameJob& job, Encoding& encoding) {
   if (job.read) {
-    job.read();
-    const std::lock_guard lock(mutex_);
+    job.read([this] {
+      std::unique_lock lock(mutex_);
+      reading_since_ = Clock::now();
+      lock.unlock();
+      changed_.notify_all();
+    });
+    std::unique_lock lock(mutex_);
     --unread_;
+    reading_since_.reset();
+    lock.unlock();
     changed_.notify_all();
   }
   FrameHeader header = job.header;
   if (!job.picture) return output_.frame(header, {});
   bool changed = false;
   encoding.refinement = {header.surface, header.width, header.height, FrameKind::kRefinement};
-  encoding.budget = job.policy.budget;
-  encoding.encoder->encode(job.picture, job.policy, [&](const proto::Patch& patch) {
-    changed = changed || !patch.rectangles.empty();
-    if (job.measure_error) {
-      encoding.decoded.resize(job.picture->pixels.size());
-      encoding.decoder->apply(patch, {encoding.decoded.data(), header.width, header.height, header.width});
-      if (!patch.more) header.squared_error = squared_error(job.picture->view(), encoding.decoded);
-    }
-    if (!changed && !job.is_sent_unchanged) return;
-    header.is_first = !std::exchange(encoding.has_sent, true);
-    output_.frame(header, patch);
-  });
+  encoding.policy = job.policy;
+  const double now = os::now();
+  encoding.interval += (std::min(now - std::exchange(encoding.sent_at, now), 0.05) - encoding.interval) / 8;
+  if (job.error.whole && !encoding.meter) encoding.meter.emplace();
+  encoding.encoder.encode(
+      job.picture, link_.plan(job.policy, encoding.interval, now), [&](const proto::Patch& patch) {
+        changed = changed || !patch.rectangles.empty();
+        if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
+        if (!patch.more && job.error.whole)
+          header.squared_error = encoding.meter->squared_error(job.picture->view());
+        if (!patch.more && job.error.samples && !encoding.encoder.is_exact())
+          header.samples = proto::take_samples(job.picture->view(), proto::message_at(header.position));
+        if (!changed && !job.is_sent_unchanged) return;
+        header.is_first = !std::exchange(encoding.has_sent, true);
+        emit(header, patch);
+      });
   encoding.refine_at = Clock::now() + kRestTime;
+  encoding.refining_share = kFirstRefiningShare;
 }
 
 void FrameSender::refine(Encoding& encoding) {
-  encoding.encoder->refine(encoding.budget != 0 ? encoding.budget : UINT64_MAX,
-                           [&](const proto::Patch& patch) { output_.frame(encoding.refinement, patch); });
+  const FrameHeader& header = encoding.refinement;
+  proto::CodecPolicy policy = link_.plan(encoding.policy, proto::kFrameTime, os::now());
+  policy.budget =
+      static_cast<uint64_t>(std::ceil(encoding.refining_share * static_cast<double>(policy.budget)));
+  encoding.refining_share = std::min(kRefiningGrowth * encoding.refining_share, 1.0);
+  encoding.encoder.refine(policy, [&](const proto::Patch& patch) {
+    if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
+    emit(header, patch);
+  });
   encoding.refine_at = Clock::now() + kRefineInterval;
+}
+
+void FrameSender::emit(const FrameHeader& header, const proto::Patch& patch) {
+  // About what the message, gRPC and each rectangle add.
+  link_.spend(patch.pixels.size() + header.samples.size() + 50 + 6 * patch.rectangles.size());
+  output_.frame(header, patch);
 }
 
 }  // namespace glrelay::render

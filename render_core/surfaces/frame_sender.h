@@ -3,21 +3,30 @@
 #pragma once
 
 #include <condition_variable>
+#include <functional>
 #include <map>
 #include <mutex>
 #include <thread>
 
+#include "proto/encoding/link_share.h"
 #include "render_core/driver/output.h"
+#include "render_core/surfaces/work_clock.h"
 
 namespace glrelay::render {
+
+// What the client wants to know of a frame's error.
+struct ErrorQuestions {
+  bool whole = false;
+  bool samples = false;
+};
 
 struct FrameJob {
   FrameHeader header;
   proto::SharedPicture picture;  // Null for a frame that carries no pixels.
   proto::CodecPolicy policy;
-  bool measure_error = false;
-  // Fills the picture, if that is still to do.
-  std::function<void()> read = nullptr;
+  ErrorQuestions error = {};
+  // Fills the picture, if that is still to do. See Backend::LaterRead.
+  std::function<void(const std::function<void()>& begun)> read = nullptr;
   bool is_sent_unchanged = false;
 };
 
@@ -47,29 +56,25 @@ class FrameSender {
   // thread has thrown.
   void submit(FrameJob job);
   void wait_until_sent();
-  // Until every job's `read` has run, or never will.
+  // Until every job's `read` has begun, or has run; or never will.
+  void wait_until_reading();
   void wait_until_read();
   void forget(uint32_t surface);
 
   // For the thread that submits.
   FrameCue cue;
+  WorkClock clock;
 
  private:
   // What is kept between the frames of one surface.
-  struct Encoding {
-    std::unique_ptr<proto::FrameEncoder> encoder = proto::make_frame_encoder();
-    FrameHeader refinement{};
-    bool has_sent = false;
-    uint64_t budget = 0;
-    std::chrono::steady_clock::time_point refine_at;
-    // What the client sees, kept only to measure its error.
-    std::unique_ptr<proto::FrameDecoder> decoder = proto::make_frame_decoder();
-    std::vector<uint32_t> decoded;
-  };
+  struct Encoding;
 
+  // For the thread that submits, with the lock held.
+  void wait_for_earlier(std::unique_lock<std::mutex>& lock, const std::function<bool()>& is_done);
   void run();
   void send(const FrameJob& job, Encoding& encoding);
   void refine(Encoding& encoding);
+  void emit(const FrameHeader& header, const proto::Patch& patch);
 
   Output& output_;
   std::mutex mutex_;
@@ -77,9 +82,13 @@ class FrameSender {
   std::optional<FrameJob> waiting_;
   std::map<uint32_t, std::shared_ptr<Encoding>> encodings_;
   size_t unread_ = 0;
+  // Of the one that is running, once it has begun.
+  std::optional<std::chrono::steady_clock::time_point> reading_since_;
   bool sending_ = false;
   bool stopping_ = false;
   std::exception_ptr failure_;
+  // Only the sending thread uses it.
+  proto::LinkShare link_;
   std::thread thread_;
 };
 

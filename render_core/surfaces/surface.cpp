@@ -126,16 +126,20 @@ bool Surface::has_spare() {
 }
 
 void Surface::move_to_spare(FrameJob& job) {
-  // llvmpipe makes a read wait for all that is queued, so this frame is not queued before the last is read.
+  // This frame is queued as early as it can be, so that the rasterizer goes straight on to it.
+  sender_.wait_until_reading();
+  Backend::LaterRead read = backend_.read_later(*native_);
+  // The next frame is drawn where the last one was.
   sender_.wait_until_read();
   const auto picture = free_picture();
-  job.read = [picture, read = backend_.read_later(*native_)] { read(*picture); };
+  job.read = [picture, read = std::move(read)](const std::function<void()>& begun) { read(*picture, begun); };
   job.picture = waiting_ = picture;
   native_.swap(spare_);
   moved_ = true;
 }
 
-void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const std::function<void()>& follow) {
+void Surface::swap(const proto::CodecPolicy& policy, ErrorQuestions error,
+                   const std::function<void()>& follow) {
   policy_ = policy;
   const bool draws_to_back = !request_.double_buffered || held_ == ColorBuffer::kBack;
   const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
@@ -144,7 +148,7 @@ void Surface::swap(const proto::CodecPolicy& policy, bool measure_error, const s
                 reach_.contained && draws_to_back},
                nullptr,
                policy,
-               measure_error};
+               error};
   if (fresh && follow && sends_pixels && request_.double_buffered && has_spare()) {
     move_to_spare(job);
     follow();

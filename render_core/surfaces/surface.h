@@ -68,7 +68,7 @@ class Surface {
   // Tells the surface where the program draws.
   void draw_to(ColorBuffer buffer);
   // The frame has been touched. `follow`, if there is one, makes the driver use a new native().
-  void swap(const proto::CodecPolicy& policy, bool measure_error, const std::function<void()>& follow);
+  void swap(const proto::CodecPolicy& policy, ErrorQuestions error, const std::function<void()>& follow);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
   bool may_show_flush() const { return shows_frame() && (!request_.double_buffered || front_drawn_); }

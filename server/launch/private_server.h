@@ -4,18 +4,30 @@
 #include <sys/types.h>
 
 #include <string>
+#include <vector>
+
+#include "os/local_sockets.h"
 
 namespace glrelay::server {
 
+// The server's program, and the command for a private one. Both throw std::runtime_error if only the client is
+// installed.
+std::string server_program();
+std::vector<std::string> server_command();
+
 class PrivateServer {
  public:
-  // Throws std::runtime_error.
-  PrivateServer();
+  // All throw std::runtime_error.
+  PrivateServer() : PrivateServer(os::PrivateFolder(), server_command()) {}
+  // The command is given "--listen ADDR" as well, and its first line of output says that it listens, or why
+  // not.
+  PrivateServer(os::PrivateFolder folder, std::vector<std::string> command, bool may_use_terminal = false);
   PrivateServer(const PrivateServer&) = delete;
   PrivateServer& operator=(const PrivateServer&) = delete;
   ~PrivateServer() { stop(); }
 
-  std::string address() const { return "unix:" + folder_ + "/socket"; }
+  std::string socket() const { return folder_.path() + "/socket"; }
+  std::string address() const { return "unix:" + socket(); }
   pid_t pid() const { return pid_; }
   // From an owner that waits for any child: this one has ended, and its id may soon be another's.
   void note_reaped(pid_t child) { pid_ = child == pid_ ? 0 : pid_; }
@@ -23,14 +35,10 @@ class PrivateServer {
   void close_log() const;
 
  private:
-  void start();
-  void stop();
+  void stop() const;
 
-  std::string folder_;
+  os::PrivateFolder folder_;
   pid_t pid_ = 0;
 };
-
-// The server's program. Throws std::runtime_error if only the client is installed.
-std::string server_program();
 
 }  // namespace glrelay::server

@@ -102,7 +102,7 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
       settings_.limits.resume_time != 0 && stream->header(proto::kKeyHeader).size() >= kShortestKey;
   ClientIdentity who{0, os::printable(hello.program(), 64),
                      can_resume ? stream->header(proto::kSessionHeader) : "", owner,
-                     std::ranges::count(hello.features(), proto::kDrainFeature) != 0};
+                     proto::has_feature(hello, proto::kDrainFeature)};
   ++starting_;
   changed();
   workers_.take(hello.program(),
@@ -131,7 +131,7 @@ void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::B
                                                          changed();
                                                        });
   sessions_[id] = session;
-  if (sessions_.size() == 1 && !settings_.is_private) check_workers();
+  if (sessions_.size() == 1 && settings_.limits.memory != UINT64_MAX) check_workers();
   session->start(stream, hello);
   if (draining_) session->announce_drain();
 }

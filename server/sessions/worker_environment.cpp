@@ -8,7 +8,7 @@ namespace {
 
 // clang-format off
 constexpr std::string_view kPrefixes[] = {
-    "LD_LIBRARY_PATH=", "TMPDIR=", "ASAN_", "UBSAN_", "TSAN_",
+    "LD_LIBRARY_PATH=", "TMPDIR=", "GLIBC_TUNABLES=", "ASAN_", "UBSAN_", "TSAN_",
     // Mesa, its drivers, and the options of its drirc files.
     "MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "DRI_PRIME=", "DRIRC_CONFIGDIR=",
     "LP_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",
@@ -30,6 +30,8 @@ constexpr std::string_view kDefaults[] = {
     "reuse_gl_names=0",
     // No client may leave shaders for the next.
     "__GL_SHADER_DISK_CACHE=0",
+    // A frame spans a thousand ordinary pages, and rasterizing, reading and comparing it each walk through all.
+    "GLIBC_TUNABLES=glibc.malloc.hugetlb=1",
     // Mesa's Vulkan layer for choosing a device looks for a display, and complains that there is none.
     "NODEVICE_SELECT=1"};
 

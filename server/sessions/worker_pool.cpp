@@ -86,6 +86,9 @@ void WorkerPool::start(const std::string& program, const Taker& done) {
         first && first->kind == kReady && driver.ParseFromString(std::string(first->text()))) {
       const std::string used = devices_.note_started(driver);
       if (!worker->has_exited()) device_of_[worker->pid()] = used;
+      // llvmpipe keeps every core busy. The frame before, which is being encoded and sent, should not wait for
+      // that.
+      if (!worker->has_exited()) os::lower_priority(worker->pid(), "llvmpipe-", 5);
       worker->renderer = proto::renderer_text(driver);
       return done(worker, "");
     }

@@ -6,6 +6,7 @@
 #include <asio/write.hpp>
 #include <fstream>
 
+#include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "proto/protocol.h"
@@ -41,15 +42,23 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
   worker->on_denial_ = std::move(on_denial);
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
+  std::vector<int> descriptors = {log.native_handle(), log.native_handle(), log.native_handle(),
+                                  socket.native_handle()};
+  asio::local::stream_protocol::socket screen(io);
+  if (!settings.screen.empty()) {
+    screen.connect(settings.screen);
+    screen.set_option(asio::socket_base::send_buffer_size(proto::kChunkBytes));
+    descriptors.push_back(screen.native_handle());
+  }
   const Limits& limits = settings.limits;
-  worker->pid_ = os::spawn(
-      {.arguments = {os::private_folder() / "glrelay-worker", settings.backend, device,
-                     std::to_string(limits.contexts), std::to_string(limits.surfaces),
-                     std::to_string(limits.surface_size), std::to_string(limits.memory),
-                     std::to_string(limits.batch_time), settings.http ? "1" : "0"},
-       .environment = worker_environment(program),
-       .descriptors = {log.native_handle(), log.native_handle(), log.native_handle(), socket.native_handle()},
-       .own_process_group = true});
+  worker->pid_ = os::spawn({.arguments = {os::private_folder() / "glrelay-worker", settings.backend, device,
+                                          std::to_string(limits.contexts), std::to_string(limits.surfaces),
+                                          std::to_string(limits.surface_size), std::to_string(limits.memory),
+                                          std::to_string(limits.batch_time), settings.http ? "1" : "0",
+                                          screen.is_open() ? "1" : "0"},
+                            .environment = worker_environment(program),
+                            .descriptors = descriptors,
+                            .own_process_group = true});
   worker->forward_log();
   return worker;
 }
@@ -121,10 +130,12 @@ void WorkerProcess::read(std::function<void(std::optional<WorkerMessage>)> done)
 }
 
 void WorkerProcess::write(const grpc::ByteBuffer& message, std::function<void(bool)> done) {
-  outgoing_.size = message.Length();
+  arrived_ = os::now();
+  outgoing_.size = sizeof arrived_ + message.Length();
   writing_.clear();
-  if (outgoing_.size > 0) message.Dump(&writing_);
-  std::vector<asio::const_buffer> buffers = {asio::buffer(&outgoing_, sizeof outgoing_)};
+  if (message.Length() > 0) message.Dump(&writing_);
+  std::vector<asio::const_buffer> buffers = {asio::buffer(&outgoing_, sizeof outgoing_),
+                                             asio::buffer(&arrived_, sizeof arrived_)};
   for (const grpc::Slice& slice : writing_) buffers.emplace_back(slice.begin(), slice.size());
   const auto all_at_once = [](asio::error_code failed, size_t /*size*/) {
     return failed ? 0 : proto::kMaxMessageBytes;

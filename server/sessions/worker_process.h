@@ -74,6 +74,7 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   std::function<void(int)> on_exit_;
   os::Envelope incoming_{};
   os::Envelope outgoing_{0, kFromClient};
+  double arrived_ = 0;
   std::vector<grpc::Slice> writing_;
   OnDenial on_denial_;
   // The start of a line.

@@ -73,7 +73,7 @@ Settings read_command_line(int argc, char** argv) {
   bool insecure = false;
   CLI::App app("Renders for glrelay clients, each in a sandboxed worker process of its own.", "glrelay serve");
   app.option_defaults()->always_capture_default();
-  app.add_option("--listen", listen, "host:port or unix:PATH; port 0 takes a free one")
+  app.add_option("--listen", listen, "host, host:port or unix:PATH; port 0 takes a free one")
       ->type_name("ADDR")
       ->check(kIsAddress);
   app.add_option("--backend", settings.backend, "auto takes EGL, with a GPU if there is one, and else OSMesa")
@@ -89,22 +89,24 @@ Settings read_command_line(int argc, char** argv) {
   app.add_option("--log-format", log_format, "Of what goes to standard error")
       ->check(CLI::IsMember({"text", "json"}));
   app.add_flag("--private", settings.is_private)->group("");
+  app.add_option("--screen", settings.screen)->group("");
   add_access(app, settings.access);
   app.add_flag("--insecure", insecure, "Listen to other hosts without TLS and authentication")->group("Access");
   add_limits(app, settings.limits);
   parse_flags(app, argc, argv);
   settings.listen = proto::Address::parse(listen);
   if (!http.empty()) settings.http = proto::Address::parse(http);
-  if (settings.http && !settings.http->path.empty()) throw std::runtime_error("--http takes host:port");
+  // A bare host would take the port of --listen.
+  if (settings.http &&
+      (!settings.http->path.empty() || http.ends_with(']') || http.find(':') == std::string::npos))
+    throw std::runtime_error("--http takes host:port");
   if (settings.backend == "osmesa" && settings.device != "auto" && settings.device != "software")
     throw std::runtime_error("OSMesa renders in software only; --device " + settings.device +
                              " needs --backend egl");
   settings.json_log = log_format == "json";
-  if (settings.is_private) {
-    settings.limits.memory = UINT64_MAX;
-    settings.limits.batch_time = settings.limits.silence_time = settings.limits.resume_time =
-        settings.limits.drain_time = 0;
-  }
+  Limits& limits = settings.limits;
+  if (settings.is_private) limits.silence_time = limits.resume_time = limits.drain_time = 0;
+  if (settings.is_private && settings.screen.empty()) limits.memory = UINT64_MAX, limits.batch_time = 0;
   if (!insecure) check_exposure(settings);
   return settings;
 }

@@ -44,6 +44,9 @@ struct Settings {
   // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, closes its log at
   // SIGUSR1, and removes its socket's folder when it ends.
   bool is_private = false;
+  // For the private server of `glrelay ssh`: the socket of what shows its frames. Its clients are on another
+  // machine, so their memory and their batches stay limited.
+  std::string screen;
   AccessFiles access;
   Limits limits;
 };

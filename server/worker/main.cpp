@@ -7,6 +7,7 @@
 #include "proto/relay.pb.h"
 #include "render_core/session.h"
 #include "server/worker/preview.h"
+#include "server/worker/screen_socket.h"
 #include "server/worker/start_driver.h"
 #include "server/worker/watchdog.h"
 
@@ -23,6 +24,7 @@ struct WorkerSettings {
   render::SessionLimits limits;
   uint64_t batch_time;
   bool sends_previews;
+  bool has_screen;
 };
 
 os::MessageSocket to_server(kWorkerSocket);
@@ -61,13 +63,15 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
           send_message(kWrongClaim, std::as_bytes(std::span(&opcode, 1)));
         send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
       },
-      &driver.about);
+      &driver.about, settings.has_screen ? new ScreenSocket(kScreenSocket) : nullptr);
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
-    if (!message.parse_in_place(received->bytes.data(), received->bytes.size()))
+    const auto arrived = proto::Reader(received->bytes).get<double>();
+    const proto::Bytes bytes = received->bytes.subspan(sizeof arrived);
+    if (!message.parse_in_place(bytes.data(), bytes.size()))
       throw std::runtime_error("the client sent something that is no ClientMessage");
     ++watchdog.progress;
-    session.handle(message);
+    session.handle(message, arrived);
     if (settings.sends_previews) send_preview(session, message);
     ++watchdog.progress;
   }
@@ -80,7 +84,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
 }  // namespace glrelay::server
 
 int main(int argc, char** argv) {
-  if (argc != 9) {
+  if (argc != 10) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
@@ -92,8 +96,12 @@ int main(int argc, char** argv) {
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
   try {
     const auto number = [&](int at) { return static_cast<uint32_t>(std::stoul(argv[at])); };
-    glrelay::server::serve(
-        {argv[1], argv[2], {number(3), number(4), number(5), std::stoull(argv[6])}, number(7), number(8) != 0});
+    glrelay::server::serve({argv[1],
+                            argv[2],
+                            {number(3), number(4), number(5), std::stoull(argv[6])},
+                            number(7),
+                            number(8) != 0,
+                            number(9) != 0});
   } catch (const std::exception& error) {
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     const char* reason = out_of_memory ? "the client's worker ran out of memory" : error.what();

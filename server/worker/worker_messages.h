@@ -6,10 +6,13 @@
 namespace glrelay::server {
 
 inline constexpr int kWorkerSocket = 3;
+// Only for a server that has a screen.
+inline constexpr int kScreenSocket = 4;
 inline constexpr int kExitWatchdog = 75;
 
 enum WorkerMessageKind : uint32_t {
-  kFromClient = 1,  // A ClientMessage, as it arrived. The other kinds come from the worker.
+  // os::now() as a double, and the ClientMessage that had just arrived. The other kinds come from the worker.
+  kFromClient = 1,
   kReady,           // A Driver message. A worker's first message is this or kFailure.
   kFailure,         // Why the worker gives up, as text. It is the last.
   kForClient,       // A ServerMessage.

@@ -43,6 +43,10 @@ def frame_rates(launcher, env, renderer, scenes, seconds):
     output = subprocess.run(
         [*launcher, *command(scenes, seconds)], env=env, capture_output=True, text=True, timeout=900, check=True
     ).stdout
+    return rates_in(output, renderer, scenes)
+
+
+def rates_in(output, renderer, scenes):
     times = re.findall(r"FrameTime: ([\d.]+) ms", output)
     if not re.search(rf"GL_RENDERER:\s+{re.escape(renderer)}", output) or len(times) != 2 * len(scenes):
         raise RuntimeError(f"glmark2 did not run on {renderer}:\n{output}")

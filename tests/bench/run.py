@@ -4,12 +4,12 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import calls, distance, farm, indices, loopback, programs, shards, undrawn
+from . import calls, distance, farm, indices, latency, loopback, programs, shards, ssh, undrawn, vnc
 
 from .report import chart
 
-PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "distance": distance, "shards": shards,
-         "undrawn": undrawn}
+PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "latency": latency, "distance": distance,
+         "vnc": vnc, "ssh": ssh, "shards": shards, "undrawn": undrawn}
 # These install several gigabytes, so they run only when they are named.
 LARGE_PARTS = {"programs": programs, "farm": farm}
 
@@ -24,7 +24,7 @@ def main():
     )
     parser.add_argument("--scene", default="", help="only the scenes or programs whose name contains this")
     parser.add_argument("--no-stills", action="store_true", help="do not compare the programs' still pictures")
-    parser.add_argument("--links", type=int, default=2, help="how many of the slow links to measure")
+    parser.add_argument("--links", type=int, default=2, help="how many of the slow links to measure, the slowest first")
     parser.add_argument("--backend", default="auto", choices=["auto", "egl", "osmesa"])
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS) - set(LARGE_PARTS):

@@ -41,7 +41,15 @@ def test_help_and_version():
         ("subcommand", []),
         ("--bogus", ["run", "--bogus", "--", "true"]),
         ("program", ["run"]),
-        ("host:port", ["run", "--server", "gpu1", "--", "true"]),
+        ("HOST:PORT", ["run", "--server", "7421", "--", "true"]),
+        ("65535", ["run", "--server", "gpu1:", "--", "true"]),
+        ("--http takes host:port", ["serve", "--http", "localhost"]),
+        ("can start a server over ssh", ["status", "--server", "ssh://gpu1"]),
+        ("GLRELAY_SSH", ["run", "--server", "ssh://-oBatchMode", "--", "true"]),
+        ("GLRELAY_SSH", ["ssh", "me@-v", "--", "true"]),
+        ("[USER@]HOST[:PORT]", ["ssh", "a;b", "--", "true"]),
+        ("65535", ["ssh", "gpu1:ssh", "--", "true"]),
+        ("destination", ["ssh", "--", "-v", "true"]),
         ("cannot run no-such\\x0aprogram", ["run", "--", "no-such\nprogram"]),
         ("cannot write /nonexistent/stats", ["run", "--stats", "/nonexistent/stats", "--", "true"]),
         ("cannot write frames", ["run", "--frames-out", "/dev/null/frames", "--", "true"]),
@@ -166,3 +174,20 @@ def test_when_the_time_to_drain_is_over_the_server_stops_its_workers_and_tells_t
         assert (server.process.wait(5), run.process.wait(5)) == (0, 69)
         assert "the server is shutting down" in run.process.stderr.read()
         assert not any(map(is_running, workers))
+
+
+def test_a_host_alone_takes_the_usual_port_and_its_case_does_not_matter(tmp_path):
+    (tmp_path / "tokens").write_text("secret\n")
+    # An address of its own on loopback, since the usual port may be in use. A token is sent only to what is local.
+    with (Server(listen="127.74.21.1") as usual,
+          Server("--token-file", tmp_path / "tokens", listen="LocalHost:0") as named):
+        assert usual.address == "127.74.21.1:7421" and glrelay("status", "--server", "127.74.21.1").returncode == 0
+        assert glrelay("status", "--server", named.address.upper(), "--token-file", tmp_path / "tokens").returncode == 0
+
+
+def test_a_flag_wins_over_its_variable_and_a_command_reads_only_its_own(egl_server):
+    env = {**relayed_environment(), "GLRELAY_SERVER": "unix:/nonexistent", "GLRELAY_CODEC": "lossless"}
+    done = glrelay("run", "--server", egl_server.address, "--codec", "video", "--", "printenv", "GLRELAY_SERVER",
+                   "GLRELAY_CODEC", env=env)
+    assert done.stdout.split() == [egl_server.address, "video"]
+    assert_fails_with("cannot read", "dump", "/nonexistent", env={**env, "GLRELAY_SERVER": "no address"})

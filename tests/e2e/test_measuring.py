@@ -2,7 +2,8 @@
 
 import pytest
 
-from bench.distance import quality
+from bench.distance import quality, recovery
+from bench.frame_log import Frame
 from bench.glmark2 import with_stats
 from conformance.keys import build_key
 from conformance.piglit import Results
@@ -22,9 +23,15 @@ def test_piglit_results_last_until_the_build_changes(tmp_path):
 
 def test_a_picture_is_called_exact_only_if_no_timed_frame_was_lossy():
     exact, lossy, empty = ({"frames": frames, "lossy_frames": count} for frames, count in ((9, 0), (9, 1), (0, 0)))
-    assert quality([exact, exact], dict) == "exact"
-    assert quality([exact, lossy], lambda: {"psnr_db": 41.26}) == "41.3"
-    assert quality([exact, lossy], dict) == quality([empty], dict) == "not measured"
+    assert quality([exact, exact]) == "exact"
+    assert quality([exact, {**lossy, "psnr_db": 41.26}]) == "41.3"
+    assert quality([exact, lossy]) == quality([empty]) == "not measured"
+
+
+def test_a_link_has_recovered_only_once_late_frames_are_rare():
+    frames = [Frame(number / 60, 0.3 if 60 < number <= 150 or number == 400 else 0.1, 0, 1, True)
+              for number in range(500)]
+    assert recovery(frames, 1, 0.16) == 1.5 and recovery(frames, 1, 0.4) == 0
 
 
 def test_the_statistics_count_lossy_frames(egl_server, display):

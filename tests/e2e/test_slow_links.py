@@ -1,14 +1,18 @@
 """What changes when the server is far away. These count things; the benchmarks time them."""
 
+import collections
 import json
 import subprocess
 
 import numpy
 import pytest
 
-from bench.glmark2 import SCENES
-from harness.pictures import assert_same, direct_pictures, program, relayed_pictures
-from harness.processes import relayed_environment
+from bench.frame_log import read_frames
+from bench.glmark2 import SCENES, with_stats
+from harness.link import Link
+from harness.pictures import assert_same, direct_pictures, program, psnr, relayed_pictures
+from harness.processes import Endpoint, relayed_environment
+from harness.wire import intercepting, messages
 
 
 def stats_of(server, command, display, tmp_path, *flags):
@@ -40,13 +44,14 @@ def test_a_still_picture_costs_under_200_bytes_a_frame(egl_server, display, tmp_
 
 
 @pytest.mark.parametrize("scene", ["rest", "rest_while_swapping"])
-def test_jpeg_frames_become_exact_once_the_picture_rests(egl_server, far, display, scene):
+@pytest.mark.parametrize("codec", ["jpeg", "video", "auto"])
+def test_lossy_frames_become_exact_once_the_picture_rests(egl_server, display, scene, codec):
     command = program("scenes", scene, 500, 400)
     expected = direct_pictures(command, display)
-    for server, flags in ((egl_server, ["--codec", "jpeg"]), (far, ["--codec", "auto"])):
-        moving, rested = relayed_pictures(server, command, display, flags)
-        assert 0 < numpy.abs(moving.astype(int) - expected[0]).mean() < 20
-        assert_same([rested], expected[1:])
+    with Link(egl_server.host_and_port, *[0.03, 2e6] * (codec == "auto")) as link:
+        moving, rested = relayed_pictures(Endpoint(link.address), command, display, ["--codec", codec])
+    assert 0 < numpy.abs(moving.astype(int) - expected[0]).mean() < 20
+    assert_same([rested], expected[1:])
 
 
 def test_lossless_frames_and_saved_ones_stay_exact_on_a_slow_link(far, display, tmp_path):
@@ -65,3 +70,46 @@ def test_errors_cost_few_round_trips_and_deferred_ones_none(far, display, tmp_pa
     assert 0 < stats["round_trips_by_call"]["glGetError"] <= 4 and done.stdout == "1 error\n"
     stats, done = stats_of(far, program("habits", "check_errors", 60), display, tmp_path, "--errors", "deferred")
     assert "glGetError" not in stats["round_trips_by_call"] and done.stdout == "1 error\n"
+
+
+def test_auto_sends_video_and_its_samples_agree_with_the_whole_error(egl_server, display, tmp_path):
+    codecs, whole = collections.Counter(), []
+
+    def ask_for_both(message):
+        if message.HasField("swap_buffers"):
+            message.swap_buffers.measure_error = True
+
+    def note(message):
+        codecs[message.frame.codec] += len(message.frame.pixels) > 0
+        if message.frame.swap and not message.frame.more:
+            whole.append(message.frame.squared_error)
+
+    with (intercepting(egl_server, ask_for_both, note) as spy,
+          Link(("127.0.0.1", int(spy.address.split(":")[1])), 0.03, 3e6) as link):
+        stats = with_stats(Endpoint(link.address).run_command(),
+                           ["glmark2", "-s", "400x300", "-b", "texture:nframes=90"], display,
+                           GLRELAY_CHECK="picture", GLRELAY_FRAME_LOG=str(tmp_path / "log"))[1]
+    assert codecs[messages.CODEC_H264] == stats["lossy_frames"] > 80 and codecs[messages.CODEC_JPEG] == 0
+    assert abs(stats["psnr_db"] - 10 * numpy.log10(3 * 255 ** 2 * 400 * 300 / numpy.mean(whole))) < 1
+    frames = read_frames(tmp_path / "log")
+    assert len(frames) == stats["frames"] and 0.8 < sum(frame.size for frame in frames) / stats["bytes_received"] <= 1
+
+
+def test_video_goes_on_through_resizes_and_dropped_connections(egl_server, display):
+    command = program("scenes", "resize", 300, 200)
+    with Link(egl_server.host_and_port) as link:
+        link.cut_after([45_000, *[3000] * 8])
+        pictures = relayed_pictures(Endpoint(link.address), command, display, ["--codec", "video"])
+    assert link.cuts > 2
+    assert [32 < psnr(*pair) < 60 for pair in zip(pictures, direct_pictures(command, display))] == [True] * 4
+
+
+def test_damaged_video_ends_the_program_with_one_line(egl_server, display):
+    def damage(message):
+        if message.frame.codec == messages.CODEC_H264:
+            message.frame.pixels = message.frame.pixels[:40]
+
+    with intercepting(egl_server, on_received=damage) as liar:
+        done = subprocess.run([*liar.run_command("--codec", "video"), *program("scenes", "rest", 200, 150)],
+                              env=relayed_environment(display), capture_output=True, timeout=60)
+    assert done.returncode == 69 and done.stderr.decode().endswith(": a frame's video is damaged\n")

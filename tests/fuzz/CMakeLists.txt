@@ -1,7 +1,7 @@
 generate_from_registry(generated tests fuzz/touching_calls.cpp fuzz/pointer_fillers.cpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(glrelay-fuzz ${sources} ${generated})
+add_executable(glrelay-fuzz ${sources} ${generated} ../../client_lib/bridge/video_frames.cpp)
 target_link_libraries(glrelay-fuzz PRIVATE tests_headers glrelay_client glrelay_render_core)
 
 if(GLRELAY_FUZZ)

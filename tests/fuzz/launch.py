@@ -19,6 +19,7 @@ TARGETS = {
     "mesa": ("batches", 2500),
     "envelope": ("messages", 4096),
     "client": ("client", 512),
+    "frames": ("frames", 8192),
     "recording": ("recording", 4096),
 }
 # An input frees little, and a small quarantine saves page faults.
@@ -46,7 +47,7 @@ def fuzzer(target, *arguments, program=FUZZER):
 
 def make_seeds():
     """Records the GL tests and some scenes, and cuts the recordings up."""
-    if (WORK / "seeds").exists():
+    if all((WORK / "seeds" / folder).exists() for folder, _ in TARGETS.values()):
         return
     print("Recording the tests for seeds", flush=True)
     with tempfile.TemporaryDirectory() as folder, Xvfb() as x:
@@ -59,7 +60,7 @@ def make_seeds():
         subprocess.run(
             [BUILD / "bin" / "glrelay-fuzz", "seeds", f"{folder}/seeds", *Path(folder).glob("*.glr")], check=True
         )
-        shutil.copytree(f"{folder}/seeds", WORK / "seeds")
+        shutil.copytree(f"{folder}/seeds", WORK / "seeds", dirs_exist_ok=True)
 
 
 def inputs(target):

@@ -21,7 +21,7 @@ constexpr const char* kUsage = R"(usage: glrelay-fuzz --target=TARGET [LIBFUZZER
        glrelay-fuzz print TARGET INPUT
        glrelay-fuzz record TARGET INPUT OUT.glr
        glrelay-fuzz seeds FOLDER RECORDING...
-TARGET is decoder, mesa, envelope, client or recording.
+TARGET is decoder, mesa, envelope, client, frames or recording.
 )";
 
 constexpr render::PixelFormat kFormat{8, 24, 8};
@@ -32,8 +32,9 @@ bool takes_batches() { return target == "decoder" || target == "mesa"; }
 
 void run(const std::string& input) {
   if (target == "decoder") return run_session(checking_backend(), session_of_batch(input, 0));
-  if (target == "envelope") return run_session(checking_backend(), split_messages(input));
+  if (target == "envelope") return run_session(checking_backend(), split(input));
   if (target == "client") return run_client(input);
+  if (target == "frames") return run_frames(input);
   if (target == "recording") return read_recording(input, [](const std::string& /*line*/) {});
   if (target != "mesa") throw std::invalid_argument(kUsage);
   static render::Backend& mesa = *render::open_backend("auto").release();
@@ -44,13 +45,14 @@ void run(const std::string& input) {
 Messages messages_of(const std::string& input) {
   if (!takes_batches() && target != "envelope")
     throw std::invalid_argument("only the server's inputs are sessions\n");
-  return takes_batches() ? session_of_batch(input, 0) : split_messages(input);
+  return takes_batches() ? session_of_batch(input, 0) : split(input);
 }
 
 void print(const std::string& input) {
   const auto print_line = [](const std::string& line) { std::cout << line << std::endl; };
   if (target == "recording") return read_recording(input, print_line);
   if (target == "client") return void(std::ranges::for_each(describe_client_steps(input), print_line));
+  if (target == "frames") return void(std::ranges::for_each(describe_frames(input), print_line));
   recording::SessionPrinter printer(false, print_line);
   for (const v1::ClientMessage& message : messages_of(input)) printer.message(message);
 }
@@ -86,6 +88,8 @@ size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t 
                                     other.substr(std::min(other.size(), kBatchHeader)), dice));
   } else if (target == "envelope") {
     input = mutate_messages(input, other, dice);
+  } else if (target == "frames") {
+    input = mutate_frames(input, other, dice);
   } else if (!other.empty()) {
     input.insert(dice.below(input.size() / 8 + 1) * 8, other, dice.below(other.size() / 8) * 8,
                  8 * dice.below(16));

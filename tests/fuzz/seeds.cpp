@@ -31,7 +31,7 @@ void save_seeds(const std::filesystem::path& folder, const std::string& input) {
   save(folder / "batches", input);
   if (input.size() > kShortSeed) return;
   const Messages session = session_of_batch(input, 0);
-  save(folder / "messages", join_messages(session));
+  save(folder / "messages", join(session));
   save(folder / "recording", recording_seed(session));
 }
 
@@ -63,6 +63,7 @@ void cut(const std::string& path, const std::filesystem::path& folder) {
 void write_seeds(const std::vector<std::string>& recordings, const std::string& folder) {
   for (const std::string& path : recordings) cut(path, folder);
   for (const std::string& seed : client_seeds()) save(folder + "/client", seed);
+  for (const std::string& seed : frame_seeds()) save(folder + "/frames", seed);
 }
 
 }  // namespace glrelay::fuzz

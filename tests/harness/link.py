@@ -8,19 +8,22 @@ import time
 
 
 class Link:
-    """`target` is (host, port) or a Unix socket's path. `round_trip` is in seconds, `rate` in bits per second."""
+    """`target` is (host, port) or a Unix socket's path. `round_trip` is in seconds, `rate` in bits per second.
+
+    The rate can be changed at any time. `carried` counts the bytes of both directions.
+    """
 
     # What a router would queue before TCP has to slow down.
     QUEUE_SECONDS = 0.2
 
     def __init__(self, target, round_trip=0.0, rate=None, port=0):
-        self._target, self._delay, self._rate = target, round_trip / 2, rate
+        self._target, self._delay, self.rate = target, round_trip / 2, rate
         self._listener = socket.create_server(("127.0.0.1", port))
         self.port = self._listener.getsockname()[1]
         self.address = f"127.0.0.1:{self.port}"
         self._sockets = []
         self._gaps, self._until_cut, self._lock = iter(()), math.inf, threading.Lock()
-        self.cuts = 0
+        self.cuts = self.carried = 0
         threading.Thread(target=self._accept, daemon=True).start()
 
     def __enter__(self):
@@ -50,6 +53,7 @@ class Link:
         with self._lock:
             allowed = min(len(data), self._until_cut)
             self._until_cut = self._until_cut - allowed if allowed == len(data) else next(self._gaps, math.inf)
+            self.carried += allowed
             self.cuts += allowed < len(data)
         try:
             sink.sendall(data[:allowed])
@@ -87,11 +91,11 @@ class Link:
         free_at = 0.0
         while True:
             try:
-                data = source.recv(16384 if self._rate else 1 << 20)
+                data = source.recv(16384 if self.rate else 1 << 20)
             except OSError:
                 data = b""
             now = time.monotonic()
-            free_at = max(free_at, now) + (8 * len(data) / self._rate if self._rate else 0)
+            free_at = max(free_at, now) + (8 * len(data) / self.rate if self.rate else 0)
             packets.put((free_at + self._delay, data))
             if not data:
                 return

@@ -66,7 +66,6 @@ def direct_pictures(command, display=None, driver=LLVMPIPE):
 
 
 def relayed_output(server, command, display=None, flags=()):
-    # On a busy machine, auto can take loopback for a slow link.
     env = {**relayed_environment(display), "GLRELAY_CHECK": "1", "GLRELAY_CODEC": "lossless"}
     return output_of([*server.run_command(*flags), *command], env, f"glrelay ({server.renderer}")
 

@@ -131,15 +131,17 @@ TEST_CASE("commands keep the opcodes that Khronos gave them") {
   CHECK(static_cast<int>(Opcode::ClipPlane) >= 0x8000);
 }
 
-TEST_CASE("addresses are host:port or unix:PATH") {
+TEST_CASE("addresses are host, host:port or unix:PATH") {
+  CHECK(Address::parse("GPU1").text() == "gpu1:7421");
+  CHECK(Address::parse("[FE80::1%Eth0]").text() == "[fe80::1%Eth0]:7421");
   CHECK(Address::parse("gpu1:7421").port == 7421);
   CHECK(Address::parse("[::1]:1").is_local());
   CHECK(Address::parse("127.8.0.1:1").is_local());
   CHECK_FALSE(Address::parse("127.example.org:1").is_local());
   CHECK_FALSE(Address::parse("0.0.0.0:1").is_local());
   CHECK(Address::parse("unix:/run/a b").path == "/run/a b");
-  for (const char* bad :
-       {"", "gpu1", ":1", "a:", "a:65536", "a:-1", "a:1x", "::1:2", "http://a:1", "unix:", "a b:1"}) {
+  for (const char* bad : {"", "7421", "ssh://a", ":1", "a:", "a:65536", "a:-1", "a:1x", "::1:2", "http://a:1",
+                          "unix:", "a b:1"}) {
     INFO(bad);
     CHECK_THROWS_AS(Address::parse(bad), std::invalid_argument);
   }

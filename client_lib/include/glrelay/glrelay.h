@@ -28,13 +28,14 @@ class SessionLost : public Error {
 };
 
 enum class Codec {
-  kAuto,  // Exact while the link keeps up, JPEG when it does not, and exact again once the picture rests.
+  kAuto,  // Exact while the link keeps up, video when it does not, and exact again once the picture rests.
   kLossless,
-  kJpeg,  // JPEG for whatever moves.
+  kJpeg,   // JPEG for whatever moves.
+  kVideo,  // Video for whatever moves.
 };
 
 struct Options {
-  // `host:port` or `unix:PATH`.
+  // `host`, `host:port` or `unix:PATH`.
   std::string server;
   // A folder that receives every frame as a PNG file.
   std::string frames_out = {};
@@ -46,7 +47,7 @@ struct Options {
   Codec codec = Codec::kAuto;
   // glGetError does not wait for the server, and so reports an error some calls late.
   bool deferred_errors = false;
-  // For tests: compares every local answer with the server's, and measures the error of JPEG frames.
+  // For tests: compares every local answer with the server's, and measures the error of lossy frames.
   bool check = false;
 
   // From the GLRELAY_* variables. Throws Error for a bad value.

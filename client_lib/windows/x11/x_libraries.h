@@ -41,6 +41,7 @@ struct XlibXcb {
 
 struct Xcb {
   os::SharedLibrary<Error> library_{"libxcb.so.1"};
+  GLRELAY_IMPORT(xcb_change_property_checked);
   GLRELAY_IMPORT(xcb_change_window_attributes);
   GLRELAY_IMPORT(xcb_connect);
   GLRELAY_IMPORT(xcb_connection_has_error);
@@ -67,9 +68,14 @@ struct Xcb {
   GLRELAY_IMPORT(xcb_get_image_reply);
   GLRELAY_IMPORT(xcb_get_input_focus);
   GLRELAY_IMPORT(xcb_get_input_focus_reply);
+  GLRELAY_IMPORT(xcb_get_property);
+  GLRELAY_IMPORT(xcb_get_property_reply);
+  GLRELAY_IMPORT(xcb_get_property_value);
   GLRELAY_IMPORT(xcb_get_setup);
   GLRELAY_IMPORT(xcb_get_window_attributes);
   GLRELAY_IMPORT(xcb_get_window_attributes_reply);
+  GLRELAY_IMPORT(xcb_intern_atom);
+  GLRELAY_IMPORT(xcb_intern_atom_reply);
   GLRELAY_IMPORT(xcb_no_operation);
   GLRELAY_IMPORT(xcb_put_image_checked);
   GLRELAY_IMPORT(xcb_query_extension);

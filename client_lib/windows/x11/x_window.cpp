@@ -5,6 +5,7 @@
 
 #include "client_lib/api/fronts.h"
 #include "client_lib/windows/changes.h"
+#include "client_lib/windows/x11/screen_mark.h"
 #include "client_lib/windows/x11/x_image.h"
 
 namespace glrelay::windows {
@@ -80,7 +81,18 @@ class XWindow final : public NativeWindow,
       connection_->note_stall();
   }
 
+  uint32_t offer_to_screen(uint64_t screen) override {
+    if (visual_ != 0)
+      display_->ask([&](xcb_connection_t* x) { is_offered_ = mark_for_screen(x, drawable_, screen); });
+    return is_offered_ ? drawable_ : 0;
+  }
+
   void swap(Surface& surface) override {
+    if (is_shown_by_server()) {
+      // The program's requests share the link with its commands, and so set out ahead of them.
+      client::is_waiting_costly() ? display_->ask(xcb().xcb_flush) : display_->sync();
+      return surface.swap();
+    }
     // The frame arrives on another connection, and must not overtake what the program has drawn or mapped.
     display_->sync();
     const bool is_ours_served = is_served();
@@ -107,6 +119,11 @@ class XWindow final : public NativeWindow,
 
  private:
   bool is_served() const { return connection_->is_served(); }
+
+  bool is_shown_by_server() {
+    const std::lock_guard lock(mutex_);
+    return is_offered_ && !image_;
+  }
 
   void on_size(Size size) override {
     if (size != size_.load()) may_have_resized_ = true;
@@ -205,6 +222,7 @@ class XWindow final : public NativeWindow,
   std::atomic<bool> gets_events_ = false;
   std::atomic<bool> may_have_resized_ = false;
   std::atomic<bool> destroyed_ = false;
+  std::atomic<bool> is_offered_ = false;
 
   std::mutex mutex_;
   std::condition_variable put_;

@@ -176,10 +176,12 @@ class EglBackend final : public Backend, Display {
     // A fence that has not been flushed may never signal, and only this thread can flush it. Unlike Mesa's
     // glFlush, this does not wait for the pixels.
     eglClientWaitSync(display_, drawn, EGL_SYNC_FLUSH_COMMANDS_BIT, 0);
-    return [this, &surface, drawn](proto::Picture& picture) {
-      eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
+    return [this, &surface, drawn](proto::Picture& picture, const std::function<void()>& begun) {
+      // llvmpipe's read waits for all that any context has flushed before it begins, and for nothing later.
+      if (!traits_.driver.renderer.starts_with("llvmpipe")) eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
       eglDestroySync(display_, drawn);
       bind(reader_.get(), &surface, &surface);
+      begun();
       gl.ReadPixels(0, 0, static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height), GL_BGRA,
                     GL_UNSIGNED_BYTE, picture.pixels.data());
       bind(nullptr, nullptr, nullptr);

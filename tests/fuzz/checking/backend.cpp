@@ -81,7 +81,10 @@ class CheckingBackend final : public render::Backend {
   }
 
   LaterRead read_later(render::NativeSurface& surface) override {
-    return [&surface](proto::Picture& picture) { paint(picture, static_cast<Pixels&>(surface)); };
+    return [&surface](proto::Picture& picture, const std::function<void()>& begun) {
+      begun();
+      paint(picture, static_cast<Pixels&>(surface));
+    };
   }
 
  private:

@@ -43,6 +43,8 @@ class Dice {
 std::string mutate_commands(const std::string& commands, const std::string& other, Dice& dice);
 // The same for a list of client messages.
 std::string mutate_messages(const std::string& messages, const std::string& other, Dice& dice);
+// And for a list of frames.
+std::string mutate_frames(const std::string& input, const std::string& other, Dice& dice);
 // libFuzzer's own mutation, which knows the values that the code has compared with.
 void mutate_bytes(std::string& bytes, size_t growth);
 

@@ -46,6 +46,8 @@ v1::ClientMessage make_message(Dice& dice) {
       message.mutable_swap_buffers()->set_surface(id());
       message.mutable_swap_buffers()->set_byte_budget(dice.number());
       message.mutable_swap_buffers()->set_always_jpeg(dice.one_in(4));
+      message.mutable_swap_buffers()->set_always_video(dice.one_in(4));
+      message.mutable_swap_buffers()->set_sample_error(dice.one_in(4));
       message.mutable_swap_buffers()->set_keeps_alpha(dice.one_in(2));
       message.mutable_swap_buffers()->set_fast_link(dice.one_in(2));
       message.mutable_swap_buffers()->set_measure_error(dice.one_in(4));
@@ -98,7 +100,7 @@ v1::ClientMessage cut_in_two(v1::ClientMessage& message, Dice& dice) {
 }  // namespace
 
 std::string mutate_messages(const std::string& messages, const std::string& other, Dice& dice) {
-  std::vector<v1::ClientMessage> all = split_messages(messages);
+  std::vector<v1::ClientMessage> all = split(messages);
   const auto at = all.begin() + static_cast<ptrdiff_t>(dice.below(all.size() + 1));
   const size_t way = at == all.end() ? 0 : dice.below(10);
   if (way < 3) {
@@ -106,7 +108,7 @@ std::string mutate_messages(const std::string& messages, const std::string& othe
   } else if (way == 3) {
     all.erase(at);
   } else if (way == 4) {
-    const std::vector<v1::ClientMessage> lent = other.empty() ? all : split_messages(other);
+    const std::vector<v1::ClientMessage> lent = other.empty() ? all : split(other);
     if (!lent.empty()) all.insert(at, dice.pick(lent));
   } else if (way == 5 || at->batch().commands().size() < 4) {
     std::string bytes = at->SerializeAsString();
@@ -117,7 +119,7 @@ std::string mutate_messages(const std::string& messages, const std::string& othe
   } else {
     at->mutable_batch()->set_commands(mutate_commands(std::string(at->batch().commands()), "", dice));
   }
-  return join_messages(all);
+  return join(all);
 }
 
 }  // namespace glrelay::fuzz

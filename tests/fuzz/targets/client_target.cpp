@@ -50,7 +50,7 @@ void change_field(v1::ServerMessage& message, Instruction change) {
   const int field = change.where % (frame.rectangles_size() + 4) - 4;
   if (field == -4) frame.set_width(change.value);
   if (field == -3) frame.set_height(change.value);
-  if (field == -2) frame.set_codec(static_cast<v1::Codec>(change.value % 4));
+  if (field == -2) frame.set_codec(static_cast<v1::Codec>(change.value % 6));
   if (field == -1) frame.add_rectangles(change.value);
   if (field >= 0) frame.mutable_rectangles()->at(field) = change.value;
 }
@@ -62,16 +62,15 @@ class LyingServer final : public client::Transport {
  public:
   void start() override {}
 
-  bool receive(const void** data, size_t* size) override {
+  std::optional<client::Received> receive() override {
     std::unique_lock lock(mutex_);
     // A lie can leave the client waiting for an answer that will not come, as a silent server would.
     arrived_.wait_for(lock, std::chrono::milliseconds(300), [&] { return !waiting_.empty() || ended_; });
-    if (waiting_.empty()) return false;
+    if (waiting_.empty()) return std::nullopt;
     current_.assign(waiting_.front().begin(), waiting_.front().end());
     waiting_.pop_front();
-    *data = current_.data();
-    *size = current_.size();
-    return true;
+    return client::Received{std::as_bytes(std::span(current_)),
+                            {os::now(), static_cast<uint32_t>(current_.size())}};
   }
 
   client::Ending finish() override { return {true, "the input has ended"}; }

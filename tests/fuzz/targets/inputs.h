@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "proto/relay.pb.h"
+#include "proto/wire/writer.h"
 #include "render_core/backends/backend.h"
 
 namespace glrelay::fuzz {
@@ -13,8 +14,31 @@ namespace glrelay::fuzz {
 using Messages = std::vector<v1::ClientMessage>;
 
 // Each message is behind its 32-bit length. Splitting stops at the first that is not whole.
-Messages split_messages(const std::string& input);
-std::string join_messages(const Messages& messages);
+template <class Message = v1::ClientMessage>
+std::vector<Message> split(const std::string& input) {
+  std::vector<Message> messages;
+  try {
+    for (proto::Reader in(proto::as_bytes(input)); in.left() > 0;) {
+      const proto::Bytes bytes = in.bytes(in.get<uint32_t>());
+      Message message;
+      if (!message.ParseFromArray(bytes.data(), bytes.size())) break;
+      messages.push_back(std::move(message));
+    }
+  } catch (const proto::ProtocolError&) {
+    // The rest is no whole message.
+  }
+  return messages;
+}
+
+template <class Message>
+std::string join(const std::vector<Message>& messages) {
+  proto::Writer out;
+  for (const Message& message : messages) {
+    out.put(static_cast<uint32_t>(message.ByteSizeLong()));
+    out.bytes(proto::as_bytes(message.SerializeAsString()));
+  }
+  return std::string(proto::as_text(out.view()));
+}
 
 // A batch input starts with a word that chooses the kind of context.
 inline constexpr size_t kBatchHeader = 4;
@@ -29,6 +53,10 @@ render::Backend& checking_backend();
 void run_client(const std::string& input);
 std::vector<std::string> describe_client_steps(const std::string& input);
 std::vector<std::string> client_seeds();
+
+void run_frames(const std::string& input);
+std::vector<std::string> describe_frames(const std::string& input);
+std::vector<std::string> frame_seeds();
 
 // Reads the input as a recording, and passes on what `glrelay dump` would print.
 void read_recording(const std::string& input, const std::function<void(const std::string&)>& print);

@@ -1,34 +1,10 @@
 // The decoder and the envelopes: a session in this process, as a worker would run it.
 #include "proto/protocol.h"
-#include "proto/wire/writer.h"
 #include "render_core/session.h"
 #include "tests/fuzz/checking/state.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
-
-Messages split_messages(const std::string& input) {
-  Messages messages;
-  try {
-    for (proto::Reader in(proto::as_bytes(input));;) {
-      const proto::Bytes bytes = in.bytes(in.get<uint32_t>());
-      v1::ClientMessage message;
-      if (!message.ParseFromArray(bytes.data(), bytes.size())) return messages;
-      messages.push_back(std::move(message));
-    }
-  } catch (const proto::ProtocolError&) {
-    return messages;
-  }
-}
-
-std::string join_messages(const Messages& messages) {
-  proto::Writer out;
-  for (const v1::ClientMessage& message : messages) {
-    out.put(static_cast<uint32_t>(message.ByteSizeLong()));
-    out.bytes(proto::as_bytes(message.SerializeAsString()));
-  }
-  return std::string(proto::as_text(out.view()));
-}
 
 std::string batch_header(const v1::CreateContext& context) {
   return {static_cast<char>(context.api()), static_cast<char>(context.debug()), 0, 0};
@@ -38,6 +14,7 @@ Messages session_of_batch(const std::string& input, uint32_t format) {
   const std::string header = input.substr(0, kBatchHeader) + std::string(kBatchHeader, '\0');
   Messages messages(6);
   messages[0].mutable_hello()->set_version(proto::kVersion);
+  messages[0].mutable_hello()->add_features(proto::kVideoFeature);
   v1::CreateContext& context = *messages[1].mutable_create_context();
   context.set_context(1);
   context.set_format(format);

@@ -1,0 +1,102 @@
+// Every decoder of frames, as the bridge and the program run them. An input is a list of Frame messages.
+#include "client_lib/bridge/video_frames.h"
+#include "client_lib/link/frame_receiver.h"
+#include "proto/encoding/tile_encoder.h"
+#include "proto/frames/frame_message.h"
+#include "tests/fuzz/mutation/dice.h"
+#include "tests/fuzz/targets/inputs.h"
+
+namespace glrelay::fuzz {
+namespace {
+
+using Frames = std::vector<v1::Frame>;
+
+constexpr int kLargestSide = 100;
+
+Frames encode_frames(uint32_t width, uint32_t height, const proto::CodecPolicy& policy) {
+  Frames frames;
+  proto::TileEncoder encoder;
+  for (uint32_t step = 0; step < 4; ++step) {
+    const auto picture = std::make_shared<proto::Picture>(width, height);
+    for (uint32_t i = 0; i < picture->pixels.size(); ++i)
+      picture->pixels[i] = (i % width + step) / 5 * 0x130709 + i / width / 3 * 0x050B;
+    encoder.encode(picture, policy, [&](const proto::Patch& patch) {
+      v1::Frame& frame = frames.emplace_back();
+      frame.set_width(width);
+      frame.set_height(height);
+      proto::write_rectangles(patch.rectangles, frame);
+      frame.set_codec(static_cast<v1::Codec>(patch.format));
+      frame.set_pixels(proto::as_text(patch.pixels));
+      frame.set_more(patch.more);
+    });
+  }
+  return frames;
+}
+
+}  // namespace
+
+void run_frames(const std::string& input) try {
+  v1::ClientMessage create;
+  create.mutable_create_surface()->set_width(kLargestSide);
+  create.mutable_create_surface()->set_height(kLargestSide);
+  client::VideoFrames video;
+  video.note_sent(proto::as_bytes(create.SerializeAsString()));
+  client::FrameReceiver receiver(nullptr, nullptr);
+  receiver.allow({kLargestSide, kLargestSide});
+  const auto receive = [&](const v1::Frame& piece) {
+    receiver.receive(piece);
+    if (!piece.samples().empty()) receiver.estimate_error(piece);
+  };
+  for (const v1::Frame& frame : split<v1::Frame>(input)) {
+    frame.codec() == v1::CODEC_H264
+        ? video.decode(frame, [&](const v1::ServerMessage& piece) { receive(piece.frame()); })
+        : receive(frame);
+  }
+} catch (const proto::ProtocolError&) {
+  // This ends the session with a reason, as it should.
+}
+
+std::vector<std::string> describe_frames(const std::string& input) {
+  std::vector<std::string> lines;
+  for (const v1::Frame& frame : split<v1::Frame>(input)) {
+    lines.push_back(std::to_string(frame.width()) + "x" + std::to_string(frame.height()) + " " +
+                    v1::Codec_Name(frame.codec()) + ": " + std::to_string(frame.rectangles_size() / 4) +
+                    " rectangles, " + std::to_string(frame.pixels().size()) + " bytes");
+  }
+  return lines;
+}
+
+std::string mutate_frames(const std::string& input, const std::string& other, Dice& dice) {
+  Frames frames = split<v1::Frame>(input);
+  if (Frames lent = split<v1::Frame>(other); !lent.empty())
+    frames.insert(frames.begin() + static_cast<ptrdiff_t>(dice.below(frames.size() + 1)), dice.pick(lent));
+  if (frames.empty()) frames.emplace_back();
+  v1::Frame& frame = dice.pick(frames);
+  if (!dice.one_in(4)) {
+    mutate_bytes(*frame.mutable_pixels(), 32);
+  } else if (frame.rectangles_size() != 0 && dice.one_in(2)) {
+    dice.pick(*frame.mutable_rectangles()) = dice.number();
+  } else {
+    std::string bytes = frame.SerializeAsString();
+    mutate_bytes(bytes, 8);
+    if (v1::Frame changed; changed.ParseFromString(bytes)) frame = changed;
+  }
+  return join(frames);
+}
+
+std::vector<std::string> frame_seeds() {
+  std::vector<std::string> seeds;
+  for (const proto::CodecPolicy& policy :
+       std::vector<proto::CodecPolicy>{{},
+                                       {.always_jpeg = true},
+                                       {.fast_link = true, .knows_video = true},
+                                       {.budget = UINT32_MAX, .knows_video = true},
+                                       {.always_video = true, .knows_video = true},
+                                       {.budget = 60, .always_video = true, .knows_video = true}}) {
+    for (const auto& [width, height] : {std::pair{5U, 3U}, {33U, 18U}, {48U, 48U}})
+      seeds.push_back(join(encode_frames(width, height, policy)));
+  }
+  return seeds;
+}
+
+}  // namespace glrelay::fuzz
