@@ -96,9 +96,8 @@ uint32_t Pacer::frames_in_flight(double interval, Run run) const {
   // A few frames in a row answer an event, and are looked at as they end. Their rate matters less than that the
   // screen is never more than a frame behind.
   if (!is_far() && run.frames < kLongestBurst.frames && run.seconds < kLongestBurst.seconds) return 2;
-  // Nearby, one frame each is being drawn, sent and shown. Far away the round trip holds more, and one that is
-  // only waiting its turn would add to the delay.
-  // Cheap frames take several of their own times to pass through all the processes.
+  // Nearby, one frame each is being drawn, sent and shown, but cheap ones take several of their own times to
+  // pass through all the processes. Far away, the round trip holds more.
   if (!is_far()) return static_cast<uint32_t>(std::clamp(std::ceil(kUsualWork / interval), 3.0, 8.0));
   return static_cast<uint32_t>(
       std::clamp(std::round((round_trip_ + kUsualWork) / std::max(interval, 0.004) + 2.5), 3.0, 64.0));

@@ -120,8 +120,7 @@ TileSet TileEncoder::resting(uint8_t frames, uint64_t budget) {
   if (policy_.budget == 0) return first(static_cast<double>(rested_.size()));
   // Tiles are taken to be like the last ones, until they turn out to be far larger.
   for (;;) {
-    const TileSet tiles =
-        first(std::max(1.0, std::floor(static_cast<double>(budget) / bytes_per_refined_tile_)));
+    TileSet tiles = first(std::max(1.0, std::floor(static_cast<double>(budget) / bytes_per_refined_tile_)));
     const size_t count = tiles.count();
     if (count == 0) return tiles;
     const std::vector<Rectangle> rectangles = tiles.rectangles();

@@ -10,6 +10,7 @@
 namespace glrelay::proto {
 namespace {
 
+// Quantizers: the higher, the smaller and the worse the picture.
 constexpr double kFinest = 14;
 constexpr double kUsual = 22;
 constexpr double kGood = 25;
@@ -57,10 +58,9 @@ class VideoEncoder::Library {
   }
 
   // Empty after a failure.
-  Bytes encode(uint8_t* planes, double quantizer, bool is_key) {
-    const auto rounded = static_cast<int>(quantizer);
-    settings_.iLoopFilterDisableIdc = rounded < kFinestSmoothed ? 1 : 0;
-    if (std::exchange(settings_.sSpatialLayers[0].iDLayerQp, rounded) != rounded)
+  Bytes encode(uint8_t* planes, int quantizer, bool is_key) {
+    settings_.iLoopFilterDisableIdc = quantizer < kFinestSmoothed ? 1 : 0;
+    if (std::exchange(settings_.sSpatialLayers[0].iDLayerQp, quantizer) != quantizer)
       encoder_->SetOption(ENCODER_OPTION_SVC_ENCODE_PARAM_EXT, &settings_);
     if (is_key) encoder_->ForceIntraFrame(true);
     SSourcePicture picture{};
@@ -129,12 +129,12 @@ Bytes VideoEncoder::encode(ImageView image, std::span<const Rectangle> rectangle
     quantizer_ += steps < -1 ? -1 : std::max(0.0, std::floor(steps + 0.25));
   }
   quantizer_ = std::clamp(std::round(quantizer_), kFinest, kCoarsest);
-  Bytes coded = library_->encode(planes_.data(), quantizer_, needs_key_);
+  Bytes coded = library_->encode(planes_.data(), static_cast<int>(quantizer_), needs_key_);
   while (budget != 0 && static_cast<double>(coded.size()) > kLargestPicture * wanted &&
          quantizer_ < kCoarsest) {
     quantizer_ = std::min(std::round(quantizer_ + steps_to_fit(static_cast<double>(coded.size()), 2 * wanted)),
                           kCoarsest);
-    coded = library_->encode(planes_.data(), quantizer_, needs_key_ = true);
+    coded = library_->encode(planes_.data(), static_cast<int>(quantizer_), needs_key_ = true);
   }
   // Each change of the quantizer makes the next size jump, and an average keeps that from causing another.
   const double latest = static_cast<double>(coded.size()) / tiles * growth_at(quantizer_);

@@ -98,7 +98,7 @@ def test_auto_sends_video_and_its_samples_agree_with_the_whole_error(egl_server,
 def test_video_goes_on_through_resizes_and_dropped_connections(egl_server, display):
     command = program("scenes", "resize", 300, 200)
     with Link(egl_server.host_and_port) as link:
-        link.cut_after([45_000, *[3000] * 8])
+        link.cut_after([20_000, *[2000] * 8])
         pictures = relayed_pictures(Endpoint(link.address), command, display, ["--codec", "video"])
     assert link.cuts > 2
     assert [32 < psnr(*pair) < 60 for pair in zip(pictures, direct_pictures(command, display))] == [True] * 4

@@ -81,8 +81,9 @@ def test_a_real_program_animates(egl_server, weston, command):
                     process_group=0, stdout=subprocess.DEVNULL) as program:
         try:
             wait_until(lambda: any(client["frames"] > 30 for client in egl_server.status()["clients"]), 50)
-            first = wait_until(weston.window)
-            assert len(first.getcolors(1 << 24)) > 200 and wait_until(lambda: weston.window() != first)
+            # Twice a turn, weston-simple-egl's triangle is seen from the side.
+            first = wait_until(lambda: (seen := weston.window()) and len(seen.getcolors(1 << 24)) > 200 and seen)
+            assert wait_until(lambda: weston.window() != first)
         finally:
             program.signal_group(Background.STOP)
 
