@@ -13,7 +13,7 @@ constexpr uint32_t kFirstFrames = 3;
 
 // How long a frame should wait in the server, so that a late wake-up on its way does not leave the server idle.
 // The longer frames take, the less that would cost.
-double margin(double period) { return 60e-6 / std::max(period, 0.008); }
+double margin(double period) { return 60e-6 / std::max(period, 0.003); }
 
 }  // namespace
 
