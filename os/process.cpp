@@ -39,8 +39,7 @@ pid_t spawn(const SpawnOptions& options) {
   const std::vector<char*> environment =
       options.environment ? c_strings(*options.environment) : std::vector<char*>();
   std::vector<int> descriptors = options.descriptors;
-  std::array<int, 2> report{};
-  if (pipe2(report.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category());
+  auto [report, its_report] = make_pipe();
   const pid_t parent = getpid();
   const pid_t child = fork();
   if (child == 0) {
@@ -51,18 +50,23 @@ pid_t spawn(const SpawnOptions& options) {
     sigemptyset(&blocked);
     for (const int signal : options.blocked_signals) sigaddset(&blocked, signal);
     sigprocmask(SIG_SETMASK, &blocked, nullptr);
-    const int error_pipe = fcntl(report[1], F_DUPFD_CLOEXEC, static_cast<int>(descriptors.size()));
+    const int error_pipe = fcntl(its_report.get(), F_DUPFD_CLOEXEC, static_cast<int>(descriptors.size()));
     place_descriptors(descriptors);
     execvpe(arguments[0], arguments.data(), options.environment ? environment.data() : environ);
     const int error = errno;
     _exit(write(error_pipe, &error, sizeof error) > 0 ? 127 : 126);
   }
   int error = child < 0 ? errno : 0;
-  close(report[1]);
-  if (child > 0 && TEMP_FAILURE_RETRY(read(report[0], &error, sizeof error)) > 0) waitpid(child, nullptr, 0);
-  close(report[0]);
+  its_report = {};
+  if (child > 0 && TEMP_FAILURE_RETRY(read(report.get(), &error, sizeof error)) > 0) waitpid(child, nullptr, 0);
   if (error != 0) throw std::system_error(error, std::generic_category());
   return child;
+}
+
+int shell_status(int status) { return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status); }
+
+void close_log_at(int signal) {
+  ::signal(signal, [](int /*signal*/) { dup2(open("/dev/null", O_WRONLY), STDERR_FILENO); });
 }
 
 std::pair<Descriptor, Descriptor> make_pipe() {

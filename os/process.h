@@ -35,6 +35,11 @@ std::pair<Descriptor, Descriptor> make_pipe();
 
 // "exited with status 1", "was killed by signal 11 (Segmentation fault)".
 std::string describe_status(int status);
+// What a shell would give as $?.
+int shell_status(int status);
+
+// At this signal, the process lets go of its standard error, whose reader may be waiting for its end.
+void close_log_at(int signal);
 
 // For exec. The pointers lead into `strings`.
 std::vector<char*> c_strings(const std::vector<std::string>& strings);

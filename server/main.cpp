@@ -3,12 +3,12 @@
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
 
-#include <fcntl.h>
 #include <asio/executor_work_guard.hpp>
 #include <asio/post.hpp>
 #include <filesystem>
 #include <future>
 
+#include "os/process.h"
 #include "server/settings/command_line.h"
 #include "server/settings/logging.h"
 #include "server/watching/http_front.h"
@@ -91,8 +91,7 @@ class Server {
 
 void prepare_process(const Settings& settings) {
   std::signal(SIGPIPE, SIG_IGN);
-  if (settings.is_private)
-    std::signal(SIGUSR1, [](int /*signal*/) { dup2(open("/dev/null", O_WRONLY), STDERR_FILENO); });
+  if (settings.is_private) os::close_log_at(SIGUSR1);
   // gRPC would write a peer's text to the log as it is, and a line for each failed handshake.
   setenv("GRPC_VERBOSITY", "NONE", 0);
   // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.

@@ -61,11 +61,8 @@ Film::Film(const std::string& path, FilmShape shape)
     throw std::runtime_error("--video needs a file's name with an ending, such as film.mp4");
   if (access(fs::path(partial_).parent_path().c_str(), W_OK) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot write " + os::printable(path));
-  std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0)
-    throw std::system_error(errno, std::generic_category(), "cannot make a pipe");
-  const os::Descriptor input(ends[0]);
-  frames_ = os::Descriptor(ends[1]);
+  os::Descriptor input;
+  std::tie(input, frames_) = os::make_pipe();
   try {
     ffmpeg_ =
         os::spawn({ffmpeg_arguments(partial_, shape), {}, {input.get(), complaints_.get(), complaints_.get()}});

@@ -10,6 +10,7 @@
 #include "os/cache_folder.h"
 #include "os/printable.h"
 #include "os/process.h"
+#include "os/variables.h"
 
 namespace glrelay::cli {
 namespace {
@@ -94,8 +95,7 @@ void set_program_environment(const RunOptions& options, const ChosenServer& serv
   set_variable("GLRELAY_ERRORS", options.errors);
   set_variable("GLRELAY_SYNC", options.sync);
   // A launcher may give the program another home.
-  const char* cache = std::getenv("GLRELAY_CACHE");
-  const std::string folder = os::cache_folder(cache != nullptr ? cache : "");
+  const std::string folder = os::cache_folder(os::variable("GLRELAY_CACHE"));
   set_variable("GLRELAY_CACHE", folder.empty() ? "off" : folder);
   set_variable(client::kCountersVariable, counters);
   select_vendor();

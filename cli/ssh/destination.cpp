@@ -6,15 +6,11 @@
 #include <stdexcept>
 
 #include "os/printable.h"
+#include "os/variables.h"
 #include "proto/address.h"
 
 namespace glrelay::cli {
 namespace {
-
-std::string variable(const char* name, const char* otherwise) {
-  const char* value = std::getenv(name);
-  return value != nullptr && *value != '\0' ? value : otherwise;
-}
 
 bool is_plain(std::string_view text, std::string_view others) {
   return !text.empty() && std::ranges::all_of(text, [&](unsigned char letter) {
@@ -34,7 +30,7 @@ std::string quoted(const std::string& word) {
 }
 
 std::vector<std::string> ssh_words() {
-  const std::string text = variable("GLRELAY_SSH", "ssh");
+  const std::string text = os::variable("GLRELAY_SSH", "ssh");
   if (text.find('/') != std::string::npos && access(text.c_str(), X_OK) == 0) return {text};
   wordexp_t split{};
   std::vector<std::string> words;
@@ -48,7 +44,11 @@ std::vector<std::string> ssh_words() {
 
 }  // namespace
 
-std::string remote_command() { return variable("GLRELAY_REMOTE_COMMAND", "glrelay"); }
+void Destination::say_connection_ended() const {
+  std::fprintf(stderr, "glrelay: the ssh connection to %s has ended\n", host.c_str());
+}
+
+std::string remote_command() { return os::variable("GLRELAY_REMOTE_COMMAND", "glrelay"); }
 
 Destination Destination::parse(const std::string& text) {
   const auto bad = [&](const char* why) {

@@ -18,6 +18,7 @@ struct Destination {
   // GLRELAY_SSH with these options, to run "glrelay ssh-end WORDS..." there. Throws std::runtime_error.
   std::vector<std::string> command(const std::vector<std::string>& options,
                                    const std::vector<std::string>& words) const;
+  void say_connection_ended() const;
 };
 
 // glrelay's path on the other host.

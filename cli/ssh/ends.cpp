@@ -1,6 +1,5 @@
 #include "cli/ssh/ends.h"
 
-#include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <csignal>
@@ -9,6 +8,8 @@
 #include "cli/ssh/login.h"
 #include "cli/ssh/remote_program.h"
 #include "cli/ssh/tunnel.h"
+#include "os/process.h"
+#include "os/variables.h"
 #include "server/launch/private_server.h"
 
 namespace glrelay::cli {
@@ -42,15 +43,14 @@ std::vector<os::Descriptor> listen_in(const std::string& folder, const Words& na
 int stand_in_for_server(const Destination& destination, const std::filesystem::path& socket) {
   // An ssh that stays in the background, to share its connection, is no process of the program's.
   prctl(PR_SET_CHILD_SUBREAPER, 1);
-  std::signal(SIGUSR1, [](int /*signal*/) { dup2(open("/dev/null", O_WRONLY), STDERR_FILENO); });
-  const auto choice = [](const char* name) { return std::getenv(name) != nullptr ? std::getenv(name) : ""; };
+  os::close_log_at(SIGUSR1);
   try {
     // Until the login has succeeded, a signal ends this process at once, and the folder should not stay behind.
     static const std::string& folder = *new std::string(socket.parent_path());
     for (const int signal : {SIGTERM, SIGHUP, SIGINT})
       std::signal(signal, [](int /*signal*/) { rmdir(folder.c_str()), _exit(1); });
     const Login login(destination, {"-x", "-a", "-o", "ClearAllForwardings=yes"},
-                      {"serve", choice("GLRELAY_BACKEND"), choice("GLRELAY_DEVICE")});
+                      {"serve", os::variable("GLRELAY_BACKEND"), os::variable("GLRELAY_DEVICE")});
     // From now on, the terminal's signals are for the program.
     setpgid(0, 0);
     std::signal(SIGTTOU, SIG_IGN);
@@ -58,8 +58,7 @@ int stand_in_for_server(const Destination& destination, const std::filesystem::p
     Tunnel tunnel(login.input(), login.output(), listen_in(folder, {socket.filename()}), {});
     std::puts("listening");
     std::fflush(stdout);
-    if (!tunnel.run(stop.get()))
-      std::fprintf(stderr, "glrelay: the ssh connection to %s has ended\n", destination.host.c_str());
+    if (!tunnel.run(stop.get())) destination.say_connection_ended();
     unlink(socket.c_str());
     rmdir(folder.c_str());
     return 0;

@@ -8,6 +8,8 @@
 #include "os/blocked_signals.h"
 #include "os/local_sockets.h"
 #include "os/message_socket.h"
+#include "os/process.h"
+#include "os/variables.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::cli {
@@ -48,15 +50,13 @@ int run_for_other_host(const std::string& folder) {
   RunOptions options;
   options.server.address = "unix:" + folder + "/" + kServerSocket;
   read_request(control, options);
-  const char* shell = std::getenv("SHELL");
-  if (options.program.empty()) options.program = {shell != nullptr && *shell != '\0' ? shell : "/bin/sh", "-l"};
+  if (options.program.empty()) options.program = {os::variable("SHELL", "/bin/sh"), "-l"};
   options.take_stats = [](const std::string& stats) { control.send(kStats, proto::as_bytes(stats)); };
   {
     const os::BlockedSignals blocked;
     std::thread([] { take_signals(control); }).detach();
   }
-  const int status = run_to_end(options);
-  return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+  return os::shell_status(run_to_end(options));
 }
 
 }  // namespace glrelay::cli

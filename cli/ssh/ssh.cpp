@@ -126,7 +126,7 @@ int supervise(pid_t session, Control& control, const TunnelThread& tunnel, const
     if (sources[0].revents != 0) control.serve();
     if (!status || tunnel.connections() > 1) busy_at = os::now();
     if (int ended = 0; !status && waitpid(session, &ended, WNOHANG) == session)
-      status = WIFEXITED(ended) ? WEXITSTATUS(ended) : 128 + WTERMSIG(ended);
+      status = os::shell_status(ended);
     signalfd_siginfo info{};
     if (read(signals.get(), &info, sizeof info) <= 0 || info.ssi_signo == SIGCHLD || info.ssi_signo == SIGWINCH)
       continue;
@@ -160,8 +160,7 @@ int ssh(const Destination& destination, const RunOptions& options) {
                                                       {"run", login.greeting()}),
                                   {});
   const int status = supervise(session, control, tunnel, passed);
-  if (status == 255 && !control.has_ended())
-    std::fprintf(stderr, "glrelay: the ssh connection to %s has ended\n", destination.host.c_str());
+  if (status == 255 && !control.has_ended()) destination.say_connection_ended();
   return status;
 }
 

@@ -9,6 +9,7 @@
 
 #include "os/cache_folder.h"
 #include "os/printable.h"
+#include "os/variables.h"
 #include "recording/numbered_files.h"
 
 namespace glrelay::client {
@@ -16,7 +17,7 @@ namespace {
 
 // The position of the variable's value among the choices. The first is the default.
 ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
-  const std::string value = variable(name);
+  const std::string value = os::variable(name);
   const auto found = value.empty() ? choices.begin() : std::ranges::find(choices, value);
   if (found != choices.end()) return found - choices.begin();
   std::string message = std::string(name) + " is \"" + os::printable(value) + "\"; it has to be one of:";
@@ -29,7 +30,7 @@ Checks checks() { return static_cast<Checks>(choice("GLRELAY_CHECK", {"0", "1", 
 
 // A number above zero. With `has_unit`, K, M, G or T may follow, as in the flags.
 double amount(const char* name, double otherwise, bool has_unit = false) {
-  const std::string text = variable(name);
+  const std::string text = os::variable(name);
   if (text.empty()) return otherwise;
   double value = 0;
   std::string unit(std::from_chars(text.data(), text.data() + text.size(), value).ptr);
@@ -46,18 +47,14 @@ double amount(const char* name, double otherwise, bool has_unit = false) {
 
 }  // namespace
 
-std::string variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
 std::shared_ptr<Counters> program_counters() {
-  const std::string shared = variable(kCountersVariable);
+  const std::string shared = os::variable(kCountersVariable);
   return map_counters(!shared.empty() && access(shared.c_str(), W_OK) == 0 ? shared : "");
 }
 
 Sync sync_mode() {
-  return static_cast<Sync>(variable("GLRELAY_SYNC") == "far" ? 2 : choice("GLRELAY_SYNC", {"auto", "exact"}));
+  return static_cast<Sync>(os::variable("GLRELAY_SYNC") == "far" ? 2
+                                                                 : choice("GLRELAY_SYNC", {"auto", "exact"}));
 }
 
 bool samples_error() { return checks() == kCheckPicture; }
@@ -73,15 +70,15 @@ std::optional<FailoverOptions> failover_options() {
   options.seconds =
       static_cast<uint32_t>(std::clamp(amount("GLRELAY_FAILOVER_TIME", options.seconds), 1.0, 1e6));
   for (const char* name : {"TMPDIR", "GLRELAY_JOURNAL_DIR"}) {
-    if (!variable(name).empty()) options.folder = std::filesystem::absolute(variable(name));
+    if (!os::variable(name).empty()) options.folder = std::filesystem::absolute(os::variable(name));
   }
   return options;
 }
 
-std::string cache_folder() { return os::cache_folder(variable("GLRELAY_CACHE")); }
+std::string cache_folder() { return os::cache_folder(os::variable("GLRELAY_CACHE")); }
 
 std::function<std::string()> recording_paths() {
-  const std::string wanted = variable("GLRELAY_RECORD");
+  const std::string wanted = os::variable("GLRELAY_RECORD");
   if (wanted.empty()) return nullptr;
   return [first = std::filesystem::absolute(wanted).string()] {
     static const auto& counters = *new std::shared_ptr(program_counters());
@@ -98,8 +95,8 @@ namespace glrelay {
 
 Options Options::from_environment() {
   using client::choice;
-  return {client::variable("GLRELAY_SERVER"),
-          client::variable("GLRELAY_FRAMES_OUT"),
+  return {os::variable("GLRELAY_SERVER"),
+          os::variable("GLRELAY_FRAMES_OUT"),
           nullptr,
           static_cast<Codec>(choice("GLRELAY_CODEC", {"auto", "lossless", "jpeg", "video"})),
           choice("GLRELAY_ERRORS", {"exact", "deferred"}) == 1,
@@ -107,9 +104,9 @@ Options Options::from_environment() {
 }
 
 Credentials Credentials::from_environment() {
-  using client::variable;
-  return {variable("GLRELAY_TLS_CA"), variable("GLRELAY_TLS_NAME"), variable("GLRELAY_TLS_CERT"),
-          variable("GLRELAY_TLS_KEY"), variable("GLRELAY_TOKEN_FILE")};
+  using os::variable;
+  return {os::variable("GLRELAY_TLS_CA"), os::variable("GLRELAY_TLS_NAME"), os::variable("GLRELAY_TLS_CERT"),
+          os::variable("GLRELAY_TLS_KEY"), os::variable("GLRELAY_TOKEN_FILE")};
 }
 
 }  // namespace glrelay

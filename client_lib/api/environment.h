@@ -7,8 +7,6 @@
 
 namespace glrelay::client {
 
-// Empty if it is not set.
-std::string variable(const char* name);
 // Under `glrelay run` the counters are shared with the program's other processes.
 std::shared_ptr<Counters> program_counters();
 // For LinkOptions::next_recording.

@@ -10,6 +10,7 @@
 #include "client_lib/link/monitor.h"
 #include "client_lib/stats/report.h"
 #include "os/blocked_signals.h"
+#include "os/variables.h"
 
 namespace glrelay {
 namespace client {
@@ -123,8 +124,8 @@ Connection& process_connection() {
       throw Error("no server is named; set GLRELAY_SERVER, or start the program with \"glrelay run\"");
     options.on_failure = client::lose_session;
     // `glrelay run` shares the counters, and writes the statistics itself.
-    const std::string shared = client::variable(client::kCountersVariable);
-    const std::string stats = client::variable("GLRELAY_STATS");
+    const std::string shared = os::variable(client::kCountersVariable);
+    const std::string stats = os::variable("GLRELAY_STATS");
     if (shared.empty() && !stats.empty()) process->stats_file = std::filesystem::absolute(stats);
     process->connection = new client::ProcessConnection(client::LinkOptions{
         options, Credentials::from_environment(), client::program_counters(), client::recording_paths()});

@@ -19,6 +19,9 @@ constexpr double kPlainPicture = 0.2;
 constexpr double kMostUnderSample = 6;
 // A few lines of text, a cursor or a dial.
 constexpr size_t kSmallRegionTiles = 256;
+// With a budget of both of these, JPEG looks as good as video does, in half of the time.
+constexpr uint64_t kAmpleBudget = 60'000;
+constexpr uint64_t kAmpleBytesPerTile = 16;
 
 bool is_opaque(ImageView image, Rectangle area) {
   uint32_t common = UINT32_MAX;
@@ -157,7 +160,10 @@ uint64_t TileEncoder::send_exactly(const TileSet& tiles, bool ends_frame, const 
 
 void TileEncoder::send_with_loss(const TileSet& tiles, uint64_t budget, const Emit& emit) {
   const std::vector<Rectangle> rectangles = tiles.rectangles();
-  if (policy_.knows_video && !policy_.always_jpeg && fits_video(last_->width, last_->height)) {
+  // The margin keeps a link near the bound from going back and forth.
+  const uint64_t ample = std::max(kAmpleBudget, kAmpleBytesPerTile * tiles.capacity());
+  is_ample_ = !policy_.always_video && policy_.budget > (is_ample_ ? ample * 3 / 4 : ample);
+  if (policy_.knows_video && !policy_.always_jpeg && !is_ample_ && fits_video(last_->width, last_->height)) {
     if (!video_) video_ = std::make_unique<VideoEncoder>(last_->width, last_->height);
     // A stale neighbour would bleed into a tile's edge.
     if (const Bytes coded = video_->encode(last_->view(), tiles.grown().rectangles(), budget); !coded.empty())

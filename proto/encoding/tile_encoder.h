@@ -1,6 +1,6 @@
 // Turns the frames of one surface into patches: only the tiles that differ from the last frame. They are exact
-// while they fit the link. When they do not, the large moving areas go as video, or as JPEG for a receiver or a
-// size that video cannot serve. A tile that was sent with loss is sent again, exactly, once it rests.
+// while they fit the link. When they do not, the large moving areas go as video, or as JPEG where the link has
+// room for that or video cannot serve. A tile that was sent with loss is sent again, exactly, once it rests.
 #pragma once
 
 #include <functional>
@@ -43,6 +43,7 @@ class TileEncoder {
   std::vector<uint8_t> rested_;
   size_t inexact_tiles_ = 0;
   bool was_lossy_ = false;
+  bool is_ample_ = false;
   uint64_t moving_frames_ = 0;
   double bytes_per_refined_tile_ = kTilePixels;
   ExactPacker packer_;

@@ -18,8 +18,6 @@ struct Patch {
   PatchFormat format = PatchFormat::kRaw;
   Bytes pixels;
   bool more = false;
-
-  bool is_lossy() const { return format == PatchFormat::kJpeg || format == PatchFormat::kVideo; }
 };
 
 struct CodecPolicy {

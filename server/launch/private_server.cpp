@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "os/process.h"
+#include "os/variables.h"
 
 namespace glrelay::server {
 
@@ -16,12 +17,9 @@ std::string server_program() {
 }
 
 std::vector<std::string> server_command() {
-  const auto choice = [](const char* variable) {
-    const char* value = std::getenv(variable);
-    return value != nullptr && *value != '\0' ? value : "auto";
-  };
-  return {server_program(),          "--private", "--backend",
-          choice("GLRELAY_BACKEND"), "--device",  choice("GLRELAY_DEVICE")};
+  return {server_program(), "--private",
+          "--backend",      os::variable("GLRELAY_BACKEND", "auto"),
+          "--device",       os::variable("GLRELAY_DEVICE", "auto")};
 }
 
 PrivateServer::PrivateServer(os::PrivateFolder folder, std::vector<std::string> command, bool may_use_terminal)

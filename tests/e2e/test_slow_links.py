@@ -95,13 +95,16 @@ def test_auto_sends_video_and_its_samples_agree_with_the_whole_error(egl_server,
     assert len(frames) == stats["frames"] and 0.8 < sum(frame.size for frame in frames) / stats["bytes_received"] <= 1
 
 
-def test_video_goes_on_through_resizes_and_dropped_connections(egl_server, display):
+def test_video_goes_on_through_resizes_and_dropped_connections(egl_server, display, tmp_path):
     command = program("scenes", "resize", 300, 200)
+    # A busy machine can make this link look far, and glFinish would then not wait for the pictures.
+    flags = ["--codec", "video", "--sync", "exact", "--stats", tmp_path / "stats.json"]
     with Link(egl_server.host_and_port) as link:
         link.cut_after([20_000, *[2000] * 8])
-        pictures = relayed_pictures(Endpoint(link.address), command, display, ["--codec", "video"])
-    assert link.cuts > 2
-    assert [32 < psnr(*pair) < 60 for pair in zip(pictures, direct_pictures(command, display))] == [True] * 4
+        pictures = relayed_pictures(Endpoint(link.address), command, display, flags)
+    assert link.cuts > 2 and json.loads((tmp_path / "stats.json").read_text())["lossy_frames"] >= 4
+    # A picture that has rested during an outage is exact already.
+    assert [psnr(*pair) > 32 for pair in zip(pictures, direct_pictures(command, display))] == [True] * 4
 
 
 def test_damaged_video_ends_the_program_with_one_line(egl_server, display):

@@ -104,6 +104,19 @@ TEST_CASE("a surface that is too large for video gets JPEG") {
   CHECK(pipe.formats == std::set{PatchFormat::kJpeg});
 }
 
+TEST_CASE("a link with ample room gets JPEG, and video again when it narrows") {
+  Pipe pipe;
+  uint32_t frame = 0;
+  for (const auto& [budget, format] : {std::pair<uint64_t, PatchFormat>{50'000, PatchFormat::kVideo},
+                                       {70'000, PatchFormat::kJpeg},
+                                       {50'000, PatchFormat::kJpeg},
+                                       {20'000, PatchFormat::kVideo}}) {
+    pipe.send(waves(frame += 20), kWidth, {.budget = budget, .knows_video = true});
+    CHECK(pipe.formats == std::set{format});
+    CHECK(pipe.psnr(waves(frame)) > 33);
+  }
+}
+
 TEST_CASE("a coloured edge stays sharp in video") {
   Pipe::Pixels pixels(size_t{64} * 64);
   for (size_t i = 0; i < pixels.size(); ++i) pixels[i] = i % 64 / 7 % 2 == 0 ? 0xFFFF0000 : 0xFF000000;
