@@ -104,7 +104,6 @@ Options Options::from_environment() {
 }
 
 Credentials Credentials::from_environment() {
-  using os::variable;
   return {os::variable("GLRELAY_TLS_CA"), os::variable("GLRELAY_TLS_NAME"), os::variable("GLRELAY_TLS_CERT"),
           os::variable("GLRELAY_TLS_KEY"), os::variable("GLRELAY_TOKEN_FILE")};
 }

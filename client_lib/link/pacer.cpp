@@ -11,7 +11,7 @@ namespace {
 constexpr double kLimitedBelow = 40e6;
 constexpr double kFastAbove = 300e6;
 // The rest lets the link catch up after a frame that came out larger than planned.
-constexpr double kUsableShare = 0.9;
+constexpr double kUsableShare = 0.8;
 // Until a distant link has been measured. Guessing too high would start with a queue of exact frames.
 constexpr double kFirstGuess = 1.25e6;
 constexpr double kNearby = 0.002;
