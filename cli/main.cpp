@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "cli/doctor/doctor.h"
+#include "cli/fuzz.h"
 #include "cli/render/dump.h"
 #include "cli/render/render.h"
 #include "cli/run/run.h"
@@ -33,6 +34,15 @@ const CLI::Validator kIsAddressOrSsh(
     },
     "");
 
+void add_credentials(CLI::App& command, Credentials& credentials) {
+  for (const CredentialFlag& each : kCredentialFlags) {
+    command.add_option(each.flag, credentials.*each.member, each.help)
+        ->type_name(each.type)
+        ->envname(each.variable)
+        ->group("Access");
+  }
+}
+
 void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise, bool may_start = true) {
   const std::string forms =
       may_start ? "host[:port], unix:PATH or ssh://[user@]host[:port]" : "host[:port] or unix:PATH";
@@ -40,12 +50,7 @@ void add_server(CLI::App& command, ServerChoice& choice, const char* otherwise, 
       ->type_name("ADDR")
       ->envname("GLRELAY_SERVER")
       ->check(may_start ? kIsAddressOrSsh : server::kIsAddress);
-  for (const CredentialFlag& each : kCredentialFlags) {
-    command.add_option(each.flag, choice.credentials.*each.member, each.help)
-        ->type_name(each.type)
-        ->envname(each.variable)
-        ->group("Access");
-  }
+  add_credentials(command, choice.credentials);
 }
 
 // For a type with a parse() of its own.
@@ -184,6 +189,30 @@ void add_doctor(CLI::App& command, ServerChoice& server) {
       ->excludes("--server");
 }
 
+// No variable names the server, so that none is fuzzed by accident.
+void add_fuzz(CLI::App& command, FuzzOptions& options) {
+  const auto add_address = [&](const char* name, std::string& address, const char* help) {
+    return command.add_option(name, address, help)->type_name("ADDR")->check(server::kIsAddress);
+  };
+  const auto add_number = [&](const char* name, auto& number, const char* type, uint64_t least,
+                              const char* help) {
+    return command.add_option(name, number, help)
+        ->type_name(type)
+        ->check(CLI::Range(least, uint64_t{UINT32_MAX}).description(""));
+  };
+  add_address("--server", options.server.address, "The server to fuzz: host[:port] or unix:PATH")->required();
+  add_address("--against", options.against, "Send the same to this one, and compare errors and answers");
+  command.add_option("--out", options.out, "For the findings, as recordings")->type_name("DIR")->required();
+  add_number("--seconds", options.seconds, "N", 1, "How long to search; 60 unless --inputs is given");
+  add_number("--inputs", options.inputs, "N", 1, "Stop after this many");
+  add_number("--seed", options.seed, "N", 0, "The same seed gives the same inputs; without it, one is picked");
+  add_number("--hang-time", options.patience, "SECONDS", 1, "An input that takes longer is a hang")
+      ->capture_default_str();
+  command.add_option("recordings", options.recordings, "Start from these, and not from the built-in commands")
+      ->type_name("FILE");
+  add_credentials(command, options.server.credentials);
+}
+
 constexpr std::pair<const char*, const char*> kCommands[] = {
     {"run", "Run a program with its OpenGL rendered by a server"},
     {"ssh", "Run a program on another host, and render and show it here"},
@@ -192,7 +221,8 @@ constexpr std::pair<const char*, const char*> kCommands[] = {
     {"render", "Replay a recording to PNG files, a film or a raw stream"},
     {"dump", "Print a recording's calls"},
     {"status", "List a server's clients"},
-    {"doctor", "Say what this machine or a server renders with, and whether it works"}};
+    {"doctor", "Say what this machine or a server renders with, and whether it works"},
+    {"fuzz", "Send a server made-up commands, and save those that crash it"}};
 
 // What follows "--" is the program's, to the letter. With `needs_program`, the parser sees its first word.
 void parse_with_program(CLI::App& app, int argc, char** argv, bool needs_program,
@@ -244,6 +274,11 @@ int dispatch(int argc, char** argv) {
     ServerChoice examined;
     add_doctor(*command, examined);
     return parse(), doctor(examined.address, examined.credentials);
+  }
+  if (name == "fuzz") {
+    FuzzOptions options;
+    add_fuzz(*command, options);
+    return parse(), fuzz_server(options);
   }
   bool json = false;
   if (name == "status") {

@@ -19,6 +19,7 @@ void print_json(const v1::StatusReport& report) {
   for (const v1::ClientStatus& client : report.clients()) {
     clients.push_back({{"id", client.id()},
                        {"program", client.program()},
+                       {"tenant", client.tenant()},
                        {"peer", client.peer()},
                        {"connected", client.connected()},
                        {"seconds", client.seconds()},
@@ -63,11 +64,12 @@ void print_table(const v1::StatusReport& report) {
   std::printf("\n%6s  %-20s %8s %9s %9s %9s %7s  %s\n", "CLIENT", "PROGRAM", "FRAMES/S", "RECEIVED", "SENT",
               "MEMORY", "TIME", "FROM");
   for (const v1::ClientStatus& client : report.clients()) {
-    std::printf("%6lu  %-20s %8.1f %9s %9s %9s %7s  %s\n", client.id(), printable(client.program()).c_str(),
+    std::printf("%6lu  %-20s %8.1f %9s %9s %9s %7s  %s%s\n", client.id(), printable(client.program()).c_str(),
                 client.frames_per_second(), size_text(client.bytes_received()).c_str(),
                 size_text(client.bytes_sent()).c_str(), size_text(client.memory_bytes()).c_str(),
                 time_text(client.seconds()).c_str(),
-                client.connected() ? printable(client.peer()).c_str() : "(reconnecting)");
+                client.connected() ? printable(client.peer()).c_str() : "(reconnecting)",
+                client.tenant().empty() ? "" : (" for " + printable(client.tenant())).c_str());
   }
 }
 

@@ -33,8 +33,8 @@ add_library(glrelay_transport OBJECT transport/bridged_transport.cpp)
 target_link_libraries(glrelay_transport PUBLIC glrelay_link)
 
 # All of the library but its fronts, and its transport, for which the fuzzer has its own.
-file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp gl/*.cpp mirror/*.cpp model/*.cpp
-  rules/*.cpp stream/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp given/*.cpp gl/*.cpp mirror/*.cpp
+  model/*.cpp rules/*.cpp stream/*.cpp)
 add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
 target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)

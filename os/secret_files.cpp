@@ -50,20 +50,27 @@ std::string read_pem(const std::string& path, const std::string& label, const ch
 
 }  // namespace
 
-std::vector<std::string> read_tokens(const std::string& path) {
-  std::vector<std::string> tokens;
+std::vector<TokenLine> read_tokens(const std::string& path) {
+  std::vector<TokenLine> tokens;
   std::istringstream lines(read_text(path));
   int number = 0;
   for (std::string line; ++number, std::getline(lines, line);) {
-    line.erase(line.find_last_not_of(" \t") + 1);
-    line.erase(0, line.find_first_not_of(" \t"));
-    if (line.empty() || line[0] == '#') continue;
-    if (line.size() > kMaxTokenBytes ||
-        !std::ranges::all_of(line, [](unsigned char c) { return c > 0x20 && c < 0x7F; })) {
-      throw std::runtime_error(printable(path) + ", line " + std::to_string(number) + ": a token is up to " +
-                               std::to_string(kMaxTokenBytes) + " ASCII characters, with no spaces");
+    std::istringstream words(line);
+    TokenLine found{number, "", {}};
+    if (!(words >> found.token) || found.token[0] == '#') continue;
+    bool is_valid = found.token.size() <= kMaxTokenBytes &&
+                    std::ranges::all_of(found.token, [](unsigned char c) { return c > 0x20 && c < 0x7F; });
+    for (std::string word; words >> word;) {
+      const size_t equals = word.find('=');
+      is_valid = is_valid && equals != std::string::npos;
+      found.settings.emplace_back(word.substr(0, equals), word.substr(equals + 1));
     }
-    tokens.push_back(line);
+    if (!is_valid) {
+      throw std::runtime_error(printable(path) + ", line " + std::to_string(number) + ": a token is up to " +
+                               std::to_string(kMaxTokenBytes) +
+                               " ASCII characters, with no spaces, and only NAME=VALUE settings may follow it");
+    }
+    tokens.push_back(std::move(found));
   }
   if (tokens.empty()) throw std::runtime_error(printable(path) + " holds no token");
   return tokens;

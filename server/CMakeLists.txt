@@ -11,7 +11,7 @@ system_library(seccomp libseccomp)
 
 # The server process never sees render_core, and the worker never sees gRPC.
 compile_messages(health server watching/health)
-file(GLOB sources CONFIGURE_DEPENDS *.cpp calls/*.cpp sessions/*.cpp settings/*.cpp watching/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp calls/*.cpp sessions/*.cpp settings/*.cpp tenants/*.cpp watching/*.cpp)
 add_executable(glrelay-server ${sources} ${health})
 target_link_libraries(glrelay-server PRIVATE server_headers glrelay_proto glrelay_png PkgConfig::grpc PkgConfig::server_libraries)
 # Asio 1.22 picks its allocator by what was included before it, so files would free each other's memory wrongly.

@@ -20,7 +20,9 @@ namespace {
 class Server {
  public:
   explicit Server(const Settings& settings) : settings_(settings) {
-    if (settings.http) http_.emplace(*settings.http, settings, access_, [this] { return look(); });
+    if (settings.http)
+      http_.emplace(*settings.http, access_, [this](const Sight& sight) { return look(sight); });
+    if (!settings.is_private) signals_.add(SIGHUP);
   }
 
   void run() {
@@ -48,6 +50,7 @@ class Server {
   void wait_for_signal() {
     signals_.async_wait([this](asio::error_code cancelled, int signal) {
       if (cancelled) return;
+      if (signal == SIGHUP) return reload(), wait_for_signal();
       if (signal == SIGINT || admission_.is_draining() || settings_.limits.drain_time == 0) return stop();
       spdlog::info("draining, for at most {} s", settings_.limits.drain_time);
       wait_for_signal();
@@ -55,6 +58,14 @@ class Server {
       drain_deadline_.async_wait([this](asio::error_code /*cancelled*/) { stop(); });
       admission_.drain([this] { drain_deadline_.cancel(); });
     });
+  }
+
+  void reload() try {
+    access_.reload();
+    admission_.review_tokens();
+    spdlog::info("reloaded the tokens and the certificates");
+  } catch (const std::runtime_error& error) {
+    spdlog::error("cannot reload, and keeping the old tokens and certificates: {}", error.what());
   }
 
   void stop() {
@@ -66,16 +77,16 @@ class Server {
   }
 
   // From the HTTP server's threads.
-  std::optional<ServerView> look() {
+  std::optional<ServerView> look(const Sight& sight) {
     const auto view = std::make_shared<std::promise<ServerView>>();
     std::future<ServerView> seen = view->get_future();
-    asio::post(io_, [this, view] { view->set_value(admission_.view()); });
+    asio::post(io_, [this, view, sight] { view->set_value(admission_.view(sight)); });
     if (seen.wait_for(std::chrono::seconds(2)) == std::future_status::timeout) return std::nullopt;
     return seen.get();
   }
 
   const Settings& settings_;
-  const Access access_{settings_.access};
+  CurrentAccess access_{settings_.access};
   asio::io_context io_{1};
   asio::signal_set signals_{io_, SIGTERM, SIGINT};
   asio::steady_timer drain_deadline_{io_};

@@ -21,12 +21,18 @@ function(catch_program name folder)
 endfunction()
 
 catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp ../client_lib/link/swap_queue.cpp ../client_lib/bridge/video_frames.cpp
-  ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp)
+  ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp ../client_lib/given/uniforms.cpp
+  ../server/tenants/fair_shares.cpp)
 target_link_libraries(unit-tests PRIVATE glrelay_encoding glrelay_recording client_lib_headers render_core_headers server_headers rapidcheck)
 
 generate_from_registry(state_setters tests tests/state_setters.cpp)
-catch_program(gl-tests gl ${state_setters})
-target_link_libraries(gl-tests PRIVATE glrelay glrelay_render_core glrelay_private_server)
+file(GLOB sources CONFIGURE_DEPENDS scripts/*.cpp)
+add_library(scripts OBJECT ${sources} ${state_setters})
+target_link_libraries(scripts PUBLIC tests_headers glrelay_api glrelay_render_core)
+target_compile_options(scripts PRIVATE -O0 $<$<BOOL:${GLRELAY_FUZZ}>:-fno-sanitize=all -fno-profile-instr-generate -fno-coverage-mapping>)
+
+catch_program(gl-tests gl)
+target_link_libraries(gl-tests PRIVATE scripts glrelay glrelay_private_server)
 add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.

@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "cli/flags/chosen_server.h"
-#include "cli/flags/frames_folder.h"
+#include "cli/flags/output_folder.h"
 #include "cli/render/film.h"
 #include "cli/render/frame_counts.h"
 #include "cli/render/progress_bar.h"
@@ -43,7 +43,7 @@ std::vector<bool> choose_frames(const RenderOptions& options, uint64_t count, bo
 
 // Takes the frames that an earlier run has saved out of `wanted`, and removes what it left half written.
 void look_at_folder(const std::string& folder, std::vector<bool>& wanted) {
-  prepare_frames_folder(folder);
+  prepare_folder(folder, "frames");
   const std::vector<bool> ours = wanted;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename();
@@ -144,7 +144,7 @@ void render(const RenderOptions& options) {
   const uint64_t chosen = std::ranges::count(wanted, true);
   // A film needs every frame.
   if (options.saves_pictures())
-    options.video.empty() ? look_at_folder(options.out, wanted) : prepare_frames_folder(options.out);
+    options.video.empty() ? look_at_folder(options.out, wanted) : prepare_folder(options.out, "frames");
   const uint64_t missing = std::ranges::count(wanted, true);
   if (missing > 0) replay(options, recording, contents, wanted);
   const std::string done =

@@ -10,7 +10,7 @@
 #include <unistd.h>
 #include <algorithm>
 
-#include "cli/flags/frames_folder.h"
+#include "cli/flags/output_folder.h"
 #include "cli/run/keeper.h"
 #include "cli/run/local_rendering.h"
 #include "client_lib/stats/report.h"
@@ -88,7 +88,7 @@ int run_to_end(const RunOptions& options) {
   const os::Descriptor memory(memfd_create("glrelay-counters", MFD_CLOEXEC));
   const auto counters = client::map_counters("/proc/self/fd/" + std::to_string(memory.get()));
   if (!options.stats.empty()) client::write_stats(*counters, options.stats);
-  if (!options.frames_out.empty()) prepare_frames_folder(options.frames_out);
+  if (!options.frames_out.empty()) prepare_folder(options.frames_out, "frames");
 
   const sigset_t signals = passed_signals();
   std::signal(SIGCHLD, SIG_DFL);

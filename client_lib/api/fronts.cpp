@@ -63,13 +63,16 @@ bool has_images() { return connection().link()->has_feature(proto::kImagesFeatur
 std::pair<uint32_t, uint32_t> create_image(Context& context, const proto::ImageSource& source) {
   // The source may have been made by commands that this thread still has.
   if (current_context != nullptr) current_context->stream.flush();
-  const auto& remote = static_cast<RemoteContext&>(context);
-  return remote.link()->create_image(remote.info.id, source);
+  auto& remote = static_cast<RemoteContext&>(context);
+  const std::pair<uint32_t, uint32_t> made = remote.link()->create_image(remote.info.id, source);
+  if (made.first != 0) remote.given.textures.note_egl_image(made.first, source);
+  return made;
 }
 
 void destroy_image(uint32_t image) {
   if (current_context != nullptr) current_context->stream.flush();
   connection().link()->destroy_image(image);
+  GivenTextures::forget_egl_image(image);
 }
 
 }  // namespace glrelay::client

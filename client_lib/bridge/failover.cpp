@@ -56,6 +56,7 @@ class FailoverSession final : public GrpcSession {
   }
 
   void leave() override { stop()->session->leave(); }
+  void abandon() override { stop()->session->abandon(); }
   void cancel() override { stop()->session->cancel(); }
 
  private:

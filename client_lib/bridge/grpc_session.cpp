@@ -101,6 +101,22 @@ class ResumingSession final : public GrpcSession {
     if (told.wait_for(std::chrono::seconds(1)) == std::future_status::timeout) cancel();
   }
 
+  void abandon() override {
+    const std::future<void> told = std::async(std::launch::async, [this] { leave(); });
+    CallSettings settings = settings_;
+    settings.method = proto::kLeaveMethod;
+    std::unique_lock lock(mutex_);
+    if (ended_ || grace_.value_or(milliseconds(0)) == milliseconds(0)) return;
+    lock.unlock();
+    GrpcCall call(settings);
+    call.context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(2));
+    lock.lock();
+    identify(call, true);
+    lock.unlock();
+    call.start();
+    call.finish();
+  }
+
   void cancel() override {
     const std::lock_guard lock(mutex_);
     cancelled_ = true;
@@ -130,15 +146,20 @@ class ResumingSession final : public GrpcSession {
     }
   }
 
+  // With the lock held.
+  void identify(GrpcCall& call, bool resumes) {
+    call.context.AddMetadata(proto::kSessionHeader, session_);
+    call.context.AddMetadata(proto::kKeyHeader, key_);
+    if (resumes) call.context.AddMetadata(proto::kReceivedHeader, std::to_string(arrivals_.count()));
+  }
+
   // With the write lock held.
   void open(bool resumes) {
     auto call = std::make_unique<GrpcCall>(settings_);
-    if (!resumes) session_ = random_name();
-    call->context.AddMetadata(proto::kSessionHeader, session_);
-    call->context.AddMetadata(proto::kKeyHeader, key_);
     {
       const std::lock_guard lock(mutex_);
-      if (resumes) call->context.AddMetadata(proto::kReceivedHeader, std::to_string(arrivals_.count()));
+      if (!resumes) session_ = random_name();
+      identify(*call, resumes);
       if (cancelled_) call->context.TryCancel();
       call_.swap(call);
     }

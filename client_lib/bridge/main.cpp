@@ -26,6 +26,8 @@ void detach(os::LifeSign& sign) {
     close(ends[1]);
     _exit(static_cast<int>(read(ends[0], ends.data(), 1)));
   }
+  // A signal that kills the program's whole group has to leave someone to tell the server.
+  setpgid(0, 0);
   sign.give();
   close(ends[0]);
   close(ends[1]);
@@ -133,7 +135,7 @@ void pass_to_program(GrpcSession& server, ToProgram& program, VideoFrames& video
   }
   memory.to_server.close();
   memory.from_server.close();
-  server->leave();
+  memory.has_left ? server->leave() : server->abandon();
   _exit(0);
 }
 

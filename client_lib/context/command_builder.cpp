@@ -11,7 +11,8 @@ constexpr uint64_t kBulkBytes = 4096;
 }  // namespace
 
 bool CommandBuilder::is_offset(GLenum target, const void* pointer) {
-  if (context_.mirror.buffer(target) == 0) return false;
+  if (context_.mirror.buffer(target) == 0 && (context_.given.pointers.bound_buffer(target) == 0 || !refuses()))
+    return false;
   out_.put(proto::kOffsetTag, address_of(pointer));
   return true;
 }
@@ -38,14 +39,24 @@ void CommandBuilder::input(const void* data, const proto::PixelLayout& layout) {
   }
 }
 
+void CommandBuilder::image(const void* data, const proto::PixelLayout& layout,
+                           const proto::PixelLayout& given) {
+  if (data != nullptr && layout != given && refuses()) return withhold(proto::kWithheldTag);
+  input(data, layout);
+}
+
 void CommandBuilder::pixels(const void* data, proto::ImageSize size, GLenum format, GLenum type) {
   if (is_offset(GL_PIXEL_UNPACK_BUFFER, data)) return;
-  input(data, proto::pixel_layout(context_.mirror.unpack(), size, format, type));
+  image(data, proto::pixel_layout(context_.mirror.unpack(), size, format, type),
+        proto::pixel_layout(context_.given.pointers.unpack(), size, format, type));
 }
 
 void CommandBuilder::compressed(const void* data, proto::ImageSize size, int64_t image_size) {
   if (is_offset(GL_PIXEL_UNPACK_BUFFER, data)) return;
-  input(data, proto::PixelLayout::flat(proto::compressed_bytes(context_.mirror.unpack(), size, image_size)));
+  const auto layout = [&](const proto::PixelStore& store) {
+    return proto::PixelLayout::flat(proto::compressed_bytes(store, size, image_size));
+  };
+  image(data, layout(context_.mirror.unpack()), layout(context_.given.pointers.unpack()));
 }
 
 void CommandBuilder::text(const GLchar* string, int64_t length) {
@@ -65,19 +76,29 @@ void CommandBuilder::texts(const GLchar* const* strings, int64_t count, const GL
   }
 }
 
-void CommandBuilder::output(void* data, uint64_t capacity) {
+void CommandBuilder::output(void* data, uint64_t capacity, uint64_t item_size) {
   out_.put(data != nullptr ? uint32_t{0} : proto::kNullTag);
-  outputs_.at(output_count_++) = {static_cast<std::byte*>(data), capacity};
+  outputs_.at(output_count_++) = {static_cast<std::byte*>(data), capacity, capacity, item_size, false};
 }
 
-void CommandBuilder::packed(void* data, int64_t size) {
-  if (!is_offset(GL_PIXEL_PACK_BUFFER, data)) result(data, size);
+void CommandBuilder::limit(int64_t values) {
+  if (output_count_ == 0) return;
+  Output& last = outputs_[output_count_ - 1];
+  last.room = std::min(last.room, proto::array_bytes(values, last.item_size));
+}
+
+void CommandBuilder::address_result(void** data) {
+  result(data, 1);
+  outputs_[output_count_ - 1].is_address = true;
 }
 
 void CommandBuilder::read_pixels(void* data, proto::ImageSize size, GLenum format, GLenum type, int64_t limit) {
   if (is_offset(GL_PIXEL_PACK_BUFFER, data)) return;
-  const uint64_t end = proto::pixel_layout(context_.mirror.pack(), size, format, type).end();
-  output(data, std::min(end, proto::array_bytes(limit, 1)));
+  const auto end = [&](const proto::PixelStore& store) {
+    return proto::pixel_layout(store, size, format, type).end();
+  };
+  output(data, std::min(end(context_.mirror.pack()), proto::array_bytes(limit, 1)), 1);
+  this->limit(static_cast<int64_t>(std::min<uint64_t>(end(context_.given.pointers.pack()), INT64_MAX)));
 }
 
 bool CommandBuilder::queue() {
@@ -117,9 +138,27 @@ void CommandBuilder::send() {
 void CommandBuilder::copy_outputs(proto::Reader& reply) {
   for (const Output& output : std::span(outputs_.data(), output_count_)) {
     proto::read_runs(reply, output.capacity, [&](uint64_t at, proto::Bytes bytes) {
-      if (output.data != nullptr) std::memcpy(output.data + at, bytes.data(), bytes.size());
+      if (output.data == nullptr) return;
+      if (at + bytes.size() > output.room && refuses())
+        bytes = bytes.first(output.room - std::min(at, output.room));
+      if (!bytes.empty()) std::memcpy(output.data + at, bytes.data(), bytes.size());
+      if (output.is_address) check_address(output.data);
     });
   }
+}
+
+// Programs save an array's pointer, and give it back to GL.
+void CommandBuilder::check_address(std::byte* result) const {
+  constexpr uint64_t kLowestAddress = 65536;
+  const GLenum pname = context_.stream.cause.pname;
+  // The client answers for these itself, afterwards.
+  if (pname == GL_FEEDBACK_BUFFER_POINTER || pname == GL_SELECTION_BUFFER_POINTER ||
+      pname == GL_DEBUG_CALLBACK_FUNCTION || pname == GL_DEBUG_CALLBACK_USER_PARAM)
+    return;
+  uintptr_t address = 0;
+  std::memcpy(&address, result, sizeof address);
+  if (address >= kLowestAddress && !context_.given.pointers.has_address(address) && refuses())
+    std::memset(result, 0, sizeof address);
 }
 
 }  // namespace glrelay::client

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "client_lib/context/gl_context.h"
+#include "client_lib/given/trust.h"
 #include "proto/sizes/value_counts.h"
 
 namespace glrelay::client {
@@ -14,7 +15,7 @@ std::array<T, N> fixed_array(const T* values) {
   return copy;
 }
 
-// Only the server can tell the size of a texture.
+// Only the server looks at this.
 struct TextureLevel {
   int64_t unit;
   int64_t texture;
@@ -53,7 +54,7 @@ class CommandBuilder {
   // Outputs.
   template <class T>
   void result(T* data, int64_t count) {
-    output(data, bytes_of<T>(count));
+    output(data, bytes_of<T>(count), proto::kItemSize<T>);
   }
   void result_bytes(void* data, int64_t size) { result(data, size); }
   template <class T>
@@ -61,18 +62,24 @@ class CommandBuilder {
     result(data, count);
   }
   void drained_log(GLchar* data, int64_t count) { result(data, count); }
-  void address_result(void** data) { result(data, 1); }
+  void address_result(void** data);
   void mapping_result(void** data) { result(data, 1); }
   template <class T>
   void query_result(T* data) {
     if (!is_offset(GL_QUERY_BUFFER, data)) result(data, 1);
   }
-  void packed(void* data, int64_t size);
+  template <class T>
+  void packed(T* data, int64_t bytes) {
+    if (!is_offset(GL_PIXEL_PACK_BUFFER, data)) output(data, bytes_of<void>(bytes), proto::kItemSize<T>);
+  }
   void read_pixels(void* data, proto::ImageSize size, GLenum format, GLenum type, int64_t limit);
   void texture_image(void* data, TextureLevel /*level*/, GLenum /*format*/, GLenum /*type*/, int64_t limit) {
     packed(data, limit);
   }
   void compressed_image(void* data, TextureLevel /*level*/, int64_t limit) { packed(data, limit); }
+
+  // The last output has room for no more values than this, whatever its rule allows.
+  void limit(int64_t values);
 
   // Waits only if there are outputs.
   void send();
@@ -96,7 +103,11 @@ class CommandBuilder {
 
   struct Output {
     std::byte* data;
+    // A reply that goes past the first breaks the protocol. The second is what the program is known to have.
     uint64_t capacity;
+    uint64_t room;
+    uint64_t item_size;
+    bool is_address;
   };
 
   template <class T>
@@ -108,11 +119,15 @@ class CommandBuilder {
   // For data that cannot be read.
   void withhold(uint32_t tag);
   void input(const void* data, const proto::PixelLayout& layout);
-  void output(void* data, uint64_t capacity);
+  // The layout is by the pixel store that the server may have reported, and `given` by the program's own.
+  void image(const void* data, const proto::PixelLayout& layout, const proto::PixelLayout& given);
+  void output(void* data, uint64_t capacity, uint64_t item_size);
   bool queue();
   // The reply, from the server or from what the client knows.
   std::optional<proto::Reader> exchange();
   void copy_outputs(proto::Reader& reply);
+  bool refuses() const { return refuses_excess(context_.stream.cause.call); }
+  void check_address(std::byte* result) const;
 
   GlContext& context_;
   proto::Opcode opcode_;

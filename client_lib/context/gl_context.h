@@ -84,8 +84,9 @@ class GlContext {
  public:
   const ContextInfo info;
   const std::shared_ptr<ShareGroup> group;
+  Given given;
   StateMirror mirror{info, *group, stream};
-  VertexSender vertices{info, mirror, stream};
+  VertexSender vertices{info, mirror, given, stream};
   PushedResults pushed{*group, stream};
   // What glGetString has returned has to stay where it is.
   std::map<std::pair<GLenum, int64_t>, std::string> strings;

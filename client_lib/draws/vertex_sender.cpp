@@ -27,6 +27,7 @@ bool VertexSender::send(Draw draw) {
   cache_.start_draw();
   next_transient_ = 0;
   too_large_ = is_incomplete_ = false;
+  indices_ = indirect_ = nullptr;
   if (draw.has(proto::kHasParts)) draw.parts = parts;
   send_sources(draw);
   if (too_large_) {
@@ -41,10 +42,18 @@ bool VertexSender::send(Draw draw) {
   return !is_incomplete_;
 }
 
+bool VertexSender::is_bound(GLenum target) {
+  return mirror_.buffer(target) != 0 || (given_.pointers.bound_buffer(target) != 0 && refuses());
+}
+
 void VertexSender::send_sources(Draw& draw) {
   if (draw.has(proto::kUsesElementArray)) {
     if (!mirror_.uses_client_arrays || mirror_.vertex_array().element_array.enabled == 0) return;
-    draw.type = mirror_.vertex_array().element_array.type;
+    const proto::ElementArray& reported = mirror_.vertex_array().element_array;
+    const proto::ElementArray& own = given_.pointers.bound().element_array;
+    draw.type = reported.type;
+    if (std::memcmp(&reported, &own, offsetof(proto::ElementArray, unused)) != 0 && refuses())
+      return void(is_incomplete_ = true);
   }
   const bool is_element = draw.form == Opcode::ArrayElement;
   if (!draw.reads_arrays()) return;
@@ -53,9 +62,9 @@ void VertexSender::send_sources(Draw& draw) {
   if (!draw.has(proto::kIndirect)) {
     known_here = known_here || send_indices(draw);
   } else if (info_.api == Api::kCompatibility && !draw.has(proto::kHasCountOffset) &&
-             mirror_.buffer(GL_DRAW_INDIRECT_BUFFER) == 0) {
-    send_plain(GL_DRAW_INDIRECT_BUFFER, at_address(std::exchange(draw.offset, 0)), draw.indirect_bytes() / 4, 4,
-               GL_UNSIGNED_INT);
+             !is_bound(GL_DRAW_INDIRECT_BUFFER)) {
+    indirect_ = send_plain(GL_DRAW_INDIRECT_BUFFER, at_address(std::exchange(draw.offset, 0)),
+                           draw.indirect_bytes() / 4, 4, GL_UNSIGNED_INT);
   }
   if (!mirror_.uses_client_arrays) return;
 
@@ -63,11 +72,14 @@ void VertexSender::send_sources(Draw& draw) {
       (is_element && mirror_.in_begin_end ? mirror_.last_vertex_array() : mirror_.vertex_array()).arrays;
   slots_.clear();
   for (uint32_t slot = 0; slot < arrays.size(); ++slot) {
-    if (arrays[slot].in_client_memory()) slots_.push_back(slot);
+    if (!arrays[slot].in_client_memory()) continue;
+    given_.pointers.has_array(slot, arrays[slot]) || !refuses() ? slots_.push_back(slot)
+                                                                : void(is_incomplete_ = true);
   }
   // glArrayElement reads every enabled array; other draws, only those that the shader uses.
   if (slots_.empty()) return;
-  if (find_use(draw, known_here)) return send_arrays(mirror_.last_vertex_array().arrays, !is_element);
+  if (known_here ? find_use(draw) : ask_use(draw))
+    return send_arrays(mirror_.last_vertex_array().arrays, !is_element);
   is_incomplete_ = true;
 }
 
@@ -76,7 +88,7 @@ bool VertexSender::send_indices(Draw& draw) {
     const proto::ElementArray& elements = mirror_.vertex_array().element_array;
     if (elements.object != 0) return false;
     draw.offset = elements.address;
-  } else if (mirror_.buffer(GL_ELEMENT_ARRAY_BUFFER) != 0) {
+  } else if (is_bound(GL_ELEMENT_ARRAY_BUFFER)) {
     return false;
   }
   const bool was_incomplete = std::exchange(is_incomplete_, true);
@@ -93,13 +105,13 @@ bool VertexSender::send_indices(Draw& draw) {
     indices = joined_indices_.data();
     count = joined_indices_.size() / size;
   }
-  indices_ = static_cast<const std::byte*>(send_plain(GL_ELEMENT_ARRAY_ATI, indices, count, size, draw.type));
+  indices_ = send_plain(GL_ELEMENT_ARRAY_ATI, indices, count, size, draw.type);
   is_incomplete_ = was_incomplete || indices_ == nullptr;
   return indices_ != nullptr;
 }
 
-const void* VertexSender::send_plain(GLenum array, const void* data, uint64_t count, uint32_t item_bytes,
-                                     GLenum type) {
+const std::byte* VertexSender::send_plain(GLenum array, const std::byte* data, uint64_t count,
+                                          uint32_t item_bytes, GLenum type) {
   if (count == 0 || count >= UINT32_MAX) return nullptr;
   const VertexRun all{0, static_cast<uint32_t>(count)};
   const std::optional<uint32_t> number =
@@ -109,42 +121,40 @@ const void* VertexSender::send_plain(GLenum array, const void* data, uint64_t co
   return data;
 }
 
-bool VertexSender::find_use(const Draw& draw, bool known_here) {
-  if (!known_here) {
-    // The indices are in a buffer, which the GL itself may have written. Only the server can look.
-    Draw question = draw;
-    question.arrays = infos_;
-    proto::Writer& out = stream_.scratch;
-    out.clear();
-    out.put(proto::own::GetVertexUse{});
-    out.patch(0, static_cast<uint32_t>(proto::write_draw(out, question)));
-    stream_.queue_bytes(Opcode::GetVertexUse, out.view());
-    proto::Reader reply = stream_.wait();
-    if (reply.left() == 0) return false;
-    read_runs(reply, asked_vertices_);
-    read_runs(reply, instances_);
-    vertices_ = asked_vertices_;
-    return true;
-  }
+// The indices are in a buffer, which the GL itself may have written. The server's answer is checked where it
+// has not.
+bool VertexSender::ask_use(const Draw& draw) {
+  Draw question = draw;
+  question.arrays = infos_;
+  proto::Writer& out = stream_.scratch;
+  out.clear();
+  out.put(proto::own::GetVertexUse{});
+  out.patch(0, static_cast<uint32_t>(proto::write_draw(out, question)));
+  stream_.queue_bytes(Opcode::GetVertexUse, out.view());
+  proto::Reader reply = stream_.wait();
+  if (reply.left() == 0) return false;
+  read_runs(reply, asked_vertices_);
+  read_runs(reply, asked_instances_);
+  vertices_ = asked_vertices_;
+  instances_ = asked_instances_;
+  if (trusts_server()) return true;
+  const OwnVertexUse::Contents contents = use_.find(draw, nullptr, indirect_, given_.pointers.restart());
+  const bool is_unknown = contents == OwnVertexUse::Contents::kUnknown;
+  if (!is_unknown || !draw.has(proto::kIndirect)) instances_ = use_.instances;
+  return is_unknown || (contents == OwnVertexUse::Contents::kCopied && use_.has_all(vertices_)) || !refuses();
+}
+
+bool VertexSender::find_use(const Draw& draw) {
   const bool is_element = draw.form == Opcode::ArrayElement;
   const VertexRules& rules = is_element && mirror_.in_begin_end ? mirror_.last_rules() : mirror_.rules();
-  if (is_element && rules.restart.enabled != 0 && rules.restart.index == static_cast<uint32_t>(draw.first))
-    return false;
-  const bool indexed = draw.has(proto::kIndexed);
-  lists_.clear();
-  const auto add = [&](uint64_t offset, int32_t count, int32_t base_vertex) {
-    const auto bias = static_cast<uint32_t>(indexed ? base_vertex : offset) + rules.base;
-    if (count > 0)
-      lists_.push_back({indexed ? indices_ + offset : nullptr, static_cast<uint32_t>(count), bias});
-  };
-  if (!draw.has(proto::kHasParts)) add(draw.first, draw.count, draw.base_vertex);
-  for (const proto::DrawPart& part : draw.parts) add(part.offset, part.count, part.base_vertex);
-  const uint32_t size = proto::index_bytes(draw.type);
-  const proto::DrawIndices indices{lists_, size, indexed ? rules.restart.index_for(size) : std::nullopt};
-  const proto::IndexRange range = proto::vertex_range(indices);
-  if (range.max > proto::kMaxVertex) return false;  // The server raises the error.
-  vertices_ = finder_.find(indices, range);
-  instances_.assign(1, {draw.base_instance, static_cast<uint32_t>(draw.instances)});
+  // An index that restarts a primitive by the program's word is no vertex, whatever the server says.
+  const proto::RestartState& own = given_.pointers.restart();
+  const proto::RestartState& restart = (own.enabled | own.fixed) != 0 && !trusts_server() ? own : rules.restart;
+  if (is_element && restart.enabled != 0 && restart.index == static_cast<uint32_t>(draw.first)) return false;
+  if (rules.base != given_.pointers.element_base() && refuses()) return false;
+  if (use_.find(draw, indices_, nullptr, restart) != OwnVertexUse::Contents::kCopied) return false;
+  vertices_ = use_.vertices;
+  instances_ = use_.instances;
   return true;
 }
 
@@ -153,12 +163,16 @@ void VertexSender::send_arrays(const proto::VertexArrays& arrays, bool probe) {
   for (size_t first = 0, end = 0; first < slots_.size(); first = end) {
     const proto::VertexArray& leader = arrays[slots_[first]];
     Block block{leader.address, leader.step(), leader.element_bytes()};
+    block_parts_.assign(1, {0, block.width});
     for (end = first + 1; end < slots_.size(); ++end) {
       const proto::VertexArray& next = arrays[slots_[end]];
       const uint64_t width = next.address - leader.address + next.element_bytes();
       if (next.step() != block.stride || next.divisor != leader.divisor || width > block.stride) break;
-      block.width = std::max(block.width, static_cast<uint32_t>(width));
+      const auto start = static_cast<uint32_t>(next.address - leader.address);
+      if (start > block.width) block_parts_.emplace_back(start, 0);
+      block_parts_.back().second = block.width = std::max(block.width, static_cast<uint32_t>(width));
     }
+    if (block_parts_.size() > 1 || block.width < block.stride) block.parts = block_parts_;
     std::span<const VertexRun> runs = vertices_;
     VertexRun per_instance{};
     if (leader.divisor != 0) {
@@ -201,6 +215,8 @@ std::optional<uint32_t> VertexSender::send_block(Block block, std::span<const Ve
   if (cost >= kSmallestCached && cost <= proto::kBlockCacheBytes) {
     proto::ContentHash content =
         proto::content_hash(runs.data(), runs.size_bytes(), proto::content_hash(&header, sizeof header));
+    if (!block.parts.empty())
+      content = proto::content_hash(block.parts.data(), block.parts.size_bytes(), content);
     for (const VertexRun& run : runs)
       content = proto::content_hash(bytes_of(run).data(), bytes_of(run).size(), content);
     if ((number = cache_.find(content))) return number;
@@ -211,9 +227,24 @@ std::optional<uint32_t> VertexSender::send_block(Block block, std::span<const Ve
   stream_.begin(Opcode::VertexBlock, sizeof header + cost);
   stream_.write(std::as_bytes(std::span(&header, 1)));
   stream_.write(std::as_bytes(runs));
-  for (const VertexRun& run : runs) stream_.write(bytes_of(run));
+  for (const VertexRun& run : runs)
+    block.parts.empty() ? stream_.write(bytes_of(run)) : write_without_gaps(block, bytes_of(run));
   stream_.end();
   return header.block;
+}
+
+// What lies between the arrays is the program's own business, and travels as zeros.
+void VertexSender::write_without_gaps(const Block& block, proto::Bytes bytes) {
+  const uint64_t piece = std::min<uint64_t>(std::max(16384 / block.stride, 1U) * block.stride, bytes.size());
+  elements_.assign(piece, std::byte{0});
+  for (; !bytes.empty(); bytes = bytes.subspan(std::min<uint64_t>(piece, bytes.size()))) {
+    const uint64_t size = std::min<uint64_t>(piece, bytes.size());
+    for (const auto& [start, end] : block.parts) {
+      for (uint64_t at = start; at < size; at += block.stride)
+        std::memcpy(&elements_[at], &bytes[at], end - start);
+    }
+    stream_.write({elements_.data(), size});
+  }
 }
 
 }  // namespace glrelay::client

@@ -1,5 +1,6 @@
 // Buffers: their names and bindings, and the calls that map them or end a mapping.
 #include "client_lib/context/object_names.h"
+#include "client_lib/given/trust.h"
 #include "client_lib/gl/entry_points.h"
 #include "client_lib/rules/words.h"
 
@@ -8,16 +9,21 @@ namespace {
 
 using proto::BufferNaming;
 
+GLuint bound_name(GlContext& context, GLenum target) {
+  const GLuint reported = context.mirror.buffer(target);
+  return reported == 0 || trusts_server() ? reported : context.given.pointers.confirm_buffer(target, reported);
+}
+
 // The buffer's name matters only if something is, or has been, mapped.
 GLuint mapped_name(GlContext& context, GLenum target) {
-  return context.group->mappings.any() ? context.mirror.buffer(target) : 0;
+  return context.group->mappings.any() ? bound_name(context, target) : 0;
 }
 
 void* map(GlContext& context, const own::MapBufferRange& request) {
   Mappings& mappings = context.group->mappings;
-  const GLuint name = request.naming != BufferNaming::kTarget ? request.buffer
-                      : context.model.is_on                   ? context.mirror.buffer(request.buffer)
-                                                              : mapped_name(context, request.buffer);
+  GLuint name = request.naming != BufferNaming::kTarget ? request.buffer : bound_name(context, request.buffer);
+  if (name == 0 && request.naming == BufferNaming::kTarget)
+    name = context.given.pointers.bound_buffer(request.buffer);
   MapForesight foresight;
   if (Prediction* call = context.model.call) {
     Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
@@ -160,7 +166,7 @@ void local::FlushMappedNamedBufferRangeEXT(GlContext& context, GLuint buffer, GL
 void local::GetBufferPointerv(GlContext& context, GLenum target, GLenum pname, void** params) {
   get_pointer(
       context, params, [&](void** mapped) { encode::GetBufferPointerv(context, target, pname, mapped); },
-      [&] { return context.mirror.buffer(target); });
+      [&] { return bound_name(context, target); });
 }
 
 void local::GetNamedBufferPointerv(GlContext& context, GLuint buffer, GLenum pname, void** params) {

@@ -241,6 +241,7 @@ void track::Begin(GlContext& context, GLenum mode) {
 }
 
 void track::End(GlContext& context) {
+  context.given.is_in_primitive = false;
   if (context.mirror.list_mode != GL_COMPILE) context.mirror.in_begin_end = false;
   // This batch starts inside the primitive, so no changes to a mapping can go ahead of it.
   if (context.group->mappings.any_persistent() && context.stream.current_batch() != context.begin_batch)

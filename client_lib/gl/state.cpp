@@ -124,13 +124,7 @@ void local::GetPointerv(GlContext& context, GLenum pname, void** params) {
   *params = value;
 }
 
-void track::PixelStoref(GlContext& context, GLenum pname, GLfloat param) {
-  context.mirror.note_pixel_store(pname,
-                                  param < 2e9F ? static_cast<GLint>(std::max(param, 0.0F)) + 1 : INT32_MAX);
-}
-
 void track::PixelStorei(GlContext& context, GLenum pname, GLint param) {
-  context.mirror.note_pixel_store(pname, param);
   StateMirror::ContextState* state = context.mirror.change();
   for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
     if (state == nullptr || (pname != field.pack && pname != field.unpack) || !context.has_state(pname))

@@ -56,6 +56,7 @@ void Mappings::make_room() {
 Mappings::Buffer& Mappings::prepare(GLuint name, const MapForesight& foresight, uint64_t end) {
   any_ = true;
   Buffer& buffer = buffers_[name];
+  buffer.name = name;
   buffer.last_use = ++uses_;
   if (std::exchange(buffer.storage, foresight.storage) != foresight.storage) buffer.written_end = 0;
   if (std::exchange(buffer.contents, foresight.contents) != foresight.contents || foresight.gl_writes)
@@ -68,11 +69,14 @@ Mappings::Buffer& Mappings::prepare(GLuint name, const MapForesight& foresight, 
   return buffer;
 }
 
+// `meant` is the buffer that the program has asked for.
 void* Mappings::open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfield access,
-                     const MapForesight& foresight) {
+                     const MapForesight& foresight, GLuint meant) {
   if ((access & GL_MAP_INVALIDATE_BUFFER_BIT) != 0) buffer.known.clear();
   buffer.known.add(offset, offset + length);
-  if (buffer.copy_memory.size() < length + kAlignment) buffer.copy_memory = os::Pages(length + kAlignment);
+  // A program that maps a whole buffer is not told how much it has got.
+  const uint64_t room = std::max(length, buffer.last_request.ranged == 0 ? given_.mappable_bytes(meant) : 0);
+  if (buffer.copy_memory.size() < room + kAlignment) buffer.copy_memory = os::Pages(room + kAlignment);
   buffer.copy = buffer.copy_memory.data() + offset % kAlignment;
   buffer.offset = offset;
   buffer.length = length;
@@ -81,11 +85,14 @@ void* Mappings::open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfiel
   buffer.is_watched = buffer.persistent() && ((access & GL_MAP_READ_BIT) != 0 || foresight.gl_writes);
   ++(buffer.persistent() ? persistent_count_ : exclusive_count_);
   watched_count_ += buffer.is_watched ? 1 : 0;
-  return std::memcpy(buffer.copy, buffer.twin(), length);
+  std::memcpy(buffer.copy, buffer.twin(), length);
+  given_.map(buffer.name, offset, {buffer.copy, length}, access);
+  return buffer.copy;
 }
 
 void Mappings::close(Buffer& buffer) {
   if (buffer.access == 0) return;
+  given_.unmap(buffer.name);
   --(buffer.persistent() ? persistent_count_ : exclusive_count_);
   watched_count_ -= std::exchange(buffer.is_watched, false) ? 1 : 0;
   uint64_t end = buffer.offset + buffer.length;
@@ -131,7 +138,7 @@ void* Mappings::map_locally(CommandStream& stream, const Request& request, GLuin
   // The mapping has to exist before changes to it can go ahead of a batch.
   if (persistent) stream.flush();
   buffer.last_request = request;
-  return open(buffer, range.offset, range.length, range.access, foresight);
+  return open(buffer, range.offset, range.length, range.access, foresight, name);
 }
 
 void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint name,
@@ -161,13 +168,17 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
                                                      mapped.length == static_cast<uint64_t>(request.length) &&
                                                      request.offset >= 0 && request.length >= 0
                                                : mapped.offset == 0;
-  if (mapped.access_bits == 0 || mapped.content > MapContent::kFollows || !is_in_range ||
+  if (mapped.access_bits == 0 || range_of(request, UINT64_MAX).access == 0 ||
+      mapped.content > MapContent::kFollows || !is_in_range ||
       (mapped.content == MapContent::kZeros && !invalidates) ||
       (mapped.content == MapContent::kFollows && mapped.length > reply.left()) ||
       (mapped.content == MapContent::kKept && mapped.length != kept.size())) {
     throw proto::ProtocolError("it is not the mapping that was asked for");
   }
   const std::lock_guard lock(mutex_);
+  // That would take another buffer's mapping from under the program.
+  if (mapped.name != name && buffers_[mapped.name].copy_memory.data() != nullptr)
+    throw proto::ProtocolError("it is not the mapping that was asked for");
   close(buffers_[mapped.name]);
   Buffer& buffer = prepare(mapped.name, foresight, mapped.offset + mapped.length);
   std::byte* twin = buffer.shadow.data() + mapped.offset;
@@ -177,7 +188,7 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
     std::ranges::copy(mapped.content == MapContent::kKept ? kept : reply.bytes(mapped.length), twin);
   }
   buffer.last_request = plain;
-  return open(buffer, mapped.offset, mapped.length, mapped.access_bits, foresight);
+  return open(buffer, mapped.offset, mapped.length, range_of(request, UINT64_MAX).access, foresight, name);
 }
 
 void* Mappings::map(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight) {
@@ -341,6 +352,7 @@ void Mappings::fetch(CommandStream& stream) {
     proto::read_runs(reply, buffer != nullptr ? buffer->length : UINT64_MAX,
                      [&](uint64_t at, proto::Bytes bytes) {
                        if (buffer == nullptr) return;
+                       given_.note_changed_by_server(buffer->name);
                        std::memcpy(buffer->copy + at, bytes.data(), bytes.size());
                        std::memcpy(buffer->twin() + at, bytes.data(), bytes.size());
                      });

@@ -6,7 +6,8 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "client_lib/mirror/byte_ranges.h"
+#include "client_lib/given/buffers.h"
+#include "client_lib/given/byte_ranges.h"
 #include "client_lib/stream/command_stream.h"
 #include "os/pages.h"
 #include "proto/gl_types.h"
@@ -30,6 +31,8 @@ struct MapForesight {
 class Mappings {
  public:
   using Request = proto::own::MapBufferRange;
+
+  explicit Mappings(GivenBuffers& given) : given_(given) {}
 
   void* map(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight);
   void* pointer(GLuint name);
@@ -78,6 +81,7 @@ class Mappings {
 
  private:
   struct Buffer {
+    GLuint name = 0;
     // The buffer's contents as far as they are known. The part that is mapped is the twin.
     os::Pages shadow;
     ByteRanges known;
@@ -105,8 +109,8 @@ class Mappings {
   void* map_locally(CommandStream& stream, const Request& request, GLuint name, const MapForesight& foresight);
   void* map_by_asking(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight,
                       bool checks);
-  void* open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfield access,
-             const MapForesight& foresight);
+  void* open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfield access, const MapForesight& foresight,
+             GLuint meant);
   void close(Buffer& buffer);
   void publish_persistent(CommandStream& stream);
   void send_persistent(CommandStream& stream);
@@ -114,6 +118,7 @@ class Mappings {
                            uint64_t length);
   void make_room();
 
+  GivenBuffers& given_;
   // Queuing one mapping's changes can make the queue leave, and the others' go ahead of it.
   std::recursive_mutex mutex_;
   std::unordered_map<GLuint, Buffer> buffers_;

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <unordered_set>
 
+#include "client_lib/given/given.h"
 #include "client_lib/mirror/mappings.h"
 #include "client_lib/mirror/name_pool.h"
 
@@ -34,7 +35,8 @@ struct ShareGroup {
   // Some display list changes what decides a draw's vertices.
   std::atomic<bool> lists_change_vertex_state = false;
   std::atomic<uint64_t> last_fence = 0;
-  Mappings mappings;
+  GivenObjects given;
+  Mappings mappings{given.buffers};
 };
 
 }  // namespace glrelay::client

@@ -22,11 +22,6 @@ void StateMirror::fetch() {
   in_begin_end = reply.left() == 0;
   if (in_begin_end) return;
   const auto snapshot = reply.get<proto::StateSnapshot>();
-  for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
-    if (snapshot.pack.*field.member > most_packed_.*field.member ||
-        snapshot.unpack.*field.member > most_unpacked_.*field.member)
-      throw proto::ProtocolError("it has a pixel store that the program never set");
-  }
   state_ = {snapshot.pack, snapshot.unpack, snapshot.buffers, snapshot.vertex_array_object,
             snapshot.client_active_texture};
   rules_ = {snapshot.restart, snapshot.element_base};
@@ -35,13 +30,6 @@ void StateMirror::fetch() {
   *bound_ = {snapshot.arrays, snapshot.element_array,
              snapshot.buffers[buffer_target_index(GL_ELEMENT_ARRAY_BUFFER)]};
   known_ = rules_known_ = true;
-}
-
-void StateMirror::note_pixel_store(GLenum pname, GLint value) {
-  for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
-    proto::PixelStore& most = pname == field.pack ? most_packed_ : most_unpacked_;
-    if (pname == field.pack || pname == field.unpack) most.*field.member = std::max(most.*field.member, value);
-  }
 }
 
 const StateMirror::ContextState& StateMirror::known() {

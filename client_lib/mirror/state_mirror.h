@@ -80,9 +80,6 @@ class StateMirror {
   void push(GLbitfield mask);
   void pop();
 
-  // The server is not believed if it reports more than the program has ever set.
-  void note_pixel_store(GLenum pname, GLint value);
-
   void forget_everything();
   void forget_arrays(bool of_every_object);
   void forget_rules() { rules_known_ = false; }
@@ -111,8 +108,6 @@ class StateMirror {
   bool rules_known_ = true;
   ContextState state_;
   VertexRules rules_;
-  proto::PixelStore most_packed_;
-  proto::PixelStore most_unpacked_;
   std::unordered_map<GLuint, VertexArrayObject> vertex_arrays_;
   VertexArrayObject* bound_;
   std::array<bool, proto::kBufferTargets.size() + 1> has_target_{};

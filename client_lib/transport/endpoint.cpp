@@ -37,7 +37,7 @@ Endpoint::Endpoint(const std::string& server, const Credentials& credentials,
   if (credentials.token_file.empty()) return;
   if (authorities_.empty() && !address.is_local())
     throw Error("a token is not sent to another host in plain text; add --tls-ca");
-  token_ = os::read_tokens(credentials.token_file).front();
+  token_ = os::read_tokens(credentials.token_file).front().token;
 } catch (const std::exception& error) {
   throw Error(error.what());
 }

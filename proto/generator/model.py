@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from .given import find_given
 from .layouts import OwnLayout, read_layouts
 from .names import Naming, find_naming, name_results
 from .overlay import Overlay
@@ -31,6 +32,7 @@ class Command:
     naming: Naming = field(default_factory=Naming)
     rule: Rule = field(default_factory=Rule)
     hooks: dict[str, list[str]] = field(default_factory=dict)
+    given: dict[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -121,6 +123,7 @@ def _command(prototype: Prototype, overlay: Overlay) -> Command:
     command.client_tracked = overlay.lists("client", "tracked", name)
     command.server_handled = overlay.lists("server", "handled", name)
     command.naming = find_naming(prototype, overlay)
+    command.given = find_given(prototype, overlay)
     for side in ("client", "server"):
         for when in ("before", "after"):
             command.hooks[f"{side}_{when}"] = overlay.hooks(side, when, name)

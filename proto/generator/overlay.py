@@ -11,6 +11,7 @@ class Overlay:
         self.data: dict[str, Any] = tomllib.loads((folder / "overlay.toml").read_text())
         self.extensions: list[str] = sorted(re.sub(r"#.*", "", (folder / "extensions.txt").read_text()).split())
         self.rules: dict[str, Any] = tomllib.loads((folder / "rules.toml").read_text())
+        self.given: dict[str, Any] = tomllib.loads((folder / "given.toml").read_text())
         self.state_table: str = (folder / "state.txt").read_text()
         self._offered: set[str] = set()
         self._used: set[str] = set()

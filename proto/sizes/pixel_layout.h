@@ -58,6 +58,8 @@ struct PixelLayout {
   uint64_t image_stride = 0;
   uint64_t images = 0;
 
+  bool operator==(const PixelLayout&) const = default;
+
   static PixelLayout flat(uint64_t bytes) { return {0, bytes, bytes, 1, bytes, 1}; }
 
   // The bytes of all rows, without the gaps.

@@ -109,6 +109,15 @@ bool Draw::has_negative_part() const {
   return std::any_of(parts.begin(), parts.end(), negative);
 }
 
+IndirectItem Draw::indirect_item(const std::byte* items, int32_t number) const {
+  // Count, instances, first, base vertex where there are indices, and base instance.
+  std::array<uint32_t, 5> words{};
+  const uint64_t step = stride != 0 ? static_cast<uint32_t>(stride) : indirect_item_bytes();
+  std::memcpy(words.data(), items + step * number, indirect_item_bytes());
+  if (!has(kIndexed)) return {words[0], words[1], words[2], 0, words[3]};
+  return {words[0], words[1], uint64_t{words[2]} * index_bytes(type), words[3], words[4]};
+}
+
 uint64_t Draw::indirect_bytes() const {
   return array_bytes(draw_count - int64_t{1}, stride != 0 ? stride : indirect_item_bytes()) +
          indirect_item_bytes();

@@ -49,6 +49,15 @@ struct ArrayInfo {
 };
 static_assert(sizeof(DrawPart) == 16 && sizeof(ArrayInfo) == 28);
 
+// One set of an indirect draw's parameters, with its first index or vertex as a DrawPart has it.
+struct IndirectItem {
+  uint32_t count;
+  uint32_t instances;
+  uint64_t offset;
+  uint32_t base_vertex;
+  uint32_t base_instance;
+};
+
 struct Draw {
   Opcode form;
   GLenum mode = 0;
@@ -80,6 +89,8 @@ struct Draw {
   // The size of one set of indirect parameters, and of all that this draw reads.
   uint32_t indirect_item_bytes() const { return has(kIndexed) ? 20 : 16; }
   uint64_t indirect_bytes() const;
+  // `items` holds indirect_bytes().
+  IndirectItem indirect_item(const std::byte* items, int32_t number) const;
 };
 
 // What a decoded draw's spans point into.

@@ -102,20 +102,17 @@ void DrawSources::resolve_indirect() {
   const std::byte* items = indirect_
                                ? indirect_->data() + draw_.offset
                                : read_buffer(GL_DRAW_INDIRECT_BUFFER, draw_.offset, draw_.indirect_bytes());
-  const uint32_t item_bytes = draw_.indirect_item_bytes();
-  const bool indexed = draw_.has(proto::kIndexed);
   for (int32_t i = 0; i < draw_.draw_count; ++i) {
-    // Count, instances, first, base vertex where there are indices, and base instance.
-    std::array<uint32_t, 5> item{};
-    std::memcpy(item.data(),
-                items + uint64_t{draw_.stride != 0 ? static_cast<uint32_t>(draw_.stride) : item_bytes} * i,
-                item_bytes);
-    if (item[0] > 0 && item[1] > 0) {
-      add_list(uint64_t{item[2]} * (indexed ? index_bytes_ : 1), item[0], indexed ? item[3] : 0);
-      instances_.push_back({item[indexed ? 4 : 3], item[1]});
+    const auto [count, instances, offset, base_vertex, base_instance] = draw_.indirect_item(items, i);
+    if (count > 0 && instances > 0) {
+      add_list(offset, count, base_vertex);
+      instances_.push_back({base_instance, instances});
     }
-    item[indexed ? 3 : 2] += draws_.base;
-    rebased_indirect_.insert(rebased_indirect_.end(), item.begin(), item.begin() + item_bytes / 4);
+    std::vector<uint32_t>& out = rebased_indirect_;
+    draw_.has(proto::kIndexed)
+        ? out.insert(out.end(), {count, instances, static_cast<uint32_t>(offset / index_bytes_),
+                                 base_vertex + draws_.base, base_instance})
+        : out.insert(out.end(), {count, instances, static_cast<uint32_t>(offset) + draws_.base, base_instance});
   }
 }
 

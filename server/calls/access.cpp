@@ -1,15 +1,12 @@
 #include "server/calls/access.h"
 
-#include <openssl/crypto.h>
-#include <openssl/pem.h>
-#include <openssl/sha.h>
 #include <strings.h>
 
-#include <array>
-#include <memory>
+#include <filesystem>
 
 #include "os/printable.h"
 #include "os/secret_files.h"
+#include "server/calls/pem.h"
 
 namespace glrelay::server {
 namespace {
@@ -18,53 +15,26 @@ const unsigned char* bytes_of(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());
 }
 
-std::array<unsigned char, SHA256_DIGEST_LENGTH> digest(std::string_view text) {
-  std::array<unsigned char, SHA256_DIGEST_LENGTH> sum{};
-  SHA256(bytes_of(text), text.size(), sum.data());
-  return sum;
-}
-
-// Every token is compared, so the time does not say which one matched.
-std::optional<size_t> find_token(const std::vector<std::string>& tokens, std::string_view token) {
-  size_t found = 0;
-  for (size_t i = 0; i < tokens.size(); ++i)
-    found += (i + 1 - found) * static_cast<size_t>(is_same_secret(tokens[i], token));
-  return found != 0 ? std::optional(found) : std::nullopt;
-}
-
-template <class T>
-std::unique_ptr<T, void (*)(T*)> parse_pem(const std::string& text,
-                                           T* (*read)(BIO*, T**, pem_password_cb*, void*),
-                                           void (*release)(T*)) {
-  const std::unique_ptr<BIO, decltype(&BIO_free)> source(
-      BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_free);
-  return {read(source.get(), nullptr, nullptr, const_cast<char*>("")), release};
-}
-
 // gRPC would only say that it cannot listen.
 void check_tls(const Access& access, const AccessFiles& files) {
   const auto fail = [](const std::string& path, const std::string& how) {
     throw std::runtime_error(os::printable(path) + " " + how);
   };
-  const auto certificate = parse_pem(access.certificate, PEM_read_bio_X509, X509_free);
-  const auto key = parse_pem(access.key, PEM_read_bio_PrivateKey, EVP_PKEY_free);
-  if (!certificate) fail(files.tls_cert, "is damaged");
+  const std::vector<Certificate> chain = parse_certificates(access.certificate);
+  const PrivateKey key = parse_key(access.key);
+  if (chain.empty()) fail(files.tls_cert, "is damaged");
   if (!key) fail(files.tls_key, "is damaged, or needs a password");
-  if (X509_check_private_key(certificate.get(), key.get()) != 1)
+  if (X509_check_private_key(chain[0].get(), key.get()) != 1)
     fail(files.tls_key, "is not the key of " + os::printable(files.tls_cert));
-  if (!files.client_ca.empty() && !parse_pem(access.client_authorities, PEM_read_bio_X509, X509_free))
+  if (!files.client_ca.empty() && parse_certificates(access.client_authorities).empty())
     fail(files.client_ca, "is damaged");
 }
 
 }  // namespace
 
-bool is_same_secret(std::string_view a, std::string_view b) {
-  return CRYPTO_memcmp(digest(a).data(), digest(b).data(), SHA256_DIGEST_LENGTH) == 0;
-}
-
 Access::Access(const AccessFiles& files) {
-  if (!files.token_file.empty()) tokens_ = os::read_tokens(files.token_file);
-  if (!files.admin_token_file.empty()) admin_tokens_ = os::read_tokens(files.admin_token_file);
+  if (!files.token_file.empty()) tokens_ = Tokens(files.token_file);
+  if (!files.admin_token_file.empty()) admin_tokens_ = Tokens(files.admin_token_file);
   if (files.tls_cert.empty()) return;
   certificate = os::read_certificates(files.tls_cert);
   key = os::read_private_key(files.tls_key);
@@ -72,12 +42,23 @@ Access::Access(const AccessFiles& files) {
   check_tls(*this, files);
 }
 
-std::optional<size_t> Access::admit(std::string_view token) const {
-  return tokens_.empty() ? 0 : find_token(tokens_, token);
+std::optional<Sight> Access::sight(std::string_view token) const {
+  const std::string digest = digest_of(token);
+  if (!checks_watchers() || admin_tokens_.find(digest) != nullptr) return Sight{};
+  const Tenant* tenant = tokens_.find(digest);
+  return tenant != nullptr ? std::optional(Sight{*tenant}) : std::nullopt;
 }
 
-bool Access::may_watch(std::string_view token) const {
-  return (admin_tokens_.empty() ? admit(token) : find_token(admin_tokens_, token)).has_value();
+void CurrentAccess::reload() {
+  for (const std::string& path :
+       {files_.tls_cert, files_.tls_key, files_.client_ca, files_.token_file, files_.admin_token_file}) {
+    // Opening a pipe again would wait for ever.
+    if (std::error_code missing; std::filesystem::is_other(path, missing))
+      throw std::runtime_error(os::printable(path) + " is no plain file, and cannot be read again");
+  }
+  auto fresh = std::make_shared<const Access>(files_);
+  const std::lock_guard lock(mutex_);
+  access_ = std::move(fresh);
 }
 
 std::string token_of(std::string_view authorization) {

@@ -1,25 +1,34 @@
-// Who may use the server, and who may look at it. It never changes, so any thread may ask.
+// Who may use the server, and who may look at it.
 #pragma once
 
-#include <vector>
+#include <memory>
+#include <mutex>
 
+#include "server/calls/tokens.h"
 #include "server/settings/settings.h"
 
 namespace glrelay::server {
 
-// Takes the same time wherever the two differ, and whatever their lengths.
-bool is_same_secret(std::string_view a, std::string_view b);
+// Whose clients someone may see.
+struct Sight {
+  // Nothing stands for all.
+  std::optional<Tenant> tenant;
+};
 
+// What the files held when they were read. It never changes, so any thread may ask.
 class Access {
  public:
   // Throws std::runtime_error if a file is unusable.
   explicit Access(const AccessFiles& files);
 
-  // Which token it is; 0 if the server has none. Nothing if the client is not admitted.
-  std::optional<size_t> admit(std::string_view token) const;
-  // The status shows what every client draws.
-  bool may_watch(std::string_view token) const;
+  // By the token's digest. Null if the client is not admitted.
+  const Tenant* admit(const std::string& digest) const {
+    return tokens_.empty() ? &anyone_ : tokens_.find(digest);
+  }
+  // The status shows what clients draw. Nothing if the token may see none of it.
+  std::optional<Sight> sight(std::string_view token) const;
   bool checks_watchers() const { return !admin_tokens_.empty() || !tokens_.empty(); }
+  const std::vector<Tenant>& tenants() const { return tokens_.tenants(); }
 
   // PEM text, or empty.
   std::string certificate;
@@ -27,8 +36,27 @@ class Access {
   std::string client_authorities;
 
  private:
-  std::vector<std::string> tokens_;
-  std::vector<std::string> admin_tokens_;
+  Tokens tokens_;
+  Tokens admin_tokens_;
+  Tenant anyone_;
+};
+
+// The latest, for any thread.
+class CurrentAccess {
+ public:
+  explicit CurrentAccess(const AccessFiles& files) : files_(files), access_(std::make_shared<Access>(files)) {}
+
+  std::shared_ptr<const Access> get() const {
+    const std::lock_guard lock(mutex_);
+    return access_;
+  }
+  // Takes all of the files, or throws std::runtime_error and takes none.
+  void reload();
+
+ private:
+  const AccessFiles& files_;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Access> access_;
 };
 
 // The token in an Authorization header: a bearer's, or the password that a browser has asked for.

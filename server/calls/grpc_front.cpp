@@ -2,7 +2,6 @@
 
 #include <grpcpp/generic/async_generic_service.h>
 #include <grpcpp/resource_quota.h>
-#include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
@@ -13,6 +12,8 @@
 
 #include "os/printable.h"
 #include "proto/wire/resuming.h"
+#include "server/calls/credentials.h"
+#include "server/calls/tcp_door.h"
 
 namespace glrelay::server {
 namespace {
@@ -25,7 +26,7 @@ constexpr int kCallsPerConnection = 128;
 
 class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_from_this<GrpcIncomingCall> {
  public:
-  explicit GrpcIncomingCall(asio::io_context& io) : give_up_(io) {}
+  GrpcIncomingCall(asio::io_context& io, std::optional<TcpDoor>& door) : give_up_(io), door_(door) {}
 
   void request(grpc::AsyncGenericService& service, grpc::ServerCompletionQueue& queue, Event started) {
     // This event never comes for a call that never starts, so it holds the stream only from then on.
@@ -54,6 +55,10 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
     const auto auth = context_.auth_context();
     const auto found = auth ? auth->FindPropertyValues("x509_pem_cert") : std::vector<grpc::string_ref>();
     return found.empty() ? "" : std::string(found[0].begin(), found[0].end());
+  }
+
+  void note_session() override {
+    if (door_) door_->note_session(peer());
   }
 
   void add_header(const char* name, const std::string& value) override {
@@ -117,6 +122,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
   grpc::GenericServerAsyncReaderWriter stream_{&context_};
   grpc::ByteBuffer incoming_;
   asio::steady_timer give_up_;
+  std::optional<TcpDoor>& door_;
   std::unique_ptr<Event> closed_event_;
   std::shared_ptr<GrpcIncomingCall> while_open_;
   std::function<void()> on_closed_;
@@ -131,16 +137,6 @@ void check_socket_is_free(asio::io_context& io, const std::string& path) {
   asio::local::stream_protocol::socket(io).connect(path, error);
   if (!error)
     throw std::runtime_error("cannot listen on unix:" + os::printable(path) + " (another server is using it)");
-}
-
-std::shared_ptr<grpc::ServerCredentials> credentials(const Access& access) {
-  if (access.certificate.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions tls(access.client_authorities.empty()
-                                            ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  tls.pem_root_certs = access.client_authorities;
-  tls.pem_key_cert_pairs.push_back({access.key, access.certificate});
-  return grpc::SslServerCredentials(tls);
 }
 
 void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
@@ -161,15 +157,23 @@ void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
 
 class GrpcFront::Server {
  public:
-  Server(asio::io_context& io, const Settings& settings, const Access& access,
+  Server(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
          std::function<void(std::shared_ptr<IncomingCall>)> on_call)
-      : address(settings.listen), io_(io), on_call_(std::move(on_call)) {
-    if (!address.path.empty()) check_socket_is_free(io, address.path);
+      : address(settings.listen),
+        io_(io),
+        on_call_(std::move(on_call)),
+        credentials_(make_credentials(access)) {
     grpc::ServerBuilder builder;
-    builder.AddListeningPort(address.text(), credentials(access), &address.port);
+    if (address.path.empty()) {
+      address.port = door_.emplace(io, address, settings.limits).port();
+      acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
+          grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials_);
+    } else {
+      check_socket_is_free(io, address.path);
+      builder.AddListeningPort(address.text(), credentials_);
+    }
     builder.RegisterAsyncGenericService(&service_);
     set_limits(builder, settings.limits);
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES,
                                static_cast<int>(proto::kMaxMessageBytes));
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, static_cast<int>(proto::kMaxMessageBytes));
@@ -188,6 +192,13 @@ class GrpcFront::Server {
                                "; is it in use, or not this machine's?");
     }
     accept();
+    if (door_) {
+      door_->open([this](int listener, int connection) {
+        grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters{
+            listener, connection, {}};
+        acceptor_->HandleNewConnection(&parameters);
+      });
+    }
     poller_ = std::thread([this] { poll(); });
   }
 
@@ -203,6 +214,7 @@ class GrpcFront::Server {
 
   void stop(std::function<void()> done) {
     if (std::exchange(stopping_, true)) return;
+    if (door_) door_->close();
     stopper_ = std::thread([this, done = std::move(done)] {
       server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
       asio::post(io_, done);
@@ -213,7 +225,7 @@ class GrpcFront::Server {
 
  private:
   void accept() {
-    const auto stream = std::make_shared<GrpcIncomingCall>(io_);
+    const auto stream = std::make_shared<GrpcIncomingCall>(io_, door_);
     stream->request(service_, *queue_, [this, stream](bool ok) {
       if (!ok) return;
       if (!stopping_) accept();
@@ -230,6 +242,10 @@ class GrpcFront::Server {
 
   asio::io_context& io_;
   std::function<void(std::shared_ptr<IncomingCall>)> on_call_;
+  const std::shared_ptr<grpc::ServerCredentials> credentials_;
+  // Neither is there for a Unix socket, which only those can reach whom its file lets in.
+  std::optional<TcpDoor> door_;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor_;
   grpc::AsyncGenericService service_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
@@ -238,7 +254,7 @@ class GrpcFront::Server {
   std::thread stopper_;
 };
 
-GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings, const Access& access,
+GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
                      std::function<void(std::shared_ptr<IncomingCall>)> on_call)
     : server_(std::make_unique<Server>(io, settings, access, std::move(on_call))) {}
 

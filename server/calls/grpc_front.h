@@ -23,6 +23,9 @@ class IncomingCall {
   virtual std::string header(const char* name) const = 0;
   virtual std::string client_certificate() const = 0;
 
+  // Its connection no longer counts among the unauthenticated ones.
+  virtual void note_session() = 0;
+
   // It leaves with the first message.
   virtual void add_header(const char* name, const std::string& value) = 0;
 
@@ -59,7 +62,7 @@ inline void answer(IncomingCall& stream, const grpc::ByteBuffer& message) {
 class GrpcFront {
  public:
   // Throws std::runtime_error if it cannot listen.
-  GrpcFront(asio::io_context& io, const Settings& settings, const Access& access,
+  GrpcFront(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
             std::function<void(std::shared_ptr<IncomingCall>)> on_call);
   ~GrpcFront();
 

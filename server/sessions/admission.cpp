@@ -2,25 +2,41 @@
 
 #include <spdlog/spdlog.h>
 
+#include <asio/post.hpp>
 #include <charconv>
 
 #include "os/printable.h"
 #include "server/settings/units.h"
+#include "server/tenants/places.h"
 
 namespace glrelay::server {
 namespace {
 
 using grpc::StatusCode;
 
-// A worker can write some 100 MB of fresh memory in this time.
-constexpr std::chrono::milliseconds kCheckInterval{50};
 constexpr size_t kShortestKey = 16;
+// A client that is still there has come back by then, unless the way to the server is down.
+constexpr double kLongestAwayWhenFull = 1;
+
+std::string token_digest(const IncomingCall& stream) {
+  return digest_of(token_of(stream.header("authorization")));
+}
+
+std::string owner_of(const IncomingCall& stream, const Tenant& tenant) {
+  return (tenant.key.empty() ? "" : token_digest(stream)) + stream.header(proto::kKeyHeader) + "\n" +
+         stream.client_certificate();
+}
+
+std::string label_of(const Tenant& tenant) { return tenant.name.empty() ? "" : " for " + tenant.name; }
 
 }  // namespace
 
 void Admission::refuse(IncomingCall& stream, StatusCode code, const std::string& reason) {
-  spdlog::info("refused {}: {}", os::printable(stream.peer()), reason);
-  ++totals_.refused;
+  const std::shared_ptr<const Access> access = access_.get();
+  const Tenant* tenant = access->admit(token_digest(stream));
+  spdlog::info("refused {}{}: {}", os::printable(stream.peer()), tenant != nullptr ? label_of(*tenant) : "",
+               reason);
+  ++totals_[tenant != nullptr ? tenant->key : ""].refused;
   stream.finish({code, reason});
 }
 
@@ -41,16 +57,41 @@ void Admission::read_first(const std::shared_ptr<IncomingCall>& stream,
   });
 }
 
+std::optional<Tenant> Admission::tenant_of(IncomingCall& stream) {
+  const std::shared_ptr<const Access> access = access_.get();
+  if (const Tenant* tenant = access->admit(token_digest(stream))) return *tenant;
+  refuse(stream, StatusCode::UNAUTHENTICATED,
+         token_of(stream.header("authorization")).empty() ? "it needs a token; add --token-file"
+                                                          : "the token is wrong");
+  return std::nullopt;
+}
+
 void Admission::consider(const std::shared_ptr<IncomingCall>& stream) {
-  const std::string token = token_of(stream->header("authorization"));
-  const std::optional<size_t> which = access_.admit(token);
-  if (!which)
-    return refuse(*stream, StatusCode::UNAUTHENTICATED,
-                  token.empty() ? "it needs a token; add --token-file" : "the token is wrong");
-  const std::string owner =
-      std::to_string(*which) + "\n" + stream->header(proto::kKeyHeader) + "\n" + stream->client_certificate();
-  if (!stream->header(proto::kReceivedHeader).empty()) return resume(stream, owner);
-  read_first(stream, [this, stream, owner](const grpc::ByteBuffer& first) { greet(stream, first, owner); });
+  if (!tenant_of(*stream)) return;
+  if (!stream->header(proto::kReceivedHeader).empty()) return resume(stream);
+  read_first(stream, [this, stream](const grpc::ByteBuffer& first) { greet(stream, first); });
+}
+
+void Admission::let_go(const std::shared_ptr<IncomingCall>& stream) {
+  if (!tenant_of(*stream)) return;
+  if (const auto session = owned_by(*stream)) session->end(grpc::Status::OK);
+  answer(*stream, serialized(v1::Nothing()));
+}
+
+void Admission::review_tokens() {
+  const std::shared_ptr<const Access> access = access_.get();
+  for (const auto& [id, session] : Sessions(sessions_)) {
+    const Tenant* tenant = access->admit(session->who().token);
+    tenant != nullptr ? session->set_tenant(*tenant)
+                      : session->end({StatusCode::UNAUTHENTICATED, "its token has been withdrawn"});
+  }
+  keeper_.note_sessions();
+}
+
+std::shared_ptr<ClientSession> Admission::owned_by(const IncomingCall& stream) const {
+  const auto session = find(stream.header(proto::kSessionHeader));
+  return session && is_same_secret(session->who().owner, owner_of(stream, session->who().tenant)) ? session
+                                                                                                  : nullptr;
 }
 
 std::shared_ptr<ClientSession> Admission::find(const std::string& name) const {
@@ -59,21 +100,22 @@ std::shared_ptr<ClientSession> Admission::find(const std::string& name) const {
   return found != sessions_.end() && !name.empty() ? found->second : nullptr;
 }
 
-void Admission::resume(const std::shared_ptr<IncomingCall>& stream, const std::string& owner) {
+void Admission::resume(const std::shared_ptr<IncomingCall>& stream) {
   const std::string text = stream->header(proto::kReceivedHeader);
   uint64_t received = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), received);
   if (error != std::errc() || *end != '\0')
     return refuse(*stream, StatusCode::INVALID_ARGUMENT, "glrelay-received is no number");
-  const auto session = find(stream->header(proto::kSessionHeader));
+  const auto session = owned_by(*stream);
   // A stranger does not learn that the session exists.
-  if (!session || !is_same_secret(session->who().owner, owner))
+  if (!session)
     return refuse(*stream, StatusCode::NOT_FOUND, "the connection dropped, and the session is gone");
   session->resume(stream, received);
 }
 
-void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first,
-                      const std::string& owner) {
+void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first) {
+  const std::optional<Tenant> tenant = tenant_of(*stream);
+  if (!tenant) return;
   v1::ClientMessage message;
   if (!parse(first, message) || !message.has_hello())
     return refuse(*stream, StatusCode::INVALID_ARGUMENT, "a session starts with Hello");
@@ -86,12 +128,8 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
         fmt::format("the client speaks protocol version {}, and this server {}; upgrade the older of the two",
                     hello.version(), proto::kVersion));
   }
-  if (!has_room()) {
-    return refuse(*stream, StatusCode::RESOURCE_EXHAUSTED,
-                  draining_
-                      ? "the server is shutting down"
-                      : fmt::format("it is full, with {} clients (--max-clients)", settings_.limits.clients));
-  }
+  if (const std::string why = find_place(*tenant); !why.empty())
+    return refuse(*stream, StatusCode::RESOURCE_EXHAUSTED, why);
   if (hello.probe()) {
     v1::ServerMessage welcome;
     welcome.mutable_welcome()->set_version(version);
@@ -100,53 +138,87 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
 
   const bool can_resume =
       settings_.limits.resume_time != 0 && stream->header(proto::kKeyHeader).size() >= kShortestKey;
-  ClientIdentity who{0, os::printable(hello.program(), 64),
-                     can_resume ? stream->header(proto::kSessionHeader) : "", owner,
-                     proto::has_feature(hello, proto::kDrainFeature)};
-  ++starting_;
+  stream->note_session();
+  starting_.push_back({stream,
+                       first,
+                       hello.program(),
+                       {0, os::printable(hello.program(), 64),
+                        can_resume ? stream->header(proto::kSessionHeader) : "", owner_of(*stream, *tenant),
+                        proto::has_feature(hello, proto::kDrainFeature), token_digest(*stream), *tenant}});
   changed();
-  workers_.take(hello.program(),
-                [this, stream, first, who](std::shared_ptr<WorkerProcess> worker, const std::string& failure) {
-                  --starting_;
-                  if (!worker) {
-                    refuse(*stream, StatusCode::INTERNAL, failure);
-                  } else if (find(who.session)) {
-                    worker->kill();
-                    refuse(*stream, StatusCode::ALREADY_EXISTS, "another session has this name");
-                  } else {
-                    start(stream, first, who, std::move(worker));
-                  }
-                  changed();
-                });
+  ask_for_workers();
 }
 
-void Admission::start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello,
-                      ClientIdentity who, std::shared_ptr<WorkerProcess> worker) {
-  const uint64_t id = who.id = totals_.sessions + 1;
-  spdlog::info("client {} is \"{}\" at {}, with worker {} ({})", id, who.program, os::printable(stream->peer()),
-               worker->pid(), worker->renderer);
-  const auto session = std::make_shared<ClientSession>(io_, settings_.limits, std::move(who), std::move(worker),
-                                                       totals_, [this, id] {
+std::string Admission::find_place(const Tenant& tenant) {
+  if (draining_) return "the server is shutting down";
+  std::map<std::string, size_t> taken;
+  std::shared_ptr<ClientSession> longest_away;
+  for (const Starting& call : starting_) ++taken[call.who.tenant.key];
+  for (const auto& [id, session] : sessions_) {
+    ++taken[session->who().tenant.key];
+    if (session->who().tenant.key == tenant.key &&
+        session->away_for() > (longest_away ? longest_away->away_for() : kLongestAwayWhenFull))
+      longest_away = session;
+  }
+  std::string why = why_no_place(tenant, access_.get()->tenants(), taken, settings_.limits.clients);
+  if (why.empty() || !longest_away) return why;
+  // A container that is killed whole says no goodbye.
+  longest_away->end(
+      {StatusCode::RESOURCE_EXHAUSTED, "its connection had closed, and another client needed its place"});
+  return find_place(tenant);
+}
+
+// Starting a worker takes a core for a while, so a tenant starts one at a time while another has a client.
+void Admission::ask_for_workers() {
+  std::set<std::string> present;
+  std::set<std::string> waiting;
+  for (const auto& [id, session] : sessions_) present.insert(session->who().tenant.key);
+  for (const Starting& call : starting_) {
+    present.insert(call.who.tenant.key);
+    if (call.has_asked_for_worker) waiting.insert(call.who.tenant.key);
+  }
+  const auto next = std::ranges::find_if(starting_, [&](const Starting& call) {
+    return !call.has_asked_for_worker && (present.size() == 1 || !waiting.contains(call.who.tenant.key));
+  });
+  if (next == starting_.end()) return;
+  next->has_asked_for_worker = true;
+  workers_.take(std::string(next->program),
+                [this, next](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
+                  Starting call = std::move(*next);
+                  starting_.erase(next);
+                  worker ? start(std::move(call), worker) : refuse(*call.stream, StatusCode::INTERNAL, failure);
+                  changed();
+                  asio::post(io_, [this] { ask_for_workers(); });
+                });
+  asio::post(io_, [this] { ask_for_workers(); });
+}
+
+void Admission::start(Starting call, const std::shared_ptr<WorkerProcess>& worker) {
+  // The token may have been withdrawn meanwhile.
+  const std::optional<Tenant> tenant = tenant_of(*call.stream);
+  if (!tenant) return worker->kill();
+  if (find(call.who.session)) {
+    worker->kill();
+    return refuse(*call.stream, StatusCode::ALREADY_EXISTS, "another session has this name");
+  }
+  const uint64_t id = call.who.id = ++last_id_;
+  call.who.tenant = *tenant;
+  spdlog::info("client {} is \"{}\" at {}{}, with worker {} ({})", id, call.who.program,
+               os::printable(call.stream->peer()), label_of(*tenant), worker->pid(), worker->renderer);
+  const auto session = std::make_shared<ClientSession>(io_, settings_.limits, std::move(call.who), worker,
+                                                       totals_[tenant->key], [this, id] {
                                                          sessions_.erase(id);
                                                          changed();
                                                        });
   sessions_[id] = session;
-  if (sessions_.size() == 1 && settings_.limits.memory != UINT64_MAX) check_workers();
-  session->start(stream, hello);
+  keeper_.note_sessions();
+  session->start(call.stream, call.hello);
   if (draining_) session->announce_drain();
-}
-
-void Admission::check_workers() {
-  for (const auto& [id, session] : sessions_) session->check_worker();
-  checks_.expires_after(kCheckInterval);
-  checks_.async_wait([this](asio::error_code cancelled) {
-    if (!cancelled && !sessions_.empty()) check_workers();
-  });
 }
 
 void Admission::changed() {
   on_change();
-  if (sessions_.empty() && starting_ == 0 && on_drained_) std::exchange(on_drained_, nullptr)();
+  if (sessions_.empty() && starting_.empty() && on_drained_) std::exchange(on_drained_, nullptr)();
 }
 
 void Admission::drain(std::function<void()> done) {
@@ -161,15 +233,28 @@ void Admission::end_all(const std::string& reason) {
   for (const auto& [id, session] : std::map(sessions_)) session->end({StatusCode::ABORTED, reason});
 }
 
-ServerView Admission::view() const {
-  ServerView view{{}, totals_, {}};
+ServerView Admission::view(const Sight& sight) const {
+  const auto sees = [&](const std::string& key) { return !sight.tenant || sight.tenant->key == key; };
+  const std::shared_ptr<const Access> access = access_.get();
+  ServerView view;
+  for (const auto& [key, totals] : totals_) view.totals += sees(key) ? totals : Totals();
+  for (const Tenant& tenant : access->tenants()) {
+    const auto found = totals_.find(tenant.key);
+    if (sees(tenant.key))
+      view.tenants.emplace_back(tenant.name, found != totals_.end() ? found->second : Totals());
+  }
+  for (const auto& [id, session] : sessions_) {
+    if (sees(session->who().tenant.key)) view.clients.push_back(session->view());
+  }
   view.report.set_version(GLRELAY_VERSION);
   workers_.devices().report(view.report);
+  // They may have come from anyone's worker.
+  if (sight.tenant) view.report.mutable_denials()->clear();
   view.report.set_uptime_seconds((std::chrono::steady_clock::now() - started_) / std::chrono::seconds(1));
-  view.report.set_max_clients(settings_.limits.clients);
-  view.report.set_wrong_claims(totals_.wrong_claims);
+  view.report.set_max_clients(
+      std::min(settings_.limits.clients, sight.tenant ? sight.tenant->clients : UINT32_MAX));
+  view.report.set_wrong_claims(view.totals.wrong_claims);
   view.report.set_draining(draining_);
-  for (const auto& [id, session] : sessions_) view.clients.push_back(session->view());
   return view;
 }
 

@@ -1,7 +1,9 @@
 // Decides which calls become sessions, and keeps the sessions.
 #pragma once
 
-#include "server/sessions/client_session.h"
+#include <list>
+
+#include "server/sessions/limit_keeper.h"
 #include "server/sessions/silent_calls.h"
 #include "server/sessions/worker_pool.h"
 
@@ -9,10 +11,18 @@ namespace glrelay::server {
 
 class Admission {
  public:
-  Admission(asio::io_context& io, const Settings& settings, const Access& access, WorkerPool& workers)
-      : io_(io), settings_(settings), access_(access), workers_(workers), checks_(io) {}
+  Admission(asio::io_context& io, const Settings& settings, const CurrentAccess& access, WorkerPool& workers)
+      : io_(io),
+        settings_(settings),
+        access_(access),
+        workers_(workers),
+        keeper_(io, settings.limits, sessions_) {}
 
   void consider(const std::shared_ptr<IncomingCall>& stream);
+  // For the method Leave.
+  void let_go(const std::shared_ptr<IncomingCall>& stream);
+  // The tokens have been read again.
+  void review_tokens();
   // Waits for a call's first message, for as long as a handshake may take.
   void read_first(const std::shared_ptr<IncomingCall>& stream,
                   std::function<void(const grpc::ByteBuffer&)> then);
@@ -23,32 +33,48 @@ class Admission {
   void end_all(const std::string& reason);
 
   bool is_draining() const { return draining_; }
-  bool has_room() const { return !draining_ && sessions_.size() + starting_ < settings_.limits.clients; }
+  bool has_room() const { return !draining_ && sessions_.size() + starting_.size() < settings_.limits.clients; }
   // Called when has_room() may have changed.
   std::function<void()> on_change = [] {};
-  ServerView view() const;
+  ServerView view(const Sight& sight) const;
 
  private:
+  // A call that has a place, and waits for its worker.
+  struct Starting {
+    std::shared_ptr<IncomingCall> stream;
+    grpc::ByteBuffer hello;
+    // As the client has given it.
+    std::string program;
+    ClientIdentity who;
+    bool has_asked_for_worker = false;
+  };
+
+  // Refuses the call if its token is not admitted.
+  std::optional<Tenant> tenant_of(IncomingCall& stream);
   std::shared_ptr<ClientSession> find(const std::string& session) const;
-  void resume(const std::shared_ptr<IncomingCall>& stream, const std::string& owner);
-  void greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first,
-             const std::string& owner);
-  void start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello, ClientIdentity who,
-             std::shared_ptr<WorkerProcess> worker);
+  // Null unless the call shows all that the session's first has.
+  std::shared_ptr<ClientSession> owned_by(const IncomingCall& stream) const;
+  void resume(const std::shared_ptr<IncomingCall>& stream);
+  void greet(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& first);
+  // Returns why there is none, or nothing.
+  std::string find_place(const Tenant& tenant);
+  void ask_for_workers();
+  void start(Starting call, const std::shared_ptr<WorkerProcess>& worker);
   void changed();
-  void check_workers();
 
   asio::io_context& io_;
   const Settings& settings_;
-  const Access& access_;
+  const CurrentAccess& access_;
   WorkerPool& workers_;
-  asio::steady_timer checks_;
   const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  std::map<uint64_t, std::shared_ptr<ClientSession>> sessions_;
+  Sessions sessions_;
+  LimitKeeper keeper_;
   static constexpr size_t kMaxSilentCalls = 512;
   SilentCalls silent_{io_, kMaxSilentCalls};
-  size_t starting_ = 0;
-  Totals totals_;
+  std::list<Starting> starting_;
+  uint64_t last_id_ = 0;
+  // By the tenant's key. Calls with no good token count under the empty one.
+  std::map<std::string, Totals> totals_;
   bool draining_ = false;
   std::function<void()> on_drained_;
 };

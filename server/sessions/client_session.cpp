@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 #include <sys/wait.h>
 
+#include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "proto/command_table.h"
@@ -58,6 +59,7 @@ void ClientSession::resume(const std::shared_ptr<IncomingCall>& stream, uint64_t
 
 void ClientSession::attach(const std::shared_ptr<IncomingCall>& stream) {
   stream_ = stream;
+  stream->note_session();
   peer_ = os::printable(stream->peer());
   writing_client_ = false;
   if (can_resume()) stream->add_header(proto::kGraceHeader, std::to_string(1000 * limits_.resume_time));
@@ -73,6 +75,7 @@ void ClientSession::detach() {
   // A client that has had no Welcome does not know that it could come back.
   if (!can_resume() || !usage_.has_sent()) return end(grpc::Status::OK);
   std::exchange(stream_, nullptr)->cancel();
+  away_since_ = os::now();
   spdlog::info("client {} has lost its connection", who_.id);
   grace_.expires_after(std::chrono::seconds(limits_.resume_time));
   grace_.async_wait([self = shared_from_this()](asio::error_code cancelled) {
@@ -189,21 +192,28 @@ void ClientSession::announce_drain() {
   write_client();
 }
 
-void ClientSession::check_worker() {
+uint64_t ClientSession::check_worker() {
   const WorkerProcess::Footprint footprint = worker_->footprint();
   usage_.note_memory(footprint.bytes);
   if (footprint.bytes > limits_.memory)
-    broken_limit_ =
-        "the client's worker took more than " + size_text(limits_.memory) + " of memory (--max-memory)";
+    break_off("the client's worker took more than " + size_text(limits_.memory) + " of memory (--max-memory)");
   if (footprint.threads > kMaxThreads)
-    broken_limit_ = "the client's worker started more than " + std::to_string(kMaxThreads) + " threads";
-  if (!broken_limit_.empty()) worker_->kill();
+    break_off("the client's worker started more than " + std::to_string(kMaxThreads) + " threads");
+  return broken_limit_.empty() ? footprint.bytes : 0;
 }
+
+void ClientSession::break_off(const std::string& limit) {
+  broken_limit_ = limit;
+  worker_->kill();
+}
+
+double ClientSession::away_for() const { return stream_ ? 0 : os::now() - away_since_; }
 
 ClientView ClientSession::view() const {
   ClientView view = usage_.view();
   view.status.set_id(who_.id);
   view.status.set_program(who_.program);
+  view.status.set_tenant(who_.tenant.name);
   view.status.set_peer(peer_);
   view.status.set_renderer(worker_->renderer);
   view.status.set_connected(stream_ != nullptr);

@@ -22,6 +22,9 @@ struct ClientIdentity {
   std::string owner;
   // It has asked to be told when the server drains.
   bool can_move = false;
+  // The digest of its token, and whose that is.
+  std::string token;
+  Tenant tenant;
 };
 
 class ClientSession : public std::enable_shared_from_this<ClientSession> {
@@ -35,10 +38,16 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   // Tells the client why, unless the status is OK.
   void end(const grpc::Status& status);
   void announce_drain();
-  // Called often: ends a worker that has passed its limits.
-  void check_worker();
+  // Called often: ends a worker that has passed its limits. Returns its memory, unless it is ending.
+  uint64_t check_worker();
+  // Ends the worker, for this limit.
+  void break_off(const std::string& limit);
+  void set_tenant(const Tenant& tenant) { who_.tenant = tenant; }
 
   const ClientIdentity& who() const { return who_; }
+  WorkerProcess& worker() const { return *worker_; }
+  // Zero while it has a connection.
+  double away_for() const;
   ClientView view() const;
 
  private:
@@ -61,6 +70,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   Usage usage_;
   // Null while the client is away.
   std::shared_ptr<IncomingCall> stream_;
+  double away_since_ = 0;
   asio::steady_timer grace_;
   proto::Arrivals arrivals_;
   proto::KeptMessages<grpc::Slice> kept_;

@@ -4,6 +4,14 @@
 
 namespace glrelay::server {
 
+Totals& Totals::operator+=(const Totals& other) {
+  for (uint64_t Totals::*count :
+       {&Totals::sessions, &Totals::refused, &Totals::dropped, &Totals::resumed, &Totals::wrong_claims,
+        &Totals::frames, &Totals::bytes_received, &Totals::bytes_sent})
+    this->*count += other.*count;
+  return *this;
+}
+
 void Usage::note_received(size_t size) {
   totals.bytes_received += size;
   view_.status.set_bytes_received(view_.status.bytes_received() + size);

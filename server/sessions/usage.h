@@ -19,6 +19,8 @@ struct Totals {
   uint64_t frames = 0;
   uint64_t bytes_received = 0;
   uint64_t bytes_sent = 0;
+
+  Totals& operator+=(const Totals& other);
 };
 
 // Empty until the client has drawn.
@@ -38,6 +40,8 @@ struct ServerView {
   v1::StatusReport report;
   Totals totals;
   std::vector<ClientView> clients;
+  // Each tenant that may be seen, by its name.
+  std::vector<std::pair<std::string, Totals>> tenants;
 };
 
 class Usage {

@@ -158,6 +158,10 @@ void WorkerProcess::kill() {
   if (!status_) ::kill(pid_, SIGKILL);
 }
 
+void WorkerProcess::hold(bool held) {
+  if (!status_ && std::exchange(is_held_, held) != held) ::kill(pid_, held ? SIGSTOP : SIGCONT);
+}
+
 void WorkerProcess::when_exited(std::function<void(int)> handler) {
   if (status_) return handler(*status_);
   on_exit_ = std::move(handler);

@@ -50,6 +50,8 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   // Lets the worker finish what it has, and exit.
   void end_input();
   void kill();
+  // Stops it, or lets it go on.
+  void hold(bool held);
 
   // Called with waitpid's status, at once if the worker has already exited.
   void when_exited(std::function<void(int)> handler);
@@ -70,6 +72,7 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   asio::local::stream_protocol::socket socket_;
   asio::local::stream_protocol::socket log_;
   pid_t pid_ = 0;
+  bool is_held_ = false;
   std::optional<int> status_;
   std::function<void(int)> on_exit_;
   os::Envelope incoming_{};

@@ -19,8 +19,11 @@ void add_access(CLI::App& app, AccessFiles& access) {
   cert->needs(add("--tls-key", access.tls_key, "The certificate's key")->needs(cert));
   add("--client-ca", access.client_ca, "Admit only clients whose certificate one of these has signed")
       ->needs(cert);
-  add("--token-file", access.token_file, "Admit only clients that have one of these tokens, one a line");
-  add("--admin-token-file", access.admin_token_file, "Show the status and the metrics only for these tokens");
+  add("--token-file", access.token_file,
+      "Admit only clients that have one of these tokens, one a line: TOKEN [name=NAME] [clients=N] "
+      "[memory=SIZE]");
+  add("--admin-token-file", access.admin_token_file,
+      "Show these tokens every client in the status and the metrics");
 }
 
 void add_limits(CLI::App& app, Limits& limits) {
@@ -36,6 +39,8 @@ void add_limits(CLI::App& app, Limits& limits) {
   };
   constexpr uint32_t kWeek = 7 * 24 * 3600;
   number("--max-clients", limits.clients, "N", 1, 100000, "Clients at once");
+  number("--max-unauthenticated", limits.unauthenticated, "N", 1, 100000,
+         "TCP connections that have no session yet");
   size("--max-message", limits.message, 2 * kMiB, proto::kMaxMessageBytes, "One message from a client");
   size("--max-memory", limits.memory, 64 * kMiB, kMiB << 24, "A client's worker, with its driver");
   number("--max-surface-size", limits.surface_size, "PIXELS", 1, proto::kMaxSurfaceSize,

@@ -12,6 +12,7 @@ namespace glrelay::server {
 // Sizes are in bytes and times in seconds. docs/security.md gives the reasons for the values.
 struct Limits {
   uint32_t clients = 128;
+  uint32_t unauthenticated = 256;
   uint64_t message = proto::kMaxMessageBytes;
   uint64_t memory = uint64_t{8} << 30;
   uint32_t surface_size = proto::kMaxSurfaceSize;

@@ -1,7 +1,9 @@
 #include "server/watching/http_front.h"
 
 #include <httplib.h>
+#include <semaphore>
 
+#include "server/calls/pem.h"
 #include "server/watching/pages.h"
 
 namespace glrelay::server {
@@ -9,19 +11,46 @@ namespace {
 
 constexpr const char* kText = "text/plain; charset=utf-8";
 
-std::unique_ptr<httplib::Server> make_server(const AccessFiles& files, const Access& access) {
-  if (access.certificate.empty()) return std::make_unique<httplib::Server>();
+// For each connection, since the certificates may have been read again.
+int choose_certificates(SSL* tls, void* current) {
+  const std::shared_ptr<const Access> access = static_cast<const CurrentAccess*>(current)->get();
+  const std::vector<Certificate> chain = parse_certificates(access->certificate);
+  bool is_set = !chain.empty() &&
+                SSL_use_cert_and_key(tls, chain[0].get(), parse_key(access->key).get(), nullptr, 1) == 1;
+  for (size_t i = 1; i < chain.size(); ++i) is_set = is_set && SSL_add1_chain_cert(tls, chain[i].get()) == 1;
+  const std::unique_ptr<X509_STORE, decltype(&X509_STORE_free)> trusted(X509_STORE_new(), X509_STORE_free);
+  for (const Certificate& authority : parse_certificates(access->client_authorities))
+    X509_STORE_add_cert(trusted.get(), authority.get());
+  return is_set && SSL_set1_verify_cert_store(tls, trusted.get()) == 1 ? 1 : 0;
+}
+
+std::unique_ptr<httplib::Server> make_server(const CurrentAccess& access) {
+  if (access.get()->certificate.empty()) return std::make_unique<httplib::Server>();
   return std::make_unique<httplib::SSLServer>([&](SSL_CTX& tls) {
     SSL_CTX_set_min_proto_version(&tls, TLS1_2_VERSION);
     // A certificate is asked for but not required, since a balancer's health check has none.
-    if (!files.client_ca.empty()) SSL_CTX_set_verify(&tls, SSL_VERIFY_PEER, nullptr);
+    if (!access.get()->client_authorities.empty()) SSL_CTX_set_verify(&tls, SSL_VERIFY_PEER, nullptr);
     SSL_CTX_set_session_cache_mode(&tls, SSL_SESS_CACHE_OFF);
     SSL_CTX_set_num_tickets(&tls, 0);
-    return SSL_CTX_use_certificate_chain_file(&tls, files.tls_cert.c_str()) == 1 &&
-           SSL_CTX_use_PrivateKey_file(&tls, files.tls_key.c_str(), SSL_FILETYPE_PEM) == 1 &&
-           (files.client_ca.empty() || SSL_CTX_load_verify_file(&tls, files.client_ca.c_str()) == 1);
+    SSL_CTX_set_cert_cb(&tls, choose_certificates, const_cast<CurrentAccess*>(&access));
+    return true;
   });
 }
+
+// While it is full, no further connection is accepted.
+class BoundedQueue final : public httplib::TaskQueue {
+ public:
+  // The result's type depends on the library's version.
+  auto enqueue(std::function<void()> task) -> decltype(std::declval<TaskQueue&>().enqueue(task)) override {
+    room_.acquire();
+    return threads_.enqueue([this, task = std::move(task)] { task(), room_.release(); });
+  }
+  void shutdown() override { threads_.shutdown(); }
+
+ private:
+  std::counting_semaphore<> room_{32};
+  httplib::ThreadPool threads_{8};
+};
 
 // A web page can point a name of its own at 127.0.0.1, and then read what is served there.
 bool names_loopback(const std::string& host) {
@@ -43,12 +72,9 @@ void say(httplib::Response& response, int status, const std::string& line) {
 
 class HttpFront::Server {
  public:
-  Server(proto::Address where, const Settings& settings, const Access& access,
-         std::function<std::optional<ServerView>()> look)
-      : address(std::move(where)),
-        access(access),
-        look_(std::move(look)),
-        http_(make_server(settings.access, access)) {
+  Server(proto::Address where, const CurrentAccess& access, Look look)
+      : address(std::move(where)), access(access), look_(std::move(look)), http_(make_server(access)) {
+    http_->new_task_queue = [] { return new BoundedQueue; };
     http_->set_default_headers(
         {{"Cache-Control", "no-store"},
          {"X-Content-Type-Options", "nosniff"},
@@ -88,22 +114,25 @@ class HttpFront::Server {
   }
 
   proto::Address address;
-  const Access& access;
+  const CurrentAccess& access;
 
  private:
-  bool is_allowed(const httplib::Request& request, httplib::Response& response) const {
-    if (!access.client_authorities.empty() && SSL_get0_peer_certificate(request.ssl) == nullptr) {
+  // Answers the request if it may see nothing.
+  std::optional<Sight> sight_of(const httplib::Request& request, httplib::Response& response) const {
+    const std::shared_ptr<const Access> now = access.get();
+    std::optional<Sight> sight = now->sight(token_of(request.get_header_value("Authorization")));
+    if (!now->client_authorities.empty() && SSL_get0_peer_certificate(request.ssl) == nullptr) {
       say(response, 403, "This needs a client certificate.");
-    } else if (!access.may_watch(token_of(request.get_header_value("Authorization")))) {
+    } else if (!sight) {
       response.set_header("WWW-Authenticate", R"(Basic realm="glrelay: the token is the password")");
       say(response, 401, "This needs a token: as a bearer token, or as the password of any user.");
-    } else if (!access.checks_watchers() && access.certificate.empty() && address.is_local() &&
+    } else if (!now->checks_watchers() && now->certificate.empty() && address.is_local() &&
                !names_loopback(request.get_header_value("Host"))) {
       say(response, 403, "Without a token, this is served only under a loopback address.");
     } else {
-      return true;
+      return sight;
     }
-    return false;
+    return std::nullopt;
   }
 
   void respond(const httplib::Request& request, httplib::Response& response) const {
@@ -111,8 +140,9 @@ class HttpFront::Server {
     if (request.method != "GET" && request.method != "HEAD") return say(response, 405, "Only GET is served.");
     if (!is_probe && request.path != "/" && request.path != "/metrics")
       return say(response, 404, "There are /, /metrics, /healthz and /livez.");
-    if (!is_probe && !is_allowed(request, response)) return;
-    const std::optional<ServerView> view = look_();
+    const std::optional<Sight> sight = is_probe ? Sight() : sight_of(request, response);
+    if (!sight) return;
+    const std::optional<ServerView> view = look_(*sight);
     if (!view) return say(response, 500, "stuck");
     response.status = 200;
     if (request.path == "/") return response.set_content(status_page(*view), "text/html; charset=utf-8");
@@ -123,19 +153,18 @@ class HttpFront::Server {
                                                        : say(response, 200, "serving");
   }
 
-  std::function<std::optional<ServerView>()> look_;
+  Look look_;
   std::unique_ptr<httplib::Server> http_;
   std::thread thread_;
 };
 
-HttpFront::HttpFront(const proto::Address& address, const Settings& settings, const Access& access,
-                     std::function<std::optional<ServerView>()> look)
-    : server_(std::make_unique<Server>(address, settings, access, std::move(look))) {}
+HttpFront::HttpFront(const proto::Address& address, const CurrentAccess& access, Look look)
+    : server_(std::make_unique<Server>(address, access, std::move(look))) {}
 
 HttpFront::~HttpFront() = default;
 
 std::string HttpFront::url() const {
-  return (server_->access.certificate.empty() ? "http://" : "https://") + server_->address.text() + "/";
+  return (server_->access.get()->certificate.empty() ? "http://" : "https://") + server_->address.text() + "/";
 }
 
 }  // namespace glrelay::server

@@ -11,10 +11,11 @@ namespace glrelay::server {
 
 class HttpFront {
  public:
-  // `look` is called on any thread, and gives nothing if the server does not answer in time.
+  // Called on any thread. It gives nothing if the server does not answer in time.
+  using Look = std::function<std::optional<ServerView>(const Sight&)>;
+
   // Throws std::runtime_error if it cannot listen.
-  HttpFront(const proto::Address& address, const Settings& settings, const Access& access,
-            std::function<std::optional<ServerView>()> look);
+  HttpFront(const proto::Address& address, const CurrentAccess& access, Look look);
   ~HttpFront();
 
   // With the real port.

@@ -18,7 +18,7 @@ grpc::ByteBuffer health_answer(int status) {
 
 }  // namespace
 
-Services::Services(Admission& admission, const Access& access) : admission_(admission), access_(access) {
+Services::Services(Admission& admission, const CurrentAccess& access) : admission_(admission), access_(access) {
   admission.on_change = [this] {
     for (const auto& watcher : watchers_) tell(watcher);
   };
@@ -27,6 +27,7 @@ Services::Services(Admission& admission, const Access& access) : admission_(admi
 void Services::route(const std::shared_ptr<IncomingCall>& stream) {
   const std::string method = stream->method();
   if (method == proto::kSessionMethod) return admission_.consider(stream);
+  if (method == proto::kLeaveMethod) return admission_.let_go(stream);
   if (method == proto::kStatusMethod) return report_status(stream);
   const bool watches = method == "/grpc.health.v1.Health/Watch";
   if (!watches && method != "/grpc.health.v1.Health/Check")
@@ -69,12 +70,21 @@ int Services::state(bool of_relay) const {
   return (of_relay ? admission_.has_room() : !admission_.is_draining()) ? health::SERVING : health::NOT_SERVING;
 }
 
+std::optional<Sight> Services::sight_of(IncomingCall& stream) {
+  std::optional<Sight> sight = access_.get()->sight(token_of(stream.header("authorization")));
+  if (!sight)
+    admission_.refuse(stream, StatusCode::UNAUTHENTICATED,
+                      "the status needs a token that may see it; add --token-file");
+  return sight;
+}
+
 void Services::report_status(const std::shared_ptr<IncomingCall>& stream) {
-  if (!access_.may_watch(token_of(stream->header("authorization"))))
-    return admission_.refuse(*stream, StatusCode::UNAUTHENTICATED,
-                             "the status needs a token that may see it; add --token-file");
+  if (!sight_of(*stream)) return;
   admission_.read_first(stream, [this, stream](const grpc::ByteBuffer& /*request*/) {
-    ServerView view = admission_.view();
+    // The token may have been withdrawn meanwhile.
+    const std::optional<Sight> sight = sight_of(*stream);
+    if (!sight) return;
+    ServerView view = admission_.view(*sight);
     for (ClientView& client : view.clients) *view.report.add_clients() = std::move(client.status);
     answer(*stream, serialized(view.report));
   });

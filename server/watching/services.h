@@ -8,7 +8,7 @@ namespace glrelay::server {
 
 class Services {
  public:
-  Services(Admission& admission, const Access& access);
+  Services(Admission& admission, const CurrentAccess& access);
 
   // Takes any call.
   void route(const std::shared_ptr<IncomingCall>& stream);
@@ -26,10 +26,12 @@ class Services {
                     bool watches);
   void tell(const std::shared_ptr<Watcher>& watcher);
   int state(bool of_relay) const;
+  // Refuses the call if it may see nothing.
+  std::optional<Sight> sight_of(IncomingCall& stream);
   void report_status(const std::shared_ptr<IncomingCall>& stream);
 
   Admission& admission_;
-  const Access& access_;
+  const CurrentAccess& access_;
   std::vector<std::shared_ptr<Watcher>> watchers_;
 };
 

@@ -57,9 +57,10 @@ std::string picture(const Preview& preview) {
 std::string row(const ClientView& client, bool names_renderer) {
   const v1::ClientStatus& status = client.status;
   return fmt::format(
-      "<tr><td><figure>{}</figure><td><b>{}</b><small>client {}, "
+      "<tr><td><figure>{}</figure><td><b>{}</b><small>client {}{}, "
       "{}</small><small>{}</small><td>{:.1f}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
       picture(client.preview), escaped(status.program()), status.id(),
+      status.tenant().empty() ? "" : " of " + escaped(status.tenant()),
       status.connected() ? escaped(status.peer()) : "reconnecting",
       names_renderer ? escaped(status.renderer()) : "", status.frames_per_second(), status.frames(),
       size_text(status.bytes_received()), size_text(status.bytes_sent()), size_text(status.memory_bytes()),

@@ -4,7 +4,6 @@ import os
 import random
 import signal
 import socket
-import struct
 import time
 
 import grpc
@@ -15,14 +14,11 @@ from fuzz.launch import REGRESSIONS
 from harness.command_line import assert_fails_with, drawing
 from harness.pictures import program, relayed_pictures
 from harness.processes import PRELOAD, Server, is_running, megabytes, wait_until
-from harness.wire import Bystander, call, ending_of, session_on
+from harness.wire import Bystander, call, ending_of, loop_for_ever, session_on
 
 MEMORY = 1500 if PRELOAD else 300
 TIGHT = f"""--max-memory {MEMORY}MiB --batch-time 2 --handshake-time 1 --max-surface-size 1024 --max-contexts 2
     --max-surfaces 2 --max-message 2MiB --resume-time 1""".split()
-ENDLESS = b"""#version 130
-out vec4 color;
-void main() { color = gl_FragCoord; while (color.x != 7e9) color = sin(color.yzwx * 3.1) + gl_FragCoord; }"""
 
 
 @pytest.fixture(scope="module")
@@ -84,12 +80,8 @@ def test_garbage_harms_no_one(tight):
 
 
 def test_a_shader_that_loops_for_ever_is_ended(tight):
-    shader = call("CreateShaderProgramv", "IiII", 0x8B30, 1, 1, len(ENDLESS), data=ENDLESS)
     with session_on(tight, 1024) as session:
-        session.send(batch={"context": 1, "commands": shader})
-        name = struct.unpack("<I", next(session.incoming).reply.data)[0]
-        draw = call("UseProgram", "I", name) + call("Rectfv", "4f", -1, -1, 1, 1) + call("Finish")
-        session.send(batch={"context": 1, "commands": draw})
+        loop_for_ever(session)
         tight.bystander.check()
         assert "took more than 2 s (--batch-time)" in ending_of(session).details()
 

@@ -10,10 +10,12 @@ from harness.wire import Bystander
 from .launch import FUZZER, environment, fuzzer
 
 TOOL = BUILD / "bin" / "glrelay-fuzz"
+# A history is longer than an input.
+WHOLE = "-max_len=1000000"
 
 
 def report_of(target, path):
-    done = subprocess.run(fuzzer(target, "-timeout=5", path), env=environment(target), capture_output=True)
+    done = subprocess.run(fuzzer(target, "-timeout=5", WHOLE, path), env=environment(target), capture_output=True)
     return done.stderr.decode(errors="replace") if done.returncode != 0 else ""
 
 
@@ -34,7 +36,7 @@ def place_in_driver(report):
 def minimize(target, path, seconds=20):
     """Returns the smallest input found that still fails."""
     small = path.with_name(path.name + "-min")
-    flags = ["-minimize_crash=1", f"-max_total_time={seconds}", f"-exact_artifact_path={small}", path]
+    flags = ["-minimize_crash=1", WHOLE, f"-max_total_time={seconds}", f"-exact_artifact_path={small}", path]
     # libFuzzer's own limit starts again with every step, and each step is a child process.
     subprocess.run(
         ["timeout", "-s", "KILL", str(seconds), *fuzzer(target, *flags)], env=environment(target), capture_output=True

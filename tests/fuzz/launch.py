@@ -17,11 +17,16 @@ REGRESSIONS = ROOT / "tests" / "fuzz" / "regressions"
 TARGETS = {
     "decoder": ("batches", 4096),
     "mesa": ("batches", 2500),
+    "analysis": ("batches", 4096),
     "envelope": ("messages", 4096),
     "client": ("client", 512),
+    "cache": ("cache", 256),
+    "answers": ("answers", 600),
     "frames": ("frames", 8192),
     "recording": ("recording", 4096),
 }
+# These run the real driver, which crashes and leaks.
+ON_DRIVER = ("mesa", "answers")
 # An input frees little, and a small quarantine saves page faults.
 QUICK_ASAN = "quarantine_size_mb=8:malloc_context_size=6:allocator_release_to_os_interval_ms=-1"
 SCENES = ["lit_lists", "pixel_store", "framebuffer_and_mapping", "front_buffer", "font", "pbuffer_and_pixmap"]
@@ -31,7 +36,7 @@ def environment(target, **variables):
     return {
         **direct_environment(),
         # Mesa leaks by design, and copes with a failed allocation.
-        "ASAN_OPTIONS": QUICK_ASAN + (":detect_leaks=0:allocator_may_return_null=1" if target == "mesa" else ""),
+        "ASAN_OPTIONS": QUICK_ASAN + (":detect_leaks=0:allocator_may_return_null=1" if target in ON_DRIVER else ""),
         "UBSAN_OPTIONS": "print_stacktrace=1",
         "LLVM_PROFILE_FILE": os.devnull,
         "LP_NUM_THREADS": "0",

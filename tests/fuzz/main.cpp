@@ -2,9 +2,11 @@
 #include <fstream>
 #include <iostream>
 
+#include "os/printable.h"
 #include "recording/printer/session_printer.h"
 #include "recording/writer.h"
-#include "tests/fuzz/mutation/dice.h"
+#include "tests/fuzz/client/hostile.h"
+#include "tests/fuzz/mutation/mutators.h"
 #include "tests/fuzz/seeds.h"
 #include "tests/fuzz/targets/inputs.h"
 
@@ -21,25 +23,27 @@ constexpr const char* kUsage = R"(usage: glrelay-fuzz --target=TARGET [LIBFUZZER
        glrelay-fuzz print TARGET INPUT
        glrelay-fuzz record TARGET INPUT OUT.glr
        glrelay-fuzz seeds FOLDER RECORDING...
-TARGET is decoder, mesa, envelope, client, frames or recording.
+       glrelay-fuzz hostile STEP|list
+TARGET is decoder, mesa, analysis, envelope, client, cache, answers, frames or recording.
 )";
 
 constexpr render::PixelFormat kFormat{8, 24, 8};
 
 std::string target;
 
-bool takes_batches() { return target == "decoder" || target == "mesa"; }
+bool takes_batches() { return target == "decoder" || target == "mesa" || target == "analysis"; }
 
 void run(const std::string& input) {
-  if (target == "decoder") return run_session(checking_backend(), session_of_batch(input, 0));
-  if (target == "envelope") return run_session(checking_backend(), split(input));
+  if (target == "decoder") return void(run_session(checking_backend(), session_of_batch(input, 0)));
+  if (target == "mesa") return run_on_driver(input);
+  if (target == "analysis") return run_analysis(input);
+  if (target == "envelope") return void(run_session(checking_backend(), split(input)));
   if (target == "client") return run_client(input);
+  if (target == "cache") return run_cache(input);
+  if (target == "answers") return void(run_answers(input));
   if (target == "frames") return run_frames(input);
   if (target == "recording") return read_recording(input, [](const std::string& /*line*/) {});
-  if (target != "mesa") throw std::invalid_argument(kUsage);
-  static render::Backend& mesa = *render::open_backend("auto").release();
-  const auto& formats = mesa.traits().formats;
-  run_session(mesa, session_of_batch(input, std::ranges::find(formats, kFormat) - formats.begin()));
+  throw std::invalid_argument(kUsage);
 }
 
 Messages messages_of(const std::string& input) {
@@ -53,8 +57,18 @@ void print(const std::string& input) {
   if (target == "recording") return read_recording(input, print_line);
   if (target == "client") return void(std::ranges::for_each(describe_client_steps(input), print_line));
   if (target == "frames") return void(std::ranges::for_each(describe_frames(input), print_line));
+  if (target == "answers") return void(std::ranges::for_each(run_answers(input), print_line));
+  if (target == "cache") return print_line(os::printable(input, input.size()));
   recording::SessionPrinter printer(false, print_line);
   for (const v1::ClientMessage& message : messages_of(input)) printer.message(message);
+}
+
+void be_hostile(const std::string& name) {
+  for (const Step& step : client_steps()) {
+    if (name == "list") std::cout << step.name << "\n";
+    if (name == step.name) return void(std::cout << tell_every_lie(step) << " lies\n");
+  }
+  if (name != "list") throw std::invalid_argument(kUsage);
 }
 
 void record(const std::string& input, const std::string& path) {
@@ -76,12 +90,24 @@ std::string contents(const std::string& path) {
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
+// libFuzzer's own mutation, which knows the values that the code has compared with.
+void mutate_bytes(std::string& bytes, size_t growth, Dice& /*dice*/) {
+  const size_t size = bytes.size();
+  bytes.resize(size + growth);
+  if (!bytes.empty())
+    bytes.resize(LLVMFuzzerMutate(reinterpret_cast<uint8_t*>(bytes.data()), size, bytes.size()));
+}
+
 size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t room, unsigned seed) {
   Dice dice(seed);
+  dice.change_bytes = mutate_bytes;
+  // The checking back end does no work, and the targets on it find out what breaks the rules.
+  dice.is_thrifty = target == "mesa";
+  dice.keeps_rules = target == "mesa" || (target == "analysis" && !dice.one_in(4));
   if (takes_batches()) {
     input.resize(std::max(input.size(), kBatchHeader));
     if (dice.one_in(100)) input[dice.below(2)] = static_cast<char>(dice.below(3));
-    // A context of Mesa's takes long to make, so each input tries more at once.
+    // Mesa takes long over an input, so each tries more at once.
     for (int changes = target == "mesa" ? 4 : 1; changes > 0; --changes)
       input.replace(kBatchHeader, input.npos,
                     mutate_commands(input.substr(kBatchHeader),
@@ -94,7 +120,7 @@ size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t 
     input.insert(dice.below(input.size() / 8 + 1) * 8, other, dice.below(other.size() / 8) * 8,
                  8 * dice.below(16));
   } else {
-    mutate_bytes(input, 32);
+    mutate_bytes(input, 32, dice);
   }
   return input.copy(reinterpret_cast<char*>(out), room);
 }
@@ -109,6 +135,7 @@ int dispatch(int argc, char** argv) {
       return run({data, data + size}), 0;
     });
   }
+  if (command == "hostile" && argc == 3) return be_hostile(arguments[1]), 0;
   if (argc < 4) throw std::invalid_argument(kUsage);
   target = arguments[1];
   const std::vector<std::string> files(arguments.begin() + 2, arguments.end());
@@ -127,13 +154,6 @@ int dispatch(int argc, char** argv) {
 }
 
 }  // namespace
-
-void mutate_bytes(std::string& bytes, size_t growth) {
-  const size_t size = bytes.size();
-  bytes.resize(size + growth);
-  if (!bytes.empty())
-    bytes.resize(LLVMFuzzerMutate(reinterpret_cast<uint8_t*>(bytes.data()), size, bytes.size()));
-}
 
 }  // namespace glrelay::fuzz
 

@@ -8,18 +8,29 @@ import tempfile
 from pathlib import Path
 
 from . import coverage, findings, sabotage
-from .launch import TARGETS, WORK, environment, fuzzer, inputs, make_seeds
+from .launch import ON_DRIVER, TARGETS, WORK, environment, fuzzer, inputs, make_seeds
 
 
-def sort_out_mesa(found):
-    """Returns those that are glrelay's."""
+def with_histories(found, folder):
+    """An input may have needed what its context had run before it. Each process has left that in a file."""
+    histories = [(path, path.read_bytes()) for path in folder.glob("history-*")]
+    for path in found:
+        last = path.read_bytes()[4:200]
+        earlier = [history for history, commands in histories if last in commands]
+        yield path if not earlier or findings.report_of("mesa", path) else earlier[0]
+
+
+def sort_out(target, found):
+    """Returns those that are glrelay's, and not the driver's."""
     places = {}
     for path in sorted(found, key=lambda path: path.stat().st_size):
-        place = findings.place_in_driver(findings.report_of("mesa", path))
-        places.setdefault(place, []).append(path)
+        places.setdefault(findings.place_in_driver(findings.report_of(target, path)), []).append(path)
     ours = places.pop(None, [])
-    for (place, paths), outcome in zip(places.items(), findings.show_contained(each[0] for each in places.values())):
-        print(f"  {len(paths)} in Mesa at {place}, such as {paths[0].name}; on a server, {outcome}", flush=True)
+    outcomes = findings.show_contained(each[0] for each in places.values())
+    for place, paths in places.items():
+        outcome = f"; on a server, {next(outcomes)}" if target == "mesa" else ""
+        print(f"  {len(paths)} in Mesa at {place}, such as {paths[0].name}{outcome}", flush=True)
+    outcomes.close()
     return ours
 
 
@@ -27,20 +38,24 @@ def fuzz(target, seconds):
     (WORK / "findings").mkdir(exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix=f"{target}-", dir=WORK / "findings"))
     flags = [f"-max_total_time={seconds}", f"-artifact_prefix={folder}/", "-print_final_stats=1"]
-    if target == "mesa":
+    if target in ON_DRIVER:
         # The driver does crash, and the search goes on in a new process.
         flags += ["-fork=1", "-ignore_crashes=1", "-timeout=5"]
     print(f"Fuzzing {target} for {seconds} s; the log is {folder}/log", flush=True)
     with open(folder / "log", "w") as log:
-        done = subprocess.run(fuzzer(target, *flags, *inputs(target)), env=environment(target), stderr=log)
+        env = environment(target, GLRELAY_FUZZ_HISTORY=f"{folder}/history-")
+        done = subprocess.run(fuzzer(target, *flags, *inputs(target)), env=env, stderr=log)
     runs = re.findall(r"^#(\d+)", (folder / "log").read_text(errors="replace"), re.MULTILINE)
     found = [path for path in folder.iterdir() if path.name.startswith(("crash-", "leak-", "timeout-", "oom-"))]
     if not runs and not found or (done.returncode != 0 and not found):
         sys.exit(f"the fuzzer did not run to its end; see {folder}/log")
-    ours = sort_out_mesa(found) if target == "mesa" else found
+    if target == "mesa":
+        found = list(with_histories(found, folder))
+    ours = sort_out(target, found) if target in ON_DRIVER else found
     for path in ours[:3]:
         findings.explain(target, path)
-    print(f"{target}: {runs[-1] if runs else 0} inputs, {len(ours)} findings", flush=True)
+    count = int(runs[-1]) if runs else 0
+    print(f"{target}: {count} inputs, {count / seconds:.0f} a second, {len(ours)} findings", flush=True)
     return not ours
 
 

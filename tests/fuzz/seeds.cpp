@@ -3,6 +3,8 @@
 #include <filesystem>
 #include <fstream>
 
+#include "fuzzing/inputs/seeds.h"
+#include "fuzzing/mutation/dice.h"
 #include "proto/wire/framing.h"
 #include "recording/reader.h"
 #include "tests/fuzz/targets/inputs.h"
@@ -63,6 +65,17 @@ void cut(const std::string& path, const std::filesystem::path& folder) {
 void write_seeds(const std::vector<std::string>& recordings, const std::string& folder) {
   for (const std::string& path : recordings) cut(path, folder);
   for (const std::string& seed : client_seeds()) save(folder + "/client", seed);
+  for (const Seed& seed : built_in_seeds()) {
+    for (const Calls& piece : seed.pieces)
+      save_seeds(folder, batch_header(seed.context) + join_calls(seed.setup) + join_calls(piece));
+  }
+  for (uint64_t number = 0; number < 24; ++number) {
+    Dice dice(number);
+    std::string choices(400, '\0');
+    for (char& choice : choices) choice = static_cast<char>(dice.below(256));
+    save(folder + "/answers", choices);
+    save(folder + "/cache", choices.substr(0, number));
+  }
   for (const std::string& seed : frame_seeds()) save(folder + "/frames", seed);
 }
 

@@ -6,7 +6,7 @@
 
 namespace glrelay::fuzz {
 
-// Adds to the subfolders batches, messages, client and recording.
+// Adds to a subfolder for each kind of input.
 void write_seeds(const std::vector<std::string>& recordings, const std::string& folder);
 
 }  // namespace glrelay::fuzz

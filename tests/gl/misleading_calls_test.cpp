@@ -1,8 +1,9 @@
 // Sequences after which the client could take something for known that is not, each against the driver itself.
 #include <climits>
 
-#include "script.h"
+#include "script_comparison.h"
 #include "tests/harness/catch.h"
+#include "tests/scripts/script.h"
 
 namespace {
 

@@ -1,8 +1,8 @@
 // Queries against the same queries made directly.
 #include <algorithm>
 
-#include "direct_gl.h"
 #include "relay_fixture.h"
+#include "tests/scripts/direct_gl.h"
 
 namespace {
 

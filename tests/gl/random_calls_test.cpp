@@ -1,37 +1,10 @@
 // Whatever a program does, it is told what the driver would tell it: every value, and every error at the same
 // glGetError. GLRELAY_SEEDS names another seed, or a range such as 0-199.
-#include "random_calls.h"
+#include "tests/scripts/random_calls.h"
+#include "script_comparison.h"
 #include "tests/harness/catch.h"
 
-namespace {
-
 using glrelay::Api;
-
-void make_random_calls(Script& script, Api api) {
-  std::vector<const RandomCall*> calls;
-  for (const RandomCall& call : random_calls()) {
-    if (api == Api::kCompatibility || !call.needs_fixed_functions)
-      calls.insert(calls.end(), call.weight, &call);
-    // Programs start with some objects.
-    for (int i = 0;
-         i < 8 && (std::string_view(call.name).starts_with("Gen") || call.name == std::string_view("program"));
-         ++i) {
-      script.say(call.name);
-      call.call(script);
-    }
-  }
-  const auto calls_for_each_error = script.pick<size_t>({1, 1, 3, 30, 100000});
-  for (int i = 0; i < 1500; ++i) {
-    const RandomCall& call = *calls[script.below(calls.size())];
-    script.say(call.name);
-    call.call(script);
-    if (script.below(calls_for_each_error) == 0) script.note_error();
-  }
-  script.note_error();
-  prepare_for_destruction(script);
-}
-
-}  // namespace
 
 TEST_CASE("scripts that once misled the client get the driver's answers", "[scripts]") {
   // A deleted texture's name used again, a deleted program in use, a deleted renderbuffer still bound, and a

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <random>
 
-#include "direct_gl.h"
 #include "relay_fixture.h"
+#include "tests/scripts/direct_gl.h"
 
 namespace {
 

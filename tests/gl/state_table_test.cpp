@@ -1,8 +1,9 @@
 // Every row of the state table, after every one of its setters and in every getter form, against the driver
 // itself.
 
-#include "script.h"
+#include "script_comparison.h"
 #include "tests/harness/catch.h"
+#include "tests/scripts/script.h"
 
 namespace {
 

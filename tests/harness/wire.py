@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import struct
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -14,6 +15,9 @@ OPCODES = {
     name: int(opcode)
     for opcode, name in re.findall(r"^(\d+) (\w+)", (ROOT / "proto/registry/opcodes.txt").read_text(), re.MULTILINE)
 }
+ENDLESS = b"""#version 130
+out vec4 color;
+void main() { color = gl_FragCoord; while (color.x != 7e9) color = sin(color.yzwx * 3.1) + gl_FragCoord; }"""
 
 
 def call(name, layout="", *values, data=b""):
@@ -27,6 +31,15 @@ def session_on(server, size=8, **options):
         if size:
             session.open_window(size, size)
         yield session
+
+
+def loop_for_ever(session):
+    """Starts a draw that takes minutes in a large window."""
+    shader = call("CreateShaderProgramv", "IiII", 0x8B30, 1, 1, len(ENDLESS), data=ENDLESS)
+    session.send(batch={"context": 1, "commands": shader})
+    name = struct.unpack("<I", next(session.incoming).reply.data)[0]
+    draw = call("UseProgram", "I", name) + call("Rectfv", "4f", -1, -1, 1, 1) + call("Finish")
+    session.send(batch={"context": 1, "commands": draw})
 
 
 def ending_of(session):
@@ -79,8 +92,8 @@ def intercepting(server, on_sent=lambda message: None, on_received=lambda messag
 class Bystander:
     """A client that has drawn a picture, and has to get exactly that again whatever others do to the server."""
 
-    def __init__(self, server):
-        self._session = Session(server.address, seconds=3600)
+    def __init__(self, server, **options):
+        self._session = Session(server.address, seconds=3600, **options)
         self._session.open_window(96, 96)
         self._expected = self._draw()
         assert len(set(self._expected)) > 50

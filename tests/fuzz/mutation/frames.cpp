@@ -1,5 +1,5 @@
 // Changes a list of frames: mostly the coded pixels, and now and then what describes them.
-#include "tests/fuzz/mutation/dice.h"
+#include "tests/fuzz/mutation/mutators.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -11,12 +11,12 @@ std::string mutate_frames(const std::string& input, const std::string& other, Di
   if (frames.empty()) frames.emplace_back();
   v1::Frame& frame = dice.pick(frames);
   if (!dice.one_in(4)) {
-    mutate_bytes(*frame.mutable_pixels(), 32);
+    dice.change_bytes(*frame.mutable_pixels(), 32, dice);
   } else if (frame.rectangles_size() != 0 && dice.one_in(2)) {
     dice.pick(*frame.mutable_rectangles()) = dice.number();
   } else {
     std::string bytes = frame.SerializeAsString();
-    mutate_bytes(bytes, 8);
+    dice.change_bytes(bytes, 8, dice);
     if (v1::Frame changed; changed.ParseFromString(bytes)) frame = changed;
   }
   return join(frames);

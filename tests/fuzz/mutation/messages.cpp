@@ -3,7 +3,7 @@
 #include <lz4.h>
 
 #include "proto/wire/writer.h"
-#include "tests/fuzz/mutation/dice.h"
+#include "tests/fuzz/mutation/mutators.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -112,7 +112,7 @@ std::string mutate_messages(const std::string& messages, const std::string& othe
     if (!lent.empty()) all.insert(at, dice.pick(lent));
   } else if (way == 5 || at->batch().commands().size() < 4) {
     std::string bytes = at->SerializeAsString();
-    mutate_bytes(bytes, 8);
+    dice.change_bytes(bytes, 8, dice);
     if (!at->ParseFromString(bytes)) *at = make_message(dice);
   } else if (way == 6) {
     dice.one_in(2) ? pack(*at->mutable_batch()) : void(all.insert(at, cut_in_two(*at, dice)));

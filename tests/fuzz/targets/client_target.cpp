@@ -1,11 +1,9 @@
-// The whole client library against a server that lies. A real session answers, so that every message is nearly
-// right, and the input says how each is changed on its way.
-#include <condition_variable>
+// The whole client library against a server that lies. The input says how each message is changed on its way.
 #include <deque>
+#include <mutex>
 
-#include "client_lib/transport/transport.h"
-#include "render_core/session.h"
-#include "tests/fuzz/targets/client_steps.h"
+#include "tests/fuzz/client/lying_server.h"
+#include "tests/fuzz/client/steps.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -58,122 +56,33 @@ void change_field(v1::ServerMessage& message, Instruction change) {
 std::mutex changes_mutex;
 std::deque<Instruction> changes;
 
-class LyingServer final : public client::Transport {
- public:
-  void start() override {}
-
-  std::optional<client::Received> receive() override {
-    std::unique_lock lock(mutex_);
-    // A lie can leave the client waiting for an answer that will not come, as a silent server would.
-    arrived_.wait_for(lock, std::chrono::milliseconds(300), [&] { return !waiting_.empty() || ended_; });
-    if (waiting_.empty()) return std::nullopt;
-    current_.assign(waiting_.front().begin(), waiting_.front().end());
-    waiting_.pop_front();
-    return client::Received{std::as_bytes(std::span(current_)),
-                            {os::now(), static_cast<uint32_t>(current_.size())}};
-  }
-
-  client::Ending finish() override { return {true, "the input has ended"}; }
-
-  void* reserve(size_t size) override {
-    outgoing_.resize(size);
-    return outgoing_.data();
-  }
-
-  void send(bool /*more*/) override {
-    v1::ClientMessage message;
-    if (!message.ParseFromString(outgoing_)) std::abort();
-    try {
-      if (!std::exchange(refused_, true)) {
-        session_.handle(message);
-        session_.finish();
-        refused_ = false;
-      }
-    } catch (const std::exception&) {
-      cancel();
-    }
-  }
-
-  void cancel() override {
-    const std::lock_guard lock(mutex_);
-    ended_ = true;
-    arrived_.notify_all();
-  }
-
- private:
-  void pass_on(std::string bytes) {
-    std::unique_lock changes_lock(changes_mutex);
-    const Instruction change = changes.empty() ? Instruction{} : changes.front();
-    if (!changes.empty()) changes.pop_front();
-    changes_lock.unlock();
-    const bool is_last = change.how % kChanges == kBreakEnvelope;
-    v1::ServerMessage message;
-    message.ParseFromString(bytes);
-    if (change.how % kChanges == kSetField) change_field(message, change);
-    if (message.has_reply() && !is_last) change_bytes(*message.mutable_reply()->mutable_data(), change);
-    if (message.has_frame() && !is_last) change_bytes(*message.mutable_frame()->mutable_pixels(), change);
-    bytes = message.SerializeAsString();
-    if (is_last) change_bytes(bytes, change);
-    const std::lock_guard lock(mutex_);
-    if (!ended_) waiting_.push_back(std::move(bytes));
-    ended_ = ended_ || is_last;
-    arrived_.notify_all();
-  }
-
-  std::mutex mutex_;
-  std::condition_variable arrived_;
-  std::deque<std::string> waiting_;
-  bool ended_ = false;
-  std::vector<char> current_;
-  std::string outgoing_;
-  bool refused_ = false;
-  render::Session session_{
-      checking_backend(), {.surface_size = 70, .memory = 1 << 20}, [this](const render::OutgoingMessage& out) {
-        pass_on(std::string(proto::as_text(out.head)) += proto::as_text(out.tail));
-      }};
-};
-
-// Only a surface with a presenter is sent JPEG.
-class Window final : public Presenter {
- public:
-  uint32_t* begin_frame(Size size) override {
-    if (std::exchange(size_, size) != size)
-      pixels_ = std::vector<uint32_t>(size_t{1} * size.width * size.height);
-    return pixels_.data();
-  }
-
-  void end_frame(std::span<const Rectangle> changed) override {
-    for (const Rectangle& area : changed) {
-      if (area.x < 0 || area.y < 0 || area.x + area.width > size_.width || area.y + area.height > size_.height)
-        std::abort();
-    }
-  }
-
- private:
-  Size size_;
-  std::vector<uint32_t> pixels_;
-};
+bool change_next(std::string& bytes) {
+  const std::lock_guard lock(changes_mutex);
+  const Instruction change = changes.empty() ? Instruction{} : changes.front();
+  if (!changes.empty()) changes.pop_front();
+  const bool is_last = change.how % kChanges == kBreakEnvelope;
+  v1::ServerMessage message;
+  message.ParseFromString(bytes);
+  if (change.how % kChanges == kSetField) change_field(message, change);
+  if (message.has_reply() && !is_last) change_bytes(*message.mutable_reply()->mutable_data(), change);
+  if (message.has_frame() && !is_last) change_bytes(*message.mutable_frame()->mutable_pixels(), change);
+  bytes = message.SerializeAsString();
+  if (is_last) change_bytes(bytes, change);
+  return !is_last;
+}
 
 }  // namespace
 
 void run_client(const std::string& input) {
   changes.clear();
-  try {
-    const bool jpeg = input.size() % 2 != 0;
-    const auto connection =
-        connect({.server = "localhost:1", .codec = jpeg ? Codec::kJpeg : Codec::kLossless}, {});
-    Program program{*connection,
-                    connection->create_surface({.size = {40, 24}, .presenter = std::make_shared<Window>()})};
-    connection->create_context({})->make_current(program.surface);
+  liar = {&checking_backend(), change_next, abort_if_marked};
+  with_program(input.size() % 2 != 0 ? Codec::kJpeg : Codec::kLossless, [&](Program& program) {
     for (const Instruction instruction : instructions_of(input)) {
-      if (instruction.what % 2 == 0) step_of(instruction).run(program, instruction.value);
+      if (instruction.what % 2 == 0) program.take(step_of(instruction), instruction.value);
       const std::lock_guard lock(changes_mutex);
       if (instruction.what % 2 != 0) changes.push_back(instruction);
     }
-  } catch (const Error&) {
-    // The client has seen through it.
-  }
-  Context::release_current();
+  });
 }
 
 std::vector<std::string> describe_client_steps(const std::string& input) {
@@ -194,7 +103,7 @@ std::vector<std::string> client_seeds() {
   for (size_t step = 0; step < client_steps().size(); ++step) {
     for (const uint32_t value : {0x41, 0x04}) {
       const Instruction call{static_cast<uint8_t>(2 * step), 0, 0, value};
-      const std::array<Instruction, 5> all = {{{1}, {1}, {1, kSetWord}, call, call}};
+      const std::array<Instruction, 5> all = {{{1}, {1}, {1}, {1, kSetWord}, call}};
       seeds.emplace_back(proto::as_text(std::as_bytes(std::span(all))));
       seeds.back().resize(seeds.back().size() + value % 2);
     }
@@ -203,7 +112,3 @@ std::vector<std::string> client_seeds() {
 }
 
 }  // namespace glrelay::fuzz
-
-glrelay::client::TransportPointer glrelay::client::open_transport(const TransportOptions& /*options*/) {
-  return TransportPointer(new fuzz::LyingServer);
-}

@@ -46,8 +46,19 @@ std::string batch_header(const v1::CreateContext& context);
 // A whole session that draws one frame with the input's commands, in the pixel format with this index.
 Messages session_of_batch(const std::string& input, uint32_t format);
 
-void run_session(render::Backend& backend, const Messages& messages);
+// False if the session has ended with a reason. `take` gets what it sends.
+bool run_session(render::Backend& backend, const Messages& messages,
+                 const std::function<void(const v1::ServerMessage&)>& take = nullptr);
 render::Backend& checking_backend();
+
+// A batch, on the real driver. It may run in the context of earlier inputs.
+void run_on_driver(const std::string& input);
+// A batch, which is recorded with its effects, and then replayed by the plan that those lead to.
+void run_analysis(const std::string& input);
+// Changes to a disk cache, which a client then starts from.
+void run_cache(const std::string& input);
+// The choices of a script of GL calls, which has to be told the same directly and relayed. Returns its log.
+std::vector<std::string> run_answers(const std::string& input);
 
 // The client's input is a list of steps.
 void run_client(const std::string& input);

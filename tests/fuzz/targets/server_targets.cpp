@@ -42,13 +42,15 @@ render::Backend& checking_backend() {
   return *backend;
 }
 
-void run_session(render::Backend& backend, const Messages& messages) {
+bool run_session(render::Backend& backend, const Messages& messages,
+                 const std::function<void(const v1::ServerMessage&)>& take) {
   // Whatever comes in, what goes out has to be a message that a client can take.
-  const auto check = [](const render::OutgoingMessage& out) {
+  const auto check = [&](const render::OutgoingMessage& out) {
     v1::ServerMessage message;
     if (out.head.size() + out.tail.size() > proto::kMaxMessageBytes ||
         !message.ParseFromString(std::string(proto::as_text(out.head)) += proto::as_text(out.tail)))
       std::abort();
+    if (take) take(message);
   };
   render::Session session(backend, {.contexts = 3, .surfaces = 3, .surface_size = 70, .memory = 1 << 20},
                           check);
@@ -56,11 +58,13 @@ void run_session(render::Backend& backend, const Messages& messages) {
     for (const v1::ClientMessage& message : messages) session.handle(message);
     session.picture();
     session.finish();
+    return true;
   } catch (const proto::ProtocolError&) {
     // These three end a session with a reason, as they should.
   } catch (const render::BackendError&) {
   } catch (const std::bad_alloc&) {
   }
+  return false;
 }
 
 }  // namespace glrelay::fuzz

@@ -1,0 +1,55 @@
+// How many values the program expects of a uniform. That is taken from its shaders' own text, since the types
+// that the server reports may be lies.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "proto/gl_types.h"
+
+namespace glrelay::client {
+
+// Of a mat4.
+inline constexpr int kMostComponents = 16;
+
+// The components of each name that GLSL text declares as a uniform, or as a member of a structure. Where the
+// preprocessor could make a difference, it is the most that there may be.
+using Declarations = std::unordered_map<std::string, int>;
+Declarations find_declarations(std::string_view source);
+
+// A share group's.
+class GivenUniforms {
+ public:
+  int components(GLuint program, GLint location);
+
+  void set_source(GLuint shader, GLsizei count, const GLchar* const* strings, const GLint* lengths);
+  void attach(GLuint program, GLuint shader);
+  void detach(GLuint program, GLuint shader);
+  void link(GLuint program);
+  // For glCreateShaderProgramv.
+  void link_source(GLuint program, GLsizei count, const GLchar* const* strings);
+  void remove(GLuint name) {
+    const std::lock_guard lock(mutex_);
+    objects_.erase(name);
+  }
+  void note_location(GLuint program, const GLchar* name, GLint location);
+
+ private:
+  // A shader or a program.
+  struct Object {
+    std::shared_ptr<const Declarations> source;
+    std::vector<std::pair<GLuint, std::shared_ptr<Object>>> attached;
+    std::vector<std::shared_ptr<const Declarations>> linked;
+    std::unordered_map<GLint, int> by_location;
+  };
+
+  const std::shared_ptr<Object>& object(GLuint name);
+
+  std::mutex mutex_;
+  std::unordered_map<GLuint, std::shared_ptr<Object>> objects_;
+};
+
+}  // namespace glrelay::client

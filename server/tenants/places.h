@@ -1,0 +1,15 @@
+// Whether a tenant may have one more of the server's places.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "server/calls/tokens.h"
+
+namespace glrelay::server {
+
+// `taken` has the count of each tenant that has any, by its key. Returns why not, or nothing.
+std::string why_no_place(const Tenant& tenant, std::span<const Tenant> tenants,
+                         const std::map<std::string, size_t>& taken, size_t places);
+
+}  // namespace glrelay::server

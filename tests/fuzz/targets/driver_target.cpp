@@ -1,0 +1,99 @@
+// The decoder on the real driver. Making a context takes far longer than running an input, so each serves many.
+// All that it has run is itself an input, which is kept in a file for the crashes that the last input alone
+// does not cause.
+#include <fcntl.h>
+#include <map>
+
+#include "fuzzing/mutation/calls.h"
+#include "os/descriptor.h"
+#include "os/variables.h"
+#include "render_core/session.h"
+#include "tests/fuzz/targets/inputs.h"
+#include "tests/scripts/direct_gl.h"
+
+namespace glrelay::fuzz {
+namespace {
+
+constexpr size_t kInputsPerContext = 64;
+
+void keep_history(const std::string& history) {
+  static const std::string path = os::variable("GLRELAY_FUZZ_HISTORY");
+  static const os::Descriptor file(
+      path.empty() ? -1 : open((path + std::to_string(getpid())).c_str(), O_WRONLY | O_CREAT, 0644));
+  if (file && (pwrite(file.get(), history.data(), history.size(), 0) < 0 ||
+               ftruncate(file.get(), std::ssize(history)) != 0))
+    std::abort();
+}
+
+class DriverSession {
+ public:
+  DriverSession() {
+    const auto& formats = direct_backend().traits().formats;
+    format_ = std::ranges::find(formats, render::PixelFormat{8, 24, 8}) - formats.begin();
+    const Messages start = session_of_batch("", format_);
+    session_.handle(start[0]);
+    session_.handle(start[2]);
+  }
+
+  void run(const std::string& input) {
+    Messages messages = session_of_batch(input, format_);
+    const std::string kind = batch_header(messages[1].create_context());
+    Context& context = contexts_[kind];
+    if (context.inputs++ % kInputsPerContext == 0) renew(context, kind, messages);
+    Calls calls = parse_calls(messages[4].batch().commands());
+    keep_history(context.history + join_calls(calls));
+    for (const Call& call : calls) {
+      if (!run(context, call)) break;
+    }
+    // These leave the context fit for the next input, and make the driver do what it has put off.
+    for (const proto::Opcode last : {proto::Opcode::End, proto::Opcode::EndList, proto::Opcode::Finish})
+      run(context, Call::of(last));
+  }
+
+ private:
+  struct Context {
+    uint32_t id = 0;
+    size_t inputs = 0;
+    std::string history;
+  };
+
+  void renew(Context& context, const std::string& kind, Messages& messages) {
+    v1::ClientMessage destroy;
+    destroy.mutable_destroy_context()->set_context(context.id);
+    keep_history(context.history);
+    if (context.id != 0) session_.handle(destroy);
+    context.id = ++last_id_;
+    context.history = kind;
+    messages[1].mutable_create_context()->set_context(context.id);
+    messages[3].mutable_bind()->set_context(context.id);
+    session_.handle(messages[1]);
+    session_.handle(messages[3]);
+  }
+
+  bool run(Context& context, const Call& call) try {
+    batch_.mutable_batch()->set_context(context.id);
+    batch_.mutable_batch()->set_commands(join_calls({&call, 1}));
+    session_.handle(batch_);
+    context.history += batch_.batch().commands();
+    return true;
+  } catch (const std::exception&) {
+    // A server would have ended the session.
+    return false;
+  }
+
+  uint32_t format_;
+  uint32_t last_id_ = 0;
+  std::map<std::string, Context> contexts_;
+  v1::ClientMessage batch_;
+  render::Session session_{
+      direct_backend(), {.surface_size = 70, .memory = 1 << 20}, [](const render::OutgoingMessage& /*out*/) {}};
+};
+
+}  // namespace
+
+void run_on_driver(const std::string& input) {
+  static DriverSession& session = *new DriverSession;
+  session.run(input);
+}
+
+}  // namespace glrelay::fuzz
