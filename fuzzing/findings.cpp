@@ -35,6 +35,7 @@ class Sorter {
 
   Verdict replay_afresh(const Trial& trial) {
     judge_.end_sessions();
+    judge_.set_hasty(false);
     return judge_.replay(trial, true);
   }
 
@@ -47,6 +48,7 @@ class Sorter {
     if (group_of(verdict) != nullptr) return true;
     const double deadline = os::now() + seconds_;
     Trial small = finding.trial;
+    judge_.set_hasty(verdict.kind == Verdict::kHang);
     reduce(
         small, [&](const Trial& trial) { return judge_.replay(trial, true) == verdict; },
         [&] { return os::now() < deadline && goes_on(); });

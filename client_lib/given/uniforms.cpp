@@ -93,11 +93,20 @@ int GivenUniforms::components(GLuint program, GLint location) {
   return kMostComponents;
 }
 
+void GivenUniforms::create(GLuint name) {
+  const std::lock_guard lock(mutex_);
+  ++object(name)->creations;
+}
+
 void GivenUniforms::set_source(GLuint shader, GLsizei count, const GLchar* const* strings,
                                const GLint* lengths) {
-  auto source = std::make_shared<const Declarations>(find_declarations(joined(count, strings, lengths)));
+  Declarations found = find_declarations(joined(count, strings, lengths));
   const std::lock_guard lock(mutex_);
-  object(shader)->source = std::move(source);
+  Object& own = *object(shader);
+  if (own.creations > 1 && own.source) {
+    for (const auto& [name, components] : *own.source) found[name] = std::max(found[name], components);
+  }
+  own.source = std::make_shared<const Declarations>(std::move(found));
 }
 
 void GivenUniforms::attach(GLuint program, GLuint shader) {
@@ -117,6 +126,7 @@ void GivenUniforms::link(GLuint program) {
   Object& own = *object(program);
   own.linked.clear();
   own.by_location.clear();
+  if (own.creations > 1 && own.source) own.linked.push_back(own.source);
   for (const auto& [name, shader] : own.attached) {
     if (shader->source) own.linked.push_back(shader->source);
   }

@@ -25,6 +25,7 @@ class GivenUniforms {
  public:
   int components(GLuint program, GLint location);
 
+  void create(GLuint name);
   void set_source(GLuint shader, GLsizei count, const GLchar* const* strings, const GLint* lengths);
   void attach(GLuint program, GLuint shader);
   void detach(GLuint program, GLuint shader);
@@ -40,6 +41,8 @@ class GivenUniforms {
  private:
   // A shader or a program.
   struct Object {
+    // Above 1 if the server has given one name to several objects. Each source then adds to the earlier ones.
+    int creations = 0;
     std::shared_ptr<const Declarations> source;
     std::vector<std::pair<GLuint, std::shared_ptr<Object>>> attached;
     std::vector<std::shared_ptr<const Declarations>> linked;

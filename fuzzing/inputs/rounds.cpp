@@ -1,11 +1,29 @@
 #include "fuzzing/inputs/rounds.h"
 
+#include "fuzzing/inputs/scene.h"
 #include "fuzzing/mutation/commands.h"
 
 namespace glrelay::fuzz {
 namespace {
 
 constexpr size_t kInputs = 48;
+
+// Whatever else a buffer holds would be taken for counts in the millions.
+Calls with_modest_indirect_draws(const Calls& calls) {
+  using proto::Opcode;
+  const std::string counts = scene_indices();
+  Calls modest;
+  for (const Call& call : calls) {
+    if (proto::Draw{static_cast<Opcode>(call.opcode)}.has(proto::kIndirect)) {
+      const bool brings_arrays = call.parameters.size() > 2 * sizeof(proto::ArrayInfo);
+      modest.push_back(Call::of(Opcode::BindBuffer, GL_DRAW_INDIRECT_BUFFER, brings_arrays ? 0 : 2));
+      modest.push_back(
+          Call::of(Opcode::BufferData, GL_DRAW_INDIRECT_BUFFER, std::ssize(counts), GL_STATIC_DRAW, counts));
+    }
+    modest.push_back(call);
+  }
+  return modest;
+}
 
 Calls make_input(const Seed& seed, Dice& dice) {
   Calls calls = dice.pick(seed.pieces);
@@ -17,7 +35,7 @@ Calls make_input(const Seed& seed, Dice& dice) {
     if (std::ranges::count(calls, static_cast<uint16_t>(start), &Call::opcode) != 0)
       calls.push_back(Call::of(end));
   }
-  return calls;
+  return with_modest_indirect_draws(calls);
 }
 
 // Far fewer of these are made, since a server rightly ends the session for most, and the next takes long to
@@ -28,7 +46,7 @@ Calls make_lawless_input(const Seed& seed, Dice& dice) {
     dice.keeps_rules = dice.one_in(4) ? false : dice.keeps_rules;
     dice.keeps_rules ? calls.push_back(make_lie(calls, dice)) : mutate_calls(calls, {}, dice);
   }
-  return calls;
+  return with_modest_indirect_draws(calls);
 }
 
 }  // namespace

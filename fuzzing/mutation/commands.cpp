@@ -163,6 +163,7 @@ void change_draw(Call& call, Change change) try {
 void keep_inside_block(Draw& draw, std::span<DrawPart> parts) {
   if (draw.arrays.empty()) return;
   draw.offset %= 16;
+  if (draw.has(kIndirect)) draw.offset -= draw.offset % 4;
   draw.stride %= 32;
   if (draw.has(kIndirect)) draw.draw_count %= 4;
   if (draw.has(kIndexed)) draw.count %= 32;

@@ -4,7 +4,8 @@
 
 namespace glrelay::fuzz {
 
-Bystander::Bystander(const client::Endpoint& server, double patience) : probe_(server, patience) {
+Bystander::Bystander(const client::Endpoint& server, double patience)
+    : patience_(patience), probe_(server, patience_) {
   v1::CreateContext context;
   context.set_major(1);
   if (probe_.open(context) && !probe_.was_refused()) probe_.run(scene_setup());

@@ -16,6 +16,7 @@ class Bystander {
  private:
   std::string draw();
 
+  const double patience_;
   Probe probe_;
   Image expected_;
 };

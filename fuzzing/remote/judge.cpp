@@ -93,7 +93,7 @@ Verdict Judge::open(const v1::CreateContext& context) {
   if (history_.size() >= kMostContexts || !has_sessions_) end_sessions(), history_.clear();
   for (Server& server : servers_) {
     if (!server.bystander) server.bystander = std::make_unique<Bystander>(server.endpoint, patience_);
-    if (!server.probe) server.probe = std::make_unique<Probe>(server.endpoint, patience_);
+    if (!server.probe) server.probe = std::make_unique<Probe>(server.endpoint, probes_patience_);
   }
   has_sessions_ = true;
   history_.push_back({context, {}});

@@ -44,6 +44,8 @@ class Judge {
   // What the present sessions have been given.
   const Trial& history() const { return history_; }
   void end_sessions();
+  // While it is hasty, a far shorter wait counts as a hang.
+  void set_hasty(bool is_hasty) { probes_patience_ = is_hasty ? patience_ / 10 : patience_; }
 
  private:
   struct Server {
@@ -57,6 +59,7 @@ class Judge {
                     const char* otherwise);
 
   const double patience_;
+  double probes_patience_ = patience_;
   std::vector<Server> servers_;
   Trial history_;
   bool has_sessions_ = false;

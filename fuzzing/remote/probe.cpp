@@ -16,7 +16,7 @@ std::string hash_of(const std::string& bytes) {
 
 }  // namespace
 
-Probe::Probe(const client::Endpoint& server, double patience)
+Probe::Probe(const client::Endpoint& server, const double& patience)
     : patience_(patience),
       channel_(
           server, *counters_, client::hello_message(false),
@@ -70,7 +70,7 @@ bool Probe::wait() {
   ping(false);
   std::unique_lock lock(mutex_);
   while (pongs_ < pings_ && ending_.empty()) {
-    if (!changed_.wait_for(lock, patience_,
+    if (!changed_.wait_for(lock, std::chrono::duration<double>(patience_),
                            [&, before = pongs_] { return pongs_ != before || !ending_.empty(); }))
       break;
   }

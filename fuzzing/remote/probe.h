@@ -19,7 +19,7 @@ class Probe {
 
   // Throws Error if there is no session to be had. Without a word for `patience` seconds, the server counts as
   // stuck.
-  Probe(const client::Endpoint& server, double patience);
+  Probe(const client::Endpoint& server, const double& patience);
 
   // These three return false once the session has ended or is stuck.
   bool open(const v1::CreateContext& context);
@@ -40,7 +40,7 @@ class Probe {
   bool wait();
   void receive(const v1::ServerMessage& message);
 
-  const std::chrono::duration<double> patience_;
+  const double& patience_;
   uint32_t format_ = 0;
   uint32_t context_ = 0;
   uint64_t pings_ = 0;

@@ -34,8 +34,10 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
     const std::shared_ptr<const Access> access = self.access_.get();
     if (std::exchange(self.fetched_, access) == access) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair pair{access->key.c_str(), access->certificate.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(
-        access->client_authorities.empty() ? nullptr : access->client_authorities.c_str(), &pair, 1);
+    // gRPC wants some even where it asks for no certificate.
+    const std::string& authorities =
+        access->client_authorities.empty() ? access->certificate : access->client_authorities;
+    *config = grpc_ssl_server_certificate_config_create(authorities.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

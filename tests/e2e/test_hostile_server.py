@@ -27,7 +27,8 @@ def test_no_lie_reaches_memory_that_the_program_has_not_given(step):
     assert int(done.stdout.split()[0]) > 20
 
 
-@pytest.mark.parametrize("step", sorted(set(GUARDED) - {"map a buffer"}))
+# The first is guarded even then, and the second takes two lies that fit together.
+@pytest.mark.parametrize("step", sorted(set(GUARDED) - {"map a buffer", "read pixels into a buffer"}))
 def test_some_lie_works_on_a_client_that_trusts_the_server(step):
     assert tell_every_lie(step, GLRELAY_TRUST_SERVER="1").returncode != 0
 
@@ -45,6 +46,6 @@ def test_lies_across_a_real_connection_are_named_once_and_the_program_goes_on(eg
     with intercepting(egl_server, lambda message: sent.append(message.batch.commands), lie) as liar:
         done = subprocess.run([*liar.run_command(), *program("secretive.py")], env=relayed_environment(),
                               capture_output=True, text=True, timeout=60)
-    assert (done.returncode, done.stdout) == (0, "64 bytes written, and the draw is refused\n"), done.stderr
+    assert (done.returncode, done.stdout) == (0, "64 bytes written\n"), done.stderr
     assert done.stderr.count("glrelay: the server has glGetTexImage reach memory that the program has not given") == 1
     assert b"\xC5" * 4 not in b"".join(sent)

@@ -6,8 +6,6 @@ import json
 import re
 import signal
 import ssl
-import urllib.error
-import urllib.request
 
 import grpc
 import pytest
@@ -16,6 +14,7 @@ from PIL import Image
 from harness.access import TOKEN
 from harness.command_line import assert_fails_with
 from harness.link import Link
+from harness.pages import get
 from harness.pictures import FIXTURE, output_of, program, rendered, saved_frames
 from harness.processes import Background, Endpoint, Server, glrelay, relayed_environment, wait_until
 from harness.wire import call, session_on
@@ -28,15 +27,6 @@ HOSTILE = '<img src=x onerror=alert(1)>"}\n\x1b[2J'
 def health(channel, service, method="Check"):
     stub = channel.unary_unary if method == "Check" else channel.unary_stream
     return stub(f"/grpc.health.v1.Health/{method}")(b"\n" + bytes([len(service)]) + service.encode(), timeout=30)
-
-
-def get(url, tls=None, **headers):
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=tls))
-    try:
-        with opener.open(urllib.request.Request(url, headers=headers), timeout=10) as response:
-            return response.status, response.read().decode()
-    except urllib.error.HTTPError as error:
-        return error.code, error.read().decode()
 
 
 def metrics(server):
@@ -144,13 +134,12 @@ def test_the_page_needs_a_certificate_when_the_server_does(secrets):
         assert get(server.url, tls)[0] == 200
 
 
-def test_with_an_admin_token_a_client_cannot_watch_the_others(secrets, tmp_path):
+def test_with_only_an_admin_token_anyone_draws_and_no_one_else_watches(tmp_path):
     (tmp_path / "admin").write_text("operator\n")
-    flags = ["--token-file", secrets.folder / "token"]
-    with Server(*flags, "--admin-token-file", tmp_path / "admin", "--http", "127.0.0.1:0") as server:
+    with Server("--admin-token-file", tmp_path / "admin", "--http", "127.0.0.1:0") as server, session_on(server):
         assert [get(server.url, Authorization=f"Bearer {token}")[0] for token in (TOKEN, "operator")] == [401, 200]
-        assert_fails_with("needs a token", "status", "--server", server.address, *flags)
-        assert server.status("--token-file", tmp_path / "admin")["clients"] == []
+        assert_fails_with("needs a token", "status", "--server", server.address)
+        assert len(server.status("--token-file", tmp_path / "admin")["clients"]) == 1
 
 
 def test_an_open_page_cannot_be_read_under_another_sites_name():

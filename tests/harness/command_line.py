@@ -14,13 +14,14 @@ def assert_fails_with(words, *arguments, **options):
     assert done.stderr.startswith("glrelay: ") and done.stderr.count("\n") == 1 and words in done.stderr, done.stderr
 
 
-def drawing(launcher, display):
+def drawing(launcher, display, **options):
     """A program that has drawn, and goes on until it is stopped."""
     running = Background(
         [*launcher, *program("guest", "draws_until_killed")],
         env=relayed_environment(display) if "--server" in launcher else direct_environment(display),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        **options,
     )
     assert read_line(running.process.stdout) == "drawing"
     return running

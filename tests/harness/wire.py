@@ -24,22 +24,28 @@ def call(name, layout="", *values, data=b""):
     return command(OPCODES[name], layout, *values, data=data)
 
 
+def bearing(token):
+    return (("authorization", f"Bearer {token}"),) if token else ()
+
+
 @contextlib.contextmanager
-def session_on(server, size=8, **options):
+def session_on(server, size=8, token="", metadata=(), **options):
     """A session with a window, unless `size` is 0."""
-    with contextlib.closing(Session(server.address, **options)) as session:
+    with contextlib.closing(Session(server.address, metadata=(*metadata, *bearing(token)), **options)) as session:
         if size:
             session.open_window(size, size)
         yield session
 
 
-def loop_for_ever(session):
-    """Starts a draw that takes minutes in a large window."""
+def loop_for_ever(*sessions):
+    """Starts a draw in each that takes minutes in a large window."""
     shader = call("CreateShaderProgramv", "IiII", 0x8B30, 1, 1, len(ENDLESS), data=ENDLESS)
-    session.send(batch={"context": 1, "commands": shader})
-    name = struct.unpack("<I", next(session.incoming).reply.data)[0]
-    draw = call("UseProgram", "I", name) + call("Rectfv", "4f", -1, -1, 1, 1) + call("Finish")
-    session.send(batch={"context": 1, "commands": draw})
+    for session in sessions:
+        session.send(batch={"context": 1, "commands": shader})
+    names = [struct.unpack("<I", next(session.incoming).reply.data)[0] for session in sessions]
+    for session, name in zip(sessions, names):
+        draw = call("UseProgram", "I", name) + call("Rectfv", "4f", -1, -1, 1, 1) + call("Finish")
+        session.send(batch={"context": 1, "commands": draw})
 
 
 def ending_of(session):
@@ -53,10 +59,10 @@ def ending_of(session):
 
 
 @contextlib.contextmanager
-def serving(session):
-    """`session` gets the client's messages and yields the server's."""
+def serving(session, with_context=False):
+    """`session` gets the client's messages, and perhaps gRPC's context, and yields the server's."""
     handler = grpc.stream_stream_rpc_method_handler(
-        lambda incoming, _: session(incoming),
+        lambda incoming, context: session(incoming, context) if with_context else session(incoming),
         messages.ClientMessage.FromString,
         messages.ServerMessage.SerializeToString,
     )
@@ -85,15 +91,22 @@ def intercepting(server, on_sent=lambda message: None, on_received=lambda messag
                     look(message)
                     yield message
 
-        with serving(lambda incoming: watched(relay(watched(incoming, on_sent), timeout=60), on_received)) as endpoint:
+        def session(incoming, context):
+            answers = relay(watched(incoming, on_sent), timeout=60)
+            context.add_callback(answers.cancel)
+            yield from watched(answers, on_received)
+            context.set_code(answers.code())
+            context.set_details(answers.details() or "")
+
+        with serving(session, with_context=True) as endpoint:
             yield endpoint
 
 
 class Bystander:
     """A client that has drawn a picture, and has to get exactly that again whatever others do to the server."""
 
-    def __init__(self, server, **options):
-        self._session = Session(server.address, seconds=3600, **options)
+    def __init__(self, server, token=""):
+        self._session = Session(server.address, seconds=3600, metadata=bearing(token))
         self._session.open_window(96, 96)
         self._expected = self._draw()
         assert len(set(self._expected)) > 50

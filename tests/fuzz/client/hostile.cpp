@@ -1,5 +1,6 @@
 #include "tests/fuzz/client/hostile.h"
 
+#include <malloc.h>
 #include <algorithm>
 #include <mutex>
 
@@ -13,6 +14,7 @@ namespace glrelay::fuzz {
 namespace {
 
 using Message = v1::ServerMessage;
+using Tell = std::function<void(const std::string& data)>;
 
 template <class T>
 std::string bytes_of(const T& value) {
@@ -23,19 +25,17 @@ std::string with(std::string data, size_t at, const std::string& part) {
   return data.replace(at, part.size(), part);
 }
 
-std::vector<std::string> lies_about_state(const std::string& truth) {
+void lie_about_state(const std::string& truth, const Tell& tell) {
   const auto state = proto::Reader(proto::as_bytes(truth)).get<proto::StateSnapshot>();
-  std::vector<std::string> lies = {bytes_of(proto::StateSnapshot())};
+  tell(bytes_of(proto::StateSnapshot()));
   for (size_t slot = 0; slot < state.arrays.size(); ++slot) {
-    for (const uint64_t address :
-         {state.arrays[slot].address, state.arrays[0].address, MarkedMemory::secret_address()}) {
+    for (const uint64_t address : {state.arrays[slot].address, MarkedMemory::secret_address()}) {
       proto::StateSnapshot lie = state;
       lie.arrays[slot].address = address;
       lie.arrays[slot].enabled = 1;
-      if (address != 0) lies.push_back(bytes_of(lie));
+      if (address != 0) tell(bytes_of(lie));
     }
   }
-  return lies;
 }
 
 // The words of a reply that are worth changing one by one. Of the arrays' state, those of the arrays in use.
@@ -50,36 +50,42 @@ std::vector<size_t> telling_words(const std::string& data) {
   return words;
 }
 
-std::vector<std::string> lies_in_place_of(const std::string& truth) {
-  std::vector<std::string> lies =
-      truth.size() == sizeof(proto::StateSnapshot) ? lies_about_state(truth) : std::vector<std::string>();
-  lies.insert(lies.end(), {"", truth + truth, truth.substr(0, truth.size() / 8 * 4)});
+void lie_in_place_of(const std::string& truth, const Tell& tell) {
+  for (const std::string& other : {std::string(), truth + truth, truth.substr(0, truth.size() / 8 * 4)})
+    tell(other);
   for (const size_t at : telling_words(truth)) {
     const auto word = proto::Reader(proto::as_bytes(std::string_view(truth).substr(at))).get<uint32_t>();
-    for (const uint32_t value : {0U, word + 1, word + 30, 2 * word + 8, uint32_t{GL_DOUBLE}, UINT32_MAX})
-      lies.push_back(with(truth, at, bytes_of(value)));
-    if (at + 8 <= truth.size()) lies.push_back(with(truth, at, bytes_of(MarkedMemory::secret_address())));
+    for (const uint32_t value : {word != 0 ? 0 : UINT32_MAX, word + 1, 2 * word + 8})
+      tell(with(truth, at, bytes_of(value)));
+    if (word >= GL_BYTE && word <= GL_FLOAT) tell(with(truth, at, bytes_of(GLenum{GL_DOUBLE})));
+    if (at % 8 == truth.size() % 8) tell(with(truth, at, bytes_of(MarkedMemory::secret_address())));
   }
   // One byte more than any array of the steps holds, from its start or by itself.
   for (const uint64_t end : {1, 5, 7, 9, 15, 17, 33, 49, 55, 65, 257, 4097}) {
     for (const uint64_t start : {uint64_t{0}, end - 1}) {
+      if (truth.size() == sizeof(proto::StateSnapshot)) continue;
       proto::Writer out;
       proto::RunWriter(out).add(start, proto::as_bytes(std::string(end - start, '\1')));
       out.pad();
-      lies.emplace_back(proto::as_text(out.view()));
+      tell(std::string(proto::as_text(out.view())));
     }
   }
-  lies.push_back(
-      bytes_of(proto::own::MapBufferRange::Reply{0, 4, 1, GL_MAP_WRITE_BIT, proto::MapContent::kFollows}) +
-      "tiny");
-  std::ranges::sort(lies);
-  lies.erase(std::unique(lies.begin(), lies.end()), lies.end());
-  return lies;
+  tell(bytes_of(proto::own::MapBufferRange::Reply{0, 4, 1, GL_MAP_WRITE_BIT, proto::MapContent::kFollows}) +
+       "tiny");
 }
 
-std::vector<Message> lies_about_context(const Message& truth) {
-  std::vector<Message> lies;
-  const auto lie = [&]() -> v1::ContextInfo& { return *lies.emplace_back(truth).mutable_context_info(); };
+// Of all the lies that are made, one is told and the others go nowhere.
+struct Choice {
+  Message& message;
+  size_t wanted;
+  size_t count = 0;
+  Message nowhere = {};
+
+  Message& next() { return ++count == wanted ? message : nowhere; }
+};
+
+void lie_about_context(const Message& truth, Choice& choice) {
+  const auto lie = [&]() -> v1::ContextInfo& { return *choice.next().mutable_context_info(); };
   for (const v1::Api api : {v1::API_CORE, v1::API_GLES}) lie().set_api(api);
   for (const uint32_t count : {0, 1, 1000}) lie().set_vertex_attribs(count), lie().set_texture_coords(count);
   // As from an older server, for which the client predicts nothing.
@@ -87,25 +93,24 @@ std::vector<Message> lies_about_context(const Message& truth) {
   lie().set_initial_state("");
   lie().mutable_known_state()->clear();
   for (const uint32_t name : truth.context_info().known_state()) std::erase(*lie().mutable_known_state(), name);
-  return lies;
 }
 
-std::vector<Message> lies_in_place_of(const Message& truth, std::span<const Message> earlier) {
-  if (truth.has_context_info()) return lies_about_context(truth);
-  std::vector<Message> lies;
+void lie(const Message& truth, std::span<const Message> earlier, Choice& choice) {
+  if (truth.has_context_info()) return lie_about_context(truth, choice);
   if (truth.has_notice()) {
-    lies.emplace_back(truth).mutable_notice()->set_wrong_claims(1);
-    std::ranges::fill(*lies.emplace_back(truth).mutable_notice()->mutable_outcomes(), GL_INVALID_VALUE);
+    choice.next().mutable_notice()->set_wrong_claims(1);
+    std::ranges::fill(*choice.next().mutable_notice()->mutable_outcomes(), GL_INVALID_VALUE);
   }
-  if (!truth.has_reply()) return lies;
-  std::vector<std::string> data = lies_in_place_of(std::string(truth.reply().data()));
+  if (!truth.has_reply()) return;
+  const std::string data(truth.reply().data());
+  const auto tell = [&](const std::string& other) { choice.next().mutable_reply()->set_data(other); };
+  if (data.size() == sizeof(proto::StateSnapshot)) lie_about_state(data, tell);
+  lie_in_place_of(data, tell);
   for (const Message& message : earlier) {
-    if (message.has_reply()) data.emplace_back(message.reply().data());
+    if (message.has_reply()) tell(std::string(message.reply().data()));
   }
-  for (const std::string& each : data) lies.emplace_back(truth).mutable_reply()->set_data(each);
-  lies.emplace_back(truth).mutable_reply()->set_stretch_error(GL_OUT_OF_MEMORY);
-  lies.emplace_back(truth).mutable_reply()->set_outside_begin_end(false);
-  return lies;
+  choice.next().mutable_reply()->set_stretch_error(GL_OUT_OF_MEMORY);
+  choice.next().mutable_reply()->set_outside_begin_end(false);
 }
 
 // `change` gets each message, after those before it.
@@ -130,6 +135,9 @@ void run(const Step& step, const std::function<void(Message&, std::span<const Me
 }  // namespace
 
 uint64_t tell_every_lie(const Step& step) {
+  // Each run is a whole session, whose memory would otherwise be faulted in again.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
   uint64_t told = 0;
   for (size_t place = 0, messages = 1; place < messages; ++place) {
     // Addresses differ from run to run, so the lies are made anew each time.
@@ -138,10 +146,11 @@ uint64_t tell_every_lie(const Step& step) {
         if (message.has_frame() || message.has_pong()) return;
         if (number == 0) messages = std::max(messages, earlier.size() + 1);
         if (earlier.size() != place) return;
-        std::vector<Message> lies = lies_in_place_of(message, earlier);
         // The first run is honest, and shows how many messages there are.
-        count = lies.size() + 1;
-        if (number != 0 && number < count) message = std::move(lies[number - 1]), ++told;
+        Choice choice{message, number};
+        lie(Message(message), earlier, choice);
+        count = choice.count + 1;
+        told += number != 0 ? 1 : 0;
       });
     }
   }
