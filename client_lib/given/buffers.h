@@ -62,10 +62,10 @@ class GivenBuffers {
     // The server has shown the program other contents than it had given.
     bool is_disputed = false;
     // Up to the last that has been written.
-    std::vector<std::byte> bytes;
-    ByteRanges defined;
+    std::vector<std::byte> bytes = {};
+    ByteRanges defined = {};
     uint64_t mapped_at = 0;
-    proto::Bytes mapped;
+    proto::Bytes mapped = {};
     bool is_persistent = false;
 
     bool holds(int64_t offset, int64_t length) const {

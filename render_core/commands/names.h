@@ -22,6 +22,12 @@ void translate_result(Context& context, std::optional<proto::ObjectKind> kind, T
     *value = static_cast<T>(context.names(*kind).to_client(static_cast<GLuint>(number)));
 }
 
+// No object is named 0, so the first 0 is past all that the driver has written, however many were asked for.
+inline void translate_generated(Context& context, proto::ObjectKind kind, GLuint* names, GLsizei count) {
+  if (names == nullptr || context.names(kind).is_identity()) return;
+  for (GLsizei i = 0; i < count && names[i] != 0; ++i) translate_result(context, kind, names + i);
+}
+
 // `ask` makes the same query with another pname.
 template <class Ask>
 void translate_attachment(Context& context, GLenum pname, GLint* value, Ask ask) {

@@ -21,7 +21,7 @@ std::string read_text(GLint longest, Read read) {
   std::string text(std::max(longest, 0) + 1, '\0');
   GLsizei length = 0;
   read(static_cast<GLsizei>(text.size()), &length, text.data());
-  text.resize(length);
+  text.resize(std::clamp(length, 0, std::max(longest, 0)));
   return text;
 }
 

@@ -34,7 +34,7 @@ std::string target;
 bool takes_batches() { return target == "decoder" || target == "mesa" || target == "analysis"; }
 
 void run(const std::string& input) {
-  if (target == "decoder") return void(run_session(checking_backend(), session_of_batch(input, 0)));
+  if (target == "decoder") return run_decoder(input);
   if (target == "mesa") return run_on_driver(input);
   if (target == "analysis") return run_analysis(input);
   if (target == "envelope") return void(run_session(checking_backend(), split(input)));
@@ -101,8 +101,8 @@ void mutate_bytes(std::string& bytes, size_t growth, Dice& /*dice*/) {
 size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t room, unsigned seed) {
   Dice dice(seed);
   dice.change_bytes = mutate_bytes;
-  // The checking back end does no work, and the targets on it find out what breaks the rules.
-  dice.is_thrifty = target == "mesa";
+  // The targets on the checking back end also find out what large counts and broken rules do.
+  dice.is_thrifty = target == "mesa" || !dice.one_in(8);
   dice.keeps_rules = target == "mesa" || (target == "analysis" && !dice.one_in(4));
   if (takes_batches()) {
     input.resize(std::max(input.size(), kBatchHeader));

@@ -11,13 +11,13 @@ from . import coverage, findings, sabotage
 from .launch import ON_DRIVER, TARGETS, WORK, environment, fuzzer, inputs, make_seeds
 
 
-def with_histories(found, folder):
+def with_histories(target, found, folder):
     """An input may have needed what its context had run before it. Each process has left that in a file."""
     histories = [(path, path.read_bytes()) for path in folder.glob("history-*")]
     for path in found:
         last = path.read_bytes()[4:200]
         earlier = [history for history, commands in histories if last in commands]
-        yield path if not earlier or findings.report_of("mesa", path) else earlier[0]
+        yield path if not earlier or findings.report_of(target, path) else earlier[0]
 
 
 def sort_out(target, found):
@@ -49,8 +49,7 @@ def fuzz(target, seconds):
     found = [path for path in folder.iterdir() if path.name.startswith(("crash-", "leak-", "timeout-", "oom-"))]
     if not runs and not found or (done.returncode != 0 and not found):
         sys.exit(f"the fuzzer did not run to its end; see {folder}/log")
-    if target == "mesa":
-        found = list(with_histories(found, folder))
+    found = list(with_histories(target, found, folder))
     ours = sort_out(target, found) if target in ON_DRIVER else found
     for path in ours[:3]:
         findings.explain(target, path)

@@ -162,6 +162,9 @@ Functions state_calls() {
                    [](GLuint, GLenum name, GLint* value) {
                      *value = name == GL_LINK_STATUS ? 1 : name == GL_DELETE_STATUS ? 0 : 5;
                    }),
+      // The server allocates by these counts and lengths.
+      CHECKED_CALL(GetShaderiv, [](GLuint, GLenum, GLint* value) { *value = 1; }),
+      CHECKED_CALL(GetProgramInterfaceiv, [](GLuint, GLenum, GLenum, GLint* value) { *value = 2; }),
       CHECKED_CALL(GetActiveUniform, active_variable),
       CHECKED_CALL(GetActiveAttrib, active_variable),
       CHECKED_CALL(FenceSync,

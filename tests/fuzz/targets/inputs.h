@@ -7,7 +7,7 @@
 
 #include "proto/relay.pb.h"
 #include "proto/wire/writer.h"
-#include "render_core/backends/backend.h"
+#include "render_core/session.h"
 
 namespace glrelay::fuzz {
 
@@ -46,12 +46,15 @@ std::string batch_header(const v1::CreateContext& context);
 // A whole session that draws one frame with the input's commands, in the pixel format with this index.
 Messages session_of_batch(const std::string& input, uint32_t format);
 
+// Whatever comes in, what goes out has to be a message that a client can take.
+v1::ServerMessage expect_readable(const render::OutgoingMessage& out);
 // False if the session has ended with a reason. `take` gets what it sends.
 bool run_session(render::Backend& backend, const Messages& messages,
                  const std::function<void(const v1::ServerMessage&)>& take = nullptr);
 render::Backend& checking_backend();
 
-// A batch, on the real driver. It may run in the context of earlier inputs.
+// A batch, on the checking back end or on the real driver. It may run in the context of earlier inputs.
+void run_decoder(const std::string& input);
 void run_on_driver(const std::string& input);
 // A batch, which is recorded with its effects, and then replayed by the plan that those lead to.
 void run_analysis(const std::string& input);

@@ -1,4 +1,4 @@
-// The decoder and the envelopes: a session in this process, as a worker would run it.
+// A session in this process, as a worker would run it.
 #include "proto/protocol.h"
 #include "render_core/session.h"
 #include "tests/fuzz/checking/state.h"
@@ -42,14 +42,18 @@ render::Backend& checking_backend() {
   return *backend;
 }
 
+v1::ServerMessage expect_readable(const render::OutgoingMessage& out) {
+  v1::ServerMessage message;
+  if (out.head.size() + out.tail.size() > proto::kMaxMessageBytes ||
+      !message.ParseFromString(std::string(proto::as_text(out.head)) += proto::as_text(out.tail)))
+    std::abort();
+  return message;
+}
+
 bool run_session(render::Backend& backend, const Messages& messages,
                  const std::function<void(const v1::ServerMessage&)>& take) {
-  // Whatever comes in, what goes out has to be a message that a client can take.
   const auto check = [&](const render::OutgoingMessage& out) {
-    v1::ServerMessage message;
-    if (out.head.size() + out.tail.size() > proto::kMaxMessageBytes ||
-        !message.ParseFromString(std::string(proto::as_text(out.head)) += proto::as_text(out.tail)))
-      std::abort();
+    const v1::ServerMessage message = expect_readable(out);
     if (take) take(message);
   };
   render::Session session(backend, {.contexts = 3, .surfaces = 3, .surface_size = 70, .memory = 1 << 20},

@@ -1,4 +1,4 @@
-// The decoder on the real driver. Making a context takes far longer than running an input, so each serves many.
+// The decoder, on either back end. Making a context takes longer than running an input, so each serves many.
 // All that it has run is itself an input, which is kept in a file for the crashes that the last input alone
 // does not cause.
 #include <fcntl.h>
@@ -14,21 +14,23 @@
 namespace glrelay::fuzz {
 namespace {
 
-constexpr size_t kInputsPerContext = 64;
-
-void keep_history(const std::string& history) {
+// The file has the bytes before `known` already.
+void keep_history(const std::string& history, size_t known) {
   static const std::string path = os::variable("GLRELAY_FUZZ_HISTORY");
   static const os::Descriptor file(
       path.empty() ? -1 : open((path + std::to_string(getpid())).c_str(), O_WRONLY | O_CREAT, 0644));
-  if (file && (pwrite(file.get(), history.data(), history.size(), 0) < 0 ||
-               ftruncate(file.get(), std::ssize(history)) != 0))
+  if (file &&
+      (pwrite(file.get(), history.data() + known, history.size() - known, static_cast<off_t>(known)) < 0 ||
+       ftruncate(file.get(), std::ssize(history)) != 0))
     std::abort();
 }
 
 class DriverSession {
  public:
-  DriverSession() {
-    const auto& formats = direct_backend().traits().formats;
+  DriverSession(render::Backend& backend, size_t inputs_per_context)
+      : inputs_per_context_(inputs_per_context),
+        session_(backend, {.surface_size = 70, .memory = 1 << 20}, expect_readable) {
+    const auto& formats = backend.traits().formats;
     format_ = std::ranges::find(formats, render::PixelFormat{8, 24, 8}) - formats.begin();
     const Messages start = session_of_batch("", format_);
     session_.handle(start[0]);
@@ -39,9 +41,12 @@ class DriverSession {
     Messages messages = session_of_batch(input, format_);
     const std::string kind = batch_header(messages[1].create_context());
     Context& context = contexts_[kind];
-    if (context.inputs++ % kInputsPerContext == 0) renew(context, kind, messages);
+    if (context.inputs++ % inputs_per_context_ == 0) renew(context, kind, messages);
     Calls calls = parse_calls(messages[4].batch().commands());
-    keep_history(context.history + join_calls(calls));
+    const size_t length = context.history.size();
+    keep_history(context.history += join_calls(calls), in_file_.first == context.id ? in_file_.second : 0);
+    context.history.resize(length);
+    in_file_ = {context.id, length};
     for (const Call& call : calls) {
       if (!run(context, call)) break;
     }
@@ -60,7 +65,7 @@ class DriverSession {
   void renew(Context& context, const std::string& kind, Messages& messages) {
     v1::ClientMessage destroy;
     destroy.mutable_destroy_context()->set_context(context.id);
-    keep_history(context.history);
+    keep_history(context.history, 0);
     if (context.id != 0) session_.handle(destroy);
     context.id = ++last_id_;
     context.history = kind;
@@ -81,18 +86,25 @@ class DriverSession {
     return false;
   }
 
+  const size_t inputs_per_context_;
   uint32_t format_;
+  // A context, and how much of its history is in the file.
+  std::pair<uint32_t, size_t> in_file_;
   uint32_t last_id_ = 0;
   std::map<std::string, Context> contexts_;
   v1::ClientMessage batch_;
-  render::Session session_{
-      direct_backend(), {.surface_size = 70, .memory = 1 << 20}, [](const render::OutgoingMessage& /*out*/) {}};
+  render::Session session_;
 };
 
 }  // namespace
 
 void run_on_driver(const std::string& input) {
-  static DriverSession& session = *new DriverSession;
+  static DriverSession& session = *new DriverSession(direct_backend(), 64);
+  session.run(input);
+}
+
+void run_decoder(const std::string& input) {
+  static DriverSession& session = *new DriverSession(checking_backend(), 16);
   session.run(input);
 }
 
