@@ -32,7 +32,8 @@ def run(_server, display, options):
         with Server("--token-file", tokens, "--batch-time", "0") as server, contextlib.ExitStack() as sessions:
             def rates():
                 launcher = server.run_command("--token-file", tokens, "--codec", "lossless")
-                rounds = [glmark2.frame_rates(launcher, relayed_environment(display), "glrelay (", scenes, options.seconds)
+                env = relayed_environment(display)
+                rounds = [glmark2.frame_rates(launcher, env, "glrelay (", scenes, options.seconds)
                           for _ in range(options.rounds)]
                 return [median(each[scene] for each in rounds) for scene in scenes]
 
@@ -41,4 +42,5 @@ def run(_server, display, options):
             loop_for_ever(*greedy)
             beside = rates()
     table(["scene", "alone, frames/s", f"beside {len(greedy)} endless shaders", "share"],
-          [[scene, f"{one:.0f}", f"{other:.0f}", f"{other / one:.2f}"] for scene, one, other in zip(scenes, alone, beside)])
+          [[scene, f"{one:.0f}", f"{other:.0f}", f"{other / one:.2f}"]
+           for scene, one, other in zip(scenes, alone, beside)])

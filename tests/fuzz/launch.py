@@ -21,7 +21,7 @@ TARGETS = {
     "envelope": ("messages", 4096),
     "client": ("client", 512),
     "cache": ("cache", 256),
-    "answers": ("answers", 600),
+    "answers": ("answers", 6000),
     "frames": ("frames", 8192),
     "recording": ("recording", 4096),
 }

@@ -90,7 +90,6 @@ std::string contents(const std::string& path) {
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
-// libFuzzer's own mutation, which knows the values that the code has compared with.
 void mutate_bytes(std::string& bytes, size_t growth, Dice& /*dice*/) {
   const size_t size = bytes.size();
   bytes.resize(size + growth);

@@ -71,7 +71,7 @@ void write_seeds(const std::vector<std::string>& recordings, const std::string& 
   }
   for (uint64_t number = 0; number < 24; ++number) {
     Dice dice(number);
-    std::string choices(400, '\0');
+    std::string choices(4000, '\0');
     for (char& choice : choices) choice = static_cast<char>(dice.below(256));
     save(folder + "/answers", choices);
     save(folder + "/cache", choices.substr(0, number));

@@ -1,3 +1,5 @@
+#include "tests/fuzz/checking/backend.h"
+
 #include "proto/wire/state_snapshot.h"
 #include "render_core/backends/functions.h"
 #include "tests/fuzz/checking/state.h"
@@ -115,6 +117,9 @@ bool State::fails(bool condition, GLenum code) {
   return condition;
 }
 
-std::unique_ptr<render::Backend> open_checking_backend() { return std::make_unique<CheckingBackend>(); }
+render::Backend& checking_backend() {
+  static CheckingBackend backend;
+  return backend;
+}
 
 }  // namespace glrelay::fuzz

@@ -86,7 +86,4 @@ std::optional<GLint> array_value(GLenum name);
 // Runs a command that a display list can hold, now or later or both.
 void listable(const std::function<void()>& command);
 
-// A back end that draws nothing, and touches every byte that a driver would.
-std::unique_ptr<render::Backend> open_checking_backend();
-
 }  // namespace glrelay::fuzz

@@ -7,8 +7,8 @@
 #include "proto/wire/byte_runs.h"
 #include "proto/wire/own_commands.h"
 #include "proto/wire/state_snapshot.h"
+#include "tests/fuzz/checking/backend.h"
 #include "tests/fuzz/client/lying_server.h"
-#include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
 namespace {

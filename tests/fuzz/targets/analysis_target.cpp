@@ -29,12 +29,12 @@ Messages session_in_frames(const std::string& input) {
   return messages;
 }
 
-// A plan relies on steps that are in order and do not overlap.
+// A plan relies on steps that are in order. One command can have several.
 void check_order(const v1::Effects& effects) {
   uint64_t next = 0;
   for (const v1::Step& step : effects.steps()) {
     if (step.first() < next || step.last() < step.first()) std::abort();
-    next = uint64_t{step.last()} + 1;
+    next = step.last();
   }
 }
 

@@ -26,10 +26,13 @@ struct Change {
   uint32_t value;
 };
 
-void run_steps() {
+// Each step makes a context, so an input runs only a share of them.
+constexpr size_t kShares = 8;
+
+void run_steps(size_t first, size_t stride) {
   liar = {&checking_backend(), nullptr, abort_if_marked};
-  with_program(Codec::kLossless, [](Program& program) {
-    for (const Step& step : client_steps()) program.take(step, 1);
+  with_program(Codec::kLossless, [&](Program& program) {
+    for (size_t i = first; i < client_steps().size(); i += stride) program.take(client_steps()[i], 1);
   });
 }
 
@@ -37,7 +40,7 @@ class CacheFile {
  public:
   CacheFile() {
     setenv("GLRELAY_CACHE", folder_.path().c_str(), 1);
-    run_steps();
+    run_steps(0, 1);
     path_ = std::filesystem::directory_iterator(folder_.path())->path();
     std::ifstream file(path_, std::ios::binary);
     const std::string bytes(std::istreambuf_iterator<char>(file), {});
@@ -98,9 +101,9 @@ void run_cache(const std::string& input) {
     entry.reply ? body.text(*entry.reply) : body.put(UINT32_MAX);
   }
   body.pad();
-  if (input.size() % 4 == 1) return file.write(input), run_steps();
-  file.write_block(input.size() % 4 == 3 ? proto::as_bytes(input) : body.view());
-  run_steps();
+  input.size() % 4 == 1 ? file.write(input)
+                        : file.write_block(input.size() % 4 == 3 ? proto::as_bytes(input) : body.view());
+  run_steps(input.empty() ? 0 : static_cast<uint8_t>(input.back()) % kShares, kShares);
 }
 
 }  // namespace glrelay::fuzz

@@ -7,6 +7,7 @@
 #include "fuzzing/mutation/calls.h"
 #include "os/descriptor.h"
 #include "os/variables.h"
+#include "proto/wire/framing.h"
 #include "render_core/session.h"
 #include "tests/fuzz/targets/inputs.h"
 #include "tests/scripts/direct_gl.h"
@@ -38,21 +39,19 @@ class DriverSession {
   }
 
   void run(const std::string& input) {
-    Messages messages = session_of_batch(input, format_);
-    const std::string kind = batch_header(messages[1].create_context());
+    const std::string kind = batch_header(context_of_batch(input));
     Context& context = contexts_[kind];
-    if (context.inputs++ % inputs_per_context_ == 0) renew(context, kind, messages);
-    Calls calls = parse_calls(messages[4].batch().commands());
+    if (context.inputs++ % inputs_per_context_ == 0) renew(context, kind);
+    const std::string_view commands = std::string_view(input).substr(std::min(input.size(), kBatchHeader));
     const size_t length = context.history.size();
-    keep_history(context.history += join_calls(calls), in_file_.first == context.id ? in_file_.second : 0);
+    keep_history(context.history += commands, in_file_.first == context.id ? in_file_.second : 0);
     context.history.resize(length);
     in_file_ = {context.id, length};
-    for (const Call& call : calls) {
-      if (!run(context, call)) break;
-    }
+    run(context, commands);
     // These leave the context fit for the next input, and make the driver do what it has put off.
-    for (const proto::Opcode last : {proto::Opcode::End, proto::Opcode::EndList, proto::Opcode::Finish})
-      run(context, Call::of(last));
+    static const std::string last = join_calls(
+        Calls{Call::of(proto::Opcode::End), Call::of(proto::Opcode::EndList), Call::of(proto::Opcode::Finish)});
+    run(context, last);
   }
 
  private:
@@ -62,7 +61,8 @@ class DriverSession {
     std::string history;
   };
 
-  void renew(Context& context, const std::string& kind, Messages& messages) {
+  void renew(Context& context, const std::string& kind) {
+    Messages messages = session_of_batch(kind, format_);
     v1::ClientMessage destroy;
     destroy.mutable_destroy_context()->set_context(context.id);
     keep_history(context.history, 0);
@@ -75,15 +75,19 @@ class DriverSession {
     session_.handle(messages[3]);
   }
 
-  bool run(Context& context, const Call& call) try {
-    batch_.mutable_batch()->set_context(context.id);
-    batch_.mutable_batch()->set_commands(join_calls({&call, 1}));
-    session_.handle(batch_);
-    context.history += batch_.batch().commands();
-    return true;
+  // Each command is a batch by itself, so that the history has just those that were taken.
+  void run(Context& context, std::string_view commands) try {
+    v1::Batch& batch = *batch_.mutable_batch();
+    batch.set_context(context.id);
+    for (proto::Reader in(proto::as_bytes(commands)); in.left() > 0;) {
+      const size_t start = commands.size() - in.left();
+      proto::next_command(in);
+      batch.set_commands(commands.substr(start, commands.size() - in.left() - start));
+      session_.handle(batch_);
+      context.history += batch.commands();
+    }
   } catch (const std::exception&) {
     // A server would have ended the session.
-    return false;
   }
 
   const size_t inputs_per_context_;

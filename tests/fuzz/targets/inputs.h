@@ -8,6 +8,7 @@
 #include "proto/relay.pb.h"
 #include "proto/wire/writer.h"
 #include "render_core/session.h"
+#include "tests/fuzz/checking/backend.h"
 
 namespace glrelay::fuzz {
 
@@ -43,6 +44,7 @@ std::string join(const std::vector<Message>& messages) {
 // A batch input starts with a word that chooses the kind of context.
 inline constexpr size_t kBatchHeader = 4;
 std::string batch_header(const v1::CreateContext& context);
+v1::CreateContext context_of_batch(const std::string& input);
 // A whole session that draws one frame with the input's commands, in the pixel format with this index.
 Messages session_of_batch(const std::string& input, uint32_t format);
 
@@ -51,7 +53,6 @@ v1::ServerMessage expect_readable(const render::OutgoingMessage& out);
 // False if the session has ended with a reason. `take` gets what it sends.
 bool run_session(render::Backend& backend, const Messages& messages,
                  const std::function<void(const v1::ServerMessage&)>& take = nullptr);
-render::Backend& checking_backend();
 
 // A batch, on the checking back end or on the real driver. It may run in the context of earlier inputs.
 void run_decoder(const std::string& input);

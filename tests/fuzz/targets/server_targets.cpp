@@ -1,7 +1,6 @@
 // A session in this process, as a worker would run it.
 #include "proto/protocol.h"
 #include "render_core/session.h"
-#include "tests/fuzz/checking/state.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -10,18 +9,23 @@ std::string batch_header(const v1::CreateContext& context) {
   return {static_cast<char>(context.api()), static_cast<char>(context.debug()), 0, 0};
 }
 
-Messages session_of_batch(const std::string& input, uint32_t format) {
+v1::CreateContext context_of_batch(const std::string& input) {
   const std::string header = input.substr(0, kBatchHeader) + std::string(kBatchHeader, '\0');
-  Messages messages(6);
-  messages[0].mutable_hello()->set_version(proto::kVersion);
-  messages[0].mutable_hello()->add_features(proto::kVideoFeature);
-  v1::CreateContext& context = *messages[1].mutable_create_context();
+  v1::CreateContext context;
   context.set_context(1);
-  context.set_format(format);
   context.set_api(static_cast<v1::Api>(static_cast<uint8_t>(header[0]) % 3));
   context.set_major(context.api() == v1::API_COMPATIBILITY ? 1 : 3);
   context.set_minor(2);
   context.set_debug((header[1] & 1) != 0);
+  return context;
+}
+
+Messages session_of_batch(const std::string& input, uint32_t format) {
+  Messages messages(6);
+  messages[0].mutable_hello()->set_version(proto::kVersion);
+  messages[0].mutable_hello()->add_features(proto::kVideoFeature);
+  *messages[1].mutable_create_context() = context_of_batch(input);
+  messages[1].mutable_create_context()->set_format(format);
   v1::CreateSurface& surface = *messages[2].mutable_create_surface();
   surface.set_surface(1);
   surface.set_format(format);
@@ -35,11 +39,6 @@ Messages session_of_batch(const std::string& input, uint32_t format) {
   messages[4].mutable_batch()->set_commands(input.substr(std::min(input.size(), kBatchHeader)));
   messages[5].mutable_swap_buffers()->set_surface(1);
   return messages;
-}
-
-render::Backend& checking_backend() {
-  static const std::unique_ptr<render::Backend> backend = open_checking_backend();
-  return *backend;
 }
 
 v1::ServerMessage expect_readable(const render::OutgoingMessage& out) {
