@@ -11,12 +11,27 @@ Record& record_of(Prediction& call, ObjectKind kind, GLuint name) {
   return is_shared(kind) ? record : as_own(call, record);
 }
 
+bool is_binding_of(ObjectKind kind, GLuint name, Field field, const Slot& slot) {
+  return slot.has_value && slot.value[0] == name && family_of(field) == Family::kState &&
+         proto::kind_of_result(name_of(field)) == kind;
+}
+
+// What a pop does with the name of a deleted texture is up to the driver.
+void forget_stacks_that_hold(SharedModel& shared, GLuint texture) {
+  const auto holds_it = [&](const AttributeStack::Level& level) {
+    return std::ranges::any_of(level.before, [&](const auto& saved) {
+      return is_binding_of(kTexture, texture, saved.first, saved.second);
+    });
+  };
+  for (ContextModel* context : shared.contexts) {
+    if (std::ranges::any_of(context->attributes.levels, holds_it)) context->attributes.levels.clear();
+  }
+}
+
 void unbind(Prediction& call, ObjectKind kind, GLuint name, const Record& deleted) {
   std::vector<Field> bindings;
   for (const auto& [field, slot] : call.model.state->slots) {
-    if (slot.has_value && slot.value[0] == name && family_of(field) == Family::kState &&
-        proto::kind_of_result(name_of(field)) == kind)
-      bindings.push_back(field);
+    if (is_binding_of(kind, name, field, slot)) bindings.push_back(field);
   }
   for (const Field binding : bindings) {
     // Another context may have deleted the object that is bound under this name.
@@ -34,6 +49,7 @@ void delete_object(Prediction& call, ObjectKind kind, GLuint name) {
   if (kind == kTexture || kind == kRenderbuffer) detach_deleted(call, *record);
   if (kind == kBuffer && !call.read(*record, kGlWrites).is_zero()) set_feedback_buffer(call, 0, std::nullopt);
   if (kind != kBuffer && kind != kVertexArray && kind != kQuery) unbind(call, kind, name, *record);
+  if (kind == kTexture) forget_stacks_that_hold(shared, name);
   shared.erase(kind, name);
 }
 

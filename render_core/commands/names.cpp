@@ -3,6 +3,20 @@
 #include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
+namespace {
+
+// Whether the driver may still use the name of an object that the context has just deleted.
+bool may_outlive(Context& context, proto::ObjectKind kind) {
+  using enum proto::ObjectKind;
+  // The object lives on in any other context that has it bound, and is reported there by its name.
+  if (kind <= kFramebuffer && context.group.use_count() > 1) return true;
+  if (context.api() != Api::kCompatibility) return false;
+  // Display lists and the attribute stacks hold names, and bind whatever has them by then.
+  if (kind == kBuffer || kind == kVertexArray) return Context::integer(GL_CLIENT_ATTRIB_STACK_DEPTH) != 0;
+  return context.group->has_had_lists || (kind == kTexture && Context::integer(GL_ATTRIB_STACK_DEPTH) != 0);
+}
+
+}  // namespace
 
 const GLuint* driver_names(Context& context, proto::ObjectKind kind, const GLuint* names, int64_t count) {
   NameMap& map = context.names(kind);
@@ -14,11 +28,10 @@ const GLuint* driver_names(Context& context, proto::ObjectKind kind, const GLuin
 
 void release_names(Context& context, proto::ObjectKind kind, const GLuint* natives, int64_t count) {
   NameMap& map = context.names(kind);
-  // The object lives on in any other context that has it bound, and is reported there by its name. The pair is
-  // then undone when the driver gives the name out again.
-  if (kind <= proto::ObjectKind::kFramebuffer && context.group.use_count() > 1) return;
+  // A pair that stays is undone when the driver gives the name out again.
+  if (map.is_identity() || !context.outside_begin_end() || may_outlive(context, kind)) return;
   // An active transform feedback object refuses to be deleted.
-  for (int64_t i = 0; i < count && !map.is_identity() && context.outside_begin_end(); ++i) {
+  for (int64_t i = 0; i < count; ++i) {
     if (kind != proto::ObjectKind::kTransformFeedback || gl.IsTransformFeedback(natives[i]) == GL_FALSE)
       map.release(natives[i]);
   }

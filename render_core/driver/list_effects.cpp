@@ -8,7 +8,11 @@ namespace {
 constexpr int kMaxListNesting = 64;
 
 // Two lists that call each other twice would make 2 to the 64th calls.
+#ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 constexpr uint32_t kMaxNestedCalls = 1 << 20;
+#else
+constexpr uint32_t kMaxNestedCalls = 1 << 10;
+#endif
 
 }  // namespace
 

@@ -24,6 +24,7 @@ struct ShareGroup {
   std::map<std::pair<GLuint, proto::LocationKind>, std::unordered_map<GLint, GLint>> locations;
   ObjectBuffers object_buffers;
   ListEffects lists;
+  bool has_had_lists = false;
 };
 
 }  // namespace glrelay::render

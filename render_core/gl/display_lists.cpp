@@ -74,6 +74,7 @@ void handle::CallLists(Context& context, GLsizei n, GLenum type, const void* lis
 void handle::NewList(Context& context, GLuint list, GLenum mode) {
   if (!context.succeeds([&] { gl.NewList(list, mode); })) return;
   context.list_mode = mode;
+  context.group->has_had_lists = true;
   context.open_list.name = list;
   context.open_list.steps.clear();
 }

@@ -23,7 +23,7 @@ def place_in_driver(report):
     """Where in the driver it happened; None if it happened in glrelay's code or ran over glrelay's memory."""
     if "runtime error:" in report or "use-after-poison" in report:
         return None
-    if over_limit := re.search(r"libFuzzer: (timeout|out-of-memory)|allocation-size-too-big", report):
+    if over_limit := re.search(r"(libFuzzer|Sanitizer): (timeout|out-of-memory|allocation-size-too-big)", report):
         return over_limit[0]
     for frame in re.findall(r"^ +#\d+ (.*)", report, re.MULTILINE):
         if library := re.search(r"((?:\w+_dri|lib(?:OSMesa|LLVM|EGL|glapi))[\w.-]*\+0x\w+)", frame):

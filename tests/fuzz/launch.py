@@ -29,24 +29,29 @@ TARGETS = {
 ON_DRIVER = ("mesa", "answers")
 # An input frees little, and a small quarantine saves page faults.
 QUICK_ASAN = "quarantine_size_mb=8:malloc_context_size=6:allocator_release_to_os_interval_ms=-1"
+# Mesa leaks by design, and copes with a failed allocation. It would take long to clear a large one.
+DRIVER_ASAN = ":detect_leaks=0:allocator_may_return_null=1:max_allocation_size_mb=24:malloc_context_size=2"
 SCENES = ["lit_lists", "pixel_store", "framebuffer_and_mapping", "front_buffer", "font", "pbuffer_and_pixmap"]
 
 
 def environment(target, **variables):
     return {
         **direct_environment(),
-        # Mesa leaks by design, and copes with a failed allocation.
-        "ASAN_OPTIONS": QUICK_ASAN + (":detect_leaks=0:allocator_may_return_null=1" if target in ON_DRIVER else ""),
+        "ASAN_OPTIONS": QUICK_ASAN + (DRIVER_ASAN if target in ON_DRIVER else ""),
         "UBSAN_OPTIONS": "print_stacktrace=1",
         "LLVM_PROFILE_FILE": os.devnull,
         "LP_NUM_THREADS": "0",
+        # A shader draws a few pixels, and is never worth optimizing.
+        "GALLIVM_PERF": "nopt",
         "MESA_SHADER_CACHE_DISABLE": "true",
         **variables,
     }
 
 
 def fuzzer(target, *arguments, program=FUZZER):
-    limits = [f"-max_len={TARGETS[target][1]}", "-timeout=20", "-rss_limit_mb=3000", "-detect_leaks=0", "-entropic=0"]
+    limits = [f"-max_len={TARGETS[target][1]}", "-timeout=20", "-rss_limit_mb=3000", "-detect_leaks=0"]
+    # These would weigh every input again and again, and look up the name of every function that is reached.
+    limits += ["-entropic=0", "-print_funcs=0"]
     return [str(part) for part in [program, f"--target={target}", *limits, *arguments]]
 
 

@@ -40,10 +40,12 @@ def fuzz(target, seconds):
     flags = [f"-max_total_time={seconds}", f"-artifact_prefix={folder}/", "-print_final_stats=1"]
     if target in ON_DRIVER:
         # The driver does crash, and the search goes on in a new process.
-        flags += ["-fork=1", "-ignore_crashes=1", "-timeout=5"]
+        flags += ["-fork=1", "-ignore_crashes=1", "-timeout=2"]
     print(f"Fuzzing {target} for {seconds} s; the log is {folder}/log", flush=True)
     with open(folder / "log", "w") as log:
-        env = environment(target, GLRELAY_FUZZ_HISTORY=f"{folder}/history-")
+        env = environment(target, GLRELAY_FUZZ_FINDINGS=str(folder))
+        # A finding is run again for its report.
+        env["ASAN_OPTIONS"] += ":symbolize=0" * (target in ON_DRIVER)
         done = subprocess.run(fuzzer(target, *flags, *inputs(target)), env=env, stderr=log)
     runs = re.findall(r"^#(\d+)", (folder / "log").read_text(errors="replace"), re.MULTILINE)
     found = [path for path in folder.iterdir() if path.name.startswith(("crash-", "leak-", "timeout-", "oom-"))]

@@ -139,3 +139,20 @@ TEST_CASE_METHOD(Relay, "a name that any call has taken is not handed out again"
   }
   CHECK(gl::GetError() == GL_NO_ERROR);
 }
+
+TEST_CASE("a deleted name means the same to a list or an attribute stack as to the program") {
+  const bool is_listed = GENERATE(true, false);
+  both_ways([=](Relay& /*relay*/, bool /*is_counted*/) {
+    GLuint name = 0;
+    // Only the first of these wait for the driver's own names.
+    for (int i = 0; i < 20; ++i) gl::GenTextures(1, &name);
+    if (is_listed) gl::NewList(1, GL_COMPILE);
+    gl::BindTexture(GL_TEXTURE_2D, name);
+    is_listed ? gl::EndList() : gl::PushAttrib(GL_TEXTURE_BIT);
+    gl::DeleteTextures(1, &name);
+    gl::BindTexture(GL_TEXTURE_2D, name);
+    gl::BindTexture(GL_TEXTURE_2D, 0);
+    is_listed ? gl::CallList(1) : gl::PopAttrib();
+    CHECK(Relay::integer(GL_TEXTURE_BINDING_2D) == static_cast<GLint>(name));
+  });
+}

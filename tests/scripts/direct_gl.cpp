@@ -8,13 +8,17 @@
 
 namespace render = glrelay::render;
 
-render::Backend& direct_backend() {
+render::Backend& open_direct_backend() {
   // Scripts use names that they have deleted. Mesa 25 would soon give those to new objects, and the client does
   // not.
   setenv("reuse_gl_names", "0", 1);
   const char* name = std::getenv("GLRELAY_BACKEND");
-  static render::Backend* const opened = render::open_backend(name != nullptr ? name : "auto").release();
-  return *opened;
+  return *render::open_backend(name != nullptr ? name : "auto").release();
+}
+
+render::Backend& direct_backend() {
+  static render::Backend& opened = open_direct_backend();
+  return opened;
 }
 
 DirectGl::DirectGl(int side, render::ContextRequest request, const DirectGl* share) {

@@ -2,24 +2,41 @@
 // All that it has run is itself an input, which is kept in a file for the crashes that the last input alone
 // does not cause.
 #include <fcntl.h>
+#include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "fuzzing/mutation/calls.h"
+#include "os/clock.h"
 #include "os/descriptor.h"
 #include "os/variables.h"
 #include "proto/wire/framing.h"
 #include "render_core/session.h"
+#include "tests/fuzz/targets/driver_thread.h"
 #include "tests/fuzz/targets/inputs.h"
 #include "tests/scripts/direct_gl.h"
+
+// The ends of libFuzzer's counters, which the linker names.
+[[gnu::weak]] extern uint8_t first_counter[] asm("__start___sancov_cntrs");
+[[gnu::weak]] extern uint8_t end_of_counters[] asm("__stop___sancov_cntrs");
 
 namespace glrelay::fuzz {
 namespace {
 
+constexpr double kLongestWorthKeeping = 0.05;
+
+// Empty unless this process is part of a search.
+const std::string& findings_folder() {
+  static const std::string folder = os::variable("GLRELAY_FUZZ_FINDINGS");
+  return folder;
+}
+
+std::string history_path() { return findings_folder() + "/history-" + std::to_string(getpid()); }
+
 // The file has the bytes before `known` already.
 void keep_history(const std::string& history, size_t known) {
-  static const std::string path = os::variable("GLRELAY_FUZZ_HISTORY");
   static const os::Descriptor file(
-      path.empty() ? -1 : open((path + std::to_string(getpid())).c_str(), O_WRONLY | O_CREAT, 0644));
+      findings_folder().empty() ? -1 : open(history_path().c_str(), O_WRONLY | O_CREAT, 0644));
   if (file &&
       (pwrite(file.get(), history.data() + known, history.size() - known, static_cast<off_t>(known)) < 0 ||
        ftruncate(file.get(), std::ssize(history)) != 0))
@@ -103,8 +120,21 @@ class DriverSession {
 }  // namespace
 
 void run_on_driver(const std::string& input) {
-  static DriverSession& session = *new DriverSession(direct_backend(), 64);
-  session.run(input);
+  static DriverSession* session = nullptr;
+  const auto run = [&] {
+    if (session == nullptr) session = new DriverSession(open_direct_backend(), 256);
+    session->run(input);
+  };
+  if (findings_folder().empty()) return run();
+  const double start = os::now();
+  const std::optional<uintptr_t> fault = run_on_driver_thread(run);
+  if (fault) {
+    session = nullptr;
+    std::filesystem::copy_file(history_path(), findings_folder() + "/crash-at-" + std::to_string(*fault),
+                               std::filesystem::copy_options::skip_existing);
+  }
+  // An input that seems to have reached nothing stays out of the corpus, where its offspring would do the same.
+  if (fault || os::now() > start + kLongestWorthKeeping) std::fill(first_counter, end_of_counters, 0);
 }
 
 void run_decoder(const std::string& input) {
