@@ -99,6 +99,8 @@ void run(DriverContext& context, DrawState& draws, Draw& draw) {
   const bool driver_checks_nothing = context.list_mode != 0 || context.render_mode != GL_RENDER;
   const bool may_overflow = base != 0 && (indirect || !draw.has(proto::kIndexed));
   if (arrays.enabled().unbacked != 0 || driver_checks_nothing || may_overflow) {
+    // The driver may get a copy of the parameters, and would then not see where they were.
+    if (indirect && draw.offset % 4 != 0) return context.raise(GL_INVALID_VALUE);
     sources.resolve();
     const IndexRange vertices = proto::vertex_range(sources.indices());
     const uint64_t limit = driver_checks_nothing       ? arrays.vertices_in_buffers(sources.instances())

@@ -73,6 +73,15 @@ TEST_CASE_METHOD(Points, "the element base shifts indirect draws, and leaves the
   CHECK(integer(GL_DRAW_INDIRECT_BUFFER_BINDING) == static_cast<GLint>(buffer));
 }
 
+TEST_CASE_METHOD(Points, "an indirect offset that is no multiple of 4 is INVALID_VALUE with any base") {
+  if (GENERATE(false, true)) move_to_buffer();
+  gl::ArrayElementBaseMESAX(GENERATE(0, 500));
+  bind_buffer(GL_DRAW_INDIRECT_BUFFER, std::vector<GLushort>{0, 1, 0, 1, 0, 0, 0, 0, 0, 0});
+  gl::DrawArraysIndirect(GL_POINTS, offset(2));
+  CHECK(gl::GetError() == GL_INVALID_VALUE);
+  CHECK(drawn().empty());
+}
+
 TEST_CASE_METHOD(Points, "one element base serves every array") {
   const GuardedBytes colors(std::vector<uint32_t>{0xFF112233});
   gl::ColorPointer(4, GL_UNSIGNED_BYTE, 0, colors.skipping(uint64_t{4} * 41));
