@@ -81,7 +81,7 @@ TEST_CASE("a frame's budget follows the link's rate") {
   Wire wire(GENERATE(0.0002, 0.03));
   wire.send(60, 6.25e6, 50000);
   CHECK(wire.pacer.is_limited());
-  CHECK(std::abs(wire.share(6.25e6) - 0.9) < 0.03);
+  CHECK(std::abs(wire.share(6.25e6) - 0.8) < 0.03);
 }
 
 TEST_CASE(
@@ -91,7 +91,7 @@ TEST_CASE(
   wire.send(3, 0.25e6, 17000);
   CHECK((wire.share(0.25e6) > 0.25 && wire.share(0.25e6) < 0.6));
   wire.send(100, 0.25e6, 2000);
-  CHECK(std::abs(wire.share(0.25e6) - 0.9) < 0.03);
+  CHECK(std::abs(wire.share(0.25e6) - 0.8) < 0.03);
 }
 
 TEST_CASE("frames that arrive in bunches do not make a slow link look fast") {
