@@ -4,6 +4,7 @@ project(glrelay VERSION 0.2.0 LANGUAGES CXX)
 option(GLRELAY_WERROR "Treat compiler warnings as errors" OFF)
 option(GLRELAY_SERVER "Build the server, and not just the client" ON)
 option(GLRELAY_TESTS "Build the tests and benchmarks, if their packages are installed" ON)
+option(GLRELAY_BY_FOLDER "Compile the files of a folder as one unit" ON)
 option(GLRELAY_FUZZ "Instrument for libFuzzer and for coverage; needs Clang" OFF)
 set(GLRELAY_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 

@@ -67,6 +67,8 @@ add_executable(glrelay-bridge ${sources})
 target_link_libraries(glrelay-bridge PRIVATE client_lib_headers glrelay_recording glrelay_video PkgConfig::grpc Threads::Threads)
 set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay glrelay-bridge)
+# Not the fronts, since Xlib's macros would reach files that do not expect them.
+compile_by_folder(glrelay_link glrelay_client glrelay-bridge)
 
 foreach(api glx egl)
   string(TOUPPER ${api} upper)

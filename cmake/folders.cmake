@@ -12,3 +12,24 @@ endfunction()
 function(system_library name)
   pkg_check_modules(${name} REQUIRED QUIET IMPORTED_TARGET GLOBAL ${ARGN})
 endfunction()
+
+# Compiles each folder's files of these targets as one unit, since most of a file's time in the compiler and in
+# clang-tidy goes to the libraries' headers. Private names then have to differ within a folder.
+function(compile_by_folder)
+  foreach(target ${ARGN})
+    get_target_property(sources ${target} SOURCES)
+    foreach(source ${sources})
+      # Only those that a glob has found.
+      cmake_path(IS_PREFIX CMAKE_CURRENT_SOURCE_DIR ${source} is_own)
+      if(is_own)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(GET folder FILENAME group)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+      endif()
+    endforeach()
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${GLRELAY_BY_FOLDER} UNITY_BUILD_MODE GROUP
+      UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+    # GCC takes an included file for a header, which should have no private types.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endforeach()
+endfunction()

@@ -13,6 +13,7 @@ else()
 endif()
 add_library(glrelay_render_core STATIC ${sources} ${decoders})
 target_link_libraries(glrelay_render_core PUBLIC render_core_headers glrelay_encoding)
+compile_by_folder(glrelay_render_core)
 if(GLRELAY_FUZZ)
   # A fuzzer would spend a third of its time on the way to this file's limit.
   set_source_files_properties(driver/list_effects.cpp PROPERTIES COMPILE_DEFINITIONS FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)

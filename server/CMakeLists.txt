@@ -27,3 +27,4 @@ target_link_libraries(glrelay-worker PRIVATE glrelay_sandbox glrelay_render_core
 
 set_target_properties(glrelay-server glrelay-worker PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay-server glrelay-worker)
+compile_by_folder(glrelay-server glrelay_sandbox)

@@ -18,6 +18,7 @@ function(catch_program name folder)
   target_link_libraries(${name} PRIVATE Catch2::Catch2WithMain tests_headers)
   # Catch's macros take long to optimize, and gain nothing from it.
   target_compile_options(${name} PRIVATE -O0)
+  compile_by_folder(${name})
 endfunction()
 
 catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp ../client_lib/link/swap_queue.cpp ../client_lib/bridge/video_frames.cpp

@@ -9,7 +9,7 @@ namespace {
 using proto::kNone;
 using proto::VertexArray;
 
-constexpr size_t kStackDepth = 16;
+constexpr size_t kClientStackDepth = 16;
 constexpr GLuint kSomeBuffer = UINT32_MAX;
 
 // A bit for each of GL_BYTE to GL_FIXED, and one for the packed types.
@@ -150,7 +150,8 @@ void GivenPointers::delete_buffer(GLuint buffer) {
 }
 
 void GivenPointers::push(GLbitfield mask) {
-  if (api_ == Api::kCompatibility && stack_.size() < kStackDepth) stack_.push_back({mask, state_, *bound_});
+  if (api_ == Api::kCompatibility && stack_.size() < kClientStackDepth)
+    stack_.push_back({mask, state_, *bound_});
 }
 
 void GivenPointers::pop() {

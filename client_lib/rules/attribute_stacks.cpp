@@ -6,7 +6,7 @@ namespace {
 
 using proto::StateRow;
 
-constexpr std::array<GLenum, 2> kTargets = {GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER};
+constexpr std::array<GLenum, 2> kSavedTargets = {GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER};
 constexpr std::array<OwnField, 2> kChoices = {kDrawBuffers, kReadBuffer};
 constexpr std::array<GLbitfield, 2> kChoiceGroups = {GL_COLOR_BUFFER_BIT, GL_PIXEL_MODE_BIT};
 
@@ -72,7 +72,7 @@ void restore_objects(Prediction& call, AttributeStack::Level& level) {
       continue;
     }
     // The choice goes to whichever framebuffer is bound now.
-    Record& framebuffer = bound_framebuffer(call, kTargets[i]);
+    Record& framebuffer = bound_framebuffer(call, kSavedTargets[i]);
     call.write(framebuffer, kChoices[i],
                &framebuffer == level.framebuffers[i].get() ? level.choices[i] : Slot::unknown());
   }
@@ -82,7 +82,7 @@ void restore_objects(Prediction& call, AttributeStack::Level& level) {
 
 void can_push_attributes(Prediction& call, bool client) {
   has_room(call, depth_name(client), limit_name(client));
-  for (const GLenum target : kTargets) bound_framebuffer(call, target);
+  for (const GLenum target : kSavedTargets) bound_framebuffer(call, target);
 }
 
 void can_pop_attributes(Prediction& call, bool client) {
@@ -91,7 +91,7 @@ void can_pop_attributes(Prediction& call, bool client) {
   if (levels.empty()) return state(call, depth_name(client)).is_zero() ? void() : call.doubt();
   // One framebuffer's choice of buffers may be invalid for another.
   for (size_t i = 0; i < 2 && !client; ++i) {
-    const bool has_moved = &bound_framebuffer(call, kTargets[i]) != levels.back().framebuffers[i].get();
+    const bool has_moved = &bound_framebuffer(call, kSavedTargets[i]) != levels.back().framebuffers[i].get();
     if (has_moved && (levels.back().mask & kChoiceGroups[i]) != 0) call.doubt();
   }
 }
@@ -101,7 +101,7 @@ void push_attributes(Prediction& call, GLbitfield mask, bool client) {
   change_depth(call, depth_name(client), 1);
   AttributeStack::Level level{mask};
   for (size_t i = 0; i < 2; ++i) {
-    level.framebuffers[i] = bound_framebuffer(call, kTargets[i]).shared_from_this();
+    level.framebuffers[i] = bound_framebuffer(call, kSavedTargets[i]).shared_from_this();
     level.choices[i] = call.read(*level.framebuffers[i], kChoices[i]);
   }
   stack_of(call, client).levels.push_back(std::move(level));

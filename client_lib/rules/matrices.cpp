@@ -11,7 +11,7 @@ namespace {
 using Array = std::array<float, 16>;
 using proto::StateRow;
 
-constexpr Array kIdentity = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+constexpr Array kIdentityMatrix = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
 
 Field stacked(const MatrixUse& use, double depth) {
   return field(Family::kMatrix, use.pname, use.unit << 12 | static_cast<uint32_t>(depth));
@@ -34,7 +34,7 @@ void change(Prediction& call, const MatrixUse& use, Signature how, Work work) {
   std::optional<Matrix> matrix;
   if (old.has_value) {
     matrix = *old.as<Matrix>();
-    const bool was_identity = matrix->is_exact && matrix->elements == kIdentity;
+    const bool was_identity = matrix->is_exact && matrix->elements == kIdentityMatrix;
     matrix->is_exact = work(matrix->elements) && was_identity;
   }
   set(call, use, Signature::of(old.signature, call.rule().number, how), matrix);
@@ -136,7 +136,7 @@ void pop_matrix(Prediction& call, const MatrixUse& use) {
 }
 
 void load_identity(Prediction& call, const MatrixUse& use) {
-  set(call, use, Signature::of(1), Matrix{kIdentity, true});
+  set(call, use, Signature::of(1), Matrix{kIdentityMatrix, true});
 }
 
 void load_matrix(Prediction& call, const MatrixUse& use, const Elements& elements) {

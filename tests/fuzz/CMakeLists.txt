@@ -3,6 +3,7 @@ generate_from_registry(generated tests fuzz/touching_calls.cpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(glrelay-fuzz ${sources} ${generated} ../../client_lib/bridge/video_frames.cpp)
 target_link_libraries(glrelay-fuzz PRIVATE tests_headers glrelay_client glrelay_fuzzing scripts)
+compile_by_folder(glrelay-fuzz)
 
 if(GLRELAY_FUZZ)
   execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libclang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR}.a

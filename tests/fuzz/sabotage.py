@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from harness.processes import BUILD, ROOT, Server, glrelay
+from lint.units import units_of
 
 from .launch import FUZZ_BUILD, TARGETS, WORK, environment, fuzzer
 
@@ -25,13 +26,15 @@ STINT = 20
 
 
 def build_without(source, check, build, target, program):
-    """The changed file is linked in front of the library that has the original."""
+    """The changed unit is linked in front of the library that has the original."""
     text = (ROOT / source).read_text()
     assert text.count(check) == 1, f"{source} no longer has: {check}"
     changed, compiled = program.with_name("changed.cpp"), program.with_name("changed.o")
-    changed.write_text(text.replace(check, "{}"))
+    [unit] = units_of(build, [ROOT / source])
+    parts = unit.read_text() if unit != ROOT / source else f'#include "{unit}"\n'
+    changed.write_text(parts.replace(f'#include "{ROOT / source}"', text.replace(check, "{}")))
     commands = subprocess.check_output(["ninja", "-t", "commands", target], cwd=build, text=True).splitlines()
-    compiler = next(line for line in commands if line.endswith(f"-c {ROOT / source}")).split(" -MD ")[0]
+    compiler = next(line for line in commands if line.endswith(f"-c {unit}")).split(" -MD ")[0]
     subprocess.run([*shlex.split(compiler), "-w", "-c", changed, "-o", compiled], check=True)
     linker = re.sub(rf"-o \S+/{target}\b", lambda _: shlex.join(["-o", str(program), str(compiled)]), commands[-1])
     assert str(program) in linker, f"cannot see where {target} is linked"

@@ -3,7 +3,7 @@
 
 namespace {
 
-const std::vector<GLubyte> kIndices = {1, 3};
+const std::vector<GLubyte> kByteIndices = {1, 3};
 
 void draw_element(GLint index) {
   gl::Begin(GL_POINTS);
@@ -33,7 +33,7 @@ TEST_CASE_METHOD(Points, "the element base starts at 0, and all four query forms
 TEST_CASE_METHOD(Points, "the element base shifts every kind of draw") {
   if (GENERATE(false, true)) move_to_buffer();
   gl::ArrayElementBaseMESAX(500);
-  const void* indices = kIndices.data();
+  const void* indices = kByteIndices.data();
   const GLsizei two = 2;
   const GLint one = 1;
   const GLenum mode = GL_POINTS;
@@ -58,7 +58,7 @@ TEST_CASE_METHOD(Points, "the element base shifts indirect draws, and leaves the
   const bool vertices_in_buffer = GENERATE(false, true);
   if (vertices_in_buffer) move_to_buffer();
   gl::ArrayElementBaseMESAX(500);
-  bind_buffer(GL_ELEMENT_ARRAY_BUFFER, kIndices);
+  bind_buffer(GL_ELEMENT_ARRAY_BUFFER, kByteIndices);
   const std::vector<GLuint> parameters = {1, 1, 1, 0, 0, 0, 2, 1, 0, 0, 0, 0};
   const bool in_buffer = GENERATE(false, true);
   const GLuint buffer = in_buffer ? bind_buffer(GL_DRAW_INDIRECT_BUFFER, parameters) : 0;
@@ -117,7 +117,7 @@ TEST_CASE_METHOD(Points, "an element outside its array is an error, not a crash"
 TEST_CASE_METHOD(Points, "the element base is added in 32 bits, whatever the index type") {
   start_at(1000000);
   gl::ArrayElementBaseMESAX(1000000);
-  gl::DrawElements(GL_POINTS, 2, GL_UNSIGNED_BYTE, kIndices.data());
+  gl::DrawElements(GL_POINTS, 2, GL_UNSIGNED_BYTE, kByteIndices.data());
   CHECK(drawn() == Vertices{1, 3});
 }
 

@@ -5,7 +5,7 @@
 
 namespace {
 
-const std::vector<GLuint> kIndices = {20, 1023, 400};
+const std::vector<GLuint> kIntIndices = {20, 1023, 400};
 
 }  // namespace
 
@@ -13,7 +13,7 @@ TEST_CASE_METHOD(Points, "a range draw under either name draws what glDrawElemen
   CHECK(has_extension("GL_EXT_draw_range_elements"));
   const auto draw = reinterpret_cast<PFNGLDRAWRANGEELEMENTSPROC>(
       glrelay::proc_address(GENERATE("glDrawRangeElementsEXT", "glDrawRangeElements")));
-  draw(GL_POINTS, 20, 1023, 3, GL_UNSIGNED_INT, kIndices.data());
+  draw(GL_POINTS, 20, 1023, 3, GL_UNSIGNED_INT, kIntIndices.data());
   CHECK(drawn() == Vertices{20, 400, 1023});
 }
 
@@ -22,22 +22,22 @@ TEST_CASE_METHOD(Points, "a wrong range changes neither the picture nor the byte
   const auto [start, end] =
       GENERATE(table<GLuint, GLuint>({{0, 0}, {400, 401}, {0, 0xFFFFFFFF}, {5000, 9000}}));
   CHECK(bytes_sent_by([start = start, end = end] {
-          gl::DrawRangeElements(GL_POINTS, start, end, 3, GL_UNSIGNED_INT, kIndices.data());
+          gl::DrawRangeElements(GL_POINTS, start, end, 3, GL_UNSIGNED_INT, kIntIndices.data());
         }) < 250);
   CHECK(drawn() == Vertices{20, 400, 1023});
 }
 
 TEST_CASE_METHOD(Points, "an end below the start is INVALID_VALUE") {
-  gl::DrawRangeElementsEXT(GL_POINTS, 21, 20, 3, GL_UNSIGNED_INT, kIndices.data());
+  gl::DrawRangeElementsEXT(GL_POINTS, 21, 20, 3, GL_UNSIGNED_INT, kIntIndices.data());
   CHECK(drawn(GL_INVALID_VALUE).empty());
 }
 
 TEST_CASE_METHOD(Points, "a range draw's other errors are those of glDrawElements") {
-  gl::DrawRangeElementsEXT(GL_PATCHES + 1, 0, 1023, 3, GL_UNSIGNED_INT, kIndices.data());
+  gl::DrawRangeElementsEXT(GL_PATCHES + 1, 0, 1023, 3, GL_UNSIGNED_INT, kIntIndices.data());
   CHECK(drawn(GL_INVALID_ENUM).empty());
-  gl::DrawRangeElementsEXT(GL_POINTS, 0, 1023, -1, GL_UNSIGNED_INT, kIndices.data());
+  gl::DrawRangeElementsEXT(GL_POINTS, 0, 1023, -1, GL_UNSIGNED_INT, kIntIndices.data());
   CHECK(drawn(GL_INVALID_VALUE).empty());
-  gl::DrawRangeElementsEXT(GL_POINTS, 0, 1023, 3, GL_INT, kIndices.data());
+  gl::DrawRangeElementsEXT(GL_POINTS, 0, 1023, 3, GL_INT, kIntIndices.data());
   CHECK(drawn(GL_INVALID_ENUM).empty());
 }
 

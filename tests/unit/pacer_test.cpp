@@ -47,7 +47,7 @@ struct Outcome {
 
 // A program that takes no time, and a server that takes `period` for each frame. Of the second half of 200
 // frames.
-Outcome render(double round_trip, const std::function<double(int)>& period) {
+Outcome swap_frames(double round_trip, const std::function<double(int)>& period) {
   Pacer pacer;
   pacer.note_round_trip(round_trip);
   SwapQueue swaps;
@@ -117,7 +117,7 @@ TEST_CASE("when the renderer is the limit, it is kept busy, and frames hardly wa
   const double round_trip = GENERATE(0.0002, 0.03, 0.1);
   const double period = GENERATE(0.025, 0.09);
   const double first = GENERATE(0.005, 0.4);
-  const Outcome outcome = render(
+  const Outcome outcome = swap_frames(
       round_trip, [&](int frame) { return frame < 30 ? first : period * (1 + 0.03 * (frame * 7 % 3 - 1)); });
   CHECK(outcome.frames_per_second > 0.97 / period);
   CHECK(outcome.delay < round_trip + 1.4 * period);

@@ -29,7 +29,7 @@ constexpr const char* kHarmless[] = {
 
 // What the GPU policies of Chromium, Firefox and crosvm allow besides, without sockets, System V memory and
 // whatever changes the file system. Those that take a path tell of a file, and do not open it.
-constexpr const char* kForGpus[] = {
+constexpr const char* kCallsForGpus[] = {
     "ioctl", "mmap", "memfd_create", "ftruncate", "fallocate", "dup", "dup2", "dup3", "getdents",
     "getdents64", "fstatfs", "statfs", "stat", "lstat", "newfstatat", "statx", "access", "faccessat",
     "faccessat2", "readlink", "readlinkat", "getcwd", "eventfd2", "pipe2", "epoll_create1", "epoll_ctl",
@@ -99,7 +99,7 @@ void restrict_system_calls(Profile profile, bool may_open) {
     // This is how glibc does fstat.
     filter.add("newfstatat", {has(3, AT_EMPTY_PATH, AT_EMPTY_PATH)});
   } else {
-    for (const char* name : kForGpus) filter.add(name);
+    for (const char* name : kCallsForGpus) filter.add(name);
     for (const int command : {F_DUPFD, F_SETFL, F_ADD_SEALS, F_GET_SEALS})
       filter.add("fcntl", {is(1, command)});
     // Mesa compares its own descriptors.

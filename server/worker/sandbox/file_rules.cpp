@@ -34,7 +34,7 @@ constexpr const char* kForAll[] = {
 
 // What the GPU sandboxes of Chromium and Firefox allow, but not the whole of /etc and /usr/share, and what NVIDIA's
 // driver reads besides. Zink needs Vulkan's files.
-constexpr const char* kForGpus[] = {
+constexpr const char* kPathsForGpus[] = {
     "/sys/dev/char", "/sys/bus/pci/devices", "/sys/class/drm", "/sys/module", "/usr/share/libdrm",
     "/proc/driver", "/proc/modules", "/proc/devices", "/proc/filesystems", "/proc/sys/kernel/modprobe",
     "/proc/sys/vm/mmap_min_addr", "/proc/sys/dev/i915", "/proc/sys/dev/xe",
@@ -73,7 +73,7 @@ std::vector<FileRule> file_rules(Profile profile) {
     for (std::string path; std::getline(paths, path, ':');) rules.push_back({path});
   }
   if (profile == Profile::kSoftware) return rules;
-  for (const char* path : kForGpus) rules.push_back({path});
+  for (const char* path : kPathsForGpus) rules.push_back({path});
   for (const std::string& node : gpu_nodes()) rules.push_back({node, true});
   return rules;
 }

@@ -119,7 +119,7 @@ void restore_pointer(Program& /*program*/, MarkedMemory& memory, uint32_t /*valu
   gl::DrawArrays(GL_TRIANGLES, 0, 3);
 }
 
-constexpr Step kSteps[] = {
+constexpr Step kReadingSteps[] = {
     {"upload an image", upload},
     {"upload from a buffer", upload_from_buffer},
     {"draw arrays", draw_arrays},
@@ -134,6 +134,6 @@ constexpr Step kSteps[] = {
 
 }  // namespace
 
-std::span<const Step> reading_steps() { return kSteps; }
+std::span<const Step> reading_steps() { return kReadingSteps; }
 
 }  // namespace glrelay::fuzz

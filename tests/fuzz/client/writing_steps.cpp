@@ -110,7 +110,7 @@ void map_whole(Program& /*program*/, MarkedMemory& /*memory*/, uint32_t /*value*
   gl::UnmapBuffer(GL_ARRAY_BUFFER);
 }
 
-constexpr Step kSteps[] = {
+constexpr Step kWritingSteps[] = {
     {"read pixels", read_pixels},
     {"read pixels into a buffer", read_into_buffer},
     {"get a texture", get_own_texture},
@@ -125,6 +125,6 @@ constexpr Step kSteps[] = {
 
 }  // namespace
 
-std::span<const Step> writing_steps() { return kSteps; }
+std::span<const Step> writing_steps() { return kWritingSteps; }
 
 }  // namespace glrelay::fuzz

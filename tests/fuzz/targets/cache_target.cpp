@@ -19,7 +19,7 @@ struct Entry {
   std::optional<std::string> reply;
 };
 
-struct Change {
+struct EntryChange {
   uint8_t entry;
   uint8_t how;
   uint16_t where;
@@ -76,7 +76,7 @@ class CacheFile {
   std::string path_;
 };
 
-void apply(Change change, std::vector<Entry>& entries) {
+void apply(EntryChange change, std::vector<Entry>& entries) {
   Entry& entry = entries[change.entry % entries.size()];
   std::string reply = entry.reply.value_or("");
   switch (change.how % 5) {
@@ -94,7 +94,8 @@ void apply(Change change, std::vector<Entry>& entries) {
 void run_cache(const std::string& input) {
   static const CacheFile file;
   std::vector<Entry> entries = file.entries;
-  for (proto::Reader in(proto::as_bytes(input)); in.left() >= sizeof(Change);) apply(in.get<Change>(), entries);
+  for (proto::Reader in(proto::as_bytes(input)); in.left() >= sizeof(EntryChange);)
+    apply(in.get<EntryChange>(), entries);
   proto::Writer body;
   for (const Entry& entry : entries) {
     body.put(entry.key, entry.error);
