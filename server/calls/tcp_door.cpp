@@ -42,7 +42,7 @@ TcpDoor::TcpDoor(asio::io_context& io, const proto::Address& address, const Limi
                              "; is it in use, or not this machine's?");
 }
 
-void TcpDoor::listen(asio::io_context& io, tcp::endpoint endpoint) try {
+void TcpDoor::listen(asio::io_context& io, const tcp::endpoint& endpoint) try {
   const int descriptor = socket(endpoint.protocol().family(), SOCK_STREAM | SOCK_CLOEXEC, 0);
   if (descriptor < 0) return;
   tcp::acceptor acceptor(io, endpoint.protocol(), descriptor);

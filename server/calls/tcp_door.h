@@ -40,7 +40,7 @@ class TcpDoor {
     os::FileIdentity identity;
   };
 
-  void listen(asio::io_context& io, asio::ip::tcp::endpoint endpoint);
+  void listen(asio::io_context& io, const asio::ip::tcp::endpoint& endpoint);
   void accept(Listener& listener);
   void take(Listener& listener, asio::ip::tcp::socket socket);
   void make_room();
