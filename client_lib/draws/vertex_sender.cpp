@@ -147,15 +147,27 @@ bool VertexSender::ask_use(const Draw& draw) {
 bool VertexSender::find_use(const Draw& draw) {
   const bool is_element = draw.form == Opcode::ArrayElement;
   const VertexRules& rules = is_element && mirror_.in_begin_end ? mirror_.last_rules() : mirror_.rules();
-  // An index that restarts a primitive by the program's word is no vertex, whatever the server says.
   const proto::RestartState& own = given_.pointers.restart();
-  const proto::RestartState& restart = (own.enabled | own.fixed) != 0 && !trusts_server() ? own : rules.restart;
-  if (is_element && restart.enabled != 0 && restart.index == static_cast<uint32_t>(draw.first)) return false;
-  if (rules.base != given_.pointers.element_base() && refuses()) return false;
-  if (use_.find(draw, indices_, nullptr, restart) != OwnVertexUse::Contents::kCopied) return false;
+  const auto restarts = [&](const proto::RestartState& state) {
+    return is_element && state.enabled != 0 && state.index == static_cast<uint32_t>(draw.first);
+  };
+  const auto finds = [&](const proto::RestartState& state) {
+    const bool is_found = use_.find(draw, indices_, nullptr, state) == OwnVertexUse::Contents::kCopied;
+    instances_ = use_.instances;
+    return is_found;
+  };
+  if (restarts(rules.restart) ||
+      ((restarts(own) || rules.base != given_.pointers.element_base()) && refuses()) || !finds(rules.restart))
+    return false;
   vertices_ = use_.vertices;
-  instances_ = use_.instances;
-  return true;
+  const uint32_t size = proto::index_bytes(draw.type);
+  if (!draw.has(proto::kIndexed) || !own.index_for(size) ||
+      own.index_for(size) == rules.restart.index_for(size))
+    return true;
+  // An index that restarts a primitive by the program's word is no vertex, whatever the server says.
+  asked_vertices_.assign(vertices_.begin(), vertices_.end());
+  vertices_ = asked_vertices_;
+  return (finds(own) && use_.has_all(vertices_)) || !refuses();
 }
 
 void VertexSender::send_arrays(const proto::VertexArrays& arrays, bool probe) {

@@ -82,3 +82,13 @@ TEST_CASE_METHOD(Points, "client arrays are drawn from indices however those hav
   gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_SHORT, offset(2));
   CHECK(drawn() == Vertices{5, 9, 700});
 }
+
+TEST_CASE_METHOD(Points, "a restart index that is set while a list is compiled holds at once") {
+  gl::EnableClientState(GL_PRIMITIVE_RESTART_NV);
+  gl::NewList(1, GL_COMPILE);
+  gl::PrimitiveRestartIndexNV(0x12345678);
+  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_INT, std::array<GLuint, 3>{0, 0x12345678, 9}.data());
+  gl::EndList();
+  gl::CallList(1);
+  CHECK(drawn() == Vertices{0, 9});
+}
