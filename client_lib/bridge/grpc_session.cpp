@@ -33,7 +33,9 @@ std::string random_name() {
 class ResumingSession final : public GrpcSession {
  public:
   ResumingSession(const TransportOptions& options, std::function<void()> on_outage)
-      : settings_(options), on_outage_(std::move(on_outage)) {
+      : settings_(options),
+        on_outage_(std::move(on_outage)),
+        refusals_(*options.tries_once != '\0' ? kBusyPauses.size() : 0) {
     // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
     // such memory back to the kernel, and frames stop causing page faults.
     void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
@@ -255,7 +257,7 @@ class ResumingSession final : public GrpcSession {
 
   // The receiving thread's.
   std::vector<grpc::Slice> slices_;
-  size_t refusals_ = 0;
+  size_t refusals_;
   bool reached_server_ = false;
   std::string reason_;
   std::future<void> resending_;

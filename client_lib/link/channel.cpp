@@ -31,9 +31,11 @@ Channel::Channel(Endpoint endpoint, Counters& counters, const v1::ClientMessage&
     if (!probe) {
       // A busy server can take long to start a worker, but it answers a probe at once.
       try {
-        const Channel answered(endpoint_.without_failover(), counters, hello_message(true), {});
+        const Channel answered(endpoint_.for_one_try(), counters, hello_message(true), {});
       } catch (const Refused&) {
         // It is there, and may be full only because this session has its last place.
+      } catch (const Error&) {
+        if (!wait_for_welcome({})) throw;
       }
       if (wait_for_welcome(kLongestWelcomeTime)) return;
     }

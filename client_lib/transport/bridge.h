@@ -43,6 +43,7 @@ inline constexpr std::array kOptionFields = {
     &TransportOptions::authorities,   &TransportOptions::certificate,
     &TransportOptions::key,           &TransportOptions::server_name,
     &TransportOptions::token,         &TransportOptions::journal_folder,
-    &TransportOptions::journal_bytes, &TransportOptions::failover_seconds};
+    &TransportOptions::journal_bytes, &TransportOptions::failover_seconds,
+    &TransportOptions::tries_once};
 
 }  // namespace glrelay::client

@@ -14,7 +14,8 @@ class Endpoint {
            std::optional<FailoverOptions> failover = std::nullopt);
 
   bool can_fail_over() const { return failover_.has_value(); }
-  Endpoint without_failover() const;
+  // It takes the first refusal, and does not fail over.
+  Endpoint for_one_try() const;
 
   // Printable.
   const std::string& name() const { return name_; }
@@ -31,6 +32,7 @@ class Endpoint {
   std::string server_name_;
   std::string token_;
   std::optional<FailoverOptions> failover_;
+  bool tries_once_ = false;
 };
 
 }  // namespace glrelay::client

@@ -33,6 +33,8 @@ struct TransportOptions {
   const char* journal_folder = "";
   const char* journal_bytes = "";
   const char* failover_seconds = "";
+  // Unless it is empty, a server that is full or draining is not tried again.
+  const char* tries_once = "";
 };
 
 struct Ending {

@@ -177,6 +177,7 @@ void Admission::ask_for_workers() {
     present.insert(call.who.tenant.key);
     if (call.has_asked_for_worker) waiting.insert(call.who.tenant.key);
   }
+  keeper_.note_arriving(waiting);
   const auto next = std::ranges::find_if(starting_, [&](const Starting& call) {
     return !call.has_asked_for_worker && (present.size() == 1 || !waiting.contains(call.who.tenant.key));
   });

@@ -22,10 +22,17 @@ void LimitKeeper::note_sessions() {
   if (!shares_processors_ && has_several_tenants()) share_processors();
 }
 
+void LimitKeeper::note_arriving(std::set<std::string> tenants) {
+  arriving_ = std::move(tenants);
+  note_sessions();
+}
+
 bool LimitKeeper::has_several_tenants() const {
-  return std::ranges::any_of(sessions_, [&](const auto& entry) {
-    return entry.second->who().tenant.key != sessions_.begin()->second->who().tenant.key;
-  });
+  if (sessions_.empty()) return false;
+  const std::string& one = sessions_.begin()->second->who().tenant.key;
+  return arriving_.size() > arriving_.count(one) || std::ranges::any_of(sessions_, [&](const auto& entry) {
+           return entry.second->who().tenant.key != one;
+         });
 }
 
 void LimitKeeper::check_memory() {
@@ -56,8 +63,11 @@ void LimitKeeper::check_memory() {
 }
 
 void LimitKeeper::share_processors() {
-  const double now = os::now();
+  const double elapsed = os::now() - last_turn_;
+  last_turn_ += elapsed;
   std::vector<FairShares::Worker> workers;
+  workers.reserve(arriving_.size() + sessions_.size());
+  for (const std::string& tenant : arriving_) workers.push_back({.id = 0, .tenant = tenant, .waited = elapsed});
   std::map<pid_t, Counted> counted;
   for (const auto& [id, session] : sessions_) {
     const pid_t pid = session->worker().pid();
@@ -73,7 +83,7 @@ void LimitKeeper::share_processors() {
   }
   shares_processors_ = has_several_tenants();
   counted_ = shares_processors_ ? std::move(counted) : std::map<pid_t, Counted>();
-  const std::set<int>& held = shares_.take_turn(workers, now - std::exchange(last_turn_, now));
+  const std::set<int>& held = shares_.take_turn(workers, elapsed);
   for (const auto& [id, session] : sessions_)
     session->worker().hold(shares_processors_ && held.contains(session->worker().pid()));
   if (!shares_processors_) return;

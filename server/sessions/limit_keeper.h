@@ -14,6 +14,8 @@ class LimitKeeper {
 
   // There may be more to look at than before.
   void note_sessions();
+  // The keys of the tenants that wait for a worker. It would not start in time on a machine that another fills.
+  void note_arriving(std::set<std::string> tenants);
 
  private:
   struct Counted {
@@ -28,6 +30,7 @@ class LimitKeeper {
 
   const Limits& limits_;
   const Sessions& sessions_;
+  std::set<std::string> arriving_;
   asio::steady_timer memory_timer_;
   asio::steady_timer turn_timer_;
   bool checks_memory_ = false;
