@@ -17,6 +17,9 @@ constexpr double kHalfLife = 0.5;
 constexpr double kBurst = 0.1;
 // The kernel's own sharing between equals is never quite even, and should be left alone.
 constexpr double kSlack = 1.05;
+// Holding a tenant back leaves gaps, and another's frames also take time in the server process. The one that is
+// held back pays for both, with this part of what is kept for those that are not, or of its own share.
+constexpr double kSurcharge = 0.2;
 // A tenant that has been held back counts as greedy for this long.
 constexpr double kMemory = 1;
 
@@ -64,12 +67,18 @@ const std::set<int>& FairShares::take_turn(std::span<const Worker> workers, doub
     return account.wanted > kIdle ? std::min(account.wanted, cores_ / active) : 0;
   };
   double all_reserved = 0;
-  for (const auto& [tenant, account] : accounts_) all_reserved += reserved(account);
+  double surcharge = 0;
+  for (const auto& [tenant, account] : accounts_) {
+    all_reserved += reserved(account);
+    surcharge += account.held_for > 0 ? 0 : kSurcharge * reserved(account);
+  }
 
   std::set<int> held;
   for (auto& [tenant, account] : accounts_) {
     const double others = all_reserved - reserved(account);
-    const double allowed = kSlack * (cores_ - others);
+    const double left = cores_ - others;
+    const double allowed =
+        kSlack * (left - (account.held_for > 0 ? std::min(surcharge, kSurcharge * left) : 0));
     const double most = kBurst * cores_;
     account.credit = others > kIdle / 2
                          ? std::clamp(account.credit + allowed * elapsed - sums[tenant].ran, -most, most)

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from harness.pictures import output_of, program, relayed_pictures
-from harness.processes import ROOT, relayed_environment
+from harness.processes import ROOT, Server, relayed_environment
 from harness.wire import OPCODES, call, intercepting, serving
 from wire_client import FLOAT, VERTEX_ARRAY, Session, array_info, block, command, messages, scene
 
@@ -202,10 +202,13 @@ def test_a_reply_cannot_write_outside_the_programs_array(egl_server):
     assert done.returncode == 69 and "outside the array" in done.stderr
 
 
-def test_a_server_that_is_slow_to_start_a_worker_is_waited_for(egl_server):
+@pytest.mark.parametrize("places, refusals", [(2, 0), (1, 1)])
+def test_a_server_that_is_slow_to_start_a_worker_is_waited_for(places, refusals):
     def hold_back(message):
         if message.welcome.formats:
             time.sleep(5)
 
-    with intercepting(egl_server, on_received=hold_back) as proxy:
+    with Server("--max-clients", places) as server, intercepting(server, on_received=hold_back) as proxy:
         assert relayed_pictures(proxy, program("headless.py", "surfaceless"))
+        # A client asks once whether the server is there, and its own session may have the last place.
+        assert server.log().count("it is full") == refusals

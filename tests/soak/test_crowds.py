@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 
-from harness.pictures import assert_same, direct_pictures, program, read_ppms
+from harness.pictures import assert_same, direct_pictures, program, read_ppms, relayed_pictures
 from harness.processes import Background, Server, Xvfb, children, megabytes, relayed_environment, status_of, wait_until
-from harness.wire import Bystander, call, ending_of, session_on
+from harness.wire import Bystander, call, ending_of, loop_for_ever, session_on
 
 
 def test_64_clients_at_once_all_get_their_own_frames(display):
@@ -34,6 +34,17 @@ def test_64_clients_at_once_all_get_their_own_frames(display):
         assert all(run.process.wait(60) == 0 and "renderer: glrelay" in run.process.stderr.read() for run in runs)
     for seed, output in zip(seeds, outputs):
         assert_same(read_ppms(output), direct_pictures(program("frames", seed, 12, "print"), display))
+
+
+def test_a_tenant_gets_in_while_another_loops_in_every_other_place(display, tmp_path):
+    tokens = tmp_path / "tokens"
+    tokens.write_text("modest\ngreedy\n")
+    command = program("scenes", "lit_lists", 64, 64)
+    with Server("--token-file", tokens, "--batch-time", "0") as server, contextlib.ExitStack() as sessions:
+        loop_for_ever(*(sessions.enter_context(session_on(server, 1024, token="greedy", seconds=600))
+                        for _ in range(127)))
+        pictures = relayed_pictures(server, command, display, ["--token-file", tokens, "--codec", "lossless"])
+    assert_same(pictures, direct_pictures(command, display))
 
 
 def connect(server, number):
