@@ -10,14 +10,17 @@ namespace glrelay::client {
 [[gnu::tls_model("initial-exec")]] constinit thread_local GlContext* current_context = nullptr;
 
 GlContext::GlContext(std::shared_ptr<Link> link, const ContextRequest& options, const GlContext* share,
-                     std::shared_ptr<Facts> facts)
+                     std::shared_ptr<Facts> facts) try
     : link_(std::move(link)),
       info(link_->create_context(options, share != nullptr ? share->info.id : 0)),
       group(share != nullptr ? share->group : std::make_shared<ShareGroup>()),
       given(options, group->given),
       stream(*link_, info.id),
       model(options, info, share != nullptr ? &share->model : nullptr, std::move(facts), *group, mirror,
-            stream) {}
+            stream) {
+} catch (const proto::ProtocolError& error) {
+  throw Error(std::string("the server's description of a context is malformed: ") + error.what());
+}
 
 GlContext::~GlContext() {
   model.leave_group();
