@@ -6,7 +6,9 @@ from harness.processes import ROOT
 
 
 def targets(folder, *flags):
-    subprocess.run(["cmake", "-S", ROOT, "-B", folder, "-G", "Ninja", *flags], check=True, capture_output=True)
+    """Each source file is one."""
+    subprocess.run(["cmake", "-S", ROOT, "-B", folder, "-G", "Ninja", "-DGLRELAY_BY_FOLDER=OFF", *flags],
+                   check=True, capture_output=True)
     return subprocess.check_output(["ninja", "-C", folder, "-t", "targets", "all"], text=True)
 
 
