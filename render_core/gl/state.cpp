@@ -69,10 +69,16 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
   return std::nullopt;
 }
 
+// The device's ids are EXT_memory_object's, which is not offered, and llvmpipe crashes on them.
+bool may_ask_for(Context& context, GLenum pname) {
+  const bool is_id = pname >= GL_DEVICE_UUID_EXT && pname <= GL_DEVICE_NODE_MASK_EXT;
+  if (is_id) context.raise(GL_INVALID_ENUM);
+  return !is_id;
+}
+
 template <class T>
 void get(Context& context, GLenum pname, T* data, void (*driver)(GLenum, T*)) {
-  // These are EXT_memory_object's, which is not offered, and llvmpipe crashes on them.
-  if (pname >= GL_DEVICE_UUID_EXT && pname <= GL_DEVICE_NODE_MASK_EXT) return context.raise(GL_INVALID_ENUM);
+  if (!may_ask_for(context, pname)) return;
   const std::optional<int64_t> value = own_value(context, pname);
   if (!value) return driver(pname, data);
   *data = static_cast<T>(std::is_same_v<T, GLboolean> ? static_cast<int64_t>(*value != 0) : *value);
@@ -168,6 +174,25 @@ void handle::GetFloatv(Context& context, GLenum pname, GLfloat* data) {
 }
 void handle::GetDoublev(Context& context, GLenum pname, GLdouble* data) {
   get(context, pname, data, gl.GetDoublev);
+}
+void handle::GetFixedv(Context& context, GLenum pname, GLfixed* params) {
+  if (may_ask_for(context, pname)) gl.GetFixedv(pname, params);
+}
+
+void handle::GetBooleani_v(Context& context, GLenum target, GLuint index, GLboolean* data) {
+  if (may_ask_for(context, target)) gl.GetBooleani_v(target, index, data);
+}
+void handle::GetIntegeri_v(Context& context, GLenum target, GLuint index, GLint* data) {
+  if (may_ask_for(context, target)) gl.GetIntegeri_v(target, index, data);
+}
+void handle::GetInteger64i_v(Context& context, GLenum target, GLuint index, GLint64* data) {
+  if (may_ask_for(context, target)) gl.GetInteger64i_v(target, index, data);
+}
+void handle::GetFloati_v(Context& context, GLenum target, GLuint index, GLfloat* data) {
+  if (may_ask_for(context, target)) gl.GetFloati_v(target, index, data);
+}
+void handle::GetDoublei_v(Context& context, GLenum target, GLuint index, GLdouble* data) {
+  if (may_ask_for(context, target)) gl.GetDoublei_v(target, index, data);
 }
 
 GLboolean handle::IsEnabled(Context& context, GLenum cap) {

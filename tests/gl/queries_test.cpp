@@ -61,8 +61,26 @@ TEST_CASE_METHOD(Relay, "glGet writes the same values, and no more, for every to
   SECTION("as 64-bit integers") { compare_every_token(&Driver::GetInteger64v); }
   SECTION("as floats") { compare_every_token(&Driver::GetFloatv); }
   SECTION("as doubles") { compare_every_token(&Driver::GetDoublev); }
-  CHECK((integer(GL_DEVICE_UUID_EXT), gl::GetError()) == GL_INVALID_ENUM);
   CHECK(integer(GL_CONTEXT_RELEASE_BEHAVIOR) == GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH);
+}
+
+TEST_CASE_METHOD(Relay, "the device's ids are unknown names to every form of glGet") {
+  const GLenum pname =
+      GENERATE(GL_DEVICE_UUID_EXT, GL_DRIVER_UUID_EXT, GL_DEVICE_LUID_EXT, GL_DEVICE_NODE_MASK_EXT);
+  const auto error_of = [&]<class T>(void (*get)(GLenum, GLuint, T*)) {
+    std::array<T, 16> values{};
+    get(pname, 0, values.data());
+    return gl::GetError();
+  };
+  const glrelay::render::Driver relayed = relayed_functions();
+  CHECK(error_of(relayed.GetBooleani_v) == GL_INVALID_ENUM);
+  CHECK(error_of(relayed.GetIntegeri_v) == GL_INVALID_ENUM);
+  CHECK(error_of(relayed.GetInteger64i_v) == GL_INVALID_ENUM);
+  CHECK(error_of(relayed.GetFloati_v) == GL_INVALID_ENUM);
+  CHECK(error_of(relayed.GetDoublei_v) == GL_INVALID_ENUM);
+  std::array<GLfixed, 16> fixed{};
+  CHECK((relayed.GetFixedv(pname, fixed.data()), gl::GetError()) == GL_INVALID_ENUM);
+  CHECK((integer(pname), gl::GetError()) == GL_INVALID_ENUM);
 }
 
 TEST_CASE_METHOD(Relay, "a value that looks like the server's fill pattern still arrives") {
