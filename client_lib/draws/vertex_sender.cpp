@@ -20,6 +20,11 @@ void read_runs(proto::Reader& reply, std::vector<VertexRun>& runs) {
   for (VertexRun& run : runs) run = reply.get<VertexRun>();
 }
 
+bool is_restart(const Draw& draw, const proto::RestartState& state) {
+  return draw.form == Opcode::ArrayElement && state.enabled != 0 &&
+         state.index == static_cast<uint32_t>(draw.first);
+}
+
 }  // namespace
 
 bool VertexSender::send(Draw draw) {
@@ -73,8 +78,11 @@ void VertexSender::send_sources(Draw& draw) {
   slots_.clear();
   for (uint32_t slot = 0; slot < arrays.size(); ++slot) {
     if (!arrays[slot].in_client_memory()) continue;
-    given_.pointers.has_array(slot, arrays[slot]) || !refuses() ? slots_.push_back(slot)
-                                                                : void(is_incomplete_ = true);
+    if (given_.pointers.has_array(slot, arrays[slot]) || !refuses()) {
+      slots_.push_back(slot);
+    } else {
+      is_incomplete_ = true;
+    }
   }
   // glArrayElement reads every enabled array; other draws, only those that the shader uses.
   if (slots_.empty()) return;
@@ -141,33 +149,33 @@ bool VertexSender::ask_use(const Draw& draw) {
   const OwnVertexUse::Contents contents = use_.find(draw, nullptr, indirect_, given_.pointers.restart());
   const bool is_unknown = contents == OwnVertexUse::Contents::kUnknown;
   if (!is_unknown || !draw.has(proto::kIndirect)) instances_ = use_.instances;
-  return is_unknown || (contents == OwnVertexUse::Contents::kCopied && use_.has_all(vertices_)) || !refuses();
+  return is_unknown || may_send_vertices(contents);
 }
 
 bool VertexSender::find_use(const Draw& draw) {
-  const bool is_element = draw.form == Opcode::ArrayElement;
-  const VertexRules& rules = is_element && mirror_.in_begin_end ? mirror_.last_rules() : mirror_.rules();
+  const VertexRules& rules =
+      draw.form == Opcode::ArrayElement && mirror_.in_begin_end ? mirror_.last_rules() : mirror_.rules();
   const proto::RestartState& own = given_.pointers.restart();
-  const auto restarts = [&](const proto::RestartState& state) {
-    return is_element && state.enabled != 0 && state.index == static_cast<uint32_t>(draw.first);
-  };
-  const auto finds = [&](const proto::RestartState& state) {
-    const bool is_found = use_.find(draw, indices_, nullptr, state) == OwnVertexUse::Contents::kCopied;
-    instances_ = use_.instances;
-    return is_found;
-  };
-  if (restarts(rules.restart) ||
-      ((restarts(own) || rules.base != given_.pointers.element_base()) && refuses()) || !finds(rules.restart))
-    return false;
+  if (is_restart(draw, rules.restart)) return false;
+  if ((is_restart(draw, own) || rules.base != given_.pointers.element_base()) && refuses()) return false;
+  if (use_.find(draw, indices_, nullptr, rules.restart) != OwnVertexUse::Contents::kCopied) return false;
   vertices_ = use_.vertices;
+  instances_ = use_.instances;
+
+  // An index that restarts a primitive by the program's word is no vertex, whatever the server says.
   const uint32_t size = proto::index_bytes(draw.type);
   if (!draw.has(proto::kIndexed) || !own.index_for(size) ||
       own.index_for(size) == rules.restart.index_for(size))
     return true;
-  // An index that restarts a primitive by the program's word is no vertex, whatever the server says.
   asked_vertices_.assign(vertices_.begin(), vertices_.end());
   vertices_ = asked_vertices_;
-  return (finds(own) && use_.has_all(vertices_)) || !refuses();
+  const OwnVertexUse::Contents contents = use_.find(draw, indices_, nullptr, own);
+  instances_ = use_.instances;
+  return may_send_vertices(contents);
+}
+
+bool VertexSender::may_send_vertices(OwnVertexUse::Contents found) const {
+  return (found == OwnVertexUse::Contents::kCopied && use_.has_all(vertices_)) || !refuses();
 }
 
 void VertexSender::send_arrays(const proto::VertexArrays& arrays, bool probe) {

@@ -38,6 +38,8 @@ class VertexSender {
                               GLenum type);
   bool find_use(const proto::Draw& draw);
   bool ask_use(const proto::Draw& draw);
+  // Whether `vertices_` are among those that `use_` has just found from the program's own word.
+  bool may_send_vertices(OwnVertexUse::Contents found) const;
   void send_arrays(const proto::VertexArrays& arrays, bool probe);
   std::optional<uint32_t> send_block(Block block, std::span<const proto::VertexRun> runs, bool probe);
   void write_without_gaps(const Block& block, proto::Bytes bytes);
