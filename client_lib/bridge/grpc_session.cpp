@@ -33,9 +33,7 @@ std::string random_name() {
 class ResumingSession final : public GrpcSession {
  public:
   ResumingSession(const TransportOptions& options, std::function<void()> on_outage)
-      : settings_(options),
-        on_outage_(std::move(on_outage)),
-        refusals_(*options.tries_once != '\0' ? kBusyPauses.size() : 0) {
+      : settings_(options), on_outage_(std::move(on_outage)), waits_for_place_(*options.tries_once == '\0') {
     // gRPC allocates and frees buffers for every frame. Once glibc has freed one large block, it stops handing
     // such memory back to the kernel, and frames stop causing page faults.
     void* volatile large = std::malloc(2 * proto::kMaxMessageBytes);
@@ -212,7 +210,7 @@ class ResumingSession final : public GrpcSession {
     std::unique_lock writing(write_mutex_);
     grpc::Status status = close();
     bool dropped = call_->was_dropped(status);
-    if (!grace_ && status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
+    if (waits_for_place_ && !grace_ && status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
         refusals_ < kBusyPauses.size() && pause(kBusyPauses[refusals_++])) {
       open(false);
       const std::lock_guard lock(mutex_);
@@ -238,6 +236,7 @@ class ResumingSession final : public GrpcSession {
 
   const CallSettings settings_;
   const std::function<void()> on_outage_;
+  const bool waits_for_place_;
   const std::string key_ = random_name();
   std::string session_;
 
@@ -257,7 +256,7 @@ class ResumingSession final : public GrpcSession {
 
   // The receiving thread's.
   std::vector<grpc::Slice> slices_;
-  size_t refusals_;
+  size_t refusals_ = 0;
   bool reached_server_ = false;
   std::string reason_;
   std::future<void> resending_;

@@ -4,6 +4,7 @@ import re
 import struct
 import subprocess
 import sys
+import threading
 import time
 
 import grpc
@@ -212,3 +213,18 @@ def test_a_server_that_is_slow_to_start_a_worker_is_waited_for(places, refusals)
         assert relayed_pictures(proxy, program("headless.py", "surfaceless"))
         # A client asks once whether the server is there, and its own session may have the last place.
         assert server.log().count("it is full") == refusals
+
+
+def test_a_welcome_counts_even_if_the_question_after_it_gets_no_answer(egl_server):
+    asked = threading.Event()
+
+    def hold_back(message):
+        if message.welcome.formats:
+            asked.wait(10)
+        elif message.HasField("welcome"):
+            asked.set()
+            time.sleep(5)
+
+    with intercepting(egl_server, on_received=hold_back) as proxy:
+        assert relayed_pictures(proxy, program("headless.py", "surfaceless"))
+    assert asked.is_set()
