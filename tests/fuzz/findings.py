@@ -19,18 +19,31 @@ def report_of(target, path):
     return done.stderr.decode(errors="replace") if done.returncode != 0 else ""
 
 
+def saved_report(path):
+    """What the process that left this finding has printed."""
+    return path.with_name("report-" + path.name.split("-")[1]).read_text(errors="replace")
+
+
+def with_names(reports):
+    """Puts the function's name in place of each address in the fuzzer's own code."""
+    frame = re.compile(rf"\({re.escape(str(FUZZER.resolve()))}\+(0x\w+)\)")
+    addresses = sorted({address for report in reports for address in frame.findall(report)})
+    lines = subprocess.run(["llvm-symbolizer", f"--obj={FUZZER}", "--output-style=GNU", "--no-inlines"], check=True,
+                           input="".join(f"{each}\n" for each in addresses), capture_output=True, text=True).stdout
+    names = dict(zip(addresses, lines.splitlines()[::2]))
+    return [frame.sub(lambda found: f"in {names[found[1]]}", report) for report in reports]
+
+
 def place_in_driver(report):
-    """Where in the driver it happened; None if it happened in glrelay's code or ran over glrelay's memory."""
+    """Where in the driver it happened; None if in glrelay's code, over glrelay's memory, or at no known place."""
     if "runtime error:" in report or "use-after-poison" in report:
         return None
-    if over_limit := re.search(r"(libFuzzer|Sanitizer): (timeout|out-of-memory|allocation-size-too-big)", report):
-        return over_limit[0]
     for frame in re.findall(r"^ +#\d+ (.*)", report, re.MULTILINE):
-        if library := re.search(r"((?:\w+_dri|lib(?:OSMesa|LLVM|EGL|glapi))[\w.-]*\+0x\w+)", frame):
+        if library := re.search(r"((?:\w+_dri|lib(?:OSMesa|LLVM|EGL|glapi|gallium))[\w.-]*\+0x\w+)", frame):
             return library[1]
         if "glrelay::" in frame:
             return None
-    return "a stack that cannot be read" if report else "nowhere, when it runs alone"
+    return None
 
 
 def minimize(target, path, seconds=20):
@@ -46,7 +59,7 @@ def minimize(target, path, seconds=20):
 
 def explain(target, path):
     small = minimize(target, path)
-    print(report_of(target, small)[-6000:] or "It does not fail when it runs alone.")
+    print(report_of(target, small)[-6000:] or f"It does not fail when it runs alone; see the files in {path.parent}.")
     subprocess.run([TOOL, "print", target, small])
     print(f"\nTo run it again: {FUZZER} replay {target} {small}")
     print(f"Once it is fixed, copy it to tests/fuzz/regressions/{target}/.", flush=True)

@@ -40,7 +40,7 @@ void run(const std::string& input) {
   if (target == "envelope") return void(run_session(checking_backend(), split(input)));
   if (target == "client") return run_client(input);
   if (target == "cache") return run_cache(input);
-  if (target == "answers") return void(run_answers(input));
+  if (target == "answers") return run_answers(input);
   if (target == "frames") return run_frames(input);
   if (target == "recording") return read_recording(input, [](const std::string& /*line*/) {});
   throw std::invalid_argument(kUsage);
@@ -57,7 +57,7 @@ void print(const std::string& input) {
   if (target == "recording") return read_recording(input, print_line);
   if (target == "client") return void(std::ranges::for_each(describe_client_steps(input), print_line));
   if (target == "frames") return void(std::ranges::for_each(describe_frames(input), print_line));
-  if (target == "answers") return void(std::ranges::for_each(run_answers(input), print_line));
+  if (target == "answers") return void(std::ranges::for_each(compare_answers(input), print_line));
   if (target == "cache") return print_line(os::printable(input, input.size()));
   recording::SessionPrinter printer(false, print_line);
   for (const v1::ClientMessage& message : messages_of(input)) printer.message(message);

@@ -12,7 +12,7 @@ from .launch import ON_DRIVER, TARGETS, WORK, environment, fuzzer, inputs, make_
 
 
 def with_histories(target, found, folder):
-    """An input may have needed what its context had run before it. Each process has left that in a file."""
+    """An input may have needed what its context had run before it. The process has left that in a file."""
     histories = [(path, path.read_bytes()) for path in folder.glob("history-*")]
     for path in found:
         last = path.read_bytes()[4:200]
@@ -23,8 +23,10 @@ def with_histories(target, found, folder):
 def sort_out(target, found):
     """Returns those that are glrelay's, and not the driver's."""
     places = {}
-    for path in sorted(found, key=lambda path: path.stat().st_size):
-        places.setdefault(findings.place_in_driver(findings.report_of(target, path)), []).append(path)
+    found = sorted(found, key=lambda path: path.stat().st_size)
+    for path, report in zip(found, findings.with_names([findings.saved_report(path) for path in found])):
+        place = "no place, for it hangs" if path.name.startswith("timeout-") else findings.place_in_driver(report)
+        places.setdefault(place, []).append(path)
     ours = places.pop(None, [])
     outcomes = findings.show_contained(each[0] for each in places.values())
     for place, paths in places.items():
@@ -38,21 +40,17 @@ def fuzz(target, seconds):
     (WORK / "findings").mkdir(exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix=f"{target}-", dir=WORK / "findings"))
     flags = [f"-max_total_time={seconds}", f"-artifact_prefix={folder}/", "-print_final_stats=1"]
-    if target in ON_DRIVER:
-        # The driver does crash, and the search goes on in a new process.
-        flags += ["-fork=1", "-ignore_crashes=1", "-timeout=2"]
     print(f"Fuzzing {target} for {seconds} s; the log is {folder}/log", flush=True)
     with open(folder / "log", "w") as log:
         env = environment(target, GLRELAY_FUZZ_FINDINGS=str(folder))
-        # A finding is run again for its report.
-        env["ASAN_OPTIONS"] += ":symbolize=0" * (target in ON_DRIVER)
+        # The driver crashes often, and the names in its reports are looked up afterwards, all at once.
+        env["ASAN_OPTIONS"] += ":symbolize=0:handle_abort=1:handle_sigill=1" * (target in ON_DRIVER)
         done = subprocess.run(fuzzer(target, *flags, *inputs(target)), env=env, stderr=log)
     runs = re.findall(r"^#(\d+)", (folder / "log").read_text(errors="replace"), re.MULTILINE)
     found = [path for path in folder.iterdir() if path.name.startswith(("crash-", "leak-", "timeout-", "oom-"))]
-    if not runs and not found or (done.returncode != 0 and not found):
+    if (not runs or done.returncode != 0) and (not found or target in ON_DRIVER):
         sys.exit(f"the fuzzer did not run to its end; see {folder}/log")
-    found = list(with_histories(target, found, folder))
-    ours = sort_out(target, found) if target in ON_DRIVER else found
+    ours = sort_out(target, found) if target in ON_DRIVER else list(with_histories(target, found, folder))
     for path in ours[:3]:
         findings.explain(target, path)
     count = int(runs[-1]) if runs else 0

@@ -8,6 +8,8 @@
 
 namespace render = glrelay::render;
 
+namespace {
+
 render::Backend& open_direct_backend() {
   // Scripts use names that they have deleted. Mesa 25 would soon give those to new objects, and the client does
   // not.
@@ -15,6 +17,8 @@ render::Backend& open_direct_backend() {
   const char* name = std::getenv("GLRELAY_BACKEND");
   return *render::open_backend(name != nullptr ? name : "auto").release();
 }
+
+}  // namespace
 
 render::Backend& direct_backend() {
   static render::Backend& opened = open_direct_backend();

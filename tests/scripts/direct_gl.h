@@ -6,8 +6,6 @@
 
 // That of GLRELAY_BACKEND. A process can use no other beside it.
 glrelay::render::Backend& direct_backend();
-// Another, which is never closed.
-glrelay::render::Backend& open_direct_backend();
 
 // Makes a direct context current. Its functions are in `gl`, and do not disturb a relayed
 // context.

@@ -3,13 +3,14 @@
 #include <cstdio>
 
 #include "tests/fuzz/client/lying_server.h"
+#include "tests/fuzz/targets/driver_process.h"
 #include "tests/fuzz/targets/inputs.h"
 #include "tests/scripts/direct_gl.h"
 #include "tests/scripts/random_calls.h"
 
 namespace glrelay::fuzz {
 
-std::vector<std::string> run_answers(const std::string& input) {
+std::vector<std::string> compare_answers(const std::string& input) {
   if (input.size() < 2) return {};
   const auto api =
       static_cast<Api>(static_cast<uint8_t>(input[0]) % (direct_backend().traits().has_gles ? 3 : 2));
@@ -28,6 +29,12 @@ std::vector<std::string> run_answers(const std::string& input) {
     std::abort();
   }
   return expected.lines;
+}
+
+void run_answers(const std::string& input) {
+  static DriverProcess process([](const std::string& choices) { compare_answers(choices); },
+                               std::chrono::seconds(2), std::chrono::seconds(20));
+  process.run(input);
 }
 
 }  // namespace glrelay::fuzz

@@ -3,40 +3,23 @@
 // does not cause.
 #include <fcntl.h>
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
 #include "fuzzing/mutation/calls.h"
-#include "os/clock.h"
 #include "os/descriptor.h"
-#include "os/variables.h"
 #include "proto/wire/framing.h"
 #include "render_core/session.h"
-#include "tests/fuzz/targets/driver_thread.h"
+#include "tests/fuzz/targets/driver_process.h"
 #include "tests/fuzz/targets/inputs.h"
 #include "tests/scripts/direct_gl.h"
-
-// The ends of libFuzzer's counters, which the linker names.
-[[gnu::weak]] extern uint8_t first_counter[] asm("__start___sancov_cntrs");
-[[gnu::weak]] extern uint8_t end_of_counters[] asm("__stop___sancov_cntrs");
 
 namespace glrelay::fuzz {
 namespace {
 
-constexpr double kLongestWorthKeeping = 0.05;
-
-// Empty unless this process is part of a search.
-const std::string& findings_folder() {
-  static const std::string folder = os::variable("GLRELAY_FUZZ_FINDINGS");
-  return folder;
-}
-
-std::string history_path() { return findings_folder() + "/history-" + std::to_string(getpid()); }
-
 // The file has the bytes before `known` already.
 void keep_history(const std::string& history, size_t known) {
   static const os::Descriptor file(
-      findings_folder().empty() ? -1 : open(history_path().c_str(), O_WRONLY | O_CREAT, 0644));
+      findings_folder().empty() ? -1 : open(history_path(getpid()).c_str(), O_WRONLY | O_CREAT, 0644));
   if (file &&
       (pwrite(file.get(), history.data() + known, history.size() - known, static_cast<off_t>(known)) < 0 ||
        ftruncate(file.get(), std::ssize(history)) != 0))
@@ -120,21 +103,12 @@ class DriverSession {
 }  // namespace
 
 void run_on_driver(const std::string& input) {
-  static DriverSession* session = nullptr;
-  const auto run = [&] {
-    if (session == nullptr) session = new DriverSession(open_direct_backend(), 256);
-    session->run(input);
+  const auto run = [](const std::string& batch) {
+    static DriverSession& session = *new DriverSession(direct_backend(), 256);
+    session.run(batch);
   };
-  if (findings_folder().empty()) return run();
-  const double start = os::now();
-  const std::optional<uintptr_t> fault = run_on_driver_thread(run);
-  if (fault) {
-    session = nullptr;
-    std::filesystem::copy_file(history_path(), findings_folder() + "/crash-at-" + std::to_string(*fault),
-                               std::filesystem::copy_options::skip_existing);
-  }
-  // An input that seems to have reached nothing stays out of the corpus, where its offspring would do the same.
-  if (fault || os::now() > start + kLongestWorthKeeping) std::fill(first_counter, end_of_counters, 0);
+  static DriverProcess process(run, std::chrono::milliseconds(50), std::chrono::milliseconds(500));
+  process.run(input);
 }
 
 void run_decoder(const std::string& input) {

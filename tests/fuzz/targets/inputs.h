@@ -61,8 +61,10 @@ void run_on_driver(const std::string& input);
 void run_analysis(const std::string& input);
 // Changes to a disk cache, which a client then starts from.
 void run_cache(const std::string& input);
-// The choices of a script of GL calls, which has to be told the same directly and relayed. Returns its log.
-std::vector<std::string> run_answers(const std::string& input);
+// The choices of a script of GL calls, which has to be told the same directly and relayed.
+void run_answers(const std::string& input);
+// The same in this process. Returns the script's log.
+std::vector<std::string> compare_answers(const std::string& input);
 
 // The client's input is a list of steps.
 void run_client(const std::string& input);
