@@ -216,12 +216,13 @@ def test_a_server_that_is_slow_to_start_a_worker_is_waited_for(places, refusals)
 
 
 def test_a_welcome_counts_even_if_the_question_after_it_gets_no_answer(egl_server):
-    asked = threading.Event()
+    held, asked = threading.Event(), threading.Event()
 
     def hold_back(message):
         if message.welcome.formats:
+            held.set()
             asked.wait(10)
-        elif message.HasField("welcome"):
+        elif message.HasField("welcome") and held.is_set():
             asked.set()
             time.sleep(5)
 
