@@ -16,11 +16,12 @@ class Blob {
  public:
   Blob() = default;
   Blob(const Blob& other) : owned_(other.view()) {}
-  Blob& operator=(const Blob& other) { return *own() = other.view(), *this; }
+  Blob& operator=(const Blob& other) { return assign(other.view()), *this; }
 
   std::string_view view() const { return borrowed_.data() != nullptr ? borrowed_ : owned_; }
   bool empty() const { return view().empty(); }
   void clear() { owned_.clear(), borrowed_ = {}; }
+  void assign(std::string_view bytes) { owned_ = bytes, borrowed_ = {}; }
   void borrow(std::string_view bytes) { borrowed_ = bytes; }
 
   std::string* own() {

@@ -32,7 +32,9 @@ def drawing(launcher, display, **options):
 
 @pytest.mark.parametrize("command", [
     "egl_display_before_fork", "exit_from_signal_handler", "library_path_replaced glx", "library_path_replaced egl",
-    "stopped_and_continued 1", "closed_descriptors", "own_handlers", "ended_threads", "workaround_by_program_name"])
+    "stopped_and_continued 1", "closed_descriptors", "ended_threads", "workaround_by_program_name",
+    pytest.param("own_handlers", marks=pytest.mark.skipif(
+        bool(PRELOAD), reason="a sanitized library starts its bridge through an ordinary child"))])
 def test_a_case_passes(launcher, display, command):
     name, *arguments = command.split()
     passes(launcher, [case(name), *arguments], display)

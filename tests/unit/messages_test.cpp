@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+
 #include "proto/relay.pb.h"
 #include "tests/harness/catch.h"
 
@@ -61,4 +63,34 @@ TEST_CASE("a copy of a message that was parsed in place outlives the bytes") {
   const v1::Batch copy = batch;
   bytes.back() = 'x';
   CHECK((batch.commands() == "abx" && copy.commands() == "abc"));
+}
+
+TEST_CASE("a message that has moved on never reads the bytes that it was parsed from") {
+  v1::ServerMessage frame;
+  frame.mutable_frame()->set_pixels("old");
+  const std::string bytes = frame.SerializeAsString();
+  void* page = mmap(nullptr, bytes.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  REQUIRE(page != MAP_FAILED);
+  frame.SerializeToArray(page);
+  v1::ServerMessage message;
+  REQUIRE(message.parse_in_place(page, bytes.size()));
+  REQUIRE(mprotect(page, bytes.size(), PROT_NONE) == 0);
+  frame.mutable_frame()->set_pixels("new");
+
+  SECTION("when it is of another kind, and is copied or moved") {
+    message.mutable_pong()->set_token(7);
+    v1::ServerMessage copy = message;
+    CHECK(copy.pong().token() == 7);
+    copy = std::move(message);
+    CHECK(copy.pong().token() == 7);
+  }
+  SECTION("when another is assigned to it") {
+    message = frame;
+    CHECK(message.frame().pixels() == "new");
+  }
+  SECTION("when the field is set") {
+    message.mutable_frame()->set_pixels("new");
+    CHECK(message.frame().pixels() == "new");
+  }
+  munmap(page, bytes.size());
 }
