@@ -106,6 +106,7 @@ int run_to_end(const RunOptions& options) {
                       0);
   }
 
+  if (options.start_threads) options.start_threads();
   const KeeperReport news = supervise(options, *counters, keeper, ends[0]);
   int keepers_status = 0;
   if (!news.stays) waitpid(keeper, &keepers_status, 0);

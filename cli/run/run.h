@@ -14,6 +14,8 @@ struct RunOptions {
   std::string stats;
   // Gets the same text, when the program ends.
   std::function<void(const std::string&)> take_stats;
+  // `run` forks a process that goes on without exec, so a caller must start no thread before this is called.
+  std::function<void()> start_threads;
   std::string frames_out;
   std::string record;
   // For `glrelay record`.

@@ -52,10 +52,10 @@ int run_for_other_host(const std::string& folder) {
   read_request(control, options);
   if (options.program.empty()) options.program = {os::variable("SHELL", "/bin/sh"), "-l"};
   options.take_stats = [](const std::string& stats) { control.send(kStats, proto::as_bytes(stats)); };
-  {
+  options.start_threads = [] {
     const os::BlockedSignals blocked;
     std::thread([] { take_signals(control); }).detach();
-  }
+  };
   return os::shell_status(run_to_end(options));
 }
 
