@@ -26,7 +26,9 @@ constexpr int kCallsPerConnection = 128;
 
 class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_from_this<GrpcIncomingCall> {
  public:
-  GrpcIncomingCall(asio::io_context& io, std::optional<TcpDoor>& door) : give_up_(io), door_(door) {}
+  // `ended` is called once the call has closed, or has failed to start.
+  GrpcIncomingCall(asio::io_context& io, std::optional<TcpDoor>& door, std::function<void()> ended)
+      : give_up_(io), door_(door), ended_(std::move(ended)) {}
 
   void request(grpc::AsyncGenericService& service, grpc::ServerCompletionQueue& queue, Event started) {
     // This event never comes for a call that never starts, so it holds the stream only from then on.
@@ -39,6 +41,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
                             if (!closed_) while_open_ = shared_from_this();
                           }
                           started(ok);
+                          if (!while_open_) ended_();
                         }));
   }
 
@@ -116,6 +119,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
     closed_ = true;
     give_up_.cancel();
     if (on_closed_) std::exchange(on_closed_, nullptr)();
+    if (self) ended_();
   }
 
   grpc::GenericServerContext context_;
@@ -123,6 +127,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
   grpc::ByteBuffer incoming_;
   asio::steady_timer give_up_;
   std::optional<TcpDoor>& door_;
+  const std::function<void()> ended_;
   std::unique_ptr<Event> closed_event_;
   std::shared_ptr<GrpcIncomingCall> while_open_;
   std::function<void()> on_closed_;
@@ -215,17 +220,23 @@ class GrpcFront::Server {
   void stop(std::function<void()> done) {
     if (std::exchange(stopping_, true)) return;
     if (door_) door_->close();
-    stopper_ = std::thread([this, done = std::move(done)] {
+    stopped_ = std::move(done);
+    stopper_ = std::thread([this] {
       server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
-      asio::post(io_, done);
+      asio::post(io_, [this] { release(); });
     });
   }
 
   proto::Address address;
 
  private:
+  void release() {
+    if (--holds_ == 0) stopped_();
+  }
+
   void accept() {
-    const auto stream = std::make_shared<GrpcIncomingCall>(io_, door_);
+    ++holds_;
+    const auto stream = std::make_shared<GrpcIncomingCall>(io_, door_, [this] { release(); });
     stream->request(service_, *queue_, [this, stream](bool ok) {
       if (!ok) return;
       if (!stopping_) accept();
@@ -250,6 +261,10 @@ class GrpcFront::Server {
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
   bool stopping_ = false;
+  // One until gRPC has shut down, and one for each call. A call is freed only by its last event, which may come
+  // later.
+  size_t holds_ = 1;
+  std::function<void()> stopped_;
   std::thread poller_;
   std::thread stopper_;
 };
