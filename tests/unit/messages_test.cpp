@@ -77,13 +77,6 @@ TEST_CASE("a message that has moved on never reads the bytes that it was parsed 
   REQUIRE(mprotect(page, bytes.size(), PROT_NONE) == 0);
   frame.mutable_frame()->set_pixels("new");
 
-  SECTION("when it is of another kind, and is copied or moved") {
-    message.mutable_pong()->set_token(7);
-    v1::ServerMessage copy = message;
-    CHECK(copy.pong().token() == 7);
-    copy = std::move(message);
-    CHECK(copy.pong().token() == 7);
-  }
   SECTION("when another is assigned to it") {
     message = frame;
     CHECK(message.frame().pixels() == "new");
@@ -91,6 +84,13 @@ TEST_CASE("a message that has moved on never reads the bytes that it was parsed 
   SECTION("when the field is set") {
     message.mutable_frame()->set_pixels("new");
     CHECK(message.frame().pixels() == "new");
+  }
+  SECTION("when it is of another kind, and is copied or moved") {
+    message.mutable_pong()->set_token(7);
+    v1::ServerMessage copy = message;
+    CHECK(copy.pong().token() == 7);
+    copy = std::move(message);
+    CHECK(copy.pong().token() == 7);
   }
   munmap(page, bytes.size());
 }
