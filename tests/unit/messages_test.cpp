@@ -1,5 +1,6 @@
 #include <sys/mman.h>
 
+#include "os/pages.h"
 #include "proto/relay.pb.h"
 #include "tests/harness/catch.h"
 
@@ -68,13 +69,12 @@ TEST_CASE("a copy of a message that was parsed in place outlives the bytes") {
 TEST_CASE("a message that has moved on never reads the bytes that it was parsed from") {
   v1::ServerMessage frame;
   frame.mutable_frame()->set_pixels("old");
-  const std::string bytes = frame.SerializeAsString();
-  void* page = mmap(nullptr, bytes.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  REQUIRE(page != MAP_FAILED);
-  frame.SerializeToArray(page);
+  const size_t size = frame.ByteSizeLong();
+  const os::Pages page(size);
+  frame.SerializeToArray(page.data());
   v1::ServerMessage message;
-  REQUIRE(message.parse_in_place(page, bytes.size()));
-  REQUIRE(mprotect(page, bytes.size(), PROT_NONE) == 0);
+  REQUIRE(message.parse_in_place(page.data(), size));
+  REQUIRE(mprotect(page.data(), size, PROT_NONE) == 0);
   frame.mutable_frame()->set_pixels("new");
 
   SECTION("when another is assigned to it") {
@@ -92,5 +92,4 @@ TEST_CASE("a message that has moved on never reads the bytes that it was parsed 
     copy = std::move(message);
     CHECK(copy.pong().token() == 7);
   }
-  munmap(page, bytes.size());
 }
