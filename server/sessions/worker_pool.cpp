@@ -2,6 +2,7 @@
 
 #include <sys/wait.h>
 
+#include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "proto/driver_text.h"
@@ -121,7 +122,12 @@ void WorkerPool::stop() {
   stopped_ = true;
   children_.cancel();
   pause_.cancel();
-  for (const auto& [pid, worker] : running_) worker->kill();
+  // A worker that is killed while its driver starts leaves the folder of its shader cache behind.
+  const double deadline = os::now() + 1;
+  for (const auto& [pid, worker] : running_) {
+    worker->await_start(deadline);
+    worker->kill();
+  }
   for (const auto& [pid, worker] : std::exchange(running_, {})) {
     int status = 0;
     waitpid(pid, &status, 0);

@@ -1,5 +1,6 @@
 #include "server/sessions/worker_process.h"
 
+#include <poll.h>
 #include <spdlog/spdlog.h>
 
 #include <asio/read.hpp>
@@ -151,6 +152,12 @@ void WorkerProcess::write(const grpc::ByteBuffer& message, std::function<void(bo
 void WorkerProcess::end_input() {
   asio::error_code ignored;
   socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+}
+
+void WorkerProcess::await_start(double deadline) {
+  if (status_ || !renderer.empty()) return;
+  pollfd first_message{socket_.native_handle(), POLLIN, 0};
+  TEMP_FAILURE_RETRY(poll(&first_message, 1, static_cast<int>(1000 * std::max(deadline - os::now(), 0.0))));
 }
 
 void WorkerProcess::kill() {

@@ -49,6 +49,8 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   void write(const grpc::ByteBuffer& message, std::function<void(bool)> done);
   // Lets the worker finish what it has, and exit.
   void end_input();
+  // Blocks until its driver has started or failed to, or until os::now() is `deadline`.
+  void await_start(double deadline);
   void kill();
   // Stops it, or lets it go on.
   void hold(bool held);

@@ -7,12 +7,13 @@ import socket
 import struct
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
 
 from harness.pictures import PROGRAMS, program
-from harness.processes import BUILD, Server, status_of
+from harness.processes import BUILD, Server, status_of, wait_until
 from harness.wire import call, ending_of, session_on
 from wire_client import messages
 
@@ -68,6 +69,24 @@ def test_a_worker_inherits_no_secret_and_no_descriptor_and_has_a_cache_that_nobo
     files = [name for name in opened if not name.startswith(("socket:", "/memfd:allocation", "/proc/meminfo"))]
     assert sum(name.startswith("socket:") for name in opened) == 4
     assert files and all("glrelay-cache" in name and name.endswith("(deleted)") for name in files)
+
+
+@pytest.mark.parametrize("moment", ["has started", "is starting"])
+def test_no_cache_folder_is_left_by_a_server_that_stops_when_a_worker(moment):
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        os.chmod(folder, 0o1777)
+        with Server(env={**os.environ, "TMPDIR": folder}) as server:
+            def see_a_worker_start():
+                with session_on(server):
+                    deadline = time.monotonic() + 1
+                    while not (found := os.listdir(folder)) and time.monotonic() < deadline:
+                        time.sleep(0.001)
+                    return found
+
+            wait_until(see_a_worker_start)
+            if moment == "has started":
+                wait_until(lambda: not os.listdir(folder), 10)
+        assert os.listdir(folder) == []
 
 
 def test_new_storage_never_shows_an_earlier_clients_data(server):

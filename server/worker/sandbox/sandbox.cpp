@@ -63,8 +63,11 @@ class ShaderCache {
   ShaderCache(const ShaderCache&) = delete;
   ShaderCache& operator=(const ShaderCache&) = delete;
   ~ShaderCache() {
+    if (folder.empty()) return;
     std::error_code ignored;
-    if (!folder.empty()) fs::remove_all(folder, ignored);
+    fs::remove_all(folder, ignored);
+    // That tries to unlink the folder itself, and gives up when Landlock refuses.
+    rmdir(folder.c_str());
   }
 
   std::string folder;
