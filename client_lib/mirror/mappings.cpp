@@ -187,8 +187,8 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
                                                      mapped.length == static_cast<uint64_t>(request.length) &&
                                                      request.offset >= 0 && request.length >= 0
                                                : mapped.offset == 0;
-  if (mapped.access_bits == 0 || range_of(request, UINT64_MAX).access == 0 ||
-      mapped.content > MapContent::kFollows || !is_in_range ||
+  const GLbitfield access = range_of(request, UINT64_MAX).access;
+  if (mapped.access_bits == 0 || access == 0 || mapped.content > MapContent::kFollows || !is_in_range ||
       (mapped.content == MapContent::kZeros && !invalidates) ||
       (mapped.content == MapContent::kFollows && mapped.length > reply.left()) ||
       (mapped.content == MapContent::kKept && mapped.length != kept.size())) {
@@ -201,7 +201,6 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
   close(buffers_[mapped.name]);
   Buffer& buffer = prepare(mapped.name, foresight, mapped.offset + mapped.length);
   std::byte* twin = buffer.shadow.data() + mapped.offset;
-  const GLbitfield access = range_of(request, UINT64_MAX).access;
   if (mapped.content == MapContent::kZeros) {
     clear(twin, mapped.length, access);
   } else {

@@ -151,20 +151,23 @@ TEST_CASE_METHOD(Points, "a coherent mapping carries what read() and the GL writ
   for (const int end : ends) close(end);
 }
 
+GLfloat* map_vertices_coherently_with_flushing(GLsizeiptr size) {
+  GLuint buffer = 0;
+  gl::GenBuffers(1, &buffer);
+  gl::BindBuffer(GL_ARRAY_BUFFER, buffer);
+  const GLbitfield flags = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
+  gl::BufferStorage(GL_ARRAY_BUFFER, size, nullptr, flags);
+  gl::VertexPointer(2, GL_FLOAT, 0, nullptr);
+  return static_cast<GLfloat*>(gl::MapBufferRange(GL_ARRAY_BUFFER, 0, size, flags | GL_MAP_FLUSH_EXPLICIT_BIT));
+}
+
 TEST_CASE_METHOD(Points, "a coherent mapping with explicit flushing is seen whether or not it is flushed") {
   // Small ones are compared at each draw, and large ones once for a batch.
   const GLsizeiptr size = GENERATE(1 << 12, 8 << 20);
   // What is flushed after each write, if anything.
   using Lengths = std::vector<std::optional<GLsizeiptr>>;
   const Lengths lengths = GENERATE(Lengths{0, 0, 0}, Lengths{8, 0, 8}, Lengths{{}, {}, {}}, Lengths{{}, 8, 8});
-  GLuint buffer = 0;
-  gl::GenBuffers(1, &buffer);
-  gl::BindBuffer(GL_ARRAY_BUFFER, buffer);
-  const GLbitfield flags = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
-  gl::BufferStorage(GL_ARRAY_BUFFER, size, nullptr, flags);
-  auto* mapped =
-      static_cast<GLfloat*>(gl::MapBufferRange(GL_ARRAY_BUFFER, 0, size, flags | GL_MAP_FLUSH_EXPLICIT_BIT));
-  gl::VertexPointer(2, GL_FLOAT, 0, nullptr);
+  GLfloat* mapped = map_vertices_coherently_with_flushing(size);
   for (size_t i = 0; i < lengths.size(); ++i) {
     std::copy_n(&positions[2 * (40 + i)], 2, mapped + 2 * i);
     if (const auto length = lengths[i])
@@ -175,14 +178,7 @@ TEST_CASE_METHOD(Points, "a coherent mapping with explicit flushing is seen whet
 }
 
 TEST_CASE_METHOD(Points, "of a coherent mapping that the program flushes, only those ranges are sent") {
-  GLuint buffer = 0;
-  gl::GenBuffers(1, &buffer);
-  gl::BindBuffer(GL_ARRAY_BUFFER, buffer);
-  const GLbitfield flags = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
-  gl::BufferStorage(GL_ARRAY_BUFFER, 1 << 20, nullptr, flags);
-  auto* mapped =
-      static_cast<GLfloat*>(gl::MapBufferRange(GL_ARRAY_BUFFER, 0, 1 << 20, flags | GL_MAP_FLUSH_EXPLICIT_BIT));
-  gl::VertexPointer(2, GL_FLOAT, 0, nullptr);
+  GLfloat* mapped = map_vertices_coherently_with_flushing(1 << 20);
   std::iota(mapped, mapped + 100000, 0.0F);
   std::copy_n(&positions[80], 2, mapped);
   CHECK(bytes_sent_by([] {
