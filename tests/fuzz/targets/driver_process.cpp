@@ -52,6 +52,13 @@ std::byte* shared_counters() {
   return static_cast<std::byte*>(shared);
 }
 
+// After a fork, libglvnd takes ES to be the thread's API, and does not pass a choice of ES on to Mesa. So Mesa
+// has to be on ES already, or a child's first ES context would be a desktop one.
+void prepare_driver_for_forks() {
+  if (direct_backend().traits().has_gles)
+    direct_backend().create_context({.api = render::Api::kGles, .major = 2}, nullptr);
+}
+
 }  // namespace
 
 const std::string& findings_folder() {
@@ -83,7 +90,7 @@ void DriverProcess::run(const std::string& input) {
 
 void DriverProcess::start() {
   // Every child inherits these. The driver has no threads here.
-  direct_backend();
+  if (child_number == 0) prepare_driver_for_forks();
   shared_counters();
   ++child_number;
   std::array<int, 2> ends{};
