@@ -79,6 +79,9 @@ bool may_ask_for(Context& context, GLenum pname) {
 template <class T>
 void get(Context& context, GLenum pname, T* data, void (*driver)(GLenum, T*)) {
   if (!may_ask_for(context, pname)) return;
+  if (pname == GL_ALPHA_TEST_REF || pname == GL_BLEND_COLOR || pname == GL_COLOR_CLEAR_VALUE ||
+      pname == GL_FOG_COLOR)
+    hook::clamped_color_is_asked_for(context);
   const std::optional<int64_t> value = own_value(context, pname);
   if (!value) return driver(pname, data);
   *data = static_cast<T>(std::is_same_v<T, GLboolean> ? static_cast<int64_t>(*value != 0) : *value);
@@ -125,6 +128,13 @@ void put_value(Context& context, const proto::StateRow& row, proto::Writer& out)
 }
 
 }  // namespace
+
+// The draw framebuffer's formats decide whether such a color is clamped. Mesa notes them only when it checks
+// the framebuffer, and the client may have answered the program's own check.
+void hook::clamped_color_is_asked_for(Context& context) {
+  if (context.outside_begin_end() && context.integer_if_known(GL_DRAW_FRAMEBUFFER_BINDING) != 0)
+    context.quietly([] { gl.CheckFramebufferStatus(GL_FRAMEBUFFER); });
+}
 
 std::string initial_state(Context& context) {
   const bool debug = context.request().debug;

@@ -173,3 +173,25 @@ TEST_CASE_METHOD(Relay, "a texture that is deleted under a push of other state l
   for (int i = 0; i < 20; ++i) frame();
   CHECK(round_trips_of(frame) == 0);
 }
+
+TEST_CASE_METHOD(Relay, "a color is clamped for a framebuffer whose status the client has given itself") {
+  using Color = std::array<GLfloat, 4>;
+  const auto ask = GENERATE(
+      as<void (*)(GLfloat*)>(), [](GLfloat* to) { gl::GetFloatv(GL_BLEND_COLOR, to); },
+      [](GLfloat* to) { gl::GetTexEnvfv(GL_TEXTURE_ENV, GL_TEXTURE_ENV_COLOR, to); },
+      [](GLfloat* to) { gl::GetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, to); });
+  gl::BindRenderbufferEXT(GL_RENDERBUFFER, 1);
+  gl::RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 4, 4);
+  // The later framebuffers are like the first, and each color is new.
+  for (GLuint name = 1; name <= 4; ++name) {
+    gl::BindFramebufferEXT(GL_FRAMEBUFFER, name);
+    gl::FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, 1);
+    CHECK(gl::CheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE);
+    Color color = {static_cast<GLfloat>(name + 1), -1, 0.5, 1};
+    gl::BlendColor(color[0], color[1], color[2], color[3]);
+    gl::TexEnvfv(GL_TEXTURE_ENV, GL_TEXTURE_ENV_COLOR, color.data());
+    gl::TexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, color.data());
+    ask(color.data());
+    CHECK(color == Color{1, 0, 0.5, 1});
+  }
+}

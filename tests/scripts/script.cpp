@@ -51,6 +51,10 @@ void Script::ask(GLenum pname, int form) {
   const char* name = glrelay::proto::enum_name("", pname);
   say((name != nullptr ? name : std::to_string(pname)) + " in form " + std::to_string(form) + ":");
   ++questions;
+  // Mesa clamps a color as GL specifies only once it has checked the framebuffer, which the server sees to.
+  const auto* row = glrelay::proto::find_state(pname);
+  if (is_direct && row != nullptr && row->type == glrelay::proto::StateType::kColor)
+    gl.CheckFramebufferStatus(GL_FRAMEBUFFER);
   switch (form) {
     case 0: return ask_as(*this, pname, gl.GetIntegerv);
     case 1: return ask_as(*this, pname, gl.GetFloatv);
@@ -95,6 +99,7 @@ ScriptLog run_directly(glrelay::Api api, const ScriptDice& dice, const std::func
   const DirectGl second(kSide, request, &first);
   Script script(first.gl, dice, [&](int number) { (number == 0 ? first : second).make_current(); });
   script.has_doubles = api != glrelay::Api::kGles;
+  script.is_direct = true;
   first.make_current();
   run(script);
   return {script.log, {script.questions}};

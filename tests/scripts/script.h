@@ -72,6 +72,7 @@ class Script {
   uint64_t questions = 0;
   // GLES has no glGetDoublev.
   bool has_doubles = true;
+  bool is_direct = false;
   // Those that are left.
   std::string_view choices;
 
