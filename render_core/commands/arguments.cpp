@@ -2,6 +2,7 @@
 
 #include "proto/wire/framing.h"
 #include "render_core/driver/client_address.h"
+#include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
 namespace {
@@ -112,6 +113,15 @@ const void* Arguments::image_input(proto::ImageSize size, GLenum format, GLenum 
   if (read_tag(GL_PIXEL_UNPACK_BUFFER_BINDING, tag, pointer)) return pointer;
   const proto::PixelStore store = pixel_store(context_, false);
   const PixelLayout layout = proto::pixel_layout(store, size, format, type);
+  // Mesa swaps bytes in a copy that it measures by the strides alone. It would write past that copy if rows or
+  // images overlapped, and read past it if any were skipped.
+  if (tag != proto::kNullTag && layout.end() != 0 && context_.api() != Api::kGles &&
+      proto::pixel_bytes(format, type) > 1 && Context::integer(GL_UNPACK_SWAP_BYTES) != 0) {
+    has_changed_pixel_store_ = true;
+    unpack_without_gaps(context_);
+    const uint64_t bytes = layout.packed_bytes();
+    return null_without_width(size, tagged_input(tag, PixelLayout::flat(bytes), bytes, true));
+  }
   // A driver may know a format that the size rules do not.
   const uint64_t reach = layout.end() != 0 ? layout.end() : proto::largest_image_bytes(store, size);
   return null_without_width(size, tagged_input(tag, layout, reach, true));
@@ -204,6 +214,8 @@ void* Arguments::compressed_output(TextureLevel level) {
   return any_output({Result::kProbed, nullptr, store.block_size != 0 ? reach : plain, 1},
                     GL_PIXEL_PACK_BUFFER_BINDING, reach);
 }
+
+void Arguments::restore_pixel_store() { hook::restore_pixel_store(context_); }
 
 bool Arguments::accepted() {
   reader_.expect_end();

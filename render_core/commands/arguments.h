@@ -22,6 +22,11 @@ class Arguments {
       : context_(context), reader_(reader), results_(context.scratch) {
     context.scratch.reset();
   }
+  Arguments(const Arguments&) = delete;
+  Arguments& operator=(const Arguments&) = delete;
+  ~Arguments() {
+    if (has_changed_pixel_store_) restore_pixel_store();
+  }
 
   // Inputs.
   template <class T>
@@ -133,6 +138,7 @@ class Arguments {
   std::byte* allocate(uint64_t size, bool zeroed);
   // Zeros, for an input that did not come.
   std::byte* stand_in(uint64_t size, uint64_t reach);
+  void restore_pixel_store();
 
   Context& context_;
   proto::Reader& reader_;
@@ -140,6 +146,7 @@ class Arguments {
   const GLint* lengths_ = nullptr;
   GLenum refusal_ = GL_NO_ERROR;
   bool called_ = false;
+  bool has_changed_pixel_store_ = false;
 };
 
 }  // namespace glrelay::render

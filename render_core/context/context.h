@@ -29,8 +29,8 @@ class Context : public DriverContext {
   // What the program has set GL_DEBUG_OUTPUT_SYNCHRONOUS to, while the driver has it on whatever the program
   // says.
   std::optional<bool> wants_synchronous_debug;
-  // The pixel store parameters that are zero for the running command, with the program's values.
-  std::vector<std::pair<GLenum, GLint>> lifted_skips;
+  // The pixel store parameters that are changed for the running command, with the program's values.
+  std::vector<std::pair<GLenum, GLint>> programs_pixel_store;
   // How many Batch messages have run.
   uint64_t batches = 0;
   // The running vertex-array draw is only to be checked.

@@ -4,6 +4,16 @@
 #include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
+namespace {
+
+void store_for_command(Context& context, GLenum pname, GLint value) {
+  const auto programs = static_cast<GLint>(context.integer_if_known(pname));
+  if (programs == value) return;
+  context.programs_pixel_store.emplace_back(pname, programs);
+  gl.PixelStorei(pname, value);
+}
+
+}  // namespace
 
 proto::ImageSize texture_size(Context& context, TextureLevel image) {
   auto target = static_cast<GLenum>(image.target);
@@ -45,16 +55,20 @@ proto::PixelStore pixel_store(const Context& context, bool pack) {
 
 void hook::lift_unpack_skips(Context& context) {
   if (!context.outside_begin_end()) return;
-  for (const GLenum pname : {GL_UNPACK_SKIP_PIXELS, GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_IMAGES}) {
-    const auto skip = static_cast<GLint>(context.integer_if_known(pname));
-    if (skip == 0) continue;
-    context.lifted_skips.emplace_back(pname, skip);
-    gl.PixelStorei(pname, 0);
-  }
+  for (const GLenum pname : {GL_UNPACK_SKIP_PIXELS, GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_IMAGES})
+    store_for_command(context, pname, 0);
 }
 
-void hook::restore_unpack_skips(Context& context) {
-  for (const auto& [pname, skip] : std::exchange(context.lifted_skips, {})) gl.PixelStorei(pname, skip);
+void unpack_without_gaps(Context& context) {
+  hook::lift_unpack_skips(context);
+  store_for_command(context, GL_UNPACK_ROW_LENGTH, 0);
+  store_for_command(context, GL_UNPACK_IMAGE_HEIGHT, 0);
+  store_for_command(context, GL_UNPACK_ALIGNMENT, 1);
+}
+
+void hook::restore_pixel_store(Context& context) {
+  for (const auto& [pname, value] : std::exchange(context.programs_pixel_store, {}))
+    gl.PixelStorei(pname, value);
 }
 
 }  // namespace glrelay::render

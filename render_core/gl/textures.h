@@ -20,4 +20,7 @@ proto::ImageSize texture_size(Context& context, TextureLevel image);
 
 proto::PixelStore pixel_store(const Context& context, bool pack);
 
+// Until hook::restore_pixel_store, the driver takes an image's rows to follow one another.
+void unpack_without_gaps(Context& context);
+
 }  // namespace glrelay::render

@@ -1,4 +1,7 @@
 // Calls for which the driver would read more than the client has sent.
+#include <bit>
+#include <numeric>
+
 #include "relay_fixture.h"
 
 namespace {
@@ -61,4 +64,30 @@ TEST_CASE("a buffer is cleared to the value that is given, whatever the pixel st
   GLuint texel = 0;
   gl::GetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, &texel);
   CHECK(texel == 4);
+}
+
+TEST_CASE("an image whose bytes are swapped may have rows that overlap, and skip some") {
+  const Relay relay;
+  static constexpr GLsizei kSide = 256;
+  const auto [pname, value, first, stride] = GENERATE(table<GLenum, GLint, size_t, size_t>({
+      {GL_UNPACK_IMAGE_HEIGHT, 1, 0, kSide},
+      {GL_UNPACK_ROW_LENGTH, 2, 0, 2},
+      {GL_UNPACK_SKIP_ROWS, 3, 3 * kSide, kSide},
+  }));
+  std::vector<GLushort> given(size_t{kSide + 3} * kSide);
+  std::iota(given.begin(), given.end(), 0);
+  std::vector<GLushort> expected;
+  for (size_t i = 0; i < size_t{kSide} * kSide; ++i)
+    expected.push_back(std::rotl(given[first + i / kSide * stride + i % kSide], 8));
+  gl::PixelStorei(GL_UNPACK_SWAP_BYTES, GL_TRUE);
+  gl::PixelStorei(pname, value);
+  gl::TexImage2D(GL_TEXTURE_2D, 0, GL_RGBA16, kSide, kSide, 0, GL_RED, GL_UNSIGNED_SHORT, given.data());
+  std::vector<GLushort> stored(expected.size());
+  gl::GetTexImage(GL_TEXTURE_2D, 0, GL_RED, GL_UNSIGNED_SHORT, stored.data());
+  CHECK((stored == expected));
+
+  // After a float, the client has to ask the server for the pixel store.
+  gl::PixelStoref(GL_PACK_ROW_LENGTH, 0);
+  CHECK(Relay::integer(pname) == value);
+  CHECK(Relay::integer(GL_UNPACK_ALIGNMENT) == 4);
 }
