@@ -62,8 +62,12 @@ GLint render_mode(GLenum mode) {
   const auto left =
       state().mode_buffers.find(std::exchange(state().values[GL_RENDER_MODE], static_cast<GLint>(mode)));
   if (left == state().mode_buffers.end()) return 0;
-  touch::write(left->second.first, uint64_t{4} * left->second.second);
-  return left->second.second < 8 ? -1 : 2;
+  const auto [buffer, words] = left->second;
+  touch::write(buffer, uint64_t{4} * words);
+  // The filling reads as hits with millions of names, which overrun a small buffer. All of a large one would
+  // go into the reply, and slow the search down, so its two hits have no names.
+  if (words > 4096) std::fill_n(static_cast<GLuint*>(buffer), 6, 0);
+  return words < 8 ? -1 : 2;
 }
 
 void level_parameter(GLenum name, GLint* value) {
