@@ -19,11 +19,13 @@ std::vector<uint8_t> random_bytes(int64_t size) {
   return bytes;
 }
 
+// Both halves start at the same place in a page. Some processors copy far more slowly between addresses that
+// are a few bytes out of step, as two allocations are, and that would flatter the scan.
 void copy(benchmark::State& state) {
-  const std::vector<uint8_t> from = random_bytes(state.range(0));
-  std::vector<uint8_t> to(from.size());
+  const int64_t size = state.range(0);
+  std::vector<uint8_t> halves = random_bytes(2 * size);
   for ([[maybe_unused]] const auto round : state) {
-    benchmark::DoNotOptimize(std::memcpy(to.data(), from.data(), from.size()));
+    benchmark::DoNotOptimize(std::memcpy(halves.data() + size, halves.data(), size));
     benchmark::ClobberMemory();
   }
   state.SetBytesProcessed(state.iterations() * state.range(0));
