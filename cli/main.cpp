@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "cli/doctor/doctor.h"
+#include "cli/flags/hints.h"
 #include "cli/fuzz.h"
 #include "cli/render/dump.h"
 #include "cli/render/render.h"
@@ -67,13 +68,11 @@ CLI::Option* add_parsed(CLI::App& command, const char* name, T& value, const cha
 }
 
 CLI::Option* add_rate(CLI::App& command, double& rate, const char* help) {
-  const CLI::Validator is_rate(
-      [](const std::string& text) {
-        const double value = std::strtod(text.c_str(), nullptr);
-        return value >= 0.01 && value <= 1000 ? "" : "give a number from 0.01 to 1000";
-      },
-      "");
-  return command.add_option("--fps", rate, help)->type_name("N")->check(is_rate);
+  const auto parse = [&rate](const std::string& text) {
+    rate = os::parse_rate(text).value_or(0);
+    if (rate == 0) throw CLI::ValidationError("--fps", std::string("give ") + os::kRateForms);
+  };
+  return command.add_option_function<std::string>("--fps", parse, help)->type_name("N");
 }
 
 void add_program(CLI::App& command, RunOptions& options) {
@@ -101,7 +100,7 @@ void add_failover(CLI::App& run, RunOptions& options) {
   run.add_option("--failover-time", failover.seconds, "How long to wait for another server")
       ->type_name("SECONDS")
       ->capture_default_str()
-      ->check(CLI::Range(1, 1000000).description(""))
+      ->transform(server::is_count(1, 1000000))
       ->envname("GLRELAY_FAILOVER_TIME")
       ->group("Failover");
 }
@@ -111,6 +110,10 @@ void add_record(CLI::App& command, RunOptions& options) {
       ->type_name("FILE")
       ->required();
   add_rate(command, options.frames_per_second, "Pace the program's swaps to this many a second");
+  command
+      .add_flag("--blank-reads", options.has_blank_reads,
+                "Do not draw what the program reads either, if it only saves that")
+      ->envname("GLRELAY_BLANK_READS");
   add_server(command, options.server, "a private server is started");
   command.add_option("--stats", options.stats, "Write frames, bytes and round trips as JSON")
       ->type_name("FILE")
@@ -124,6 +127,7 @@ void add_render(CLI::App& command, RenderOptions& options) {
       .add_option("--out", options.out,
                   "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
       ->type_name("DIR");
+  command.add_flag("--replace", options.replaces, "Delete the frames that are in the folder")->needs("--out");
   CLI::Option* video =
       command.add_option("--video", options.video, "Make a film, with ffmpeg")->type_name("FILE.mp4");
   add_rate(command, options.frames_per_second,
@@ -170,6 +174,8 @@ void add_run(CLI::App& command, RunOptions& options) {
   command.add_option("--frames-out", options.frames_out, "Save every frame, from frame-000000.png on")
       ->type_name("DIR")
       ->envname("GLRELAY_FRAMES_OUT");
+  command.add_flag("--replace", options.replaces, "Delete the frames that are in that folder")
+      ->envname("GLRELAY_REPLACE");
   command.add_option("--record", options.record, "Record the calls, for render and dump")
       ->type_name("FILE")
       ->envname("GLRELAY_RECORD");
@@ -198,7 +204,7 @@ void add_fuzz(CLI::App& command, FuzzOptions& options) {
                               const char* help) {
     return command.add_option(name, number, help)
         ->type_name(type)
-        ->check(CLI::Range(least, uint64_t{UINT32_MAX}).description(""));
+        ->transform(server::is_count(least, UINT32_MAX));
   };
   add_address("--server", options.server.address, "The server to fuzz: host[:port] or unix:PATH")->required();
   add_address("--against", options.against, "Send the same to this one, and compare errors and answers");
@@ -249,12 +255,14 @@ int dispatch(int argc, char** argv) {
     if (CLI::App* added = app.add_subcommand(each, help); name == each) command = added;
   }
   const auto parse = [&] { server::parse_flags(app, argc, argv); };
-  if (command == nullptr) return parse(), 2;
+  const std::span<char* const> words(argv + 1, argc - 1);
+  if (command == nullptr) return check_command(app, words), parse(), 2;
 
   if (name == "run" || name == "record") {
     RunOptions options;
     options.is_undrawn = name == "record";
     (options.is_undrawn ? add_record : add_run)(*command, options);
+    check_program(*command, words.subspan(1), options.is_undrawn ? 1 : 0);
     parse_with_program(app, argc, argv, true, options.program);
     return run(options);
   }
@@ -262,13 +270,14 @@ int dispatch(int argc, char** argv) {
     RunOptions options;
     Destination destination;
     add_ssh(*command, destination, options);
+    check_program(*command, words.subspan(1), 1);
     parse_with_program(app, argc, argv, false, options.program);
     return ssh(destination, options);
   }
   if (name == "render") {
     RenderOptions options;
     add_render(*command, options);
-    return parse(), render(options), 0;
+    return parse(), render(options);
   }
   if (name == "doctor") {
     ServerChoice examined;

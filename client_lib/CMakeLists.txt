@@ -26,7 +26,7 @@ add_library(glrelay_api INTERFACE)
 target_include_directories(glrelay_api INTERFACE include ${window_systems_INCLUDE_DIRS})
 
 # The way to a server, which the glrelay command also uses to replay a recording.
-file(GLOB sources CONFIGURE_DEPENDS guest/*.cpp link/*.cpp replay/*.cpp stats/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS guest/*.cpp link/*.cpp replay/*.cpp saving/*.cpp stats/*.cpp)
 add_library(glrelay_link STATIC ${sources} transport/endpoint.cpp)
 target_link_libraries(glrelay_link PUBLIC client_lib_headers glrelay_api glrelay_frames glrelay_recording Threads::Threads)
 add_library(glrelay_transport OBJECT transport/bridged_transport.cpp)

@@ -19,8 +19,9 @@ LP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1} glrelay render --out "$2" --shard "$SLU
 status=$?
 
 # Slurm itself requeues a task whose node fails or that is preempted. This is for one whose render, or whose
-# server, was killed. A rerun skips the frames that are done.
-if ((status != 0 && status != 2 && ${SLURM_RESTART_COUNT:-0} < 3)); then
+# server, was killed. A rerun skips the frames that are done. It would not mend a wrong flag, or a recording that
+# was cut short.
+if ((status != 0 && status != 2 && status != 3 && ${SLURM_RESTART_COUNT:-0} < 3)); then
   scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
 fi
 exit "$status"

@@ -22,7 +22,7 @@ class PrivateFolder {
   std::string path_;
 };
 
-// Throws std::system_error.
+// A path that starts with a zero is no file, and any user can reach it. Throws std::system_error.
 Descriptor listen_at(const std::string& path);
 // These two give no descriptor if they fail.
 Descriptor connect_to(const std::string& path);

@@ -9,6 +9,9 @@
 #include <array>
 #include <cstring>
 #include <fstream>
+#include <sstream>
+
+#include "os/variables.h"
 
 namespace glrelay::os {
 namespace {
@@ -61,6 +64,15 @@ pid_t spawn(const SpawnOptions& options) {
   if (child > 0 && TEMP_FAILURE_RETRY(read(report.get(), &error, sizeof error)) > 0) waitpid(child, nullptr, 0);
   if (error != 0) throw std::system_error(error, std::generic_category());
   return child;
+}
+
+bool can_find_program(const std::string& name) {
+  if (name.find('/') != std::string::npos) return access(name.c_str(), F_OK) == 0;
+  std::istringstream folders(variable("PATH", "/bin:/usr/bin"));
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    if (access((std::filesystem::path(folder) / name).c_str(), F_OK) == 0) return true;
+  }
+  return false;
 }
 
 int shell_status(int status) { return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status); }

@@ -30,6 +30,9 @@ struct SpawnOptions {
 // Throws std::system_error if the program cannot be started.
 pid_t spawn(const SpawnOptions& options);
 
+// Whether there is a file that spawn() would try to run.
+bool can_find_program(const std::string& name);
+
 // The end to read from, and the end to write to. Throws std::system_error.
 std::pair<Descriptor, Descriptor> make_pipe();
 

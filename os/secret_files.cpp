@@ -1,8 +1,10 @@
 #include "os/secret_files.h"
 
 #include <fcntl.h>
+#include <strings.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <sstream>
 
@@ -41,6 +43,13 @@ std::string read_text(const std::string& path) {
   return text;
 }
 
+// As when the variable that was to hold the token was not set.
+bool is_setting(const std::string& word) {
+  return std::ranges::any_of(std::array{"name=", "clients=", "memory="}, [&](const char* name) {
+    return strncasecmp(word.c_str(), name, std::strlen(name)) == 0;
+  });
+}
+
 std::string read_pem(const std::string& path, const std::string& label, const char* what) {
   std::string text = read_text(path);
   if (text.find(label + "-----") == std::string::npos)
@@ -60,7 +69,10 @@ std::vector<TokenLine> read_tokens(const std::string& path) {
     if (!(words >> found.token) || found.token[0] == '#') continue;
     bool is_valid = found.token.size() <= kMaxTokenBytes &&
                     std::ranges::all_of(found.token, [](unsigned char c) { return c > 0x20 && c < 0x7F; });
-    for (std::string word; words >> word;) {
+    if (is_setting(found.token))
+      throw std::runtime_error(printable(path) + ", line " + std::to_string(number) +
+                               ": the token is missing; it comes before the settings");
+    for (std::string word; words >> word && word[0] != '#';) {
       const size_t equals = word.find('=');
       is_valid = is_valid && equals != std::string::npos;
       found.settings.emplace_back(word.substr(0, equals), word.substr(equals + 1));

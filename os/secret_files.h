@@ -15,8 +15,8 @@ struct TokenLine {
 
 // All three throw std::runtime_error.
 
-// One token a line. Blank lines, lines that start with #, and spaces around a token are ignored. The text may
-// be UTF-8 or UTF-16, with a byte-order mark and any line ends.
+// One token a line. Blank lines, spaces around a token, and all from a word that starts with # are ignored. The
+// text may be UTF-8 or UTF-16, with a byte-order mark and any line ends.
 std::vector<TokenLine> read_tokens(const std::string& path);
 std::string read_certificates(const std::string& path);
 std::string read_private_key(const std::string& path);

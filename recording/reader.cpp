@@ -12,7 +12,7 @@ namespace glrelay::recording {
 Recording::Recording(const std::string& path)
     : Recording(path, os::Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK))) {}
 
-Recording::Recording(const std::string& name, os::Descriptor file)
+Recording::Recording(const std::string& name, os::Descriptor file, bool only_start)
     : name_(os::printable(name)), file_(std::move(file)) {
   struct stat status {};
   if (!file_ || fstat(file_.get(), &status) != 0)
@@ -34,6 +34,7 @@ Recording::Recording(const std::string& name, os::Descriptor file)
     }
     whole_bytes_ = end;
     checksum_ = block->checksum;
+    if (only_start) return;
   }
 }
 
@@ -55,6 +56,16 @@ bool Recording::has_index(const std::string& path) {
     if (header.kind == BlockKind::kIndex) return offset == lseek(file.get(), 0, SEEK_END);
   }
   return false;
+}
+
+v1::Hello Recording::hello_in(const std::string& path) try {
+  v1::Hello hello;
+  Recording(path, os::Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)), true)
+      .read([&](v1::ClientMessage& first) { return hello = first.hello(), false; },
+            [](const v1::ServerMessage& /*message*/) {});
+  return hello;
+} catch (const RecordingError&) {
+  return {};
 }
 
 void Recording::damaged(const std::string& how) const { throw RecordingError(name_ + " is damaged: " + how); }

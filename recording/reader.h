@@ -14,9 +14,13 @@ class Recording {
  public:
   // Checks every block against its checksum.
   explicit Recording(const std::string& path);
-  Recording(const std::string& name, os::Descriptor file);
+  // With `only_start`, it is taken to end after its first block.
+  Recording(const std::string& name, os::Descriptor file, bool only_start = false);
   // Whether the file ends with its index. It reads only the blocks' headers, and throws nothing.
   static bool has_index(const std::string& path);
+
+  // Empty unless the file starts as a recording does. It reads only the first block, and throws nothing.
+  static v1::Hello hello_in(const std::string& path);
 
   // The swaps and flushes. A file that was cut short is read through for them.
   std::span<const FrameEntry> frames() const;

@@ -15,48 +15,32 @@ namespace {
   throw RecordingError("cannot write " + os::printable(path) + " (" + reason + ")");
 }
 
-// Owns nothing if another process holds the lock.
-os::Descriptor open_locked(const std::string& path) {
-  os::Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
-  // A program that has closed its standard output may still print.
-  if (file && file.get() <= STDERR_FILENO)
-    file = os::Descriptor(fcntl(file.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
-  if (!file) fail(path);
-  // Unlike flock's, this lock does not pass to the children of a fork.
-  return lockf(file.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES) ? os::Descriptor()
-                                                                                    : std::move(file);
-}
-
-void write_all(const os::Descriptor& file, const std::string& path, proto::Bytes bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = TEMP_FAILURE_RETRY(write(file.get(), bytes.data(), bytes.size()));
-    if (written <= 0) fail(path);
-    bytes = bytes.subspan(written);
-  }
-}
-
-uint64_t write_block(const os::Descriptor& file, const std::string& path, BlockKind kind, proto::Bytes bytes,
-                     uint64_t before) {
+// Returns its checksum, or nothing if it cannot be written.
+std::optional<uint64_t> write_block(const os::Descriptor& file, BlockKind kind, proto::Bytes bytes,
+                                    uint64_t before) {
   const BlockHeader header = BlockHeader::of(kind, bytes, before);
-  write_all(file, path, std::as_bytes(std::span(&header, 1)));
-  write_all(file, path, bytes);
+  if (!file.write_all(&header, sizeof header) || !file.write_all(bytes.data(), bytes.size()))
+    return std::nullopt;
   return header.checksum;
 }
 
 }  // namespace
 
-std::unique_ptr<RecordingWriter> RecordingWriter::create(const std::string& path) {
-  os::Descriptor file = open_locked(path);
-  return file ? std::make_unique<RecordingWriter>(path, std::move(file)) : nullptr;
-}
-
-RecordingWriter::RecordingWriter(std::string path, os::Descriptor file)
-    : path_(std::move(path)), file_(std::move(file)), identity_(os::identity_of(file_.get())) {
-  if (ftruncate(file_.get(), 0) != 0 && errno != EINVAL) fail(path_);
+RecordingWriter::RecordingWriter(RecordingFile file)
+    : name_(std::move(file.name)),
+      path_(std::move(file.written)),
+      file_(std::move(file.descriptor)),
+      identity_(os::identity_of(file_.get())) {
   ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, 1);
   ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_windowLog, kWindowLog);
   const RecordingHeader header;
-  write_all(file_, path_, std::as_bytes(std::span(&header, 1)));
+  if (!file_.write_all(&header, sizeof header)) give_up();
+}
+
+void RecordingWriter::give_up(const char* reason) {
+  if (path_ != name_) unlink(path_.c_str());
+  file_ = os::Descriptor();
+  fail(name_, reason);
 }
 
 void RecordingWriter::add(const v1::ClientMessage& message) {
@@ -110,8 +94,7 @@ void RecordingWriter::reopen_if_closed() {
   // A pipe's reader has seen the end already.
   if (std::filesystem::is_regular_file(path_)) file_ = open_locked(path_);
   if (os::identity_of(file_.get()) == identity_) return;
-  file_ = os::Descriptor();
-  fail(path_, "the program has closed it");
+  give_up("the program has closed it");
 }
 
 void RecordingWriter::end_block() {
@@ -121,11 +104,13 @@ void RecordingWriter::end_block() {
   ZSTD_inBuffer in{records_.view().data(), records_.size(), 0};
   ZSTD_outBuffer out{packed_.data(), packed_.size(), 0};
   if (const size_t left = ZSTD_compressStream2(packer_.get(), &out, &in, ZSTD_e_flush); left != 0)
-    fail(path_, ZSTD_getErrorName(left));
+    give_up(ZSTD_getErrorName(left));
   records_.clear();
   reopen_if_closed();
-  checksum_ =
-      write_block(file_, path_, BlockKind::kRecords, proto::as_bytes(packed_).first(out.pos), checksum_);
+  const auto checksum =
+      write_block(file_, BlockKind::kRecords, proto::as_bytes(packed_).first(out.pos), checksum_);
+  if (!checksum) give_up();
+  checksum_ = *checksum;
   bytes_ += sizeof(BlockHeader) + out.pos;
 }
 
@@ -134,8 +119,10 @@ void RecordingWriter::finish() {
   end_block();
   reopen_if_closed();
   const std::vector<FrameEntry> frames = index_.take();
-  write_block(std::exchange(file_, os::Descriptor()), path_, BlockKind::kIndex,
-              std::as_bytes(std::span(frames)), checksum_);
+  if (!write_block(file_, BlockKind::kIndex, std::as_bytes(std::span(frames)), checksum_) ||
+      close(file_.release()) != 0)
+    give_up();
+  settle(path_, name_);
 }
 
 void complete_recording(const std::string& path) {
@@ -144,8 +131,9 @@ void complete_recording(const std::string& path) {
   if (!file) return;
   const Recording recording(path);
   if (!recording.is_cut_short()) return;
-  if (ftruncate(file.get(), static_cast<off_t>(recording.whole_bytes())) != 0) fail(path);
-  write_block(file, path, BlockKind::kIndex, std::as_bytes(recording.frames()), recording.last_checksum());
+  if (ftruncate(file.get(), static_cast<off_t>(recording.whole_bytes())) != 0 ||
+      !write_block(file, BlockKind::kIndex, std::as_bytes(recording.frames()), recording.last_checksum()))
+    fail(path);
 }
 
 }  // namespace glrelay::recording

@@ -3,19 +3,20 @@
 
 #include <zstd.h>
 
+#include <cstring>
+
 #include "os/descriptor.h"
 #include "os/guest/descriptors.h"
 #include "proto/wire/writer.h"
+#include "recording/files.h"
 #include "recording/format.h"
 
 namespace glrelay::recording {
 
-// Everything here throws RecordingError.
+// Everything here throws std::runtime_error.
 class RecordingWriter {
  public:
-  // Replaces the file. Null if another process is recording to it.
-  static std::unique_ptr<RecordingWriter> create(const std::string& path);
-  RecordingWriter(std::string path, os::Descriptor file);
+  explicit RecordingWriter(RecordingFile file);
 
   void add(const v1::ClientMessage& message);
   // Keeps only what a replay needs: no replies and no pixels.
@@ -23,7 +24,7 @@ class RecordingWriter {
   // Brings all that has been added into the file.
   void end_block();
   uint64_t bytes() const { return bytes_; }
-  // Writes the index. What is added later is ignored.
+  // Writes the index, and replaces the earlier recording. What is added later is ignored.
   void finish();
 
  private:
@@ -31,6 +32,10 @@ class RecordingWriter {
   // The recorded program may close any descriptor, and open a file of its own under that number.
   void reopen_if_closed();
 
+  // A replacement that cannot be finished is of no use, and takes room.
+  [[noreturn]] void give_up(const char* reason = std::strerror(errno));
+
+  std::string name_;
   std::string path_;
   os::Descriptor file_;
   os::FileIdentity identity_;

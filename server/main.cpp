@@ -9,6 +9,7 @@
 #include <future>
 
 #include "os/process.h"
+#include "server/calls/local_user.h"
 #include "server/settings/command_line.h"
 #include "server/settings/logging.h"
 #include "server/watching/http_front.h"
@@ -20,6 +21,8 @@ namespace {
 class Server {
  public:
   explicit Server(const Settings& settings) : settings_(settings) {
+    if (access_.get()->goes_by_user() && (settings.listen.path.empty() || settings.http))
+      check_users_can_be_told();
     if (settings.http)
       http_.emplace(*settings.http, access_, [this](const Sight& sight) { return look(sight); });
     if (!settings.is_private) signals_.add(SIGHUP);
@@ -62,7 +65,7 @@ class Server {
 
   void reload() try {
     access_.reload();
-    admission_.review_tokens();
+    admission_.review_access();
     spdlog::info("reloaded the tokens and the certificates");
   } catch (const std::runtime_error& error) {
     spdlog::error("cannot reload, and keeping the old tokens and certificates: {}", error.what());

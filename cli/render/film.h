@@ -5,6 +5,7 @@
 #include <sys/types.h>
 
 #include "os/descriptor.h"
+#include "os/whole_file.h"
 
 namespace glrelay::cli {
 
@@ -16,6 +17,9 @@ struct FilmShape {
 // Everything here throws std::runtime_error.
 class Film {
  public:
+  // Throws unless a film can be written there, and there is no file of another kind.
+  static void check_path(const std::string& path);
+
   Film(const std::string& path, FilmShape shape);
   Film(const Film&) = delete;
   Film& operator=(const Film&) = delete;
@@ -30,7 +34,7 @@ class Film {
   void wait_for_ffmpeg();
 
   std::string path_;
-  std::string partial_;
+  os::PartialFile partial_;
   Size size_;
   os::Descriptor frames_;
   os::Descriptor complaints_;

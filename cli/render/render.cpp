@@ -1,28 +1,29 @@
 #include "cli/render/render.h"
 
-#include <charconv>
 #include <csignal>
-#include <filesystem>
 
 #include "cli/flags/chosen_server.h"
-#include "cli/flags/output_folder.h"
+#include "cli/flags/distinct_files.h"
 #include "cli/render/film.h"
 #include "cli/render/frame_counts.h"
 #include "cli/render/progress_bar.h"
-#include "client_lib/link/frame_receiver.h"
 #include "client_lib/replay/replay.h"
+#include "client_lib/saving/png.h"
+#include "os/amounts.h"
 #include "os/printable.h"
+#include "os/random.h"
 #include "proto/protocol.h"
 
 namespace glrelay::cli {
 namespace {
 
-namespace fs = std::filesystem;
+using client::FrameFolder;
+
+constexpr int kCutShortStatus = 3;
 
 std::optional<uint32_t> number(std::string_view text) {
-  uint32_t value = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  return error == std::errc() && end == text.end() ? std::optional(value) : std::nullopt;
+  const std::optional<uint64_t> value = os::parse_count(text);
+  return value && *value <= UINT32_MAX ? std::optional<uint32_t>(*value) : std::nullopt;
 }
 
 // A shard is one stretch of the range, so it passes over the other frames only once.
@@ -42,20 +43,19 @@ std::vector<bool> choose_frames(const RenderOptions& options, uint64_t count, bo
 }
 
 // Takes the frames that an earlier run has saved out of `wanted`, and removes what it left half written.
-void look_at_folder(const std::string& folder, std::vector<bool>& wanted) {
-  prepare_folder(folder, "frames");
-  const std::vector<bool> ours = wanted;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename();
-    const std::optional<uint32_t> frame =
-        name.starts_with("frame-") ? number(name.substr(6, name.find('.') - 6)) : std::nullopt;
-    if (!frame || *frame >= ours.size() || !ours[*frame]) continue;
-    const std::string whole = fs::path(client::frame_path(folder, *frame)).filename();
-    std::error_code gone;
-    if (name.starts_with(whole) && name.ends_with(".partial")) fs::remove(entry, gone);
-    // A machine that loses power can leave a new file empty.
-    if (name == whole && entry.is_regular_file(gone) && entry.file_size(gone) > 0) wanted[*frame] = false;
-  }
+std::unique_ptr<FrameFolder> open_folder(const RenderOptions& options, const recording::Recording& recording,
+                                         std::vector<bool>& wanted) {
+  using enum FrameFolder::Replace;
+  // A shard leaves the other shards' frames alone.
+  auto folder = std::make_unique<FrameFolder>(options.out, "recording " + os::hex(recording.last_checksum()),
+                                              !options.replaces         ? kNothing
+                                              : options.shard.count > 1 ? kOthers
+                                                                        : kAll);
+  folder->tidy([&](uint64_t frame) { return frame < wanted.size() && wanted[frame]; });
+  // A film needs every frame.
+  for (size_t frame = 0; frame < wanted.size() && options.video.empty() && !options.replaces; ++frame)
+    wanted[frame] = wanted[frame] && !folder->has(frame);
+  return folder;
 }
 
 class RawStream {
@@ -93,7 +93,7 @@ FilmShape film_shape(const RenderOptions& options, const recording::Contents& co
 }
 
 void replay(const RenderOptions& options, const recording::Recording& recording,
-            const recording::Contents& contents, const std::vector<bool>& wanted) {
+            const recording::Contents& contents, const std::vector<bool>& wanted, const FrameFolder* folder) {
   std::optional<Film> film;
   if (!options.video.empty()) film.emplace(options.video, film_shape(options, contents));
   const ChosenServer server(options.server);
@@ -105,8 +105,7 @@ void replay(const RenderOptions& options, const recording::Recording& recording,
                        if (pixels == nullptr) return progress.pass(frame);
                        if (film) film->add(size, pixels);
                        if (options.out == "-") stream.write(frame, size, pixels);
-                       if (options.saves_pictures())
-                         save_png(client::frame_path(options.out, frame), size, pixels);
+                       if (folder != nullptr) folder->put(frame, client::png_of(size, pixels));
                        progress.advance();
                      });
   if (film) film->finish();
@@ -133,23 +132,32 @@ Shard Shard::parse(const std::string& text) {
   return {*index, *count};
 }
 
-void render(const RenderOptions& options) {
+int render(const RenderOptions& options) {
   if (options.out == "-" && isatty(STDOUT_FILENO) != 0)
     throw std::runtime_error("--out - writes raw pixels; pipe them to a program or a file");
   std::signal(SIGPIPE, SIG_IGN);
+  // A limit on the size of files is then an error like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  os::remove_partial_files_at_signals();
+  check_distinct({{"FILE", options.file},
+                  {"--out", options.saves_pictures() ? options.out : "", NamedFile::kFrames},
+                  {"--video", options.video}});
   const recording::Recording recording(options.file);
   const recording::Contents contents(recording);
   warn_if_cut_short(recording, contents.frames.size(), options.file);
   std::vector<bool> wanted = choose_frames(options, contents.frames.size(), recording.is_cut_short());
   const uint64_t chosen = std::ranges::count(wanted, true);
-  // A film needs every frame.
-  if (options.saves_pictures())
-    options.video.empty() ? look_at_folder(options.out, wanted) : prepare_folder(options.out, "frames");
+  if (!options.video.empty()) Film::check_path(options.video);
+  // Frames are not deleted for a server that is not there.
+  if (options.replaces && !options.server.address.empty() && !proto::is_ssh_address(options.server.address))
+    check_server({options.server.address}, options.server.credentials);
+  const auto folder = options.saves_pictures() ? open_folder(options, recording, wanted) : nullptr;
   const uint64_t missing = std::ranges::count(wanted, true);
-  if (missing > 0) replay(options, recording, contents, wanted);
+  if (missing > 0) replay(options, recording, contents, wanted, folder.get());
   const std::string done =
       chosen > missing ? "; " + std::to_string(chosen - missing) + " had been rendered before" : "";
   std::fprintf(stderr, "glrelay: rendered %s%s\n", frames_text(missing).c_str(), done.c_str());
+  return recording.is_cut_short() ? kCutShortStatus : 0;
 }
 
 }  // namespace glrelay::cli

@@ -27,6 +27,8 @@ struct RenderOptions {
   // "-" for raw frames on standard output.
   std::string out;
   std::string video;
+  // The folder starts afresh.
+  bool replaces = false;
   // Of the film. Zero for the rate that was recorded.
   double frames_per_second = 0;
   FrameRange frames;
@@ -36,7 +38,7 @@ struct RenderOptions {
   bool saves_pictures() const { return !out.empty() && out != "-"; }
 };
 
-// Throws std::runtime_error.
-void render(const RenderOptions& options);
+// Returns the exit status. Throws std::runtime_error.
+int render(const RenderOptions& options);
 
 }  // namespace glrelay::cli

@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 #include <algorithm>
+#include <cstring>
 #include <filesystem>
 
 #include "cli/run/program_environment.h"
@@ -13,16 +14,9 @@
 #include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
-#include "recording/writer.h"
 
 namespace glrelay::cli {
 namespace {
-
-void prepare_recording(const std::string& path) {
-  // Opening a pipe and closing it again would end its reader.
-  if (!std::filesystem::is_fifo(path) && !recording::RecordingWriter::create(path))
-    throw std::runtime_error("another program is being recorded to " + os::printable(path));
-}
 
 class Family {
  public:
@@ -100,6 +94,12 @@ void let_caller_go() {
   std::signal(SIGTERM, SIG_DFL);
 }
 
+int cannot_run(const RunOptions& options, int error) {
+  std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", os::printable(options.program[0]).c_str(),
+               std::strerror(error));
+  return error == ENOENT ? 127 : 126;
+}
+
 void report(int reports, const KeeperReport& news) { send(reports, &news, sizeof news, MSG_NOSIGNAL); }
 
 }  // namespace
@@ -113,24 +113,25 @@ sigset_t passed_signals() {
   return signals;
 }
 
-int keep(const RunOptions& options, int counters, int reports, const std::function<void()>& at_end) {
+int keep(const RunOptions& options, RunFiles& files, const client::Counters& counters, int memory,
+         int reports) {
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   const sigset_t signals = passed_signals();
   sigprocmask(SIG_UNBLOCK, &signals, nullptr);
   ChosenServer chosen(options.server);
   std::optional<server::PrivateServer>& server = chosen.own;
-  set_program_environment(options, chosen, shared_path(counters));
+  set_program_environment(options, chosen, shared_path(memory));
   if (!server) check_server(Options::from_environment());
-  if (!options.record.empty()) prepare_recording(options.record);
+  // A mistyped program must not cost the frames that --replace would delete.
+  if (options.replaces && !os::can_find_program(options.program[0])) return cannot_run(options, ENOENT);
+  files.open();
 
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   KeeperReport news{0};
   try {
     news.program = os::spawn({options.program});
   } catch (const std::system_error& error) {
-    std::fprintf(stderr, "glrelay: cannot run %s (%s)\n", os::printable(options.program[0]).c_str(),
-                 error.code().message().c_str());
-    return error.code().value() == ENOENT ? 127 : 126;
+    return cannot_run(options, error.code().value());
   }
   report(reports, news);
   // `run` could not pass these to the program yet.
@@ -151,7 +152,8 @@ int keep(const RunOptions& options, int counters, int reports, const std::functi
   }
   family.wait_for_bridges();
   server.reset();
-  news.stays ? at_end() : report(reports, news);
+  files.stop_courier();
+  news.stays ? files.finish(counters, news.status, false) : report(reports, news);
   return 0;
 }
 

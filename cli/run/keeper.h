@@ -6,7 +6,7 @@
 #include <sys/types.h>
 #include <csignal>
 
-#include "cli/run/run.h"
+#include "cli/run/run_files.h"
 
 namespace glrelay::cli {
 
@@ -20,9 +20,9 @@ struct KeeperReport {
   bool stays = false;
 };
 
-// In the child of a fork. `counters` is the shared counters' memory. `at_end` runs if the keeper has stayed,
-// once the last process has gone. Returns the keeper's exit status, which is 0 if the program has started.
-int keep(const RunOptions& options, int counters, int reports, const std::function<void()>& at_end);
+// In the child of a fork. `memory` holds the counters. If the keeper stays, it finishes the files once more
+// when the last process has gone. Returns the keeper's exit status, which is 0 if the program has started.
+int keep(const RunOptions& options, RunFiles& files, const client::Counters& counters, int memory, int reports);
 
 // The signals that `run` passes on to the program, and SIGCHLD.
 sigset_t passed_signals();

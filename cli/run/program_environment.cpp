@@ -7,6 +7,7 @@
 #include "cli/run/shared_path.h"
 #include "client_lib/stats/counters.h"
 #include "client_lib/windows/x11/x_libraries.h"
+#include "os/amounts.h"
 #include "os/cache_folder.h"
 #include "os/printable.h"
 #include "os/process.h"
@@ -83,11 +84,9 @@ void set_program_environment(const RunOptions& options, const ChosenServer& serv
   // The program may change its working directory before it connects.
   set_variable("GLRELAY_SERVER",
                address.starts_with("unix:") ? "unix:" + fs::absolute(address.substr(5)).string() : address);
-  if (!options.frames_out.empty()) set_variable("GLRELAY_FRAMES_OUT", fs::absolute(options.frames_out));
-  if (!options.record.empty()) set_variable("GLRELAY_RECORD", fs::absolute(options.record));
   set_variable("GLRELAY_UNDRAWN", options.is_undrawn ? "1" : "0");
-  set_variable("GLRELAY_FPS", options.frames_per_second > 0 ? std::to_string(options.frames_per_second) : "");
-  if (options.is_undrawn) unsetenv("GLRELAY_FRAMES_OUT");
+  set_variable("GLRELAY_BLANK_READS", options.has_blank_reads ? "1" : "0");
+  set_variable("GLRELAY_FPS", options.frames_per_second > 0 ? os::rate_text(options.frames_per_second) : "");
   pass_on_failover(options);
   pass_on(server.credentials());
   // A busy processor can look like a slow link, and video would only make it busier.

@@ -10,37 +10,13 @@
 #include <unistd.h>
 #include <algorithm>
 
-#include "cli/flags/output_folder.h"
 #include "cli/run/keeper.h"
 #include "cli/run/local_rendering.h"
 #include "client_lib/stats/report.h"
 #include "os/clock.h"
-#include "os/printable.h"
-#include "recording/numbered_files.h"
-#include "recording/writer.h"
 
 namespace glrelay::cli {
 namespace {
-
-namespace fs = std::filesystem;
-
-// A program that a signal has ended has written every frame, but no index.
-void complete_recordings(const std::string& first, uint64_t count, bool may_draw_later) {
-  // An empty file may be about to get its first frame.
-  if (count == 0 && may_draw_later) return;
-  if (count == 0)
-    std::fprintf(stderr, "glrelay: the program drew nothing, so %s has no frames\n",
-                 os::printable(first).c_str());
-  for (uint64_t number = 0; number < std::max<uint64_t>(count, 1); ++number) {
-    const std::string path = recording::recording_path(first, number);
-    if (fs::is_regular_file(path)) recording::complete_recording(path);
-  }
-}
-
-void finish_files(const RunOptions& options, const client::Counters& counters, bool may_draw_later) {
-  if (!options.record.empty()) complete_recordings(options.record, counters.recordings, may_draw_later);
-  if (!options.stats.empty()) client::write_stats(counters, options.stats);
-}
 
 // Passes signals on until the program or the keeper ends, and returns the last report.
 KeeperReport supervise(const RunOptions& options, const client::Counters& counters, pid_t keeper, int reports) {
@@ -87,8 +63,7 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
 int run_to_end(const RunOptions& options) {
   const os::Descriptor memory(memfd_create("glrelay-counters", MFD_CLOEXEC));
   const auto counters = client::map_counters("/proc/self/fd/" + std::to_string(memory.get()));
-  if (!options.stats.empty()) client::write_stats(*counters, options.stats);
-  if (!options.frames_out.empty()) prepare_folder(options.frames_out, "frames");
+  RunFiles files(options);
 
   const sigset_t signals = passed_signals();
   std::signal(SIGCHLD, SIG_DFL);
@@ -100,17 +75,14 @@ int run_to_end(const RunOptions& options) {
   close(ends[keeper == 0 ? 0 : 1]);
   if (keeper == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    return W_EXITCODE(getppid() == self ? keep(options, memory.get(), ends[1],
-                                               [&] { finish_files(options, *counters, false); })
-                                        : 1,
-                      0);
+    return W_EXITCODE(getppid() == self ? keep(options, files, *counters, memory.get(), ends[1]) : 1, 0);
   }
 
   if (options.start_threads) options.start_threads();
   const KeeperReport news = supervise(options, *counters, keeper, ends[0]);
   int keepers_status = 0;
   if (!news.stays) waitpid(keeper, &keepers_status, 0);
-  if (news.program != 0) finish_files(options, *counters, news.stays);
+  if (news.program != 0) files.finish(*counters, news.status, news.stays);
   if (options.take_stats) options.take_stats(client::stats_text(*counters));
   return news.has_ended ? news.status : keepers_status;
 }

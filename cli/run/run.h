@@ -17,9 +17,12 @@ struct RunOptions {
   // `run` forks a process that goes on without exec, so a caller must start no thread before this is called.
   std::function<void()> start_threads;
   std::string frames_out;
+  // The frames of another run may be deleted.
+  bool replaces = false;
   std::string record;
   // For `glrelay record`.
   bool is_undrawn = false;
+  bool has_blank_reads = false;
   double frames_per_second = 0;
   bool fails_over = false;
   client::FailoverOptions failover;

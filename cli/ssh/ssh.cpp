@@ -14,6 +14,7 @@
 #include "os/blocked_signals.h"
 #include "os/clock.h"
 #include "os/process.h"
+#include "os/random.h"
 #include "proto/wire/reader.h"
 #include "server/launch/private_server.h"
 
@@ -26,11 +27,7 @@ constexpr size_t kLargestStats = 1 << 20;
 
 // The threads end with the process.
 void start_screen(os::Descriptor listener) {
-  uint64_t id = 0;
-  while (id == 0) {
-    if (getentropy(&id, sizeof id) != 0)
-      throw std::system_error(errno, std::generic_category(), "cannot get random bytes");
-  }
+  const uint64_t id = os::random_number();
   const os::BlockedSignals blocked;
   std::thread([id, listener = std::move(listener)] {
     while (os::Descriptor worker = os::accept_from(listener))
@@ -140,7 +137,7 @@ int supervise(pid_t session, Control& control, const TunnelThread& tunnel, const
 }  // namespace
 
 int ssh(const Destination& destination, const RunOptions& options) {
-  if (!options.stats.empty()) client::write_stats(*client::map_counters(""), options.stats);
+  if (!options.stats.empty()) client::check_stats_path(options.stats);
   std::signal(SIGCHLD, SIG_DFL);
   os::PrivateFolder folder;
   const std::string path = folder.path();

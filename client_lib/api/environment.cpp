@@ -3,14 +3,12 @@
 #include <glrelay/glrelay.h>
 #include <unistd.h>
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <filesystem>
 
+#include "os/amounts.h"
 #include "os/cache_folder.h"
 #include "os/printable.h"
 #include "os/variables.h"
-#include "recording/numbered_files.h"
 
 namespace glrelay::client {
 namespace {
@@ -28,21 +26,14 @@ ptrdiff_t choice(const char* name, const std::vector<std::string>& choices) {
 enum Checks { kCheckNothing, kCheckAll, kCheckPicture };
 Checks checks() { return static_cast<Checks>(choice("GLRELAY_CHECK", {"0", "1", "picture"})); }
 
-// A number above zero. With `has_unit`, K, M, G or T may follow, as in the flags.
-double amount(const char* name, double otherwise, bool has_unit = false) {
+// Nothing if the variable is not set.
+template <class T>
+std::optional<T> amount(const char* name, std::optional<T> (*parse)(std::string_view), const char* forms) {
   const std::string text = os::variable(name);
-  if (text.empty()) return otherwise;
-  double value = 0;
-  std::string unit(std::from_chars(text.data(), text.data() + text.size(), value).ptr);
-  std::erase(unit, ' ');
-  std::ranges::transform(unit, unit.begin(), [](unsigned char letter) { return std::toupper(letter); });
-  const size_t power = unit.empty() ? 0 : std::string_view("BKMGT").find(unit[0]);
-  const bool is_unit = has_unit && power != std::string_view::npos &&
-                       (unit.size() <= 1 || (power != 0 && (unit.substr(1) == "B" || unit.substr(1) == "IB")));
-  if (!(value > 0 && value < 1e15) || (!unit.empty() && !is_unit))
-    throw Error(std::string(name) + " is \"" + os::printable(text) + "\"; it has to be " +
-                (has_unit ? "a size, such as 500M" : "a number above 0"));
-  return std::min(std::ldexp(value, 10 * static_cast<int>(power)), 1e18);
+  const std::optional<T> value = parse(text);
+  if (!text.empty() && value.value_or(0) <= 0)
+    throw Error(std::string(name) + " is \"" + os::printable(text) + "\"; it has to be " + forms);
+  return value;
 }
 
 }  // namespace
@@ -60,15 +51,18 @@ Sync sync_mode() {
 bool samples_error() { return checks() == kCheckPicture; }
 
 RecordingMode recording_mode() {
-  return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1, amount("GLRELAY_FPS", 0)};
+  return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1,
+          amount("GLRELAY_FPS", os::parse_rate, os::kRateForms).value_or(0)};
 }
 
 std::optional<FailoverOptions> failover_options() {
   if (choice("GLRELAY_FAILOVER", {"0", "1"}) == 0) return std::nullopt;
   FailoverOptions options;
-  options.journal_bytes = static_cast<uint64_t>(amount("GLRELAY_JOURNAL_SIZE", options.journal_bytes, true));
-  options.seconds =
-      static_cast<uint32_t>(std::clamp(amount("GLRELAY_FAILOVER_TIME", options.seconds), 1.0, 1e6));
+  options.journal_bytes =
+      amount("GLRELAY_JOURNAL_SIZE", os::parse_size, "a size, such as 500M").value_or(options.journal_bytes);
+  options.seconds = std::min<uint64_t>(
+      amount("GLRELAY_FAILOVER_TIME", os::parse_count, "a whole number above 0").value_or(options.seconds),
+      1000000);
   for (const char* name : {"TMPDIR", "GLRELAY_JOURNAL_DIR"}) {
     if (!os::variable(name).empty()) options.folder = std::filesystem::absolute(os::variable(name));
   }
@@ -77,17 +71,7 @@ std::optional<FailoverOptions> failover_options() {
 
 std::string cache_folder() { return os::cache_folder(os::variable("GLRELAY_CACHE")); }
 
-std::function<std::string()> recording_paths() {
-  const std::string wanted = os::variable("GLRELAY_RECORD");
-  if (wanted.empty()) return nullptr;
-  return [first = std::filesystem::absolute(wanted).string()] {
-    static const auto& counters = *new std::shared_ptr(program_counters());
-    std::string path = recording::recording_path(first, counters->recordings++);
-    if (path != first)
-      std::fprintf(stderr, "glrelay: a further session is recorded to %s\n", os::printable(path).c_str());
-    return path;
-  };
-}
+bool replaces_frames() { return choice("GLRELAY_REPLACE", {"0", "1"}) == 1; }
 
 }  // namespace glrelay::client
 

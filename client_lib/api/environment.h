@@ -9,8 +9,8 @@ namespace glrelay::client {
 
 // Under `glrelay run` the counters are shared with the program's other processes.
 std::shared_ptr<Counters> program_counters();
-// For LinkOptions::next_recording.
-std::function<std::string()> recording_paths();
+// The frames of another run may be deleted.
+bool replaces_frames();
 
 Sync sync_mode();
 bool samples_error();

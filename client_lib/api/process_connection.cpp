@@ -24,7 +24,7 @@ class ProcessConnection final : public RemoteConnection {
   using RemoteConnection::RemoteConnection;
 
   Counters& counters() const { return *options_.counters; }
-  bool is_recording() const { return options_.next_recording != nullptr; }
+  bool is_recording() const { return options_.recording.next_file != nullptr; }
 
  private:
   std::shared_ptr<Link> working_link() override {
@@ -126,9 +126,12 @@ Connection& process_connection() {
     // `glrelay run` shares the counters, and writes the statistics itself.
     const std::string shared = os::variable(client::kCountersVariable);
     const std::string stats = os::variable("GLRELAY_STATS");
-    if (shared.empty() && !stats.empty()) process->stats_file = std::filesystem::absolute(stats);
+    if (shared.empty() && !stats.empty()) {
+      client::check_stats_path(stats);
+      process->stats_file = std::filesystem::absolute(stats);
+    }
     process->connection = new client::ProcessConnection(client::LinkOptions{
-        options, Credentials::from_environment(), client::program_counters(), client::recording_paths()});
+        options, Credentials::from_environment(), client::program_counters(), client::recording_output()});
     return *process->connection;
   } catch (const std::exception& error) {
     client::end_process(error.what());

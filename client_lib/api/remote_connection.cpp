@@ -1,29 +1,24 @@
 #include "client_lib/api/remote_connection.h"
 
-#include <filesystem>
-
 #include "client_lib/api/environment.h"
 #include "client_lib/gl/entry_points.h"
 #include "client_lib/guest/calls.h"
 #include "client_lib/link/channel.h"
-#include "os/printable.h"
 
 namespace glrelay::client {
 namespace {
 
-LinkOptions prepared(LinkOptions link) {
+LinkOptions prepared(LinkOptions link) try {
   guest::hold_signals_during_calls();
   link.sync = sync_mode();
   link.samples_error = samples_error();
   link.failover = failover_options();
-  if (link.next_recording) link.recording_mode = recording_mode();
-  std::string& folder = link.options.frames_out;
-  if (folder.empty()) return link;
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) throw Error("cannot create " + os::printable(folder) + " (" + error.message() + ")");
-  folder = std::filesystem::absolute(folder);
+  if (link.recording.next_file) link.recording_mode = recording_mode();
+  if (!link.options.frames_out.empty())
+    link.save_frame = open_frames_out(link.options.frames_out, replaces_frames());
   return link;
+} catch (const std::runtime_error& error) {
+  throw Error(error.what());
 }
 
 // Servers on one host come and go with other ports and sockets.
@@ -48,7 +43,7 @@ std::shared_ptr<Connection> connect(const Options& options) {
 
 std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials) {
   return std::make_shared<client::RemoteConnection>(
-      client::LinkOptions{options, credentials, client::map_counters(""), client::recording_paths()});
+      client::LinkOptions{options, credentials, client::map_counters(""), client::recording_output()});
 }
 
 void check_server(const Options& options) { check_server(options, Credentials::from_environment()); }

@@ -94,6 +94,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   if (current_context == this) {
     if (flushes_on_release_) stream.put(proto::Opcode::Flush);
     stream.flush();
+    after_flush();
   } else {
     if (taken_.exchange(true)) throw Error("the context is current in another thread");
     release_current();
@@ -118,6 +119,7 @@ void RemoteContext::release() {
     if (!mirror.in_begin_end && flushes_on_release_) stream.queue(proto::Opcode::Flush);
     model.end_frame();
     stream.flush();
+    after_flush();
   } catch (...) {
     fail_with_current_exception();
   }

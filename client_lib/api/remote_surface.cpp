@@ -4,16 +4,16 @@
 
 #include "client_lib/context/gl_context.h"
 #include "client_lib/guest/calls.h"
+#include "client_lib/saving/png.h"
 
 namespace glrelay::client {
 
 namespace {
 
-FrameReceiver::OnFrame frame_saver(const std::string& folder, Counters& counters) {
-  if (folder.empty()) return nullptr;
-  return [folder, &counters](FrameReceiver::Cause cause, Size size, const uint32_t* pixels) {
-    if (cause != FrameReceiver::Cause::kRefinement)
-      save_png(frame_path(folder, counters.frames_saved++), size, pixels);
+FrameReceiver::OnFrame frame_saver(const FrameSaver& save) {
+  if (!save) return nullptr;
+  return [save](FrameReceiver::Cause cause, Size size, const uint32_t* pixels) {
+    if (cause != FrameReceiver::Cause::kRefinement) save(png_of(size, pixels));
   };
 }
 
@@ -28,8 +28,7 @@ RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceRequest options)
   check(options_.size);
   options_.offscreen = options_.offscreen && !link_->keeps_frames();
   if (!options_.offscreen) {
-    receiver_ = std::make_shared<FrameReceiver>(presenter_,
-                                                frame_saver(link_->options().frames_out, link_->counters()));
+    receiver_ = std::make_shared<FrameReceiver>(presenter_, frame_saver(link_->frame_saver()));
     receiver_->allow(options_.size);
   }
   id_ = link_->create_surface(options_, receiver_);

@@ -23,7 +23,8 @@ os::Descriptor nameless_file(const std::string& folder) {
 Journal::Journal(const std::string& folder, uint64_t limit) : limit_(limit) {
   os::Descriptor file = nameless_file(folder);
   descriptor_ = file.get();
-  writer_ = std::make_unique<recording::RecordingWriter>("the journal in " + folder, std::move(file));
+  const std::string name = "the journal in " + folder;
+  writer_ = std::make_unique<recording::RecordingWriter>(recording::RecordingFile{name, name, std::move(file)});
 }
 
 std::unique_ptr<recording::Recording> Journal::open() {

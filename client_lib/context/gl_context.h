@@ -27,6 +27,11 @@ class GlContext {
   virtual void begin_frame() = 0;
   // Whether the program can see what is drawn without a swap: in a pixmap, or in a front buffer.
   virtual bool draws_in_view() const = 0;
+  // After a glFlush has been sent.
+  void after_flush() {
+    if (draws_in_view()) link_->keep_flushed_frame();
+  }
+
   // Sends what is queued, since a swap on `link` follows.
   void before_swap(const Link& link);
 

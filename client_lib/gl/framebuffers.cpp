@@ -7,6 +7,7 @@ void local::Flush(GlContext& context) {
   context.publish_mappings();
   encode::Flush(context);
   context.stream.flush();
+  context.after_flush();
 }
 
 void local::Finish(GlContext& context) {

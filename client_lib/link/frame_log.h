@@ -2,9 +2,14 @@
 // since the program may close any descriptor.
 #pragma once
 
+#include <glrelay/glrelay.h>
+
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+
+#include "os/printable.h"
+#include "os/whole_file.h"
 
 namespace glrelay::client {
 
@@ -24,7 +29,10 @@ class FrameLog {
  private:
   static std::string wanted_path() {
     const char* path = std::getenv("GLRELAY_FRAME_LOG");
-    return path != nullptr && *path != '\0' ? std::filesystem::absolute(path) : "";
+    if (path == nullptr || *path == '\0') return "";
+    if (os::start_of_file(path, 32).find_first_not_of("0123456789 \n") != std::string::npos)
+      throw Error(os::printable(path) + " is not a frame log, and is left as it is; change GLRELAY_FRAME_LOG");
+    return std::filesystem::absolute(path);
   }
 
   const std::string path_ = wanted_path();

@@ -69,9 +69,4 @@ Image FrameReceiver::copy() {
   return {size_, {pixels_, pixels_ + pixel_count()}};
 }
 
-std::string frame_path(const std::string& folder, uint64_t number) {
-  const std::string digits = std::to_string(number);
-  return folder + "/frame-" + std::string(6 - std::min<size_t>(6, digits.size()), '0') + digits + ".png";
-}
-
 }  // namespace glrelay::client

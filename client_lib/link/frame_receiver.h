@@ -48,7 +48,4 @@ class FrameReceiver {
   bool is_cleared_ = false;
 };
 
-// The file in which a frame is saved.
-std::string frame_path(const std::string& folder, uint64_t number);
-
 }  // namespace glrelay::client

@@ -21,7 +21,7 @@ thread_local double last_batch_at = 0;
 v1::ClientMessage hello_for(const LinkOptions& options) {
   v1::ClientMessage message = hello_message(false);
   v1::Hello& hello = *message.mutable_hello();
-  if (options.next_recording || options.failover) hello.add_features(proto::kEffectsFeature);
+  if (options.recording.next_file || options.failover) hello.add_features(proto::kEffectsFeature);
   if (options.recording_mode.is_undrawn) hello.add_features(proto::kUndrawnFeature);
   if (options.failover) hello.add_features(proto::kDrainFeature);
   hello.set_frames_per_second(options.recording_mode.frames_per_second);
@@ -36,7 +36,8 @@ class ServerLink final : public Link {
         recording_mode_(options.recording_mode),
         can_fail_over_(options.failover.has_value()),
         counters_(options.counters),
-        recorder_(options.next_recording, hello_for(options)),
+        save_frame_(options.save_frame),
+        recorder_(options.recording, hello_for(options)),
         channel_(std::make_unique<Channel>(
             Endpoint(options_.server, options.credentials, options.failover), *counters_, hello_for(options),
             Channel::Handlers{std::bind_front(&ServerLink::receive, this),
@@ -56,7 +57,7 @@ class ServerLink final : public Link {
   ~ServerLink() override {
     channel_.reset();
     try {
-      recorder_.finish();
+      if (!has_failed()) recorder_.finish();
     } catch (const std::runtime_error& error) {
       std::fprintf(stderr, "glrelay: %s\n", error.what());
     }
@@ -248,6 +249,12 @@ class ServerLink final : public Link {
     count_wait({"(waiting for a frame)"}, os::now() - asked_at);
   }
 
+  void keep_flushed_frame() override {
+    if (keeps_frames() && !has_failed()) ping();
+  }
+
+  const FrameSaver& frame_saver() const override { return save_frame_; }
+
   bool may_be_replayed() const override { return recorder_.is_on() || can_fail_over_; }
   const RecordingMode& recording_mode() const override { return recording_mode_; }
   bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
@@ -284,7 +291,7 @@ class ServerLink final : public Link {
   void fail_unless_recorded(Write write) {
     try {
       write();
-    } catch (const recording::RecordingError& error) {
+    } catch (const std::runtime_error& error) {
       fail(error.what());
     }
   }
@@ -331,6 +338,7 @@ class ServerLink final : public Link {
   void end(const std::string& reason) {
     // Waiting threads stay put until the handler has run, since it may end the process.
     std::call_once(ended_, [&] {
+      counters_->has_lost_session = true;
       if (options_.on_failure) options_.on_failure(reason);
       monitor_.fail(reason);
     });
@@ -342,6 +350,7 @@ class ServerLink final : public Link {
   const bool can_fail_over_;
   std::atomic<bool> has_confirmed_distance_ = false;
   std::shared_ptr<Counters> counters_;
+  const FrameSaver save_frame_;
   Recorder recorder_;
   std::atomic<uint32_t> last_id_ = 0;
   std::once_flag ended_;

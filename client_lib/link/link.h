@@ -6,6 +6,7 @@
 #include "client_lib/link/answers.h"
 #include "client_lib/link/frame_receiver.h"
 #include "client_lib/link/requests.h"
+#include "client_lib/saving/outputs.h"
 #include "client_lib/stats/counters.h"
 #include "client_lib/transport/transport.h"
 #include "proto/image_source.h"
@@ -29,8 +30,9 @@ struct LinkOptions {
   Options options;
   Credentials credentials;
   std::shared_ptr<Counters> counters;
-  // Gives the path for a recording, and another each time. Null if none is to be made.
-  std::function<std::string()> next_recording = nullptr;
+  RecordingOutput recording = {};
+  // Null unless frames are to be saved.
+  FrameSaver save_frame = nullptr;
   Sync sync = Sync::kAuto;
   RecordingMode recording_mode = {};
   std::optional<FailoverOptions> failover = {};
@@ -88,6 +90,11 @@ class Link {
   virtual void swap(uint32_t surface, const SurfaceRequest& options) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
+  // After a flush that may have made a frame. A program may end at once, so if frames are kept, this waits
+  // until that one is.
+  virtual void keep_flushed_frame() = 0;
+  virtual const FrameSaver& frame_saver() const = 0;
+
   // It is recorded, or can fail over, so its commands may one day meet another driver.
   virtual bool may_be_replayed() const = 0;
   virtual const RecordingMode& recording_mode() const = 0;

@@ -5,17 +5,18 @@
 #include <mutex>
 
 #include "client_lib/link/messages.h"
+#include "client_lib/saving/outputs.h"
 #include "recording/writer.h"
 
 namespace glrelay::client {
 
-// Everything here throws recording::RecordingError.
+// Everything here throws std::runtime_error.
 class Recorder {
  public:
-  Recorder(std::function<std::string()> next_path, v1::ClientMessage hello)
-      : next_path_(std::move(next_path)), hello_(std::move(hello)) {}
+  Recorder(RecordingOutput output, v1::ClientMessage hello)
+      : output_(std::move(output)), hello_(std::move(hello)) {}
 
-  bool is_on() const { return next_path_ != nullptr; }
+  bool is_on() const { return output_.next_file != nullptr; }
 
   void add(const v1::ClientMessage& message, const v1::ServerMessage& welcome) {
     const std::lock_guard lock(mutex_);
@@ -37,13 +38,16 @@ class Recorder {
 
  private:
   void start(const v1::ServerMessage& welcome) {
-    while (!writer_) writer_ = recording::RecordingWriter::create(next_path_());
+    recording::RecordingFile file = output_.next_file();
+    hello_.mutable_hello()->set_run(output_.run);
+    hello_.mutable_hello()->set_is_further_session(file.is_further_session);
+    writer_ = std::make_unique<recording::RecordingWriter>(std::move(file));
     writer_->add(hello_);
     writer_->add(welcome);
   }
 
-  const std::function<std::string()> next_path_;
-  const v1::ClientMessage hello_;
+  const RecordingOutput output_;
+  v1::ClientMessage hello_;
   std::mutex mutex_;
   std::unique_ptr<recording::RecordingWriter> writer_;
 };

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <filesystem>
 
+#include "os/amounts.h"
 #include "os/descriptor.h"
 #include "os/whole_file.h"
 #include "proto/content_hash.h"
@@ -94,7 +95,10 @@ void DiskCache::prepare_folder() const {
   for (fs::directory_iterator at(folder_, error); !error && at != fs::directory_iterator();
        at.increment(error)) {
     std::error_code gone;
-    if (at->path().filename().string().starts_with(kPrefix))
+    // The folder may hold a user's own files too.
+    const std::string name =
+        at->path().extension() == ".partial" ? at->path().stem().stem() : at->path().filename();
+    if (name.starts_with(kPrefix) && os::parse_count(name.substr(kPrefix.size())) > UINT32_MAX)
       files.emplace_back(at->last_write_time(gone), at->path());
   }
   std::ranges::sort(files, std::greater());

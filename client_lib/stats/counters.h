@@ -30,13 +30,13 @@ struct CauseCounter {
 struct Counters {
   std::atomic<uint64_t> frames;
   std::atomic<uint64_t> lossy_frames;
-  std::atomic<uint64_t> frames_saved;
-  std::atomic<uint64_t> recordings;
   std::atomic<uint64_t> bytes_sent;
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
   std::atomic<uint64_t> wrong_claims;
   std::atomic<uint64_t> failovers;
+  // Its recording is then cut short.
+  std::atomic<bool> has_lost_session;
   // So that `glrelay record` says it once, however many processes the program has.
   std::atomic<bool> has_warned_of_drawing;
   std::array<CauseCounter, 2048> causes;

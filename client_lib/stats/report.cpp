@@ -2,13 +2,13 @@
 
 #include <bit>
 #include <cmath>
-#include <fstream>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <numeric>
 #include <system_error>
 
 #include "os/printable.h"
+#include "os/whole_file.h"
 #include "proto/enum_names.h"
 
 namespace glrelay::client {
@@ -95,10 +95,18 @@ std::string stats_text(const Counters& counters) {
   return stats.dump(2) + "\n";
 }
 
+void check_stats_path(const std::string& path) {
+  const std::string old = os::start_of_file(path, 1 << 20);
+  if (const Json stats = Json::parse(old, nullptr, false);
+      !old.empty() && !(stats.contains("frames") && stats.contains("round_trips")))
+    throw std::runtime_error(os::printable(path) +
+                             " holds no statistics, and is left as it is; give --stats another file");
+  os::check_writable(path);
+}
+
 void write_stats(const std::string& text, const std::string& path) {
-  std::ofstream file(path);
-  if (!(file << text << std::flush))
-    throw std::system_error(errno, std::generic_category(), "cannot write " + os::printable(path));
+  check_stats_path(path);
+  os::replace_file(path, text);
 }
 
 std::string RoundTripWatch::look(double seconds) {

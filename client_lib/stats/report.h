@@ -7,7 +7,8 @@ namespace glrelay::client {
 
 // JSON.
 std::string stats_text(const Counters& counters);
-// Throws std::system_error.
+// These throw std::runtime_error. A file that holds anything but statistics is left as it is.
+void check_stats_path(const std::string& path);
 void write_stats(const std::string& text, const std::string& path);
 inline void write_stats(const Counters& counters, const std::string& path) {
   write_stats(stats_text(counters), path);

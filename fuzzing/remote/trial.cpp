@@ -1,6 +1,5 @@
 #include "fuzzing/remote/trial.h"
 
-#include "os/printable.h"
 #include "proto/protocol.h"
 #include "recording/writer.h"
 
@@ -79,8 +78,8 @@ size_t count_calls(const Trial& trial) {
 }
 
 void save(const Trial& trial, const std::string& path) {
-  const auto writer = recording::RecordingWriter::create(path);
-  if (!writer) throw recording::RecordingError("another process is writing " + os::printable(path));
+  recording::check_recording_path(path);
+  const auto writer = std::make_unique<recording::RecordingWriter>(recording::claim_recording_file(path, 0));
   v1::ClientMessage hello;
   hello.mutable_hello()->set_version(proto::kVersion);
   hello.mutable_hello()->set_program("glrelay");

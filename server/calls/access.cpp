@@ -6,6 +6,7 @@
 
 #include "os/printable.h"
 #include "os/secret_files.h"
+#include "server/calls/certificates.h"
 #include "server/calls/pem.h"
 
 namespace glrelay::server {
@@ -32,7 +33,7 @@ void check_tls(const Access& access, const AccessFiles& files) {
 
 }  // namespace
 
-Access::Access(const AccessFiles& files) {
+Access::Access(const AccessFiles& files) : is_open_(files.is_insecure) {
   if (!files.token_file.empty()) tokens_ = Tokens(files.token_file);
   if (!files.admin_token_file.empty()) admin_tokens_ = Tokens(files.admin_token_file);
   if (files.tls_cert.empty()) return;
@@ -42,11 +43,26 @@ Access::Access(const AccessFiles& files) {
   check_tls(*this, files);
 }
 
-std::optional<Sight> Access::sight(std::string_view token) const {
-  const std::string digest = digest_of(token);
-  if (!checks_watchers() || admin_tokens_.find(digest) != nullptr) return Sight{};
-  const Tenant* tenant = tokens_.find(digest);
-  return tenant != nullptr ? std::optional(Sight{*tenant}) : std::nullopt;
+const char* Access::why_barred(const Caller& caller) const {
+  if (goes_by_user() && !caller.is_own_user) return kOtherUserRefusal;
+  return client_authorities.empty() || is_vouched_for(caller.chain, client_authorities) ? nullptr
+                                                                                        : kGoneAuthorityRefusal;
+}
+
+std::optional<Tenant> Access::admit(const Caller& caller) const {
+  if (why_barred(caller) != nullptr) return std::nullopt;
+  if (tokens_.empty()) return client_authorities.empty() ? Tenant() : tenant_of_certificate(caller.chain);
+  const Tenant* tenant = tokens_.find(caller.token);
+  return tenant != nullptr ? std::optional(*tenant) : std::nullopt;
+}
+
+std::optional<Sight> Access::sight(const Caller& caller) const {
+  // An admin's token is a credential, whoever runs the program that shows it.
+  if (admin_tokens_.find(caller.token) != nullptr && why_barred({"", caller.chain, true}) == nullptr)
+    return Sight{};
+  const std::optional<Tenant> tenant = admit(caller);
+  if (tenant && !tenant->key.empty()) return Sight{tenant};
+  return tenant && admin_tokens_.empty() ? std::optional(Sight{}) : std::nullopt;
 }
 
 void CurrentAccess::reload() {
@@ -61,18 +77,18 @@ void CurrentAccess::reload() {
   access_ = std::move(fresh);
 }
 
-std::string token_of(std::string_view authorization) {
+std::string token_in(std::string_view authorization) {
   const auto has_scheme = [&](std::string_view scheme) {
     return authorization.size() > scheme.size() &&
            strncasecmp(authorization.data(), scheme.data(), scheme.size()) == 0;
   };
   const std::string_view value = authorization.substr(authorization.find(' ') + 1);
-  if (has_scheme("Bearer ")) return std::string(value);
+  if (has_scheme("Bearer ")) return digest_of(value);
   if (!has_scheme("Basic ")) return "";
   std::vector<unsigned char> decoded(value.size() + 1);
   if (EVP_DecodeBlock(decoded.data(), bytes_of(value), static_cast<int>(value.size())) < 0) return "";
   const std::string pair = reinterpret_cast<const char*>(decoded.data());
-  return pair.substr(pair.find(':') + 1);
+  return digest_of(pair.substr(pair.find(':') + 1));
 }
 
 }  // namespace glrelay::server

@@ -1,6 +1,8 @@
 // Who may use the server, and who may look at it.
 #pragma once
 
+#include <unistd.h>
+
 #include <memory>
 #include <mutex>
 
@@ -8,6 +10,22 @@
 #include "server/settings/settings.h"
 
 namespace glrelay::server {
+
+// What someone has shown.
+struct Caller {
+  // The digest of the token, if there is one.
+  std::string token;
+  // See certificates.h.
+  std::string chain;
+  // It is the server's own user, or root.
+  bool is_own_user = false;
+};
+
+// Both are for the caller to read.
+inline constexpr const char* kOtherUserRefusal =
+    "it has no credentials, and so serves only its own user and root; start it with --token-file, or with "
+    "--insecure";
+inline constexpr const char* kGoneAuthorityRefusal = "the authority of its certificate has been withdrawn";
 
 // Whose clients someone may see.
 struct Sight {
@@ -21,12 +39,16 @@ class Access {
   // Throws std::runtime_error if a file is unusable.
   explicit Access(const AccessFiles& files);
 
-  // By the token's digest. Null if the client is not admitted.
-  const Tenant* admit(const std::string& digest) const {
-    return tokens_.empty() ? &anyone_ : tokens_.find(digest);
-  }
-  // The status shows what clients draw. Nothing if the token may see none of it.
-  std::optional<Sight> sight(std::string_view token) const;
+  // Nothing if the client is not admitted.
+  std::optional<Tenant> admit(const Caller& caller) const;
+  // The status shows what clients draw. Nothing if the caller may see none of it.
+  std::optional<Sight> sight(const Caller& caller) const;
+  // Why no token would help the caller, or null.
+  const char* why_barred(const Caller& caller) const;
+  // Each certificate is a tenant.
+  bool certifies_tenants() const { return tokens_.empty() && !client_authorities.empty(); }
+  // A client shows nothing but who it runs as.
+  bool goes_by_user() const { return tokens_.empty() && client_authorities.empty() && !is_open_; }
   bool checks_watchers() const { return !admin_tokens_.empty() || !tokens_.empty(); }
   const std::vector<Tenant>& tenants() const { return tokens_.tenants(); }
 
@@ -38,7 +60,7 @@ class Access {
  private:
   Tokens tokens_;
   Tokens admin_tokens_;
-  Tenant anyone_;
+  bool is_open_;
 };
 
 // The latest, for any thread.
@@ -59,7 +81,9 @@ class CurrentAccess {
   std::shared_ptr<const Access> access_;
 };
 
-// The token in an Authorization header: a bearer's, or the password that a browser has asked for.
-std::string token_of(std::string_view authorization);
+// The digest of the token in an Authorization header: a bearer's, or the password that a browser has asked for.
+// Empty if there is none.
+std::string token_in(std::string_view authorization);
+inline bool is_own_user(std::optional<uid_t> user) { return user && (*user == geteuid() || *user == 0); }
 
 }  // namespace glrelay::server

@@ -4,6 +4,7 @@
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <sys/stat.h>
 
 #include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
@@ -54,10 +55,13 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
                                                      : "";
   }
 
-  std::string client_certificate() const override {
-    const auto auth = context_.auth_context();
-    const auto found = auth ? auth->FindPropertyValues("x509_pem_cert") : std::vector<grpc::string_ref>();
-    return found.empty() ? "" : std::string(found[0].begin(), found[0].end());
+  const Caller& caller() const override {
+    if (!caller_) {
+      // A Unix socket's file has let it in.
+      caller_ = {token_in(header("authorization")), property("x509_pem_cert") + property("x509_pem_cert_chain"),
+                 !door_ || is_own_user(door_->user_at(peer()))};
+    }
+    return *caller_;
   }
 
   void note_session() override {
@@ -106,6 +110,12 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
   }
 
  private:
+  std::string property(const char* name) const {
+    const auto auth = context_.auth_context();
+    const auto found = auth ? auth->FindPropertyValues(name) : std::vector<grpc::string_ref>();
+    return found.empty() ? "" : std::string(found[0].begin(), found[0].end());
+  }
+
   Event* event(Event handler) {
     return new Event([self = shared_from_this(), handler = std::move(handler)](bool ok) { handler(ok); });
   }
@@ -131,6 +141,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
   std::unique_ptr<Event> closed_event_;
   std::shared_ptr<GrpcIncomingCall> while_open_;
   std::function<void()> on_closed_;
+  mutable std::optional<Caller> caller_;
   std::optional<grpc::Status> status_;
   bool writing_ = false;
   bool closed_ = false;
@@ -191,7 +202,11 @@ class GrpcFront::Server {
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
     queue_ = builder.AddCompletionQueue();
+    // Nothing else makes a file yet.
+    const mode_t usual_mask = umask(0);
+    umask(access.get()->goes_by_user() ? 0077 : settings.access.is_insecure ? 0 : usual_mask);
     server_ = builder.BuildAndStart();
+    umask(usual_mask);
     if (!server_) {
       throw std::runtime_error("cannot listen on " + os::printable(settings.listen.text()) +
                                "; is it in use, or not this machine's?");

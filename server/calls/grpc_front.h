@@ -21,7 +21,7 @@ class IncomingCall {
   virtual std::string peer() const = 0;
   // Empty if the call has none.
   virtual std::string header(const char* name) const = 0;
-  virtual std::string client_certificate() const = 0;
+  virtual const Caller& caller() const = 0;
 
   // Its connection no longer counts among the unauthenticated ones.
   virtual void note_session() = 0;

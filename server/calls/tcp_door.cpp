@@ -9,6 +9,7 @@
 
 #include "os/descriptor.h"
 #include "os/printable.h"
+#include "server/calls/local_user.h"
 
 namespace glrelay::server {
 namespace {
@@ -107,6 +108,24 @@ void TcpDoor::make_room() {
     next_warning_ = now + std::chrono::minutes(1);
   }
   strangers_.erase(oldest);
+}
+
+std::optional<uid_t> TcpDoor::user_at(const std::string& peer) const {
+  const size_t start = peer.find(':') + 1;
+  const size_t colon = peer.rfind(':');
+  // The brackets of an IPv6 address may be escaped.
+  const size_t bracket = peer.starts_with("ipv4") ? 0 : peer[start] == '[' ? 1 : 3;
+  const TcpEnd end{peer.substr(start + bracket, colon - start - 2 * bracket), std::atoi(&peer[colon + 1])};
+  // gRPC does not say which address was called. Another user can connect from the same port to another one.
+  std::optional<uid_t> found;
+  for (const Listener& listener : listeners_) {
+    const tcp::endpoint own = listener.acceptor.local_endpoint();
+    if (own.address().is_v4() != (bracket == 0)) continue;
+    const std::optional<uid_t> user = server::user_at(end, {host_of(own.address()), own.port()});
+    if (user && found && *user != *found) return std::nullopt;
+    if (user) found = user;
+  }
+  return found;
 }
 
 void TcpDoor::note_session(const std::string& peer) {

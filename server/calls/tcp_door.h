@@ -6,6 +6,7 @@
 #include <asio/steady_timer.hpp>
 #include <functional>
 #include <list>
+#include <optional>
 
 #include "os/guest/descriptors.h"
 #include "server/settings/settings.h"
@@ -23,7 +24,8 @@ class TcpDoor {
   int port() const { return listeners_.front().acceptor.local_endpoint().port(); }
   void open(HandOver hand_over);
   void close() { listeners_.clear(); }
-  // `peer` is as gRPC writes it.
+  // For both, `peer` is as gRPC writes it.
+  std::optional<uid_t> user_at(const std::string& peer) const;
   void note_session(const std::string& peer);
 
  private:

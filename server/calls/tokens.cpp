@@ -3,9 +3,9 @@
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 #include <algorithm>
-#include <charconv>
 #include <stdexcept>
 
+#include "os/amounts.h"
 #include "os/printable.h"
 #include "os/secret_files.h"
 
@@ -14,13 +14,8 @@ namespace {
 
 constexpr uint64_t kLeastMemory = uint64_t{64} << 20;
 
-// Zero for what is no whole number with one of the units, each of which is 1024 times the one before.
-uint64_t amount(const std::string& text, std::initializer_list<std::string_view> units) {
-  uint32_t number = 0;
-  const std::string_view unit = std::from_chars(text.data(), text.data() + text.size(), number).ptr;
-  const size_t power = std::ranges::find(units, unit) - units.begin();
-  return power < units.size() ? uint64_t{number} << 10 * power : 0;
-}
+// Of random hexadecimal digits, this is 64 bits.
+constexpr size_t kShortestToken = 16;
 
 // No message shows anything of the line, which may hold a second token by mistake.
 void read_settings(const os::TokenLine& line, Tenant& tenant) {
@@ -30,13 +25,13 @@ void read_settings(const os::TokenLine& line, Tenant& tenant) {
   };
   for (const auto& [name, value] : line.settings) {
     if (name == "clients") {
-      const uint64_t clients = amount(value, {""});
+      const uint64_t clients = std::min<uint64_t>(os::parse_count(value).value_or(0), UINT32_MAX);
       if (clients == 0) throw std::invalid_argument("clients= takes a whole number above 0");
       set(tenant.clients, clients, UINT32_MAX);
     } else if (name == "memory") {
-      const uint64_t memory = std::min(amount(value, {"MiB", "GiB", "TiB"}), uint64_t{1} << 40) << 20;
+      const uint64_t memory = os::parse_size(value).value_or(0);
       if (memory < kLeastMemory)
-        throw std::invalid_argument("memory= takes a whole number of MiB, GiB or TiB, from 64MiB on");
+        throw std::invalid_argument("memory= takes a size with its unit, from 64MiB on");
       set(tenant.memory, memory, UINT64_MAX);
     } else if (name != "name") {
       throw std::invalid_argument("a token's settings are name=, clients= and memory=");
@@ -47,11 +42,8 @@ void read_settings(const os::TokenLine& line, Tenant& tenant) {
 std::string name_in(const os::TokenLine& line) {
   std::string found;
   for (const auto& [name, value] : line.settings) {
-    const auto is_plain = [](unsigned char c) {
-      return std::isalnum(c) != 0 || c == '.' || c == '_' || c == '-';
-    };
     if (name != "name") continue;
-    if (!found.empty() || value.empty() || value.size() > 64 || !std::ranges::all_of(value, is_plain))
+    if (!found.empty() || value.empty() || value.size() > 64 || !std::ranges::all_of(value, is_plain_in_name))
       throw std::invalid_argument(
           "a token has one name, of up to 64 ASCII letters, digits, dots, dashes and underscores");
     found = value;
@@ -83,6 +75,9 @@ Tokens::Tokens(const std::string& path) {
       if (position == tenants_.size())
         tenants_.push_back({key, name.empty() ? "#" + std::to_string(line.number) : name});
       read_settings(line, tenants_[position]);
+      if (line.token.size() < kShortestToken)
+        throw std::invalid_argument("a token of under " + std::to_string(kShortestToken) +
+                                    " characters could be guessed; \"openssl rand -hex 24\" makes a good one");
       tokens_.emplace_back(digest, position);
     } catch (const std::invalid_argument& error) {
       throw std::runtime_error(os::printable(path) + ", line " + std::to_string(line.number) + ": " +
@@ -92,6 +87,7 @@ Tokens::Tokens(const std::string& path) {
 
 // Every token is compared, so the time does not say which one matched.
 const Tenant* Tokens::find(const std::string& digest) const {
+  if (digest.size() != SHA256_DIGEST_LENGTH) return nullptr;
   size_t found = 0;
   for (const auto& [each, tenant] : tokens_)
     found +=

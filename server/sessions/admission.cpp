@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "os/printable.h"
+#include "server/calls/certificates.h"
 #include "server/settings/units.h"
 #include "server/tenants/places.h"
 
@@ -18,25 +19,23 @@ constexpr size_t kShortestKey = 16;
 // A client that is still there has come back by then, unless the way to the server is down.
 constexpr double kLongestAwayWhenFull = 1;
 
-std::string token_digest(const IncomingCall& stream) {
-  return digest_of(token_of(stream.header("authorization")));
+std::string owner_of(const IncomingCall& stream, const Tenant& tenant) {
+  const Caller& caller = stream.caller();
+  return (tenant.key.empty() ? "" : caller.token) + stream.header(proto::kKeyHeader) + "\n" +
+         (caller.chain.empty() ? "" : tenant_of_certificate(caller.chain).key);
 }
 
-std::string owner_of(const IncomingCall& stream, const Tenant& tenant) {
-  return (tenant.key.empty() ? "" : token_digest(stream)) + stream.header(proto::kKeyHeader) + "\n" +
-         stream.client_certificate();
-}
+// Nobody knows how many certificates there are, so places are kept as for this many that have no client.
+constexpr size_t kUnknownTenants = 4;
 
 std::string label_of(const Tenant& tenant) { return tenant.name.empty() ? "" : " for " + tenant.name; }
 
 }  // namespace
 
 void Admission::refuse(IncomingCall& stream, StatusCode code, const std::string& reason) {
-  const std::shared_ptr<const Access> access = access_.get();
-  const Tenant* tenant = access->admit(token_digest(stream));
-  spdlog::info("refused {}{}: {}", os::printable(stream.peer()), tenant != nullptr ? label_of(*tenant) : "",
-               reason);
-  ++totals_[tenant != nullptr ? tenant->key : ""].refused;
+  const Tenant tenant = access_.get()->admit(stream.caller()).value_or(Tenant());
+  spdlog::info("refused {}{}: {}", os::printable(stream.peer()), label_of(tenant), reason);
+  ++totals_[tenant.key].refused;
   stream.finish({code, reason});
 }
 
@@ -59,10 +58,12 @@ void Admission::read_first(const std::shared_ptr<IncomingCall>& stream,
 
 std::optional<Tenant> Admission::tenant_of(IncomingCall& stream) {
   const std::shared_ptr<const Access> access = access_.get();
-  if (const Tenant* tenant = access->admit(token_digest(stream))) return *tenant;
+  if (std::optional<Tenant> tenant = access->admit(stream.caller())) return tenant;
+  const char* barred = access->why_barred(stream.caller());
   refuse(stream, StatusCode::UNAUTHENTICATED,
-         token_of(stream.header("authorization")).empty() ? "it needs a token; add --token-file"
-                                                          : "the token is wrong");
+         barred != nullptr               ? barred
+         : stream.caller().token.empty() ? "it needs a token; add --token-file"
+                                         : "the token is wrong");
   return std::nullopt;
 }
 
@@ -78,12 +79,14 @@ void Admission::let_go(const std::shared_ptr<IncomingCall>& stream) {
   answer(*stream, serialized(v1::Nothing()));
 }
 
-void Admission::review_tokens() {
+void Admission::review_access() {
   const std::shared_ptr<const Access> access = access_.get();
   for (const auto& [id, session] : Sessions(sessions_)) {
-    const Tenant* tenant = access->admit(session->who().token);
-    tenant != nullptr ? session->set_tenant(*tenant)
-                      : session->end({StatusCode::UNAUTHENTICATED, "its token has been withdrawn"});
+    const std::optional<Tenant> tenant = access->admit(session->who().caller);
+    const char* barred = access->why_barred(session->who().caller);
+    tenant ? session->set_tenant(*tenant)
+           : session->end(
+                 {StatusCode::UNAUTHENTICATED, barred != nullptr ? barred : "its token has been withdrawn"});
   }
   keeper_.note_sessions();
 }
@@ -144,7 +147,7 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
                        hello.program(),
                        {0, os::printable(hello.program(), 64),
                         can_resume ? stream->header(proto::kSessionHeader) : "", owner_of(*stream, *tenant),
-                        proto::has_feature(hello, proto::kDrainFeature), token_digest(*stream), *tenant}});
+                        proto::has_feature(hello, proto::kDrainFeature), stream->caller(), *tenant}});
   changed();
   ask_for_workers();
 }
@@ -160,7 +163,13 @@ std::string Admission::find_place(const Tenant& tenant) {
         session->away_for() > (longest_away ? longest_away->away_for() : kLongestAwayWhenFull))
       longest_away = session;
   }
-  std::string why = why_no_place(tenant, access_.get()->tenants(), taken, settings_.limits.clients);
+  const std::shared_ptr<const Access> access = access_.get();
+  const size_t absent = access->certifies_tenants()
+                            ? kUnknownTenants
+                            : std::ranges::count_if(access->tenants(), [&](const Tenant& each) {
+                                return !taken.contains(each.key);
+                              });
+  std::string why = why_no_place(tenant, absent, taken, settings_.limits.clients);
   if (why.empty() || !longest_away) return why;
   // A container that is killed whole says no goodbye.
   longest_away->end(
@@ -198,12 +207,18 @@ void Admission::start(Starting call, const std::shared_ptr<WorkerProcess>& worke
   // The token may have been withdrawn meanwhile.
   const std::optional<Tenant> tenant = tenant_of(*call.stream);
   if (!tenant) return worker->kill();
+  if (tenant->memory != UINT64_MAX && !worker->footprint()) {
+    worker->kill();
+    return refuse(*call.stream, StatusCode::INTERNAL,
+                  "the server cannot measure memory, and this token has a limit");
+  }
   if (find(call.who.session)) {
     worker->kill();
     return refuse(*call.stream, StatusCode::ALREADY_EXISTS, "another session has this name");
   }
   const uint64_t id = call.who.id = ++last_id_;
   call.who.tenant = *tenant;
+  if (access_.get()->certifies_tenants()) certified_[tenant->key] = *tenant;
   spdlog::info("client {} is \"{}\" at {}{}, with worker {} ({})", id, call.who.program,
                os::printable(call.stream->peer()), label_of(*tenant), worker->pid(), worker->renderer);
   const auto session = std::make_shared<ClientSession>(io_, settings_.limits, std::move(call.who), worker,
@@ -239,7 +254,9 @@ ServerView Admission::view(const Sight& sight) const {
   const std::shared_ptr<const Access> access = access_.get();
   ServerView view;
   for (const auto& [key, totals] : totals_) view.totals += sees(key) ? totals : Totals();
-  for (const Tenant& tenant : access->tenants()) {
+  std::vector<Tenant> tenants = access->tenants();
+  for (const auto& [key, tenant] : certified_) tenants.push_back(tenant);
+  for (const Tenant& tenant : tenants) {
     const auto found = totals_.find(tenant.key);
     if (sees(tenant.key))
       view.tenants.emplace_back(tenant.name, found != totals_.end() ? found->second : Totals());

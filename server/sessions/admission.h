@@ -21,8 +21,8 @@ class Admission {
   void consider(const std::shared_ptr<IncomingCall>& stream);
   // For the method Leave.
   void let_go(const std::shared_ptr<IncomingCall>& stream);
-  // The tokens have been read again.
-  void review_tokens();
+  // The tokens and the authorities have been read again.
+  void review_access();
   // Waits for a call's first message, for as long as a handshake may take.
   void read_first(const std::shared_ptr<IncomingCall>& stream,
                   std::function<void(const grpc::ByteBuffer&)> then);
@@ -49,7 +49,7 @@ class Admission {
     bool has_asked_for_worker = false;
   };
 
-  // Refuses the call if its token is not admitted.
+  // Refuses the call if it is not admitted.
   std::optional<Tenant> tenant_of(IncomingCall& stream);
   std::shared_ptr<ClientSession> find(const std::string& session) const;
   // Null unless the call shows all that the session's first has.
@@ -75,6 +75,8 @@ class Admission {
   uint64_t last_id_ = 0;
   // By the tenant's key. Calls with no good token count under the empty one.
   std::map<std::string, Totals> totals_;
+  // Of the certificates that have had a session.
+  std::map<std::string, Tenant> certified_;
   bool draining_ = false;
   std::function<void()> on_drained_;
 };

@@ -193,7 +193,8 @@ void ClientSession::announce_drain() {
 }
 
 uint64_t ClientSession::check_worker() {
-  const WorkerProcess::Footprint footprint = worker_->footprint();
+  // One that is just ending has no figures.
+  const WorkerProcess::Footprint footprint = worker_->footprint().value_or(WorkerProcess::Footprint());
   usage_.note_memory(footprint.bytes);
   if (footprint.bytes > limits_.memory)
     break_off("the client's worker took more than " + size_text(limits_.memory) + " of memory (--max-memory)");

@@ -22,8 +22,8 @@ struct ClientIdentity {
   std::string owner;
   // It has asked to be told when the server drains.
   bool can_move = false;
-  // The digest of its token, and whose that is.
-  std::string token;
+  // What it has shown, and whom that makes it.
+  Caller caller;
   Tenant tenant;
 };
 

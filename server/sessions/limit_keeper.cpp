@@ -18,7 +18,10 @@ LimitKeeper::LimitKeeper(asio::io_context& io, const Limits& limits, const Sessi
     : limits_(limits), sessions_(sessions), memory_timer_(io), turn_timer_(io), shares_(usable_cores()) {}
 
 void LimitKeeper::note_sessions() {
-  if (!checks_memory_ && limits_.memory != UINT64_MAX) check_memory();
+  const auto is_limited = [&](const auto& entry) {
+    return std::min(limits_.memory, entry.second->who().tenant.memory) != UINT64_MAX;
+  };
+  if (!checks_memory_ && std::ranges::any_of(sessions_, is_limited)) check_memory();
   if (!shares_processors_ && has_several_tenants()) share_processors();
 }
 

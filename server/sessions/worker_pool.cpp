@@ -85,6 +85,12 @@ void WorkerPool::start(const std::string& program, const Taker& done) {
     worker->catch_up_on_log();
     if (v1::Driver driver;
         first && first->kind == kReady && driver.ParseFromString(std::string(first->text()))) {
+      if (settings_.limits.memory != UINT64_MAX && !worker->footprint()) {
+        worker->kill();
+        return done(nullptr,
+                    "this system does not tell how much memory a worker has, so no limit would hold; mount "
+                    "/proc, or give --max-memory none");
+      }
       const std::string used = devices_.note_started(driver);
       if (!worker->has_exited()) device_of_[worker->pid()] = used;
       // llvmpipe keeps every core busy. The frame before, which is being encoded and sent, should not wait for

@@ -1,11 +1,12 @@
 #include "server/sessions/worker_process.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <spdlog/spdlog.h>
 
 #include <asio/read.hpp>
 #include <asio/write.hpp>
-#include <fstream>
+#include <sstream>
 
 #include "os/clock.h"
 #include "os/printable.h"
@@ -60,6 +61,10 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
                             .environment = worker_environment(program),
                             .descriptors = descriptors,
                             .own_process_group = true});
+  worker->status_file_ =
+      os::Descriptor(open(("/proc/" + std::to_string(worker->pid_) + "/status").c_str(), O_RDONLY | O_CLOEXEC));
+  // The worker waits for this.
+  shutdown(worker->log_.native_handle(), SHUT_WR);
   worker->forward_log();
   return worker;
 }
@@ -99,10 +104,16 @@ void WorkerProcess::catch_up_on_log() {
   }
 }
 
-WorkerProcess::Footprint WorkerProcess::footprint() const {
+std::optional<WorkerProcess::Footprint> WorkerProcess::footprint() const {
   Footprint footprint;
   if (status_) return footprint;
-  std::ifstream status("/proc/" + std::to_string(pid_) + "/status");
+  std::array<char, 16384> bytes{};
+  const std::string text(bytes.data(),
+                         std::max<ssize_t>(pread(status_file_.get(), bytes.data(), bytes.size(), 0), 0));
+  // The /proc of another PID namespace has another process under this number.
+  const bool is_ours = text.find("\nPPid:\t" + std::to_string(getpid()) + "\n") != std::string::npos;
+  if (!is_ours || text.find("\nRssAnon:") == std::string::npos) return std::nullopt;
+  std::istringstream status(text);
   for (std::string line; std::getline(status, line);) {
     const auto number = [&] { return std::strtoull(line.c_str() + line.find(':') + 1, nullptr, 10); };
     for (const char* kind : {"RssAnon:", "RssShmem:", "VmPTE:", "VmSwap:"})

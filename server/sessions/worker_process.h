@@ -8,6 +8,7 @@
 #include <functional>
 #include <optional>
 
+#include "os/descriptor.h"
 #include "os/message_socket.h"
 #include "server/settings/settings.h"
 #include "server/worker/worker_messages.h"
@@ -42,7 +43,8 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
     uint64_t bytes = 0;
     uint64_t threads = 0;
   };
-  Footprint footprint() const;
+  // Nothing if the system does not say.
+  std::optional<Footprint> footprint() const;
 
   // `done` gets nothing at the end of the stream.
   void read(std::function<void(std::optional<WorkerMessage>)> done);
@@ -74,6 +76,8 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   asio::local::stream_protocol::socket socket_;
   asio::local::stream_protocol::socket log_;
   pid_t pid_ = 0;
+  // /proc/PID/status. Under hidepid, it can no longer be opened once the worker has hidden its memory.
+  os::Descriptor status_file_;
   bool is_held_ = false;
   std::optional<int> status_;
   std::function<void(int)> on_exit_;

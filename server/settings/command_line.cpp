@@ -29,10 +29,7 @@ void add_access(CLI::App& app, AccessFiles& access) {
 void add_limits(CLI::App& app, Limits& limits) {
   const auto number = [&](const char* name, uint32_t& value, const char* type, uint32_t least, uint32_t most,
                           const char* help) {
-    app.add_option(name, value, help)
-        ->type_name(type)
-        ->check(CLI::Range(least, most).description(""))
-        ->group("Limits");
+    app.add_option(name, value, help)->type_name(type)->transform(is_count(least, most))->group("Limits");
   };
   const auto size = [&](const char* name, uint64_t& value, uint64_t least, uint64_t most, const char* help) {
     add_size(app, name, value, least, most, help)->group("Limits");
@@ -42,7 +39,8 @@ void add_limits(CLI::App& app, Limits& limits) {
   number("--max-unauthenticated", limits.unauthenticated, "N", 1, 100000,
          "TCP connections that have no session yet");
   size("--max-message", limits.message, 2 * kMiB, proto::kMaxMessageBytes, "One message from a client");
-  size("--max-memory", limits.memory, 64 * kMiB, kMiB << 24, "A client's worker, with its driver");
+  size("--max-memory", limits.memory, 64 * kMiB, UINT64_MAX,
+       "A client's worker, with its driver; none sets no limit");
   number("--max-surface-size", limits.surface_size, "PIXELS", 1, proto::kMaxSurfaceSize,
          "Each side of a window or pbuffer");
   number("--max-contexts", limits.contexts, "N", 1, 65536, "For each client");
@@ -75,7 +73,6 @@ Settings read_command_line(int argc, char** argv) {
   std::string listen = "127.0.0.1:7421";
   std::string http;
   std::string log_format = "text";
-  bool insecure = false;
   CLI::App app("Renders for glrelay clients, each in a sandboxed worker process of its own.", "glrelay serve");
   app.option_defaults()->always_capture_default();
   app.add_option("--listen", listen, "host, host:port or unix:PATH; port 0 takes a free one")
@@ -96,7 +93,9 @@ Settings read_command_line(int argc, char** argv) {
   app.add_flag("--private", settings.is_private)->group("");
   app.add_option("--screen", settings.screen)->group("");
   add_access(app, settings.access);
-  app.add_flag("--insecure", insecure, "Listen to other hosts without TLS and authentication")->group("Access");
+  app.add_flag("--insecure", settings.access.is_insecure,
+               "Serve other users and other hosts without TLS and authentication")
+      ->group("Access");
   add_limits(app, settings.limits);
   parse_flags(app, argc, argv);
   settings.listen = proto::Address::parse(listen);
@@ -112,7 +111,7 @@ Settings read_command_line(int argc, char** argv) {
   Limits& limits = settings.limits;
   if (settings.is_private) limits.silence_time = limits.resume_time = limits.drain_time = 0;
   if (settings.is_private && settings.screen.empty()) limits.memory = UINT64_MAX, limits.batch_time = 0;
-  if (!insecure) check_exposure(settings);
+  if (!settings.access.is_insecure) check_exposure(settings);
   return settings;
 }
 

@@ -5,6 +5,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "os/amounts.h"
 #include "os/printable.h"
 #include "proto/address.h"
 #include "server/settings/units.h"
@@ -32,21 +33,38 @@ inline const CLI::Validator kIsDevice(
     },
     "");
 
+// The parser itself would take a number that starts with 0 for an octal one.
+inline CLI::Validator is_count(uint64_t least, uint64_t most) {
+  return {[=](std::string& text) -> std::string {
+            const std::optional<uint64_t> count = os::parse_count(text);
+            if (!count || *count < least || *count > most)
+              return "give a whole number from " + std::to_string(least) + " to " + std::to_string(most);
+            return text = std::to_string(*count), "";
+          },
+          ""};
+}
+
+// With UINT64_MAX for `most`, "none" is a size too.
 inline CLI::Option* add_size(CLI::App& app, const char* name, uint64_t& value, uint64_t least, uint64_t most,
                              const char* help) {
-  const CLI::Validator in_range(
-      [=](const std::string& text) {
-        const uint64_t bytes = std::strtoull(text.c_str(), nullptr, 10);
-        return bytes >= least && bytes <= most
-                   ? ""
-                   : "give a size from " + size_text(least) + " to " + size_text(most) + ", with its unit";
+  const CLI::Validator is_size(
+      [=](std::string& text) -> std::string {
+        const std::optional<uint64_t> bytes = text == "none" ? UINT64_MAX : os::parse_size(text);
+        if (!bytes || *bytes < least || *bytes > most)
+          return "give a size from " + size_text(least) +
+                 (most != UINT64_MAX ? " to " + size_text(most) : " on") + ", with its unit";
+        return text = std::to_string(*bytes), "";
       },
       "");
   return app.add_option(name, value, help)
       ->type_name("SIZE")
-      ->transform(CLI::AsSizeValue(false).description(""))
-      ->check(in_range)
+      ->transform(is_size)
       ->default_str(size_text(value));
+}
+
+[[noreturn]] inline void exit_with_usage(const std::string& line) {
+  std::cerr << "glrelay: " << os::printable(line, 1000) << "\n";
+  std::exit(2);
 }
 
 inline void parse_flags(CLI::App& app, int argc, char** argv) {
@@ -57,8 +75,7 @@ inline void parse_flags(CLI::App& app, int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     std::string command = app.get_name();
     for (const CLI::App* chosen : app.get_subcommands()) command += " " + chosen->get_name();
-    std::cerr << "glrelay: " << os::printable(error.what()) << "; see \"" << command << " --help\"\n";
-    std::exit(2);
+    exit_with_usage(os::printable(error.what()) + "; see \"" + command + " --help\"");
   }
 }
 

@@ -26,13 +26,15 @@ struct Limits {
   uint32_t drain_time = 30;
 };
 
-// Paths.
+// Paths, and what holds without them.
 struct AccessFiles {
   std::string tls_cert;
   std::string tls_key;
   std::string client_ca;
   std::string token_file;
   std::string admin_token_file;
+  // Without credentials, every user is served.
+  bool is_insecure = false;
 };
 
 struct Settings {

@@ -2,14 +2,13 @@
 #pragma once
 
 #include <map>
-#include <span>
 
 #include "server/calls/tokens.h"
 
 namespace glrelay::server {
 
 // `taken` has the count of each tenant that has any, by its key. Returns why not, or nothing.
-std::string why_no_place(const Tenant& tenant, std::span<const Tenant> tenants,
-                         const std::map<std::string, size_t>& taken, size_t places);
+std::string why_no_place(const Tenant& tenant, size_t absent, const std::map<std::string, size_t>& taken,
+                         size_t places);
 
 }  // namespace glrelay::server

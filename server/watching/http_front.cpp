@@ -3,6 +3,7 @@
 #include <httplib.h>
 #include <semaphore>
 
+#include "server/calls/local_user.h"
 #include "server/calls/pem.h"
 #include "server/watching/pages.h"
 
@@ -18,9 +19,7 @@ int choose_certificates(SSL* tls, void* current) {
   bool is_set = !chain.empty() &&
                 SSL_use_cert_and_key(tls, chain[0].get(), parse_key(access->key).get(), nullptr, 1) == 1;
   for (size_t i = 1; i < chain.size(); ++i) is_set = is_set && SSL_add1_chain_cert(tls, chain[i].get()) == 1;
-  const std::unique_ptr<X509_STORE, decltype(&X509_STORE_free)> trusted(X509_STORE_new(), X509_STORE_free);
-  for (const Certificate& authority : parse_certificates(access->client_authorities))
-    X509_STORE_add_cert(trusted.get(), authority.get());
+  const Store trusted = store_of(access->client_authorities);
   return is_set && SSL_set1_verify_cert_store(tls, trusted.get()) == 1 ? 1 : 0;
 }
 
@@ -61,6 +60,15 @@ bool names_loopback(const std::string& host) {
   } catch (const std::invalid_argument&) {
     return false;
   }
+}
+
+Caller caller_of(const httplib::Request& request) {
+  Caller caller{token_in(request.get_header_value("Authorization")), "",
+                is_own_user(user_at({request.remote_addr, request.remote_port},
+                                    {request.local_addr, request.local_port}))};
+  STACK_OF(X509)* chain = request.ssl != nullptr ? SSL_get0_verified_chain(request.ssl) : nullptr;
+  for (int i = 0; i < sk_X509_num(chain); ++i) caller.chain += pem_of(sk_X509_value(chain, i));
+  return caller;
 }
 
 void say(httplib::Response& response, int status, const std::string& line) {
@@ -120,9 +128,12 @@ class HttpFront::Server {
   // Answers the request if it may see nothing.
   std::optional<Sight> sight_of(const httplib::Request& request, httplib::Response& response) const {
     const std::shared_ptr<const Access> now = access.get();
-    std::optional<Sight> sight = now->sight(token_of(request.get_header_value("Authorization")));
-    if (!now->client_authorities.empty() && SSL_get0_peer_certificate(request.ssl) == nullptr) {
+    const Caller caller = caller_of(request);
+    std::optional<Sight> sight = now->sight(caller);
+    if (!now->client_authorities.empty() && now->why_barred(caller) != nullptr) {
       say(response, 403, "This needs a client certificate.");
+    } else if (!sight && !now->checks_watchers()) {
+      say(response, 403, std::string("The server refuses: ") + kOtherUserRefusal + ".");
     } else if (!sight) {
       response.set_header("WWW-Authenticate", R"(Basic realm="glrelay: the token is the password")");
       say(response, 401, "This needs a token: as a bearer token, or as the password of any user.");

@@ -71,10 +71,12 @@ int Services::state(bool of_relay) const {
 }
 
 std::optional<Sight> Services::sight_of(IncomingCall& stream) {
-  std::optional<Sight> sight = access_.get()->sight(token_of(stream.header("authorization")));
-  if (!sight)
-    admission_.refuse(stream, StatusCode::UNAUTHENTICATED,
-                      "the status needs a token that may see it; add --token-file");
+  const std::shared_ptr<const Access> access = access_.get();
+  std::optional<Sight> sight = access->sight(stream.caller());
+  if (sight) return sight;
+  const char* barred = access->why_barred(stream.caller());
+  admission_.refuse(stream, StatusCode::UNAUTHENTICATED,
+                    barred != nullptr ? barred : "the status needs a token that may see it; add --token-file");
   return sight;
 }
 

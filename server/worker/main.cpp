@@ -88,6 +88,9 @@ int main(int argc, char** argv) {
     std::fputs("glrelay-worker is started by \"glrelay serve\"\n", stderr);
     return 2;
   }
+  // The server process ends this input once it has opened the file that tells of our memory.
+  for (char none = 0; TEMP_FAILURE_RETRY(read(STDIN_FILENO, &none, 1)) > 0;) {
+  }
   // Mesa 22 does not know this variable, and takes the process's name.
   if (char* program = std::getenv("MESA_DRICONF_EXECUTABLE_OVERRIDE"))
     program_invocation_name = program_invocation_short_name = program;

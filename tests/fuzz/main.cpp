@@ -72,8 +72,7 @@ void be_hostile(const std::string& name) {
 }
 
 void record(const std::string& input, const std::string& path) {
-  const auto writer = recording::RecordingWriter::create(path);
-  if (!writer) throw std::runtime_error("another process is writing " + path);
+  const auto writer = std::make_unique<recording::RecordingWriter>(recording::claim_recording_file(path, 0));
   v1::ServerMessage welcome;
   v1::PixelFormat& format = *welcome.mutable_welcome()->add_formats();
   format.set_alpha_bits(kFormat.alpha_bits);

@@ -1,5 +1,7 @@
 // The client bounds an answer by what the program has given. These are honest answers that it must not cut
 // short.
+#include <algorithm>
+
 #include "relay_fixture.h"
 
 namespace {

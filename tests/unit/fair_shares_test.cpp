@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "server/tenants/fair_shares.h"
 
 #include "tests/harness/catch.h"
@@ -56,5 +58,5 @@ TEST_CASE("what a tenant leaves unused goes to the others") {
 
 TEST_CASE("two equal tenants are left to the kernel") {
   for (const double cores : simulate({{"one", 1, kCores}, {"other", 1, kCores}}))
-    CHECK(cores == Approx(kCores / 2).epsilon(0.001));
+    CHECK(std::abs(cores / (kCores / 2) - 1) < 0.001);
 }

@@ -14,7 +14,7 @@ TEST_CASE("completing a recording reads its records only if it has no index") {
   const std::string path = std::filesystem::temp_directory_path() / ("glrelay-" + std::to_string(getpid()));
   glrelay::v1::ClientMessage swap;
   swap.mutable_swap_buffers()->set_surface(1);
-  RecordingWriter::create(path)->add(swap);
+  RecordingWriter(claim_recording_file(path, 0)).add(swap);
   CHECK_FALSE(Recording::has_index(path));
   complete_recording(path);
   CHECK(Recording::has_index(path));
