@@ -82,9 +82,10 @@ configure_file(egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)
 
 shim_library(glrelay_glx_shim shim/glx_shim.cpp)
 # It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.
-shim_library(glrelay_preload shim/signal_handlers.cpp shim/local_renderer.cpp)
+shim_library(glrelay_preload shim/signal_handlers.cpp shim/local_renderer.cpp shim/window_requests.cpp)
+target_include_directories(glrelay_preload PRIVATE ${window_systems_INCLUDE_DIRS})
 target_link_libraries(glrelay_preload PRIVATE -Wl,--push-state,--no-as-needed GLX_glrelay EGL_glrelay -Wl,--pop-state)
-guest_library(glrelay_preload "sigaction; signal; __sysv_signal; glrelay_wrap_signal_handlers")
+guest_library(glrelay_preload "sigaction; signal; __sysv_signal; xcb_*; wl_*; glrelay_*")
 # Unlike a RUNPATH, this comes before LD_LIBRARY_PATH, which may lead to another copy of glrelay.
 target_link_options(glrelay_preload PRIVATE LINKER:--disable-new-dtags)
 set_target_properties(glrelay_preload PROPERTIES INSTALL_RPATH $ORIGIN BUILD_WITH_INSTALL_RPATH ON)

@@ -25,7 +25,8 @@ inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZs
 inline constexpr const char* kEffectsFeature = "effects";
 inline constexpr const char* kUndrawnFeature = "undrawn";
 inline constexpr const char* kDrainFeature = "drain";
-inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature};
+inline constexpr const char* kReadsFeature = "reads";
+inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature, kReadsFeature};
 
 // For a Hello or a Welcome.
 template <class Message>

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "proto/opcodes.h"
 #include "proto/wire/batch_history.h"
 #include "proto/wire/packed_batch.h"
 #include "render_core/context/context.h"
@@ -56,7 +57,7 @@ class Session::State {
       case v1::ClientMessage::kBind: return bind(message.bind());
       case v1::ClientMessage::kBatch: return run(message.batch());
       case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
-      case v1::ClientMessage::kPing: return pong(message.ping().token());
+      case v1::ClientMessage::kPing: return pong(message.ping());
       case v1::ClientMessage::kReplayedMessages: return player_.replay(message.replayed_messages());
       case v1::ClientMessage::kSkipFrame:
         return find(surfaces_, message.skip_frame().surface(), "surface")
@@ -127,7 +128,8 @@ class Session::State {
     }
     output_.is_recorded = asks_for(proto::kEffectsFeature);
     is_undrawn_ = output_.is_recorded && asks_for(proto::kUndrawnFeature);
-    player_.start({output_.is_recorded, is_undrawn_, limits_.surface_size});
+    player_.start({output_.is_recorded, is_undrawn_, limits_.surface_size,
+                   asks_for(proto::kReadsFeature) ? hello.drawn_swaps() : 0});
     welcome.set_screen(output_.screen_id());
     welcome.set_backend(traits.name);
     welcome.set_max_surface_size(limits_.surface_size);
@@ -316,9 +318,14 @@ class Session::State {
     if (current_ != nullptr) report_finished(*current_);
   }
 
-  void pong(uint64_t token) {
-    frames_.wait_until_sent();
-    output_.pong(token);
+  void pong(const v1::Ping& ping) {
+    // The frames of such a session carry no pixels.
+    if (ping.settles() && is_undrawn_ && player_.note_read(static_cast<uint32_t>(proto::Opcode::Finish))) {
+      frames_.cue = {};
+      for (const auto& [id, surface] : surfaces_) surface->show_front_again();
+    }
+    ping.settles() ? frames_.wait_until_exact() : frames_.wait_until_sent();
+    output_.pong(ping.token());
   }
 
   Backend& backend_;

@@ -51,13 +51,17 @@ Sync sync_mode() {
 bool samples_error() { return checks() == kCheckPicture; }
 
 RecordingMode recording_mode() {
-  return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1,
+  return {choice("GLRELAY_UNDRAWN", {"0", "1"}) == 1, choice("GLRELAY_BLANK_READS", {"0", "1"}) == 1,
           amount("GLRELAY_FPS", os::parse_rate, os::kRateForms).value_or(0)};
 }
 
-std::optional<FailoverOptions> failover_options() {
-  if (choice("GLRELAY_FAILOVER", {"0", "1"}) == 0) return std::nullopt;
+std::optional<FailoverOptions> failover_options(const RecordingMode& mode) {
   FailoverOptions options;
+  options.moves = choice("GLRELAY_FAILOVER", {"0", "1"}) == 1;
+  options.draws_reads = mode.draws_reads();
+  if (!options.moves && !options.draws_reads) return std::nullopt;
+  // It is no larger than the recording.
+  if (!options.moves) options.journal_bytes = UINT64_MAX;
   options.journal_bytes =
       amount("GLRELAY_JOURNAL_SIZE", os::parse_size, "a size, such as 500M").value_or(options.journal_bytes);
   options.seconds = std::min<uint64_t>(

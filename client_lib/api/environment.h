@@ -15,7 +15,8 @@ bool replaces_frames();
 Sync sync_mode();
 bool samples_error();
 RecordingMode recording_mode();
-std::optional<FailoverOptions> failover_options();
+// Nothing if the session needs no journal.
+std::optional<FailoverOptions> failover_options(const RecordingMode& mode);
 // Empty for no disk cache.
 std::string cache_folder();
 

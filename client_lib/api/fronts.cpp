@@ -1,5 +1,7 @@
 #include "client_lib/api/fronts.h"
 
+#include <dlfcn.h>
+
 #include "client_lib/api/remote_connection.h"
 #include "client_lib/gl/entry_points.h"
 #include "client_lib/guest/calls.h"
@@ -39,6 +41,19 @@ void finish_and_wait() {
   } catch (...) {
     current_context->fail_with_current_exception();
   }
+  // Otherwise this is left until X is asked to use the window.
+  if (guest::has_unwatched_windows) settle_frames(true);
+}
+
+void settle_frames(bool will_be_read) {
+  const guest::Call in_call;
+  if (const RemoteConnection* existing = existing_process_connection())
+    existing->link()->settle_frames(will_be_read);
+}
+
+guest::WindowHooks* window_hooks() {
+  static auto* const hooks = static_cast<guest::WindowHooks*>(dlsym(RTLD_DEFAULT, guest::kWindowHooksSymbol));
+  return hooks;
 }
 
 void wait_for_frames(Surface& surface) { static_cast<RemoteSurface&>(surface).wait_for_frames(); }

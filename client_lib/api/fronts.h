@@ -2,6 +2,7 @@
 // Error.
 #pragma once
 
+#include "client_lib/guest/window_hooks.h"
 #include "client_lib/link/requests.h"
 #include "proto/image_source.h"
 
@@ -15,6 +16,10 @@ bool is_current_in_another_thread(const Surface& surface);
 
 // Unlike glFinish, this always waits, so the window system can see what has been drawn. It does not throw.
 void finish_and_wait();
+// See Link. Any thread may call it, and it makes no connection.
+void settle_frames(bool will_be_read);
+// Of the preloaded library, or null.
+guest::WindowHooks* window_hooks();
 void wait_for_frames(Surface& surface);
 // Waiting for each frame would cost much of the frame rate, and the user has not asked for exact waits.
 bool is_waiting_costly();

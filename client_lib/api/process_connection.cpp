@@ -41,7 +41,7 @@ class ProcessConnection final : public RemoteConnection {
 // Never destroyed: a program may make GL calls from its own exit handlers and static destructors.
 struct Process {
   std::mutex mutex;
-  ProcessConnection* connection = nullptr;
+  std::atomic<ProcessConnection*> connection = nullptr;
   std::string stats_file;
 };
 
@@ -50,7 +50,7 @@ Process* process = new Process;
 void write_process_stats() {
   if (process->connection == nullptr || process->stats_file.empty()) return;
   try {
-    write_stats(process->connection->counters(), process->stats_file);
+    write_stats(process->connection.load()->counters(), process->stats_file);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "glrelay: %s\n", error.what());
   }
@@ -76,8 +76,8 @@ void wind_up(GlContext* context) {
       context->model.end_frame();
       context->stream.flush();
     }
-    process->connection->save_facts();
-    process->connection->link()->wind_up();
+    process->connection.load()->save_facts();
+    process->connection.load()->link()->wind_up();
   } catch (const std::exception& error) {
     guest::say(error.what());
   }
@@ -89,7 +89,7 @@ void wind_up(GlContext* context) {
   if (process->connection == nullptr || guest::is_interrupted()) return;
   const guest::Call in_call;
   // Another thread may have been ended or stopped with one of our locks, and the server may never answer.
-  const std::chrono::seconds patience(process->connection->is_recording() ? 120 : 3);
+  const std::chrono::seconds patience(process->connection.load()->is_recording() ? 120 : 3);
   std::packaged_task task([context = current_context] { wind_up(context); });
   const std::future<void> done = task.get_future();
   try {
@@ -111,6 +111,9 @@ void forget_parent() {
 }
 
 }  // namespace
+
+RemoteConnection* existing_process_connection() { return process->connection; }
+
 }  // namespace client
 
 Connection& process_connection() {

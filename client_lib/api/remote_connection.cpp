@@ -12,8 +12,8 @@ LinkOptions prepared(LinkOptions link) try {
   guest::hold_signals_during_calls();
   link.sync = sync_mode();
   link.samples_error = samples_error();
-  link.failover = failover_options();
   if (link.recording.next_file) link.recording_mode = recording_mode();
+  link.failover = failover_options(link.recording_mode);
   if (!link.options.frames_out.empty())
     link.save_frame = open_frames_out(link.options.frames_out, replaces_frames());
   return link;

@@ -54,4 +54,7 @@ class RemoteConnection : public Connection {
   std::vector<std::shared_ptr<Link>> links_;
 };
 
+// Null until process_connection() has made it.
+RemoteConnection* existing_process_connection();
+
 }  // namespace glrelay::client

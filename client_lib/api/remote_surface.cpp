@@ -111,9 +111,11 @@ void RemoteSurface::follow_presenter(bool certain) {
 void RemoteSurface::note_viewport(Size viewport) {
   bool unfamiliar = false;
   if (presenter_ && viewport != size_.load()) {
+    const bool may_have_new_size = options_.may_have_new_size && options_.may_have_new_size();
     const std::lock_guard lock(mutex_);
     unfamiliar = std::ranges::count(familiar_viewports_, viewport) == 0 && familiar_viewports_.size() < 64;
     if (unfamiliar) familiar_viewports_.push_back(viewport);
+    unfamiliar = unfamiliar || may_have_new_size;
   }
   follow_presenter(unfamiliar);
 }

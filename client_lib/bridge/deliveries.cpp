@@ -11,7 +11,7 @@ constexpr size_t kMostFramesOnTheirWay = 3;
 }  // namespace
 
 void Deliveries::note_sent(const v1::ClientMessage& message) {
-  if (message.has_ping()) pings_.push_back(message.ping().token());
+  if (message.has_ping()) pings_.push_back(message.ping());
   if (message.has_create_surface()) pictures_[message.create_surface().surface()] = 0;
   if (message.has_destroy_surface()) pictures_.erase(message.destroy_surface().surface());
   if (message.has_create_context()) contexts_[message.create_context().context()] = {};

@@ -21,7 +21,7 @@ class Deliveries {
     uint64_t settled_messages;
     // The frames that the program's surfaces show. The server's encoder starts from them.
     std::vector<proto::Position> pictures;
-    std::vector<uint64_t> unanswered_pings;
+    std::vector<v1::Ping> unanswered_pings;
   };
 
   void note_sent(const v1::ClientMessage& message);
@@ -52,7 +52,7 @@ class Deliveries {
   Count delivered_;
   Count seen_;
   std::map<uint32_t, ContextCounts> contexts_;
-  std::deque<uint64_t> pings_;
+  std::deque<v1::Ping> pings_;
   proto::Position last_frame_ = 0;
   std::map<uint32_t, proto::Position> pictures_;
   uint64_t finished_messages_ = 0;

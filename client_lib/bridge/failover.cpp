@@ -20,13 +20,19 @@ constexpr int kMostLossesInARow = 5;
 // Trying to resume may have used up all of the time.
 constexpr std::chrono::seconds kLeastWait{1};
 
+// For how many swaps after a read an undrawn session is drawn at first. It doubles each time, so that catching
+// up takes a bounded part of the time.
+constexpr uint32_t kFirstDrawnSwaps = 16;
+
 class FailoverSession final : public GrpcSession {
  public:
   FailoverSession(const TransportOptions& options, std::function<void(const std::string&)> warn)
       : options_(options),
         patience_(std::stoul(options.failover_seconds)),
+        moves_(*options.moves != '\0'),
+        draws_reads_(*options.draws_reads != '\0'),
         warn_(std::move(warn)),
-        server_(std::make_shared<PoolServer>(options, [this] { seek(); })) {}
+        server_(open_server()) {}
 
   void start() override { server_->session->start(); }
 
@@ -34,6 +40,10 @@ class FailoverSession final : public GrpcSession {
     for (;;) {
       if (!server_->receive(received_)) return take_over() ? std::optional(received_.size()) : std::nullopt;
       if (!message_.parse_in_place(received_.data(), received_.size())) return received_.size();
+      if (message_.has_undrawn_read() && draws_reads_) {
+        leave_to_draw();
+        return take_over() ? std::optional(received_.size()) : std::nullopt;
+      }
       const Deliveries::Verdict verdict = take(message_);
       if (verdict == Deliveries::kPassChanged) received_ = message_.SerializeAsString();
       if (verdict != Deliveries::kDrop) return received_.size();
@@ -60,6 +70,26 @@ class FailoverSession final : public GrpcSession {
   void cancel() override { stop()->session->cancel(); }
 
  private:
+  std::shared_ptr<PoolServer> open_server() {
+    return std::make_shared<PoolServer>(options_, [this] {
+      if (moves_) seek();
+    });
+  }
+
+  // The answer that follows is blank. Another worker gives it, once it has drawn what the answer depends on.
+  // This one gives up its place first, which may be the only one.
+  void leave_to_draw() {
+    {
+      const std::lock_guard lock(mutex_);
+      has_left_to_draw_ = true;
+      v1::Hello& hello = *hello_.mutable_hello();
+      hello.set_drawn_swaps(std::clamp(2 * hello.drawn_swaps(), kFirstDrawnSwaps, uint32_t{1} << 30));
+    }
+    server_->close(true);
+    while (server_->receive(received_)) {
+    }
+  }
+
   std::shared_ptr<PoolServer> stop() {
     const std::lock_guard lock(mutex_);
     journal_.reset();
@@ -70,7 +100,8 @@ class FailoverSession final : public GrpcSession {
   // These three need the lock.
   void give_up_journal(const std::string& why) {
     journal_.reset();
-    warn_(why + ", so the program can no longer move to another server");
+    why_no_journal_ = why;
+    if (moves_) warn_(why + ", so the program can no longer move to another server");
     changed_.notify_all();
   }
 
@@ -84,6 +115,8 @@ class FailoverSession final : public GrpcSession {
   void start_journal(const v1::Welcome& welcome) try {
     first_welcome_ = welcome;
     if (!can_take_over(welcome)) return give_up_journal("the server is too old for --failover");
+    if (draws_reads_ && !proto::has_feature(welcome, proto::kReadsFeature))
+      return give_up_journal("the server is too old");
     journal_.emplace(options_.journal_folder, std::stoull(options_.journal_bytes));
   } catch (const recording::RecordingError& error) {
     give_up_journal(error.what());
@@ -117,9 +150,10 @@ class FailoverSession final : public GrpcSession {
     std::unique_lock lock(mutex_);
     for (std::chrono::milliseconds pause(10); wants_successor_ && journal_;
          pause = std::min(2 * pause, std::chrono::milliseconds(500))) {
+      const v1::ClientMessage hello = hello_;
       lock.unlock();
-      const auto next = std::make_shared<PoolServer>(options_, [this] { seek(); });
-      std::string refusal = next->greet(hello_, first_welcome_);
+      const auto next = open_server();
+      std::string refusal = next->greet(hello, first_welcome_);
       lock.lock();
       if (refusal.empty() && wants_successor_ && journal_ && freeze_journal()) {
         successor_ = next;
@@ -159,11 +193,13 @@ class FailoverSession final : public GrpcSession {
     changed_.notify_all();
     if (has_ended_) return journal_.reset(), false;
     server_ = std::exchange(successor_, nullptr);
-    is_draining_ = wants_successor_ = false;
+    is_draining_ = wants_successor_ = has_left_to_draw_ = false;
     lost_at_.reset();
     is_feeding_ = true;
-    feeder_ = std::thread(
-        [this, journal = std::move(frozen_), handover = deliveries_.hand_over()] { feed(*journal, handover); });
+    Deliveries::Handover handover = deliveries_.hand_over();
+    // Its frames have had no pixels.
+    if (proto::has_feature(first_welcome_, proto::kUndrawnFeature)) handover.pictures.clear();
+    feeder_ = std::thread([this, journal = std::move(frozen_), handover] { feed(*journal, handover); });
     received_ = server_->welcome.SerializeAsString();
     if (const std::string driver = server_->other_driver(first_welcome_);
         !driver.empty() && !std::exchange(has_changed_driver_, true))
@@ -174,7 +210,14 @@ class FailoverSession final : public GrpcSession {
   // What one server died of may be in the journal, and must not take the whole pool down.
   bool may_go_on() {
     const std::lock_guard lock(mutex_);
-    if (is_draining_) return true;
+    if (has_left_to_draw_) {
+      reached_server_ = true;
+      reason_ = "the program reads what was not drawn";
+      if (!journal_)
+        reason_ += ", and that cannot be drawn now: " + why_no_journal_ + "; use \"glrelay run --record\"";
+    }
+    if (is_draining_ || has_left_to_draw_) return true;
+    if (!moves_) return false;
     const bool is_suspicious = !deliveries_.is_catching_up() || reason_.find("worker") != std::string::npos;
     if (++losses_ == 1 || (!is_suspicious && losses_ < kMostLossesInARow)) return true;
     reason_ += ", and the server before it was lost at the same commands";
@@ -203,7 +246,7 @@ class FailoverSession final : public GrpcSession {
       give_up_journal(error.what());
       server.session->cancel();
     }
-    for (const uint64_t token : handover.unanswered_pings) server.ping(token);
+    for (const v1::Ping& ping : handover.unanswered_pings) server.ping(ping.token(), ping.settles());
     server.ping(kAnsweredAll);
     const std::lock_guard lock(mutex_);
     is_feeding_ = false;
@@ -212,6 +255,8 @@ class FailoverSession final : public GrpcSession {
 
   const TransportOptions& options_;
   const std::chrono::seconds patience_;
+  const bool moves_;
+  const bool draws_reads_;
   const std::function<void(const std::string&)> warn_;
 
   std::mutex mutex_;
@@ -219,17 +264,19 @@ class FailoverSession final : public GrpcSession {
   // Only the receiving thread changes it, and never while the feeder runs.
   std::shared_ptr<PoolServer> server_;
   std::shared_ptr<PoolServer> successor_;
-  // Neither changes once there is a journal.
   v1::ClientMessage hello_;
+  // It does not change once there is a journal.
   v1::Welcome first_welcome_;
   std::optional<Journal> journal_;
   std::unique_ptr<recording::Recording> frozen_;
   Deliveries deliveries_;
+  std::string why_no_journal_;
   std::string last_refusal_;
   std::optional<std::chrono::steady_clock::time_point> lost_at_;
   // Since a server last answered all that it was sent.
   int losses_ = 0;
   std::atomic<bool> is_draining_ = false;
+  bool has_left_to_draw_ = false;
   bool wants_successor_ = false;
   bool is_seeking_ = false;
   bool is_feeding_ = false;

@@ -70,9 +70,10 @@ void PoolServer::catch_up(const recording::Recording& journal, uint64_t settled_
       [](const v1::ServerMessage& /*message*/) {});
 }
 
-void PoolServer::ping(uint64_t token) {
+void PoolServer::ping(uint64_t token, bool settles) {
   v1::ClientMessage message;
   message.mutable_ping()->set_token(token);
+  message.mutable_ping()->set_settles(settles);
   send(message, false);
 }
 

@@ -30,7 +30,7 @@ class PoolServer {
   void send(const v1::ClientMessage& message, bool more) {
     session->send(proto::as_bytes(message.SerializeAsString()), more);
   }
-  void ping(uint64_t token);
+  void ping(uint64_t token, bool settles = false);
   bool receive(std::string& bytes);
   void close(bool says_goodbye);
 

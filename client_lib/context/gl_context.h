@@ -4,6 +4,7 @@
 #include <map>
 
 #include "client_lib/draws/vertex_sender.h"
+#include "client_lib/guest/window_hooks.h"
 #include "client_lib/mirror/pushed_results.h"
 #include "client_lib/mirror/share_group.h"
 #include "client_lib/mirror/state_mirror.h"
@@ -29,7 +30,7 @@ class GlContext {
   virtual bool draws_in_view() const = 0;
   // After a glFlush has been sent.
   void after_flush() {
-    if (draws_in_view()) link_->keep_flushed_frame();
+    if (draws_in_view()) link_->note_flush();
   }
 
   // Sends what is queued, since a swap on `link` follows.
@@ -56,8 +57,8 @@ class GlContext {
   bool is_sure() const { return model.call != nullptr && model.call->is_sure(); }
   // A wait for the GL can be left to the server, since the program could not see that it has not happened yet.
   bool skips_wait() const {
-    return model.is_on && link_->skips_waits() && !model.may_be_in_begin_end() &&
-           !group->mappings.any_watched();
+    return model.is_on && link_->skips_waits() && !guest::has_unwatched_windows &&
+           !model.may_be_in_begin_end() && !group->mappings.any_watched();
   }
   // The last command is such a wait. This bounds how far the program gets ahead.
   void defer_wait(CommandStream::OnReply handler = nullptr);

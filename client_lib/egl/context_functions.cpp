@@ -82,7 +82,12 @@ EGLContext create_context(EGLDisplay handle, EGLConfig config_handle, EGLContext
 
 EGLBoolean destroy_context(EGLDisplay handle, EGLContext context) {
   if (vendor::is_skipped("eglDestroyContext")) return EGL_TRUE;
-  return entry(handle, [&](EglDisplay& display) { display.contexts.remove(context); });
+  return entry(handle, [&](EglDisplay& display) {
+    for (const auto& [id, surface] : display.surfaces.all()) {
+      if (surface->presenter && surface->drawn_by == context) surface->presenter->leave_alone();
+    }
+    display.contexts.remove(context);
+  });
 }
 
 EGLBoolean release_thread() {
@@ -118,6 +123,7 @@ EGLBoolean make_current(EGLDisplay handle, EGLSurface draw, EGLSurface read, EGL
     } catch (const SessionLost&) {
       throw Failure{EGL_CONTEXT_LOST};
     }
+    if (draw != EGL_NO_SURFACE) display.surfaces.at(draw)->drawn_by = context;
     current = {EGL_SUCCESS, handle, context, draw, read, current.api};
   });
 }

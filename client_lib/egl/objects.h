@@ -15,6 +15,8 @@ struct EglSurface {
   std::shared_ptr<windows::NativeWindow> presenter;
   windows::NativeHandle native;
   Attributes attributes;
+  // The last context that was current with it.
+  EGLContext drawn_by = EGL_NO_CONTEXT;
 };
 
 struct EglContext {

@@ -6,6 +6,7 @@ namespace glrelay::client {
 namespace {
 
 void after_lists(GlContext& context) {
+  if (context.group->lists_start_queries) context.pushed.restart_listed_queries();
   if (!context.group->lists_change_vertex_state || context.mirror.list_mode == GL_COMPILE) return;
   context.mirror.forget_rules();
   context.mirror.forget_arrays(false);

@@ -44,6 +44,7 @@ GLsync local::FenceSync(GlContext& context, GLenum condition, GLbitfield flags) 
   if (context.group.use_count() > 1) context.stream.flush();
   const bool valid = condition == GL_SYNC_GPU_COMMANDS_COMPLETE && flags == 0 && !context.mirror.in_begin_end;
   if (!valid) return nullptr;
+  context.pushed.note_fence(id);
   const std::lock_guard lock(context.group->mutex);
   context.group->fences[id] = false;
   return reinterpret_cast<GLsync>(id);
@@ -63,10 +64,11 @@ GLenum local::ClientWaitSync(GlContext& context, GLsync sync, GLbitfield flags, 
   if (is_known_signaled(context, sync)) {
     checked(context, "glClientWaitSync", status, ask);
   } else if (const std::optional<bool> signaled = leave_wait_to_server(context, sync, timeout == 0)) {
-    return *signaled ? GL_ALREADY_SIGNALED : GL_TIMEOUT_EXPIRED;
+    status = *signaled ? GL_ALREADY_SIGNALED : GL_TIMEOUT_EXPIRED;
   } else {
     status = ask();
   }
+  if (status != GL_TIMEOUT_EXPIRED) context.pushed.note_signaled(address_of(sync));
   context.fetch_mappings();
   return status;
 }
@@ -83,8 +85,10 @@ void local::GetSynciv(GlContext& context, GLsync sync, GLenum pname, GLsizei cou
     *values = *signaled ? GL_SIGNALED : GL_UNSIGNALED;
   } else {
     ask(values);
+    if (*values == GL_SIGNALED) context.pushed.note_signaled(address_of(sync));
     return context.fetch_mappings();
   }
+  if (*values == GL_SIGNALED) context.pushed.note_signaled(address_of(sync));
   if (length != nullptr) *length = 1;
   context.fetch_mappings();
 }

@@ -14,13 +14,14 @@ void local::Finish(GlContext& context) {
   context.publish_mappings();
   context.pushed.note_finish();
   context.group->mappings.note_frame();
-  // One that does not come with every frame costs little, and may be for a look at the window.
+  // One that does not come with every frame costs little, and may be for another program's look at the window.
   const bool is_routine = std::exchange(context.swaps_since_finish, 0).value_or(UINT32_MAX) <= 2;
   if (is_routine && context.skips_wait() && !context.draws_in_view()) {
     context.stream.queue(own::Finish{});
     return context.defer_wait();
   }
   context.stream.ask(own::Finish{});
+  context.after_flush();
   context.fetch_mappings();
 }
 

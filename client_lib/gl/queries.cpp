@@ -22,25 +22,30 @@ void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
   if (!result && pname == GL_QUERY_RESULT_AVAILABLE && params != nullptr && context.is_sure() &&
       context.skips_wait() && context.pushed.ask_ahead(id))
     return void(*params = GL_FALSE);
+  context.pushed.note_finished_query(id);
   if (!result) return ask(context, id, pname, params);
   const auto value =
       static_cast<T>(std::min<uint64_t>(pname == GL_QUERY_RESULT ? *result : 1, std::numeric_limits<T>::max()));
   answer(context, "glGetQueryObject", params, value, [&](T* remote) { ask(context, id, pname, remote); });
 }
 
+void start_query(GlContext& context, GLuint id) {
+  if (context.mirror.list_mode != GL_COMPILE) context.pushed.restart_query(id, false);
+  if (context.mirror.list_mode == 0) return;
+  const std::lock_guard lock(context.group->mutex);
+  context.group->listed_queries.insert(id);
+  context.group->lists_start_queries = true;
+}
+
 }  // namespace
 
-void track::BeginQuery(GlContext& context, GLenum /*target*/, GLuint id) {
-  context.pushed.restart_query(id, false);
-}
+void track::BeginQuery(GlContext& context, GLenum /*target*/, GLuint id) { start_query(context, id); }
 
 void track::BeginQueryIndexed(GlContext& context, GLenum /*target*/, GLuint /*index*/, GLuint id) {
-  context.pushed.restart_query(id, false);
+  start_query(context, id);
 }
 
-void track::QueryCounter(GlContext& context, GLuint id, GLenum /*target*/) {
-  context.pushed.restart_query(id, false);
-}
+void track::QueryCounter(GlContext& context, GLuint id, GLenum /*target*/) { start_query(context, id); }
 
 void track::DeleteQueries(GlContext& context, GLsizei n, const GLuint* ids) {
   for (GLsizei i = 0; i < n && ids != nullptr; ++i) context.pushed.restart_query(ids[i], true);

@@ -111,7 +111,12 @@ GLXContext create_context_attribs(Display* dpy, GLXFBConfig handle, GLXContext s
 // A context that is current keeps itself alive until it is released.
 void destroy_context(Display* dpy, GLXContext handle) {
   if (vendor::is_skipped("glXDestroyContext")) return;
-  entry(dpy, kDestroyContext, [&](Objects& all) { all.contexts.erase(handle); });
+  entry(dpy, kDestroyContext, [&](Objects& all) {
+    for (const auto& [id, drawable] : all.display(dpy).drawables) {
+      if (drawable->presenter && drawable->drawn_by == handle) drawable->presenter->leave_alone();
+    }
+    all.contexts.erase(handle);
+  });
 }
 
 Bool make_current_as(int request, Display* dpy, GLXDrawable draw, GLXDrawable read, GLXContext handle) {
@@ -129,6 +134,7 @@ Bool make_current_as(int request, Display* dpy, GLXDrawable draw, GLXDrawable re
       if (id == None) return nullptr;
       const auto drawable = all.drawable(dpy, id, context->config);
       if (!drawable) throw XFailure{kBadDrawable, true, id};
+      if (id == draw) drawable->drawn_by = handle;
       return drawable->drawn_surface();
     };
     const auto draw_surface = surface(draw);

@@ -25,6 +25,7 @@ void destroy(Display* dpy, XID id, DrawableKind kind, int request, int error) {
     if (found == drawables.end() || found->second->kind != kind) throw XFailure{error, true, id};
     const std::shared_ptr<GlxDrawable> drawable = found->second;
     std::erase_if(drawables, [&](const auto& entry) { return entry.second == drawable; });
+    if (drawable->presenter && drawable->surface) drawable->presenter->close();
     if (kind != DrawableKind::kWindow) return;
     // A GLX window ends with its X window.
     drawable->presenter->wanted_size(true);

@@ -35,6 +35,8 @@ struct GlxDrawable {
   bool largest = false;
   int texture_format = GLX_TEXTURE_FORMAT_NONE_EXT;
   int texture_target = GLX_TEXTURE_2D_EXT;
+  // The last context that was current with it.
+  GLXContext drawn_by = nullptr;
 
   const std::shared_ptr<Surface>& drawn_surface();
 };

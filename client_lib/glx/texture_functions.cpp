@@ -65,6 +65,7 @@ void bind_tex_image(Display* dpy, GLXDrawable id, int buffer, const int* /*attri
     if (pixmap->surface) {
       const guest::Call may_call_gl(guest::Place::kBetweenCalls);
       client::finish_and_wait();
+      client::settle_frames(true);
     }
     // A compositor can find a window's pixmap gone at any time.
     if (std::optional<Image> image = all.display(dpy).x->read(pixmap->x_id)) upload(*pixmap, *image);

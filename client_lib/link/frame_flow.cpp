@@ -1,5 +1,6 @@
 #include "client_lib/link/frame_flow.h"
 
+#include <algorithm>
 #include <thread>
 
 #include "client_lib/link/messages.h"
@@ -45,7 +46,10 @@ void FrameFlow::receive(const v1::SurfaceRefusal& refusal) {
 
 proto::CodecPolicy FrameFlow::begin_swap(uint32_t surface) {
   const auto lock = monitor_.lock();
-  surfaces_[surface].swaps.add(os::now());
+  const double now = os::now();
+  surfaces_[surface].swaps.add(now);
+  ++counters_.swaps.begun;
+  counters_.swaps.last_begun_at = now;
   return pacer_.policy();
 }
 
@@ -83,6 +87,18 @@ void FrameFlow::wait_for_swaps(uint32_t surface) {
   monitor_.wait(lock, [&] { return swaps.empty(); });
 }
 
+void FrameFlow::note_unsettled() {
+  const auto lock = monitor_.lock();
+  is_unsettled_ = true;
+}
+
+bool FrameFlow::take_unsettled() {
+  const auto lock = monitor_.lock();
+  return std::exchange(is_unsettled_, false) || std::ranges::any_of(surfaces_, [](const auto& entry) {
+           return entry.second.receiver && !entry.second.swaps.empty();
+         });
+}
+
 v1::ClientMessage FrameFlow::make_ping() {
   v1::ClientMessage message;
   message.mutable_ping()->set_token(static_cast<uint64_t>(os::now() * 1e6));
@@ -102,7 +118,6 @@ void FrameFlow::note_round_trip(double seconds) {
 
 void FrameFlow::note_new_server() {
   const auto lock = monitor_.lock();
-  ++counters_.failovers;
   pacer_.forget_clock();
   frame_is_lossy_ = false;
 }
@@ -149,10 +164,12 @@ void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
       uint64_t{frame.width()} * frame.height());
   lock.lock();
   found = surfaces_.find(frame.surface());
+  is_unsettled_ = is_unsettled_ || is_lossy;
   if (!frame.swap() || found == surfaces_.end() || found->second.swaps.empty()) return;
   const double now = os::now();
   const double delay = found->second.swaps.take(now, waited, pacer_.round_trip());
   counters_.note_latency(delay);
+  ++counters_.swaps.shown;
   lock.unlock();
   monitor_.notify();
   log_.add(now, frame.surface(), delay, waited, bytes, is_lossy);

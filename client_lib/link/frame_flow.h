@@ -39,6 +39,10 @@ class FrameFlow {
   void pace(uint32_t surface);
   bool has_swaps(uint32_t surface);
   void wait_for_swaps(uint32_t surface);
+  // A picture may differ from the server's, though no swap is on its way.
+  void note_unsettled();
+  // Whether that is so, or a swap is. The caller sees to it.
+  bool take_unsettled();
 
   // The answer comes after every earlier frame. The token is the time, so the answer also says how long it
   // took.
@@ -73,6 +77,7 @@ class FrameFlow {
   std::map<uint32_t, SurfaceFrames> surfaces_;
   Pacer pacer_;
   uint64_t last_pong_ = 0;
+  bool is_unsettled_ = false;
   std::atomic<bool> is_far_ = false;
   std::atomic<bool> is_narrow_ = false;
   // Only the receiving thread uses these.

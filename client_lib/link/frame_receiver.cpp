@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client_lib/link/late_presenter.h"
 #include "proto/frames/error_samples.h"
 #include "proto/frames/frame_message.h"
 #include "proto/steps.h"
@@ -41,7 +42,11 @@ void FrameReceiver::receive(const v1::Frame& piece) {
     throw proto::ProtocolError("a frame never ends");
   in_frame_ = patch.more;
   if (in_frame_) return;
-  if (presenter_) presenter_->end_frame(changed_);
+  if (auto* late = piece.refinement() ? dynamic_cast<LatePresenter*>(presenter_.get()) : nullptr) {
+    late->end_refinement(changed_);
+  } else if (presenter_) {
+    presenter_->end_frame(changed_);
+  }
   if (on_frame_)
     on_frame_(piece.refinement() ? Cause::kRefinement
               : piece.swap()     ? Cause::kSwap

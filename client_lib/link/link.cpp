@@ -5,7 +5,6 @@
 #include "client_lib/link/frame_flow.h"
 #include "client_lib/link/mailboxes.h"
 #include "os/printable.h"
-#include "proto/command_table.h"
 #include "proto/protocol.h"
 #include "proto/wire/batch_history.h"
 
@@ -23,7 +22,8 @@ v1::ClientMessage hello_for(const LinkOptions& options) {
   v1::Hello& hello = *message.mutable_hello();
   if (options.recording.next_file || options.failover) hello.add_features(proto::kEffectsFeature);
   if (options.recording_mode.is_undrawn) hello.add_features(proto::kUndrawnFeature);
-  if (options.failover) hello.add_features(proto::kDrainFeature);
+  if (options.recording_mode.draws_reads()) hello.add_features(proto::kReadsFeature);
+  if (options.failover && options.failover->moves) hello.add_features(proto::kDrainFeature);
   hello.set_frames_per_second(options.recording_mode.frames_per_second);
   return message;
 }
@@ -34,7 +34,7 @@ class ServerLink final : public Link {
       : options_(options.options),
         sync_(options.sync),
         recording_mode_(options.recording_mode),
-        can_fail_over_(options.failover.has_value()),
+        can_fail_over_(options.failover && options.failover->moves),
         counters_(options.counters),
         save_frame_(options.save_frame),
         recorder_(options.recording, hello_for(options)),
@@ -230,6 +230,7 @@ class ServerLink final : public Link {
   void swap(uint32_t surface, const SurfaceRequest& options) override {
     throw_if_failed();
     const proto::CodecPolicy policy = frames_.begin_swap(surface);
+    if (recording_mode_.is_undrawn) frames_.note_unsettled();
     v1::ClientMessage message;
     message.mutable_swap_buffers()->set_surface(surface);
     const bool is_only_shown = options.presenter && !keeps_frames();
@@ -249,7 +250,19 @@ class ServerLink final : public Link {
     count_wait({"(waiting for a frame)"}, os::now() - asked_at);
   }
 
-  void keep_flushed_frame() override {
+  void settle_frames(bool will_be_read) override {
+    if (has_failed()) return;
+    const std::lock_guard lock(settling_mutex_);
+    // The frames of an undrawn session have no pixels that could cover anything.
+    if (recording_mode_.is_undrawn && !(will_be_read && recording_mode_.draws_reads())) return;
+    if (!frames_.take_unsettled()) return;
+    const double asked_at = os::now();
+    ping(true);
+    count_wait({"(before the window system uses a window)"}, os::now() - asked_at);
+  }
+
+  void note_flush() override {
+    frames_.note_unsettled();
     if (keeps_frames() && !has_failed()) ping();
   }
 
@@ -281,8 +294,9 @@ class ServerLink final : public Link {
   }
 
   // Returns once the server has answered all that came before, or the session has failed.
-  void ping() {
-    const v1::ClientMessage message = FrameFlow::make_ping();
+  void ping(bool settles = false) {
+    v1::ClientMessage message = FrameFlow::make_ping();
+    message.mutable_ping()->set_settles(settles);
     send(message);
     frames_.wait_for_pong(message);
   }
@@ -322,17 +336,11 @@ class ServerLink final : public Link {
     if (message.has_frame()) return frames_.receive(message.frame(), arrival);
     if (message.has_pong()) return frames_.receive(message.pong(), arrival);
     if (message.has_surface_refusal()) return frames_.receive(message.surface_refusal());
-    if (message.has_undrawn_read()) return warn_of_undrawn_read(message.undrawn_read());
-    if (message.has_welcome()) return frames_.note_new_server();
-    if (!message.has_effects()) mailboxes_.receive(message);
-  }
-
-  void warn_of_undrawn_read(uint32_t opcode) {
-    const proto::CommandInfo* command = proto::find_command(opcode);
-    if (command == nullptr || counters_->has_warned_of_drawing.exchange(true)) return;
-    guest::say("the program has called gl", command->name,
-               ", but nothing was drawn for it to read; if it acts on the result, use \"glrelay run --record\" "
-               "instead");
+    if (message.has_welcome()) {
+      counters_->failovers += can_fail_over_ ? 1 : 0;
+      return frames_.note_new_server();
+    }
+    if (!message.has_effects() && !message.has_undrawn_read()) mailboxes_.receive(message);
   }
 
   void end(const std::string& reason) {
@@ -358,6 +366,7 @@ class ServerLink final : public Link {
   Mailboxes mailboxes_{monitor_};
   FrameFlow frames_{monitor_, *counters_};
   std::mutex surfaces_mutex_;
+  std::mutex settling_mutex_;
   // The one message for batches keeps its memory.
   std::mutex batch_mutex_;
   v1::ClientMessage batch_message_;

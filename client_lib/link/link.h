@@ -22,8 +22,11 @@ enum class Sync {
 // For `glrelay record`.
 struct RecordingMode {
   bool is_undrawn = false;
+  bool has_blank_reads = false;
   // Zero leaves swaps unpaced.
   double frames_per_second = 0;
+
+  bool draws_reads() const { return is_undrawn && !has_blank_reads; }
 };
 
 struct LinkOptions {
@@ -90,9 +93,11 @@ class Link {
   virtual void swap(uint32_t surface, const SurfaceRequest& options) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
+  // Returns once every frame so far has been shown, and exactly. Any thread may call it, and it does not throw.
+  virtual void settle_frames(bool will_be_read) = 0;
   // After a flush that may have made a frame. A program may end at once, so if frames are kept, this waits
   // until that one is.
-  virtual void keep_flushed_frame() = 0;
+  virtual void note_flush() = 0;
   virtual const FrameSaver& frame_saver() const = 0;
 
   // It is recorded, or can fail over, so its commands may one day meet another driver.

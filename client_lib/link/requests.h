@@ -17,6 +17,8 @@ struct SurfaceRequest : SurfaceOptions {
   bool keeps_size_in_frame = false;
   // Marks the window for a server's own screen, and returns its id there, or zero.
   std::function<uint32_t(uint64_t screen)> offer_window = nullptr;
+  // Whether the program may have learnt of a size that the presenter has not.
+  std::function<bool()> may_have_new_size = nullptr;
 };
 
 // Zeros from a server that does not say.

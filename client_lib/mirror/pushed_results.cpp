@@ -1,5 +1,6 @@
 #include "client_lib/mirror/pushed_results.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "proto/wire/byte_runs.h"
@@ -31,6 +32,31 @@ void PushedResults::restart_query(uint32_t id, bool deleted) {
   }
 }
 
+void PushedResults::restart_listed_queries() {
+  const std::lock_guard lock(group_.mutex);
+  for (const GLuint id : group_.listed_queries) restart_query(id, false);
+}
+
+void PushedResults::note_finished_query(uint32_t id) {
+  if (const auto query = queries_.find(id); query != queries_.end())
+    finished_start_ = std::max(finished_start_, query->second.start);
+}
+
+void PushedResults::note_fence(uint64_t fence) {
+  // An earlier fence then counts for more than it should, which only costs a wait.
+  constexpr size_t kMostFences = 64;
+  if (starts_ <= finished_start_) return;
+  if (starts_at_fences_.size() == kMostFences)
+    std::prev(starts_at_fences_.end())->second = starts_;
+  else
+    starts_at_fences_[fence] = starts_;
+}
+
+void PushedResults::note_signaled(uint64_t fence) {
+  while (!starts_at_fences_.empty() && starts_at_fences_.begin()->first <= fence)
+    finished_start_ = std::max(finished_start_, starts_at_fences_.extract(starts_at_fences_.begin()).mapped());
+}
+
 std::optional<uint64_t> PushedResults::query_result(uint32_t id) {
   update();
   const auto query = queries_.find(id);
@@ -51,7 +77,7 @@ uint32_t PushedResults::take_error() {
 
 bool PushedResults::ask_ahead(uint32_t id) {
   const auto query = queries_.find(id);
-  if (query == queries_.end() || query->second.started_in_batch <= finished_batch_) return false;
+  if (query == queries_.end() || query->second.start <= finished_start_) return false;
   constexpr uint32_t kMaxPolls = 32;
   if (query->second.polls++ != 0) return query->second.polls <= kMaxPolls;
   stream_.queue(proto::Opcode::GetQueryObjectui64v, id, GLenum{GL_QUERY_RESULT}, uint32_t{0});

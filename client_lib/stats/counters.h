@@ -35,6 +35,12 @@ struct Counters {
   std::atomic<uint64_t> round_trips;
   std::atomic<uint64_t> wrong_claims;
   std::atomic<uint64_t> failovers;
+  // By these, a process that the program starts can wait for the frames on their way.
+  struct Swaps {
+    std::atomic<uint64_t> begun;
+    std::atomic<uint64_t> shown;
+    std::atomic<double> last_begun_at;
+  } swaps;
   // Its recording is then cut short.
   std::atomic<bool> has_lost_session;
   // So that `glrelay record` says it once, however many processes the program has.

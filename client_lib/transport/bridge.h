@@ -44,6 +44,7 @@ inline constexpr std::array kOptionFields = {
     &TransportOptions::key,           &TransportOptions::server_name,
     &TransportOptions::token,         &TransportOptions::journal_folder,
     &TransportOptions::journal_bytes, &TransportOptions::failover_seconds,
-    &TransportOptions::tries_once};
+    &TransportOptions::tries_once,    &TransportOptions::moves,
+    &TransportOptions::draws_reads};
 
 }  // namespace glrelay::client

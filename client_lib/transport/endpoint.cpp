@@ -54,7 +54,8 @@ TransportPointer Endpoint::open(const char* method) const {
   return open_transport({target_.c_str(), method, authorities_.c_str(), certificate_.c_str(), key_.c_str(),
                          server_name_.c_str(), token_.c_str(), failover.folder.c_str(),
                          std::to_string(failover.journal_bytes).c_str(),
-                         std::to_string(failover.seconds).c_str(), tries_once_ ? "1" : ""});
+                         std::to_string(failover.seconds).c_str(), tries_once_ ? "1" : "",
+                         failover.moves ? "1" : "", failover.draws_reads ? "1" : ""});
 }
 
 std::string Endpoint::describe(Ending ending, bool was_welcomed) const {

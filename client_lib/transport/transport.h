@@ -17,6 +17,10 @@ struct FailoverOptions {
   uint64_t journal_bytes = uint64_t{4} << 30;
   // How long to look for another server.
   uint32_t seconds = 60;
+  // What the journal is for: moving when the server is lost, and drawing what the program reads of an undrawn
+  // session.
+  bool moves = true;
+  bool draws_reads = false;
 };
 
 // None is null. The certificates and the key are PEM text.
@@ -35,6 +39,9 @@ struct TransportOptions {
   const char* failover_seconds = "";
   // Unless it is empty, a server that is full or draining is not tried again.
   const char* tries_once = "";
+  // Those of FailoverOptions too, and empty for false.
+  const char* moves = "";
+  const char* draws_reads = "";
 };
 
 struct Ending {

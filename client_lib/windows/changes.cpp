@@ -5,6 +5,25 @@
 
 namespace glrelay::windows {
 
+void cut_out(std::vector<Rectangle>& areas, Rectangle hole) {
+  for (const Rectangle& area : std::exchange(areas, {})) {
+    const int left = std::max(area.x, hole.x);
+    const int top = std::max(area.y, hole.y);
+    const int right = std::min(area.x + area.width, hole.x + hole.width);
+    const int bottom = std::min(area.y + area.height, hole.y + hole.height);
+    if (left >= right || top >= bottom) {
+      areas.push_back(area);
+      continue;
+    }
+    for (const Rectangle& side : {Rectangle{area.x, area.y, area.width, top - area.y},
+                                  Rectangle{area.x, bottom, area.width, area.y + area.height - bottom},
+                                  Rectangle{area.x, top, left - area.x, bottom - top},
+                                  Rectangle{right, top, area.x + area.width - right, bottom - top}}) {
+      if (area_of(side) != 0) areas.push_back(side);
+    }
+  }
+}
+
 Rectangle Changes::bounds() const {
   Rectangle box = areas_.front();
   for (const Rectangle& area : areas_) {

@@ -7,6 +7,9 @@ namespace glrelay::windows {
 
 inline int64_t area_of(Rectangle area) { return int64_t{area.width} * area.height; }
 
+// Takes the hole out of each of the areas.
+void cut_out(std::vector<Rectangle>& areas, Rectangle hole);
+
 class Changes {
  public:
   // Past `limit` parts, it keeps only their bounding box.

@@ -4,6 +4,7 @@
 
 #include <glrelay/glrelay.h>
 
+#include "client_lib/link/late_presenter.h"
 #include "client_lib/link/requests.h"
 
 namespace glrelay::windows {
@@ -23,7 +24,7 @@ struct NativeVisual {
 };
 
 // Shows frames in one of the program's windows or pixmaps.
-class NativeWindow : public Presenter {
+class NativeWindow : public client::LatePresenter {
  public:
   virtual bool is_destroyed() = 0;
   // The system's name for a window's pixel format; 0 for a pixmap.
@@ -34,13 +35,16 @@ class NativeWindow : public Presenter {
 
   // See SurfaceRequest.
   virtual uint32_t offer_to_screen(uint64_t /*screen*/) { return 0; }
+  virtual bool may_have_new_size() { return false; }
 
   // Swaps the surface that this presents.
   virtual void swap(Surface& surface) = 0;
   virtual void set_swap_interval(Surface& surface, int interval) { surface.set_swap_interval(interval); }
   // The program has destroyed the surface, and may now destroy what it has given, though frames can still
   // arrive.
-  virtual void close() {}
+  virtual void close() = 0;
+  // The program has destroyed the context that drew here. Until it swaps again, the window is its own.
+  virtual void leave_alone() {}
 };
 
 inline client::SurfaceRequest request_for(const std::shared_ptr<NativeWindow>& window, PixelFormat format,
@@ -48,7 +52,8 @@ inline client::SurfaceRequest request_for(const std::shared_ptr<NativeWindow>& w
   return {{window->wanted_size(false).value(), format, double_buffered, false, window},
           window->shows_alpha(),
           window->is_sized_by_program(),
-          std::bind_front(&NativeWindow::offer_to_screen, window)};
+          std::bind_front(&NativeWindow::offer_to_screen, window),
+          std::bind_front(&NativeWindow::may_have_new_size, window)};
 }
 
 // This base is also the system of a machine with no display, which has no windows.

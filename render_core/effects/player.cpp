@@ -40,24 +40,19 @@ class Player::BatchRun final : public Performer {
 
   void perform(bool is_optional) override {
     const bool is_shown = !shown_.empty() && shown_[0] == number_;
-    const bool is_undrawn = player_.options_.is_undrawn;
     player_.frames_.cue = {proto::position_of(player_.message_, number_),
                            player_.showing(is_shown, is_optional)};
     if (is_shown && effect_ == Effect::kReadPixels) show_read_pixels();
-    tools_.runner.run(command_, effect_,
-                      (!left_out_.empty() && left_out_[0] <= number_) || (is_optional && is_undrawn));
+    tools_.runner.run(
+        command_, effect_,
+        (!left_out_.empty() && left_out_[0] <= number_) || (is_optional && player_.leaves_all_out()));
     // The client has to ask for the result, so that it is known whether the program wants it.
-    if (is_undrawn && effect_ == Effect::kBeginQuery) context_.unfinished.queries.clear();
+    if (player_.options_.is_undrawn && effect_ == Effect::kBeginQuery) context_.unfinished.queries.clear();
   }
 
   void unmute() override { tools_.runner.unmute(); }
 
-  void note_undrawn_read() override {
-    if (!player_.options_.is_undrawn || std::exchange(player_.has_read_undrawn_, true)) return;
-    v1::ServerMessage message;
-    message.set_undrawn_read(command_.opcode);
-    player_.send_(message);
-  }
+  void note_undrawn_read() override { player_.note_read(command_.opcode); }
 
  private:
   void show_read_pixels() {
@@ -87,6 +82,7 @@ Player::~Player() = default;
 
 void Player::start(const PlayerOptions& options) {
   options_ = options;
+  swaps_to_draw_ = options.drawn_swaps;
   if (options.has_effects) tracker_ = std::make_unique<Tracker>(send_);
 }
 
@@ -120,6 +116,14 @@ void Player::forget_bindings() {
 
 void Player::share_image(const Context& context, proto::ObjectKind kind, uint32_t name) {
   if (tracker_) tracker_->share_image(context, kind, name);
+}
+
+bool Player::note_read(uint32_t opcode) {
+  if (!leaves_all_out()) return swaps_to_draw_ = options_.drawn_swaps, true;
+  v1::ServerMessage message;
+  message.set_undrawn_read(opcode);
+  if (!std::exchange(has_read_undrawn_, true)) send_(message);
+  return false;
 }
 
 FrameCue::Showing Player::showing(bool is_shown, bool has_nothing_new) const {
@@ -158,7 +162,9 @@ void Player::end_batch() {
 void Player::before_swap(Surface& surface, const v1::SwapBuffers& swap) {
   begin_message();
   frames_.cue.showing = showing(swap.shown(), false);
-  if (options_.is_undrawn || (swap.left_out() && !swap.shown())) surface.skip_frame(true);
+  const bool is_left_out = leaves_all_out() || (swap.left_out() && !swap.shown());
+  if (options_.is_undrawn || is_left_out) surface.skip_frame(is_left_out);
+  if (swaps_to_draw_ != 0 && !is_replayed()) --swaps_to_draw_;
   if (!tracker_) return;
   tracker_->log.begin_command(0);
   tracker_->follow_swap(surface);

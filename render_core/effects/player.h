@@ -26,6 +26,8 @@ struct PlayerOptions {
   bool has_effects = false;
   bool is_undrawn = false;
   uint32_t largest_frame = 0;
+  // See Hello in relay.proto.
+  uint32_t drawn_swaps = 0;
 };
 
 class Player {
@@ -53,12 +55,16 @@ class Player {
   void end_batch();
   void before_swap(Surface& surface, const v1::SwapBuffers& swap);
 
+  // The client reads what has been drawn, or would have been. Says whether it has.
+  bool note_read(uint32_t opcode);
+
  private:
   class BatchRun;
   struct ContextTools;
 
   void begin_message();
   bool is_replayed() const { return message_ <= replayed_messages_; }
+  bool leaves_all_out() const { return options_.is_undrawn && swaps_to_draw_ == 0; }
   FrameCue::Showing showing(bool is_shown, bool has_nothing_new) const;
 
   FrameSender& frames_;
@@ -66,6 +72,7 @@ class Player {
   PlayerOptions options_;
   uint64_t message_ = 0;
   uint64_t replayed_messages_ = 0;
+  uint32_t swaps_to_draw_ = 0;
   bool has_read_undrawn_ = false;
   std::unique_ptr<Tracker> tracker_;
   std::map<uint32_t, std::unique_ptr<ContextTools>> tools_;

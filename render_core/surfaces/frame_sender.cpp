@@ -72,6 +72,14 @@ void FrameSender::wait_until_sent() {
   if (failure_) std::rethrow_exception(failure_);
 }
 
+void FrameSender::wait_until_exact() {
+  std::unique_lock lock(mutex_);
+  is_urgent_ = true;
+  changed_.notify_all();
+  wait_for_earlier(lock, [&] { return !is_urgent_; });
+  if (failure_) std::rethrow_exception(failure_);
+}
+
 void FrameSender::wait_until_reading() {
   std::unique_lock lock(mutex_);
   wait_for_earlier(lock, [&] { return unread_ == (reading_since_ ? 1 : 0); });
@@ -101,7 +109,8 @@ void FrameSender::run() {
           (next == encodings_.end() || at->second->refine_at < next->second->refine_at))
         next = at;
     }
-    if (!waiting_ && (next == encodings_.end() || next->second->refine_at > Clock::now())) {
+    if (!waiting_ && (next == encodings_.end() || (!is_urgent_ && next->second->refine_at > Clock::now()))) {
+      if (std::exchange(is_urgent_, false)) changed_.notify_all();
       changed_.wait_until(
           lock, next != encodings_.end() ? next->second->refine_at : Clock::now() + std::chrono::hours(1));
       continue;
@@ -113,10 +122,11 @@ void FrameSender::run() {
       std::shared_ptr<Encoding>& kept = encodings_[surface];
       if (!kept) kept = std::make_shared<Encoding>();
       const std::shared_ptr<Encoding> encoding = kept;
+      const bool is_urgent = is_urgent_;
       sending_ = true;
       lock.unlock();
       changed_.notify_all();
-      job ? send(*job, *encoding) : refine(*encoding);
+      job ? send(*job, *encoding) : refine(*encoding, is_urgent);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -165,11 +175,13 @@ void FrameSender::send(const FrameJob& job, Encoding& encoding) {
   encoding.refining_share = kFirstRefiningShare;
 }
 
-void FrameSender::refine(Encoding& encoding) {
+void FrameSender::refine(Encoding& encoding, bool is_urgent) {
   const FrameHeader& header = encoding.refinement;
   proto::CodecPolicy policy = link_.plan(encoding.policy, proto::kFrameTime, os::now());
   policy.budget =
       static_cast<uint64_t>(std::ceil(encoding.refining_share * static_cast<double>(policy.budget)));
+  // A budget still says that the link is worth compressing for.
+  if (is_urgent && policy.budget != 0) policy.budget = UINT32_MAX;
   encoding.refining_share = std::min(kRefiningGrowth * encoding.refining_share, 1.0);
   encoding.encoder.refine(policy, [&](const proto::Patch& patch) {
     if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);

@@ -52,10 +52,12 @@ class FrameSender {
   FrameSender& operator=(const FrameSender&) = delete;
   ~FrameSender();
 
-  // Waits while another frame is waiting, so a slow client holds the drawing back. These two throw what the
+  // Waits while another frame is waiting, so a slow client holds the drawing back. These three throw what the
   // thread has thrown.
   void submit(FrameJob job);
   void wait_until_sent();
+  // Also refines every picture, at once.
+  void wait_until_exact();
   // Until every job's `read` has begun, or has run; or never will.
   void wait_until_reading();
   void wait_until_read();
@@ -73,7 +75,7 @@ class FrameSender {
   void wait_for_earlier(std::unique_lock<std::mutex>& lock, const std::function<bool()>& is_done);
   void run();
   void send(const FrameJob& job, Encoding& encoding);
-  void refine(Encoding& encoding);
+  void refine(Encoding& encoding, bool is_urgent);
   void emit(const FrameHeader& header, const proto::Patch& patch);
 
   Output& output_;
@@ -85,6 +87,8 @@ class FrameSender {
   // Of the one that is running, once it has begun.
   std::optional<std::chrono::steady_clock::time_point> reading_since_;
   bool sending_ = false;
+  // Until all pictures are exact.
+  bool is_urgent_ = false;
   bool stopping_ = false;
   std::exception_ptr failure_;
   // Only the sending thread uses it.

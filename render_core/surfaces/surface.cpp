@@ -164,6 +164,12 @@ void Surface::swap(const proto::CodecPolicy& policy, ErrorQuestions error,
   skips_pixels_ = skips_draws_ = false;
 }
 
+void Surface::show_front_again() {
+  if (proto::SharedPicture picture = shows_frame() ? front() : nullptr)
+    sender_.submit(
+        {{request_.id, request_.width, request_.height, FrameKind::kRefinement}, std::move(picture), {}});
+}
+
 void Surface::flush() {
   if (!may_show_flush()) return;
   sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},

@@ -71,6 +71,8 @@ class Surface {
   void swap(const proto::CodecPolicy& policy, ErrorQuestions error, const std::function<void()>& follow);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
+  // As a refinement.
+  void show_front_again();
   bool may_show_flush() const { return shows_frame() && (!request_.double_buffered || front_drawn_); }
   void wait_until_shown() { sender_.wait_until_sent(); }
 

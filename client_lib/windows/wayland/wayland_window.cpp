@@ -9,6 +9,7 @@
 
 #include "client_lib/api/fronts.h"
 #include "client_lib/guest/calls.h"
+#include "client_lib/windows/wayland/request_watch.h"
 #include "client_lib/windows/wayland/shm_buffer.h"
 #include "os/clock.h"
 
@@ -33,6 +34,7 @@ class WaylandWindow final : public NativeWindow {
         has_alpha_(has_alpha),
         window_(window),
         wanted_size_{window->width, window->height} {
+    watch_surface(reinterpret_cast<wl_proxy*>(window->surface));
     window->driver_private = this;
     window->resize_callback = [](wl_egl_window* resized, void* self) {
       static_cast<WaylandWindow*>(self)->on_resize(*resized);
@@ -52,6 +54,7 @@ class WaylandWindow final : public NativeWindow {
     const std::lock_guard lock(mutex_);
     if (window_ == nullptr) return;
     const bool is_connected = socket_.is_open();
+    forget_surface(reinterpret_cast<wl_proxy*>(window_->surface));
     window_->driver_private = nullptr;
     window_->resize_callback = nullptr;
     window_->destroy_window_callback = nullptr;
@@ -80,8 +83,17 @@ class WaylandWindow final : public NativeWindow {
   }
 
   void end_frame(std::span<const Rectangle> changed) override {
+    {
+      const std::lock_guard lock(mutex_);
+      awaited_frames_ -= awaited_frames_ > 0 ? 1 : 0;
+    }
+    end_refinement(changed);
+  }
+
+  void end_refinement(std::span<const Rectangle> changed) override {
+    // So that its requests are not taken for the program's.
+    const guest::Call in_call;
     const std::lock_guard lock(mutex_);
-    awaited_frames_ -= awaited_frames_ > 0 ? 1 : 0;
     if (!is_open()) return;
     damage_.add(changed);
     ready_ = nullptr;
@@ -92,7 +104,9 @@ class WaylandWindow final : public NativeWindow {
     ready_ = free_buffer();
     if (ready_ != nullptr) ready_->update(picture_.data());
     // No swap will come for it. With a new size pending, the program is about to make one.
-    if (!is_swapping_ && awaited_frames_ == 0 && size_ == shown_size_ && size_ == wanted_size_) commit();
+    if (!is_swapping_ && awaited_frames_ == 0 && size_ == shown_size_ && size_ == wanted_size_ &&
+        sees_wayland_requests())
+      commit();
   }
 
   void swap(Surface& surface) override {
@@ -101,9 +115,11 @@ class WaylandWindow final : public NativeWindow {
     ++awaited_frames_;
     lock.unlock();
     surface.swap();
-    const bool has_waited =
-        std::exchange(swapped_size_, surface.size()) != surface.size() || !client::is_waiting_costly();
+    const bool has_waited = std::exchange(swapped_size_, surface.size()) != surface.size() ||
+                            !client::is_waiting_costly() || !sees_wayland_requests();
     if (has_waited) client::wait_for_frames(surface);
+    // Nothing can be committed later then.
+    if (!sees_wayland_requests()) client::settle_frames(false);
     lock.lock();
     if (has_waited) awaited_frames_ = 0;
     wait_for_compositor(lock);

@@ -3,7 +3,7 @@
 // A commit also applies what the program has set on the surface, such as its scale or its answer to a new size,
 // and the program counts on that happening inside its swap. So a swap waits for its frame and commits it.
 // Across a far link it commits the newest frame that has arrived, unless the size changes, and the last frame
-// commits itself.
+// commits itself. That is safe only if request_watch.h sees the program's requests.
 #pragma once
 
 #include "client_lib/windows/wayland/wayland_library.h"

@@ -6,6 +6,7 @@
 #include <future>
 #include <thread>
 
+#include "client_lib/guest/calls.h"
 #include "os/blocked_signals.h"
 #include "os/guest/descriptors.h"
 #include "os/guest/forks.h"
@@ -84,6 +85,8 @@ void FrameConnection::connect(const std::string& display_name) {
 
 void FrameConnection::make_requests(const std::string& display_name) {
   os::use_own_descriptors();
+  // So that its requests are not taken for the program's.
+  const guest::Call in_call;
   connect(display_name);
   std::unique_lock lock(mutex_);
   state_ = xcb().xcb_connection_has_error(x_) == 0 ? State::kOpen : State::kFailed;
@@ -172,7 +175,7 @@ void FrameConnection::dispatch(const xcb_generic_event_t& event) {
   } else if (event.response_type == XCB_EXPOSE) {
     const auto& area = reinterpret_cast<const xcb_expose_event_t&>(event);
     tell(area.window, [&](Listener& listener) {
-      listener.on_expose({area.x, area.y, area.width, area.height});
+      listener.on_expose({area.x, area.y, area.width, area.height}, area.count != 0);
     });
   } else if (damage_event_ != 0 && event.response_type == damage_event_) {
     const auto& damage = reinterpret_cast<const xcb_damage_notify_event_t&>(event);

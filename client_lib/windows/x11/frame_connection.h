@@ -25,7 +25,7 @@ class FrameConnection {
     virtual ~Listener() = default;
     virtual void on_size(Size size) = 0;
     virtual void on_destroy() = 0;
-    virtual void on_expose(Rectangle area) = 0;
+    virtual void on_expose(Rectangle area, bool has_more) = 0;
     virtual void on_damage(uint32_t damage, Rectangle area) = 0;
   };
 

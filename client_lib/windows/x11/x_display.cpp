@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "client_lib/guest/calls.h"
 #include "client_lib/windows/x11/x_window.h"
@@ -95,14 +96,45 @@ void XDisplay::ask(const FrameConnection::Job& job) const {
 }
 
 // Requests are numbered, so one that does nothing shows whether the program has made any.
+void XDisplay::note_sequence(unsigned sequence) {
+  programs_turns_ += std::exchange(own_sequence_, sequence) + 1 != sequence ? 1 : 0;
+}
+
 void XDisplay::sync() {
   if (!is_the_programs_) return;
   ask([this](xcb_connection_t* x) {
-    if (xcb().xcb_no_operation(x).sequence == ++synced_sequence_) return;
+    note_sequence(xcb().xcb_no_operation(x).sequence);
+    if (programs_turns_ == synced_turns_) return;
     const xcb_get_input_focus_cookie_t question = xcb().xcb_get_input_focus(x);
+    note_sequence(question.sequence);
     owned(xcb().xcb_get_input_focus_reply(x, question, nullptr));
-    synced_sequence_ = question.sequence;
+    synced_turns_ = programs_turns_;
+    ++own_replies_;
   });
+}
+
+uint64_t XDisplay::activity() {
+  constexpr uint64_t kReplyBytes = 32;
+  uint64_t sum = 0;
+  if (!is_the_programs_) return sum;
+  ask([&](xcb_connection_t* x) {
+    note_sequence(xcb().xcb_no_operation(x).sequence);
+    sum = programs_turns_ + xcb().xcb_total_read(x) - kReplyBytes * own_replies_;
+  });
+  return sum;
+}
+
+std::optional<Size> XDisplay::size_of(uint32_t drawable) {
+  std::optional<Size> size;
+  ask([&](xcb_connection_t* x) {
+    const xcb_get_geometry_cookie_t question = xcb().xcb_get_geometry(x, drawable);
+    note_sequence(question.sequence);
+    if (const auto geometry = reply_to(x, question, xcb().xcb_get_geometry_reply))
+      size = {geometry->width, geometry->height};
+    synced_turns_ = programs_turns_;
+    ++own_replies_;
+  });
+  return size;
 }
 
 std::vector<NativeVisual> XDisplay::all_visuals(int screen) const {

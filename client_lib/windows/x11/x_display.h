@@ -25,7 +25,10 @@ class XDisplay final : public WindowSystem, public std::enable_shared_from_this<
 
   // All of a screen's visuals that can show frames, with its default visual first.
   std::vector<NativeVisual> all_visuals(int screen) const;
-  // A drawable's pixels, or nothing if it has gone.
+  // Changes whenever the program has made a request, or has been told something. This sends what Xlib has kept.
+  uint64_t activity();
+  // Both give nothing if the drawable has gone.
+  std::optional<Size> size_of(uint32_t drawable);
   std::optional<Image> read(uint32_t drawable) const;
 
   // On the program's connection if there is one. Does nothing once the program has closed it.
@@ -37,6 +40,8 @@ class XDisplay final : public WindowSystem, public std::enable_shared_from_this<
 
  private:
   static int close(Display* display, XExtCodes* codes);
+  // Of a request of our own.
+  void note_sequence(unsigned sequence);
 
   const std::string name_;
   const int screen_;
@@ -44,8 +49,12 @@ class XDisplay final : public WindowSystem, public std::enable_shared_from_this<
   mutable std::recursive_mutex mutex_;
   xcb_connection_t* programs_;
   mutable std::shared_ptr<FrameConnection> frames_;
-  // Of our last request on the program's connection, if the program has made none that is still on its way.
-  unsigned synced_sequence_ = 0;
+  // Of our last request on the program's connection.
+  unsigned own_sequence_ = 0;
+  // How often the program has made requests between two of ours, and how often as of our last round trip.
+  uint64_t programs_turns_ = 0;
+  uint64_t synced_turns_ = 0;
+  uint64_t own_replies_ = 0;
 };
 
 }  // namespace glrelay::windows

@@ -84,6 +84,7 @@ struct Xcb {
   GLRELAY_IMPORT(xcb_screen_allowed_depths_iterator);
   GLRELAY_IMPORT(xcb_screen_next);
   GLRELAY_IMPORT(xcb_setup_roots_iterator);
+  GLRELAY_IMPORT(xcb_total_read);
   GLRELAY_IMPORT(xcb_wait_for_event);
 };
 

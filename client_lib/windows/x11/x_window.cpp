@@ -5,6 +5,7 @@
 
 #include "client_lib/api/fronts.h"
 #include "client_lib/windows/changes.h"
+#include "client_lib/windows/x11/request_watch.h"
 #include "client_lib/windows/x11/screen_mark.h"
 #include "client_lib/windows/x11/x_image.h"
 
@@ -20,8 +21,13 @@ std::chrono::microseconds longest_put(const XImageBuffer& image) {
 // Each put makes the X server report its damage, which takes about as long as copying this many pixels.
 constexpr int64_t kPixelsPerPut = 30000;
 
+// Past this many of X's drawings, all of the window counts as drawn over.
+constexpr size_t kMostDrawings = 256;
+constexpr Rectangle kEverything{0, 0, 1 << 16, 1 << 16};
+
 class XWindow final : public NativeWindow,
                       public FrameConnection::Listener,
+                      public WatchedDrawable,
                       public std::enable_shared_from_this<XWindow> {
  public:
   XWindow(std::shared_ptr<XDisplay> display, uint32_t drawable, const xcb_get_geometry_reply_t& geometry,
@@ -46,6 +52,9 @@ class XWindow final : public NativeWindow,
 
   void watch_events() {
     connection_->listen(drawable_, weak_from_this());
+    display_->ask([this](xcb_connection_t* x) {
+      if (!watch_requests(x, drawable_, weak_from_this())) guest::has_unwatched_windows = true;
+    });
     if (visual_ == 0) return;
     connection_->post([self = shared_from_this()](xcb_connection_t* x) {
       const uint32_t events = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
@@ -74,11 +83,43 @@ class XWindow final : public NativeWindow,
   void end_frame(std::span<const Rectangle> changed) override {
     std::unique_lock lock(mutex_);
     has_frame_ = has_new_frame_ = true;
+    is_left_alone_ = false;
     needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
     if (!needs_all_) waiting_.add(changed);
     start_putting();
-    if (is_served() && !put_.wait_for(lock, longest_put(*image_), [&] { return !is_putting_; }))
-      connection_->note_stall();
+    wait_for_puts(lock);
+  }
+
+  void end_refinement(std::span<const Rectangle> changed) override {
+    std::unique_lock lock(mutex_);
+    // After a failover, the picture of a frame that was shown may come in a new image.
+    has_frame_ = true;
+    late_.insert(late_.end(), changed.begin(), changed.end());
+    start_putting();
+    wait_for_puts(lock);
+  }
+
+  void close() override { leave_alone(); }
+
+  void leave_alone() override {
+    client::settle_frames(false);
+    std::unique_lock lock(mutex_);
+    is_left_alone_ = true;
+    wait_for_puts(lock);
+  }
+
+  void before_x_draws() override {
+    // The frame that is being swapped will cover it anyway.
+    if (swapping != this) leave_alone();
+  }
+
+  void before_resize() override { may_have_resized_ = true; }
+
+  // Our own connection tells of a new size too, but the program's may be ahead of it. Where X is far away, a
+  // question for every event would cost too much.
+  bool may_have_new_size() override {
+    const uint64_t activity = display_->activity();
+    return activity_.exchange(activity) != activity && connection_->can_share_memory();
   }
 
   uint32_t offer_to_screen(uint64_t screen) override {
@@ -88,13 +129,13 @@ class XWindow final : public NativeWindow,
   }
 
   void swap(Surface& surface) override {
-    if (is_shown_by_server()) {
-      // The program's requests share the link with its commands, and so set out ahead of them.
-      client::is_waiting_costly() ? display_->ask(xcb().xcb_flush) : display_->sync();
-      return surface.swap();
-    }
+    swapping = this;
     // The frame arrives on another connection, and must not overtake what the program has drawn or mapped.
-    display_->sync();
+    // Where the server shows it, the program's requests share the link with its commands, and so set out ahead
+    // of them.
+    is_shown_by_server() && client::is_waiting_costly() ? display_->ask(xcb().xcb_flush) : display_->sync();
+    swapping = nullptr;
+    if (is_shown_by_server()) return surface.swap();
     const bool is_ours_served = is_served();
     surface.swap();
     if (is_ours_served && is_served()) return;
@@ -105,10 +146,8 @@ class XWindow final : public NativeWindow,
   std::optional<Size> wanted_size(bool certain) override {
     // An event's own size may be older than an answer that has already been used.
     if (visual_ != 0 && (may_have_resized_.exchange(false) || certain || !gets_events_ || !is_served())) {
-      display_->ask([this](xcb_connection_t* x) {
-        const auto geometry = reply_to(x, xcb().xcb_get_geometry(x, drawable_), xcb().xcb_get_geometry_reply);
-        geometry ? size_.store({geometry->width, geometry->height}) : on_destroy();
-      });
+      const std::optional<Size> size = display_->size_of(drawable_);
+      size ? size_.store(*size) : on_destroy();
     }
     return size_;
   }
@@ -131,23 +170,43 @@ class XWindow final : public NativeWindow,
 
   void on_destroy() override { destroyed_ = true; }
 
-  void on_expose(Rectangle area) override {
+  // X has just painted the background there, which was reported as a drawing. If it has drawn anything else,
+  // the last frame is not what the window is meant to show.
+  void on_expose(Rectangle area, bool has_more) override {
     const std::lock_guard lock(mutex_);
-    if (!has_frame_) return;
-    waiting_.add({&area, 1});
-    start_putting();
+    cut_out(drawings_, area);
+    exposed_.push_back(area);
+    if (has_more) return;
+    if (has_frame_ && !is_left_alone_ && drawings_.empty()) {
+      late_.insert(late_.end(), exposed_.begin(), exposed_.end());
+      start_putting();
+    }
+    exposed_.clear();
   }
 
   // Our own puts are reported too, between their two marks. Anything more is someone else's.
   void on_damage(uint32_t damage, Rectangle area) override {
     const std::lock_guard lock(mutex_);
-    if (damage == damage_ && (own_damage_ -= area_of(area)) < 0) is_overdrawn_ = true;
+    if (damage != damage_ || (own_damage_ -= area_of(area)) >= 0) return;
+    is_overdrawn_ = true;
+    drawings_.push_back(area);
+    if (drawings_.size() > kMostDrawings) drawings_ = {kEverything};
+  }
+
+  void wait_for_puts(std::unique_lock<std::mutex>& lock) {
+    if (image_ && is_served() && !put_.wait_for(lock, longest_put(*image_), [&] { return !is_putting_; }))
+      connection_->note_stall();
   }
 
   // With the lock held.
   void start_putting() {
-    if (!std::exchange(is_putting_, true))
-      connection_->post(std::bind_front(&XWindow::put_waiting, shared_from_this()));
+    if (std::exchange(is_putting_, true)) return;
+    const FrameConnection::Job put = std::bind_front(&XWindow::put_waiting, shared_from_this());
+    if (has_new_frame_) return connection_->post(put);
+    // What is late first hears of all that X has drawn.
+    connection_->post([connection = connection_, put](xcb_connection_t* /*x*/) {
+      connection->mark([connection, put] { connection->post(put); });
+    });
   }
 
   void prepare(xcb_connection_t* x) {
@@ -166,6 +225,9 @@ class XWindow final : public NativeWindow,
     const bool is_frame = has_frame_ && std::exchange(has_new_frame_, false);
     const bool puts_all = is_frame && (std::exchange(needs_all_, false) || is_overdrawn_);
     std::vector<Rectangle> areas = waiting_.take(is_frame && image->is_shared() ? kPixelsPerPut : 0);
+    for (const Rectangle& drawing : drawings_) cut_out(late_, drawing);
+    areas.insert(areas.end(), late_.begin(), late_.end());
+    late_.clear();
     if (puts_all) areas = {{0, 0, image->size().width, image->size().height}};
     if (!has_frame_) areas.clear();
     lock.unlock();
@@ -180,7 +242,7 @@ class XWindow final : public NativeWindow,
   void on_puts_begin(int64_t pixels, bool puts_all, bool is_frame) {
     const std::lock_guard lock(mutex_);
     own_damage_ = pixels;
-    if (puts_all) is_overdrawn_ = false;
+    if (puts_all) is_overdrawn_ = false, drawings_.clear();
     // X had drawn before this frame, and the news has come only now.
     if (is_frame && is_overdrawn_) has_new_frame_ = true;
   }
@@ -189,7 +251,7 @@ class XWindow final : public NativeWindow,
     std::unique_lock lock(mutex_);
     own_damage_ = 0;
     is_putting_ = false;
-    if ((has_frame_ && has_new_frame_) || !waiting_.empty()) return start_putting();
+    if ((has_frame_ && has_new_frame_) || !waiting_.empty() || !late_.empty()) return start_putting();
     lock.unlock();
     put_.notify_all();
   }
@@ -209,6 +271,8 @@ class XWindow final : public NativeWindow,
     });
   }
 
+  static inline thread_local const XWindow* swapping = nullptr;
+
   const std::shared_ptr<XDisplay> display_;
   const std::shared_ptr<FrameConnection> connection_;
   const uint32_t drawable_;
@@ -219,6 +283,7 @@ class XWindow final : public NativeWindow,
   std::atomic<uint32_t> damage_ = 0;
 
   std::atomic<Size> size_;
+  std::atomic<uint64_t> activity_ = 0;
   std::atomic<bool> gets_events_ = false;
   std::atomic<bool> may_have_resized_ = false;
   std::atomic<bool> destroyed_ = false;
@@ -235,7 +300,14 @@ class XWindow final : public NativeWindow,
   Changes waiting_{16384};
   bool is_putting_ = false;
   int64_t own_damage_ = 0;
+  // Since the last frame, and where, unless the background has been painted over it.
   bool is_overdrawn_ = false;
+  std::vector<Rectangle> drawings_;
+  // What has been refined or exposed, and is put around those.
+  std::vector<Rectangle> late_;
+  std::vector<Rectangle> exposed_;
+  // Until the next frame, nothing is repainted.
+  bool is_left_alone_ = false;
 };
 
 }  // namespace

@@ -69,7 +69,7 @@ void Tracker::follow(Context& context, CoverageTest& coverage, const proto::Comm
   if (std::exchange(last_context_, context.id()) != context.id())
     draws_.forget(), pin_if_front_is_chosen(context);
   if (has_given_up_) {
-    if (effect == kReadPixels) performer.note_undrawn_read();
+    if (effect == kReadPixels || effect == kReadTexture || effect == kReadQuery) performer.note_undrawn_read();
     return effect == kFlush ? follow_flush(call) : call.run();
   }
   if (context.list_mode != 0) return follow_compiled(call, effect);
