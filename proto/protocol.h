@@ -19,8 +19,9 @@ inline constexpr const char* kRefuseFeature = "refuse";
 inline constexpr const char* kImagesFeature = "images";
 inline constexpr const char* kPlanFeature = "plan";
 inline constexpr const char* kVideoFeature = "video";
-inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature, kRefuseFeature,
-                                            kImagesFeature, kPlanFeature,    kVideoFeature};
+inline constexpr const char* kPixmapsFeature = "pixmaps";
+inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature,  kRefuseFeature,
+                                            kImagesFeature, kPlanFeature,    kVideoFeature, kPixmapsFeature};
 // These change what a server does, so a client asks for them only when it needs them.
 inline constexpr const char* kEffectsFeature = "effects";
 inline constexpr const char* kUndrawnFeature = "undrawn";

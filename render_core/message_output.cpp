@@ -65,6 +65,7 @@ void MessageOutput::notice(const Notice& notice) {
   out.set_context(notice.context);
   out.set_batches(notice.batches);
   out.set_error(notice.error);
+  out.set_refusal(notice.refusal);
   for (const uint64_t fence : notice.signaled_fences) out.add_signaled_fences(fence);
   for (const auto& [id, result] : notice.query_results) (*out.mutable_query_results())[id] = result;
   send(message);

@@ -298,6 +298,7 @@ class Session::State {
       player_.run_piece(context, batch, command);
       if (command) entry.large.reset();
     }
+    context.framebuffer.merge();
     context.send_verdicts();
     player_.end_batch();
   }

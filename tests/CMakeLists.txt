@@ -22,7 +22,7 @@ function(catch_program name folder)
 endfunction()
 
 catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp ../client_lib/link/swap_queue.cpp ../client_lib/bridge/video_frames.cpp
-  ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp ../client_lib/given/uniforms.cpp
+  ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp ../client_lib/given/uniforms.cpp ../client_lib/given/index_bounds.cpp
   ../render_core/draws/vertex_blocks.cpp ../server/tenants/fair_shares.cpp)
 target_link_libraries(unit-tests PRIVATE glrelay_encoding glrelay_recording client_lib_headers render_core_headers server_headers rapidcheck)
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "cli/run/shared_path.h"
+#include "client_lib/given/trust.h"
 #include "client_lib/stats/counters.h"
 #include "client_lib/windows/x11/x_libraries.h"
 #include "os/amounts.h"
@@ -84,6 +85,7 @@ void set_program_environment(const RunOptions& options, const ChosenServer& serv
   // The program may change its working directory before it connects.
   set_variable("GLRELAY_SERVER",
                address.starts_with("unix:") ? "unix:" + fs::absolute(address.substr(5)).string() : address);
+  if (is_private) set_variable(client::kPrivateServerVariable, address);
   set_variable("GLRELAY_UNDRAWN", options.is_undrawn ? "1" : "0");
   set_variable("GLRELAY_BLANK_READS", options.has_blank_reads ? "1" : "0");
   set_variable("GLRELAY_FPS", options.frames_per_second > 0 ? os::rate_text(options.frames_per_second) : "");

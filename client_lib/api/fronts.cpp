@@ -51,6 +51,14 @@ void settle_frames(bool will_be_read) {
     existing->link()->settle_frames(will_be_read);
 }
 
+void take_native_drawing() {
+  if (current_context != nullptr) current_context->take_native_drawing(true);
+}
+
+void expect_native_drawing() {
+  if (current_context != nullptr) current_context->expects_native_drawing = true;
+}
+
 guest::WindowHooks* window_hooks() {
   static auto* const hooks = static_cast<guest::WindowHooks*>(dlsym(RTLD_DEFAULT, guest::kWindowHooksSymbol));
   return hooks;

@@ -18,6 +18,10 @@ bool is_current_in_another_thread(const Surface& surface);
 void finish_and_wait();
 // See Link. Any thread may call it, and it makes no connection.
 void settle_frames(bool will_be_read);
+// The current context's pixmaps get what the window system has drawn there: at once, or before GL next uses
+// them.
+void take_native_drawing();
+void expect_native_drawing();
 // Of the preloaded library, or null.
 guest::WindowHooks* window_hooks();
 void wait_for_frames(Surface& surface);

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "client_lib/guest/calls.h"
+#include "proto/protocol.h"
 
 namespace glrelay::client {
 namespace {
@@ -77,6 +78,23 @@ bool RemoteContext::draws_in_view() const {
   return draw_ && draw_->is_shown() && (model.has_chosen_front_buffer || !draw_->options().double_buffered);
 }
 
+void RemoteContext::take_native_drawing(bool certain) {
+  if (mirror.in_begin_end || is_lost()) return;
+  expects_native_drawing = false;
+  for (const bool reads : {false, true}) {
+    const RemoteSurface* surface = (reads ? read_ : draw_).get();
+    if (surface == nullptr || !surface->options().native_drawing || (reads && read_ == draw_)) continue;
+    proto::Writer out;
+    out.put(proto::own::WriteSurface{reads});
+    proto::RunWriter runs(out);
+    surface->options().native_drawing(certain, runs);
+    if (runs.empty()) continue;
+    if (!link()->has_feature(proto::kPixmapsFeature))
+      throw Error("the server is too old to see what X has drawn in a pixmap; upgrade it");
+    stream.queue_bytes(proto::Opcode::WriteSurface, out.view());
+  }
+}
+
 void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
   const guest::Call in_call;
   // A robust context can still be made current after a reset, which is how a program finds out.
@@ -110,6 +128,7 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   if (std::exchange(bound_, surfaces) != surfaces) link()->bind(info.id, surfaces.first, surfaces.second);
   model.note_surfaces(signature_of(new_draw.get()), signature_of(new_read.get()));
   set_surfaces(std::move(new_draw), std::move(new_read));
+  take_native_drawing(true);
 }
 
 void RemoteContext::release() {

@@ -20,6 +20,7 @@ class RemoteContext final : public Context,
   void note_viewport(Size size) override;
   void begin_frame() override;
   bool draws_in_view() const override;
+  void take_native_drawing(bool certain) override;
   bool is_current() const { return taken_; }
   // As the draw surface, the read surface, or both.
   int bindings_of(const RemoteSurface& surface) const {

@@ -81,10 +81,11 @@ void CommandBuilder::output(void* data, uint64_t capacity, uint64_t item_size) {
   outputs_.at(output_count_++) = {static_cast<std::byte*>(data), capacity, capacity, item_size, false};
 }
 
-void CommandBuilder::limit(int64_t values) {
+void CommandBuilder::limit(Room room) {
   if (output_count_ == 0) return;
   Output& last = outputs_[output_count_ - 1];
-  last.room = std::min(last.room, proto::array_bytes(values, last.item_size));
+  last.room = std::min(last.room, proto::array_bytes(room.values, last.item_size));
+  last.doubt = room.doubt;
 }
 
 void CommandBuilder::address_result(void** data) {
@@ -136,15 +137,22 @@ void CommandBuilder::send() {
 }
 
 void CommandBuilder::copy_outputs(proto::Reader& reply) {
+  bool is_refused = false;
   for (const Output& output : std::span(outputs_.data(), output_count_)) {
     proto::read_runs(reply, output.capacity, [&](uint64_t at, proto::Bytes bytes) {
       if (output.data == nullptr) return;
-      if (at + bytes.size() > output.room && refuses())
-        bytes = bytes.first(output.room - std::min(at, output.room));
+      if (at + bytes.size() > output.room &&
+          (output.doubt != nullptr
+               ? context_.given.trust.refuses_unknown(context_.stream.cause.call, output.doubt)
+               : refuses())) {
+        is_refused = true;
+        bytes = bytes.first(output.doubt != nullptr ? 0 : output.room - std::min(at, output.room));
+      }
       if (!bytes.empty()) std::memcpy(output.data + at, bytes.data(), bytes.size());
       if (output.is_address) check_address(output.data);
     });
   }
+  if (is_refused) context_.raise(GL_INVALID_OPERATION);
 }
 
 // Programs save an array's pointer, and give it back to GL.

@@ -79,7 +79,8 @@ class CommandBuilder {
   void compressed_image(void* data, TextureLevel /*level*/, int64_t limit) { packed(data, limit); }
 
   // The last output has room for no more values than this, whatever its rule allows.
-  void limit(int64_t values);
+  void limit(Room room);
+  void limit(int64_t values) { limit(Room{values}); }
 
   // Waits only if there are outputs.
   void send();
@@ -108,6 +109,8 @@ class CommandBuilder {
     uint64_t room;
     uint64_t item_size;
     bool is_address;
+    // See Room.
+    const char* doubt = nullptr;
   };
 
   template <class T>
@@ -126,7 +129,7 @@ class CommandBuilder {
   // The reply, from the server or from what the client knows.
   std::optional<proto::Reader> exchange();
   void copy_outputs(proto::Reader& reply);
-  bool refuses() const { return refuses_excess(context_.stream.cause.call); }
+  bool refuses() const { return context_.given.trust.refuses_excess(context_.stream.cause.call); }
   void check_address(std::byte* result) const;
 
   GlContext& context_;

@@ -14,7 +14,7 @@ GlContext::GlContext(std::shared_ptr<Link> link, const ContextRequest& options, 
     : link_(std::move(link)),
       info(link_->create_context(options, share != nullptr ? share->info.id : 0)),
       group(share != nullptr ? share->group : std::make_shared<ShareGroup>()),
-      given(options, group->given),
+      given(options, group->given, link_->options().server),
       stream(*link_, info.id),
       model(options, info, share != nullptr ? &share->model : nullptr, std::move(facts), *group, mirror,
             stream) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <unordered_set>
 
 #include "client_lib/draws/vertex_sender.h"
 #include "client_lib/guest/window_hooks.h"
@@ -28,6 +29,9 @@ class GlContext {
   virtual void begin_frame() = 0;
   // Whether the program can see what is drawn without a swap: in a pixmap, or in a front buffer.
   virtual bool draws_in_view() const = 0;
+  // See SurfaceRequest::native_drawing.
+  virtual void take_native_drawing(bool certain) = 0;
+
   // After a glFlush has been sent.
   void after_flush() {
     if (draws_in_view()) link_->note_flush();
@@ -96,7 +100,13 @@ class GlContext {
   PushedResults pushed{*group, stream};
   // What glGetString has returned has to stay where it is.
   std::map<std::pair<GLenum, int64_t>, std::string> strings;
+  // The display list that is being compiled, and the queries that it starts.
+  struct {
+    GLuint name = 0;
+    std::unordered_set<GLuint> queries;
+  } open_list;
   bool has_begun_frame = false;
+  bool expects_native_drawing = false;
   // Empty before the first glFinish.
   std::optional<uint32_t> swaps_since_finish;
   // The batch that holds the last glBegin.

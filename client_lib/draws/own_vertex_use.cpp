@@ -13,13 +13,32 @@ void OwnVertexUse::add_list(const proto::Draw& draw, uint64_t offset, uint32_t c
   const uint32_t base = given_.pointers.element_base();
   if (!draw.has(proto::kIndexed))
     return lists_.push_back({nullptr, count, static_cast<uint32_t>(offset) + base});
-  lists_.push_back({indices_ != nullptr ? indices_ + offset : nullptr, count, base_vertex + base});
-  if (indices_ != nullptr) return;
+  if (indices_ != nullptr) return lists_.push_back({indices_ + offset, count, base_vertex + base});
+  if (contents_ != Contents::kCopied) return;
   const GivenPointers::Object& arrays = given_.pointers.bound();
   const bool is_object = draw.has(proto::kUsesElementArray);
-  read(is_object ? GivenBuffers::object(arrays.element_array.object) : arrays.element_buffer,
-       is_object ? arrays.element_array.address : offset, uint64_t{proto::index_bytes(draw.type)} * count,
-       copied_indices_);
+  const GivenBuffers::Name buffer =
+      is_object ? GivenBuffers::object(arrays.element_array.object) : arrays.element_buffer;
+  const uint64_t start = is_object ? arrays.element_array.address : offset;
+  if (read(buffer, start, uint64_t{proto::index_bytes(draw.type)} * count, copied_indices_))
+    return lists_.push_back({nullptr, count, base_vertex + base});
+  if (contents_ == Contents::kUnknown && add_bounds(draw, buffer, start, count, base_vertex + base))
+    contents_ = Contents::kCopied;
+}
+
+bool OwnVertexUse::add_bounds(const proto::Draw& draw, GivenBuffers::Name buffer, uint64_t offset,
+                              uint32_t count, uint32_t bias) {
+  std::optional<proto::IndexRange> range =
+      given_.buffers.bounds(buffer, offset, count, proto::index_bytes(draw.type), restart_);
+  if (!range && draw.has(proto::kHasRange)) range = {draw.start, draw.end};
+  if (!range) return false;
+  // A base vertex may be negative, and no vertex is.
+  const auto vertex = [&](uint32_t index) { return int64_t{index} + static_cast<int32_t>(bias); };
+  const int64_t first = std::max<int64_t>(vertex(range->min), 0);
+  const int64_t last = std::min<int64_t>(vertex(range->max), proto::kMaxVertex);
+  if (!range->empty() && first <= last)
+    bounds_.push_back({nullptr, static_cast<uint32_t>(last - first + 1), static_cast<uint32_t>(first)});
+  return true;
 }
 
 void OwnVertexUse::add_indirect(proto::Draw draw, const std::byte* items) {
@@ -46,6 +65,8 @@ OwnVertexUse::Contents OwnVertexUse::find(const proto::Draw& draw, const std::by
   contents_ = Contents::kCopied;
   indices_ = indices;
   lists_.clear();
+  bounds_.clear();
+  restart_ = draw.has(proto::kIndexed) ? restart.index_for(proto::index_bytes(draw.type)) : std::nullopt;
   instances.clear();
   copied_indices_.clear();
   const bool indexed = draw.has(proto::kIndexed);
@@ -63,7 +84,8 @@ OwnVertexUse::Contents OwnVertexUse::find(const proto::Draw& draw, const std::by
   for (proto::IndexList& list : lists_) {
     if (indexed && indices == nullptr) list.indices = std::exchange(next, next + uint64_t{size} * list.count);
   }
-  const proto::DrawIndices all{lists_, size, indexed ? restart.index_for(size) : std::nullopt};
+  // All of a draw's lists are in one buffer, so it has either kind.
+  const proto::DrawIndices all{bounds_.empty() ? lists_ : bounds_, size, restart_};
   const proto::IndexRange range = proto::vertex_range(all);
   if (range.max > proto::kMaxVertex) return Contents::kMissing;  // The server raises the error.
   vertices = finder_.find(all, range);

@@ -145,11 +145,13 @@ bool VertexSender::ask_use(const Draw& draw) {
   read_runs(reply, asked_instances_);
   vertices_ = asked_vertices_;
   instances_ = asked_instances_;
-  if (trusts_server()) return true;
+  if (given_.trust.is_given()) return true;
   const OwnVertexUse::Contents contents = use_.find(draw, nullptr, indirect_, given_.pointers.restart());
-  const bool is_unknown = contents == OwnVertexUse::Contents::kUnknown;
-  if (!is_unknown || !draw.has(proto::kIndirect)) instances_ = use_.instances;
-  return is_unknown || may_send_vertices(contents);
+  instances_ = use_.instances;
+  if (contents != OwnVertexUse::Contents::kUnknown) return may_send_vertices(contents);
+  return !given_.trust.refuses_unknown(
+      stream_.cause.call,
+      "it draws from client arrays, by indices or parameters that the program has not written itself");
 }
 
 bool VertexSender::find_use(const Draw& draw) {

@@ -43,7 +43,7 @@ class VertexSender {
   void send_arrays(const proto::VertexArrays& arrays, bool probe);
   std::optional<uint32_t> send_block(Block block, std::span<const proto::VertexRun> runs, bool probe);
   void write_without_gaps(const Block& block, proto::Bytes bytes);
-  bool refuses() const { return refuses_excess(stream_.cause.call); }
+  bool refuses() const { return given_.trust.refuses_excess(stream_.cause.call); }
   // By the word of the program, or of the server.
   bool is_bound(GLenum target);
 

@@ -35,6 +35,7 @@ struct Config {
   bool has_pixmaps;
 
   std::optional<EGLint> attribute(EGLint name) const;
+  bool operator==(const Config&) const = default;
 };
 
 std::vector<Config> make_configs(const ServerInfo& server, const windows::WindowSystem& system, int screen);

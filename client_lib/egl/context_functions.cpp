@@ -160,6 +160,7 @@ EGLBoolean wait_native(EGLint engine) {
   return entry(current.display, [&](EglDisplay& display) {
     require(engine == EGL_CORE_NATIVE_ENGINE, EGL_BAD_PARAMETER);
     display.windows().sync();
+    client::take_native_drawing();
   });
 }
 

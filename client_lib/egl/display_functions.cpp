@@ -30,6 +30,14 @@ std::shared_ptr<windows::WindowSystem> open_window_system(EGLenum platform, void
   return system ? system : std::make_shared<windows::WindowSystem>();
 }
 
+// A display lasts for ever, and so do its configs. So a new one shares those of one that has been terminated.
+std::shared_ptr<const std::vector<Config>> lasting(std::vector<Config> configs) {
+  for (const auto& [handle, other] : objects().displays.all()) {
+    if (!other->initialized && other->configs && *other->configs == configs) return other->configs;
+  }
+  return std::make_shared<std::vector<Config>>(std::move(configs));
+}
+
 EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
   return guarded([&]() -> EGLBoolean {
     const std::lock_guard lock(objects().mutex);
@@ -38,8 +46,7 @@ EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
     display.opened_windows = open_window_system(display.platform, display.native);
     const windows::WindowSystem& system = display.windows();
     if (!display.configs)
-      display.configs = std::make_shared<std::vector<Config>>(
-          make_configs(process_connection().server(), system, display.screen));
+      display.configs = lasting(make_configs(process_connection().server(), system, display.screen));
     display.initialized = true;
     if (major != nullptr) *major = 1;
     if (minor != nullptr) *minor = 5;

@@ -137,7 +137,13 @@ EGLBoolean query_surface(EGLDisplay handle, EGLSurface id, EGLint name, EGLint* 
 EGLBoolean surface_attrib(EGLDisplay handle, EGLSurface id, EGLint name, EGLint value) {
   return entry(handle, [&](EglDisplay& display) {
     Attributes& attributes = display.surfaces.at(id)->attributes;
-    if (name == EGL_MIPMAP_LEVEL) throw Failure{EGL_BAD_PARAMETER};
+    if (name == EGL_MIPMAP_LEVEL) {
+      require(attributes.contains(name), EGL_BAD_PARAMETER);
+      if (value == 0 || attributes[EGL_MIPMAP_TEXTURE] == EGL_FALSE) return void(attributes[name] = value);
+      guest::say(
+          "drawing to a level of a pbuffer's mipmaps is not relayed; eglSurfaceAttrib gives EGL_BAD_PARAMETER");
+      throw Failure{EGL_BAD_PARAMETER};
+    }
     if (name != EGL_SWAP_BEHAVIOR && name != EGL_MULTISAMPLE_RESOLVE) throw Failure{EGL_BAD_ATTRIBUTE};
     if (name == EGL_MULTISAMPLE_RESOLVE)
       return require(value == attributes[name], EGL_BAD_MATCH);  // No config offers the other.
@@ -184,6 +190,7 @@ EGLBoolean swap_interval(EGLDisplay handle, EGLint interval) {
 EGLBoolean copy_buffers(EGLDisplay handle, EGLSurface id) {
   return entry(handle, [&](EglDisplay& display) {
     display.surfaces.at(id);
+    guest::say("eglCopyBuffers is not relayed; it gives EGL_BAD_NATIVE_PIXMAP");
     throw Failure{EGL_BAD_NATIVE_PIXMAP};
   });
 }

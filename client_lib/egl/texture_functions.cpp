@@ -27,6 +27,9 @@ void copy_to_texture(EglSurface& pbuffer, bool has_read_framebuffer) {
   const GLenum format = is_srgb ? (has_alpha ? GL_SRGB8_ALPHA8 : GL_SRGB8) : (has_alpha ? GL_RGBA : GL_RGB);
   const Size size = pbuffer.surface->size();
   gl::CopyTexImage2D(GL_TEXTURE_2D, 0, format, 0, 0, size.width, size.height, 0);
+  // In OpenGL ES 1, GL_GENERATE_MIPMAP has seen to it.
+  if (pbuffer.attributes[EGL_MIPMAP_TEXTURE] != EGL_FALSE && has_read_framebuffer)
+    gl::GenerateMipmap(GL_TEXTURE_2D);
   if (framebuffer != 0) gl::BindFramebuffer(GL_READ_FRAMEBUFFER, framebuffer);
 }
 

@@ -15,7 +15,8 @@ constexpr int64_t kLargestBuffer = int64_t{1} << 36;
 }  // namespace
 
 void GivenBuffers::Buffer::store(uint64_t offset, proto::Bytes data) {
-  if (data.empty()) return;
+  if (bounds) bounds->write(offset, data);
+  if (data.empty() || !has_copy) return;
   if (bytes.size() < offset + data.size()) bytes.resize(offset + data.size());
   std::memmove(&bytes[offset], data.data(), data.size());
   defined.add(offset, offset + data.size());
@@ -30,6 +31,29 @@ void GivenBuffers::drop_copy(Buffer& buffer) {
   copied_bytes_ -= std::exchange(buffer.has_copy, false) ? buffer.size : 0;
   buffer.bytes = std::vector<std::byte>();
   buffer.defined.clear();
+  buffer.bounds.reset();
+}
+
+void GivenBuffers::forget(Buffer& buffer, uint64_t offset, uint64_t size) {
+  if (buffer.has_copy) {
+    IndexBounds bounds;
+    bounds.write(0, buffer.bytes);
+    drop_copy(buffer);
+    buffer.bounds = std::move(bounds);
+  }
+  if (buffer.bounds) buffer.bounds->forget(offset, size);
+}
+
+std::optional<proto::IndexRange> GivenBuffers::bounds(Name name, uint64_t offset, uint64_t count,
+                                                      uint32_t index_bytes, std::optional<uint32_t> restart) {
+  const std::lock_guard lock(mutex_);
+  Buffer* buffer = find(name);
+  if (buffer == nullptr || !buffer->bounds || buffer->is_disputed) return std::nullopt;
+  // The program may have written a persistent mapping at any time.
+  const uint64_t first = std::max(offset, buffer->mapped_at);
+  const uint64_t end = std::min(offset + count * index_bytes, buffer->mapped_at + buffer->mapped.size());
+  if (first < end) buffer->bounds->write(first, buffer->mapped.subspan(first - buffer->mapped_at, end - first));
+  return buffer->bounds->of(offset, count, index_bytes, restart);
 }
 
 GivenBuffers::Contents GivenBuffers::read(Name name, uint64_t offset, uint64_t size,
@@ -98,19 +122,20 @@ void GivenBuffers::define(Name name, int64_t size, const void* data, bool wants_
   buffer = {static_cast<uint64_t>(size), 0, flags, buffer.serves_draws, buffer.gl_writes};
   const uint64_t room = buffer.serves_draws ? kRoom : buffer.size <= kLargestOther ? kRoomForOthers : 0;
   buffer.has_copy = wants_copy && !buffer.gl_writes && copied_bytes_ + buffer.size <= room;
-  if (!buffer.has_copy) return;
-  copied_bytes_ += buffer.size;
+  if (!wants_copy || buffer.gl_writes) return;
   memory.clear();
-  if (memory.capacity() <= 2 * buffer.size) buffer.bytes = std::move(memory);
+  if (buffer.has_copy) copied_bytes_ += buffer.size;
+  if (buffer.has_copy && memory.capacity() <= 2 * buffer.size) buffer.bytes = std::move(memory);
+  if (!buffer.has_copy) buffer.bounds.emplace();
   if (data != nullptr && os::seems_readable(data, size))
     buffer.store(0, {static_cast<const std::byte*>(data), buffer.size});
 }
 
 bool GivenBuffers::follows_write(Buffer* buffer, int64_t offset, int64_t size) {
-  if (buffer == nullptr || !buffer->has_copy || !buffer->holds(offset, size)) return false;
+  if (buffer == nullptr || !buffer->is_followed() || !buffer->holds(offset, size)) return false;
   // The mapping would hide what is written.
   if (buffer->is_persistent) drop_copy(*buffer);
-  return buffer->has_copy && buffer->mapped.empty();
+  return buffer->is_followed() && buffer->mapped.empty();
 }
 
 void GivenBuffers::write(Name name, int64_t offset, int64_t size, const void* data) {
@@ -129,16 +154,23 @@ void GivenBuffers::copy(Name from, Name to, int64_t from_offset, int64_t to_offs
       (from == to && std::abs(from_offset - to_offset) < size))
     return;
   if (!source->has_copy || source->is_persistent || !source->defined.covers(from_offset, from_offset + size))
-    return drop_copy(*buffer);
+    return forget(*buffer, to_offset, size);
   if (!source->mapped.empty()) return;
   buffer->is_disputed = buffer->is_disputed || source->is_disputed;
   buffer->store(to_offset,
                 std::vector(source->bytes.begin() + from_offset, source->bytes.begin() + from_offset + size));
 }
 
-void GivenBuffers::forget_contents(Name name) {
+void GivenBuffers::clear(Name name, int64_t offset, int64_t size, const void* value) {
   const std::lock_guard lock(mutex_);
-  if (Buffer* buffer = find(name)) drop_copy(*buffer);
+  Buffer* buffer = find(name);
+  if (buffer != nullptr && size < 0) size = static_cast<int64_t>(buffer->size);
+  if (!follows_write(buffer, offset, size)) return;
+  // Any other value is converted by rules that only the driver has.
+  if (value != nullptr) return forget(*buffer, offset, size);
+  const std::vector<std::byte> zeros(std::min<int64_t>(size, 1 << 20));
+  for (int64_t at = 0; at < size; at += std::ssize(zeros))
+    buffer->store(offset + at, std::span(zeros).first(std::min<int64_t>(std::ssize(zeros), size - at)));
 }
 
 void GivenBuffers::invalidate(Name name) {
@@ -155,12 +187,15 @@ void GivenBuffers::note_told_size(Name name, int64_t size) {
 void GivenBuffers::map(Name name, uint64_t offset, proto::Bytes memory, GLbitfield access) {
   const std::lock_guard lock(mutex_);
   Buffer* buffer = find(name);
-  if (buffer == nullptr || !buffer->has_copy || offset > buffer->size) return;
+  if (buffer == nullptr || !buffer->is_followed() || offset > buffer->size) return;
   buffer->mapped_at = offset;
   buffer->mapped = memory.first(std::min<uint64_t>(memory.size(), buffer->size - offset));
   buffer->is_persistent = (access & GL_MAP_PERSISTENT_BIT) != 0;
   if ((access & GL_MAP_INVALIDATE_BUFFER_BIT) != 0) buffer->defined.clear();
+  if ((access & GL_MAP_INVALIDATE_BUFFER_BIT) != 0 && buffer->bounds) buffer->bounds.emplace();
   if ((access & GL_MAP_INVALIDATE_RANGE_BIT) != 0) return;
+  // What the server shows of an unknown part must not come to count as the program's own.
+  if (buffer->bounds && !buffer->bounds->allows(offset, buffer->mapped)) buffer->is_disputed = true;
   buffer->defined.for_each_within(offset, offset + buffer->mapped.size(), [&](uint64_t start, uint64_t end) {
     if (std::memcmp(&buffer->bytes[start], &memory[start - offset], end - start) != 0)
       buffer->is_disputed = true;
@@ -171,7 +206,7 @@ void GivenBuffers::unmap(Name name) {
   const std::lock_guard lock(mutex_);
   Buffer* buffer = find(name);
   if (buffer == nullptr) return;
-  if (buffer->has_copy) buffer->store(buffer->mapped_at, buffer->mapped);
+  buffer->store(buffer->mapped_at, buffer->mapped);
   buffer->mapped = {};
   buffer->is_persistent = false;
 }

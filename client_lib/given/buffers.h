@@ -1,5 +1,6 @@
 // The sizes that the program has given a share group's buffers, and copies of those that may hold indices or
-// the parameters of a draw. The copies say which vertices of the program's own arrays such a draw uses.
+// the parameters of a draw. The copies say which vertices of the program's own arrays such a draw uses. Where a
+// copy does not fit, bounds do.
 #pragma once
 
 #include <mutex>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "client_lib/given/byte_ranges.h"
+#include "client_lib/given/index_bounds.h"
 #include "proto/gl_types.h"
 #include "proto/wire/reader.h"
 
@@ -28,6 +30,9 @@ class GivenBuffers {
 
   // Appends to `out`.
   Contents read(Name name, uint64_t offset, uint64_t size, std::vector<std::byte>& out);
+  // For contents that are unknown: see IndexBounds.
+  std::optional<proto::IndexRange> bounds(Name name, uint64_t offset, uint64_t count, uint32_t index_bytes,
+                                          std::optional<uint32_t> restart);
   // How much a program that maps all of the buffer may take to be there.
   uint64_t mappable_bytes(Name name);
   bool exists(Name name);
@@ -41,7 +46,8 @@ class GivenBuffers {
               GLbitfield flags = GL_DYNAMIC_STORAGE_BIT);
   void write(Name name, int64_t offset, int64_t size, const void* data);
   void copy(Name from, Name to, int64_t from_offset, int64_t to_offset, int64_t size);
-  void forget_contents(Name name);
+  // Of this part, or with a negative size of all.
+  void clear(Name name, int64_t offset, int64_t size, const void* value);
   void invalidate(Name name);
   void note_told_size(Name name, int64_t size);
 
@@ -64,10 +70,13 @@ class GivenBuffers {
     // Up to the last that has been written.
     std::vector<std::byte> bytes = {};
     ByteRanges defined = {};
+    // In place of the copy.
+    std::optional<IndexBounds> bounds = {};
     uint64_t mapped_at = 0;
     proto::Bytes mapped = {};
     bool is_persistent = false;
 
+    bool is_followed() const { return has_copy || bounds; }
     bool holds(int64_t offset, int64_t length) const {
       return offset >= 0 && length >= 0 && static_cast<uint64_t>(offset) + length <= size;
     }
@@ -76,7 +85,9 @@ class GivenBuffers {
 
   Buffer* find(Name name);
   void drop_copy(Buffer& buffer);
-  // Whether a command that writes this part succeeds, and the copy can follow it.
+  // The copy, if there is one, gives way to bounds, in which this part is unknown.
+  void forget(Buffer& buffer, uint64_t offset, uint64_t size);
+  // Whether a command that writes this part succeeds, and the copy or the bounds can follow it.
   bool follows_write(Buffer* buffer, int64_t offset, int64_t size);
 
   std::mutex mutex_;

@@ -10,6 +10,7 @@
 #include "client_lib/given/lengths.h"
 #include "client_lib/given/pointers.h"
 #include "client_lib/given/textures.h"
+#include "client_lib/given/trust.h"
 #include "client_lib/given/uniforms.h"
 #include "os/readable_memory.h"
 
@@ -32,8 +33,9 @@ struct GivenObjects {
 
 class Given {
  public:
-  Given(const ContextOptions& options, GivenObjects& shared)
-      : pointers(options),
+  Given(const ContextOptions& options, GivenObjects& shared, const std::string& server)
+      : trust(server),
+        pointers(options),
         textures(shared.textures),
         buffers(shared.buffers),
         uniforms(shared.uniforms),
@@ -66,7 +68,7 @@ class Given {
   void bind_buffers(GLenum target, GLsizei count, const GLuint* names);
   void define_buffer(GivenBuffers::Name name, int64_t size, const void* data,
                      GLbitfield flags = GL_DYNAMIC_STORAGE_BIT) {
-    buffers.define(name, size, data, api_ != Api::kCore, flags);
+    buffers.define(name, size, data, api_ != Api::kCore && !trust.is_given(), flags);
   }
   void delete_buffers(GLsizei count, const GLuint* names);
 
@@ -102,6 +104,7 @@ class Given {
   // Between glBegin and glEnd, GL refuses all that is followed here.
   bool is_in_primitive = false;
   GLuint list_base = 0;
+  const Trust trust;
   GivenPointers pointers;
   GivenTextures textures;
   GivenLengths lengths;

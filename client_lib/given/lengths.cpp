@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <span>
 
+#include "os/readable_memory.h"
 #include "proto/sizes/value_counts.h"
 
 namespace glrelay::client {
@@ -40,12 +42,12 @@ bool GivenLengths::is_length(GLenum pname) {
          pname == GL_ACTIVE_UNIFORMS || std::ranges::count(kLists, pname, &List::length) != 0;
 }
 
-int64_t GivenLengths::list_room(GLenum pname, Owner owner) const {
+Room GivenLengths::list_room(GLenum pname, Owner owner) const {
   const List* list = std::ranges::find(kLists, pname, &List::values);
-  if (list == std::end(kLists)) return proto::kNoLimit;
-  // A program that has not asked has an array that it hopes is large enough, and nothing says how large that
-  // is.
-  return length(key(list->length, owner), length(key(GL_ACTIVE_UNIFORMS, {owner.program}), proto::kNoLimit));
+  if (list == std::end(kLists)) return {proto::kNoLimit};
+  const int64_t told = length(key(list->length, owner), length(key(GL_ACTIVE_UNIFORMS, {owner.program}), -1));
+  // A program that has not asked has an array that it hopes is large enough.
+  return told >= 0 ? Room{told} : Room{1, "the program has not asked for the length of the list"};
 }
 
 int64_t GivenLengths::pixel_map_room(GLenum map) const { return length(key(size_name(map), {}), 1); }
@@ -83,6 +85,16 @@ void GivenLengths::set_orders(GLenum target, GLint u, GLint v) {
   if (proto::map_point_count(target, 0, u, 0, v) == 0) return;
   lengths_[{0, target, 0, 0}] = u;
   lengths_[{0, target, 1, 0}] = v;
+}
+
+void GivenLengths::delete_assemblies(GLsizei count, const GLuint* programs) {
+  if (count <= 0 || !os::seems_readable(programs, count * sizeof *programs)) return;
+  for (const GLuint program : std::span(programs, count)) {
+    if (program == 0) continue;
+    for (const GLenum target : {GL_VERTEX_PROGRAM_ARB, GL_FRAGMENT_PROGRAM_ARB})
+      lengths_.erase(assembly(program, target));
+    std::ranges::replace(assemblies_, program, 0);
+  }
 }
 
 void GivenLengths::set_assembly(int64_t program, GLenum target, GLsizei length) {

@@ -6,6 +6,7 @@
 #include <map>
 #include <tuple>
 
+#include "client_lib/given/room.h"
 #include "proto/gl_types.h"
 
 namespace glrelay::client {
@@ -20,7 +21,7 @@ class GivenLengths {
   };
 
   // In values. There is no limit for a name that is no list's.
-  int64_t list_room(GLenum pname, Owner owner) const;
+  Room list_room(GLenum pname, Owner owner) const;
   int64_t pixel_map_room(GLenum map) const;
   int64_t evaluator_room(GLenum target, GLenum query) const;
   // The bound program is proto::kNone.
@@ -35,6 +36,7 @@ class GivenLengths {
   void note_told_order(GLenum target, uint32_t axis, int32_t order) { tell({0, target, axis, 0}, order); }
   void bind_assembly(GLenum target, GLuint program) { assemblies_[target == GL_VERTEX_PROGRAM_ARB] = program; }
   void set_assembly(int64_t program, GLenum target, GLsizei length);
+  void delete_assemblies(GLsizei count, const GLuint* programs);
   void note_told_assembly(int64_t program, GLenum target, int32_t length) {
     tell(assembly(program, target), length);
   }

@@ -1,7 +1,11 @@
 #include "client_lib/given/uniforms.h"
 
 #include <algorithm>
+#include <cctype>
+#include <optional>
+#include <utility>
 
+#include "os/amounts.h"
 #include "os/readable_memory.h"
 
 namespace glrelay::client {
@@ -64,18 +68,28 @@ Declarations find_declarations(std::string_view source) {
   bool is_uniform = false;
   bool is_struct = false;
   int type = 0;
-  while (!source.empty()) {
-    const std::string_view token = next_token(source);
+  int location = -1;
+  Declaration* last = nullptr;
+  // The two tokens before this one.
+  for (std::string_view token, before, earlier; !source.empty();) {
+    token = next_token(source);
+    if (token.empty() || std::isspace(static_cast<unsigned char>(token[0])) != 0) continue;
     is_uniform = token == "uniform" || (is_uniform && token != ";");
     is_struct = token == "struct" || (is_struct && token != "}");
-    if (token == ";" || token == "{" || token == "}") type = 0;
-    if ((!is_uniform && !is_struct) || token.empty() || !is_in_word(token[0])) continue;
-    if (const int its = components_of(token); its != 0) {
-      type = std::max(type, its);
-    } else {
-      int& most = found[std::string(token)];
-      most = std::max(most, type != 0 ? type : kMostComponents);
+    if (token == ";" || token == "{" || token == "}") type = 0, location = -1, last = nullptr;
+    const int number =
+        static_cast<int>(std::min<uint64_t>(os::parse_count(token).value_or(INT32_MAX), INT32_MAX));
+    if (number != INT32_MAX) {
+      if (earlier == "location" && before == "=") location = number;
+      if (before == "[" && last != nullptr)
+        last->elements = static_cast<int>(std::min<int64_t>(int64_t{last->elements} * number, 1 << 20));
+    } else if (const int its = components_of(token); its != 0) {
+      type = type != 0 ? std::min(type, its) : its;
+    } else if ((is_uniform || is_struct) && is_in_word(token[0])) {
+      last = &found.try_emplace(std::string(token), Declaration{type}).first->second;
+      *last = {std::min(last->components, type), 1, type != 0 ? std::exchange(location, -1) : -1};
     }
+    earlier = std::exchange(before, token);
   }
   return found;
 }
@@ -86,11 +100,21 @@ const std::shared_ptr<GivenUniforms::Object>& GivenUniforms::object(GLuint name)
   return found;
 }
 
-int GivenUniforms::components(GLuint program, GLint location) {
+Room GivenUniforms::components(GLuint program, GLint location) {
   const std::lock_guard lock(mutex_);
-  const Object& own = *object(program);
-  if (const auto found = own.by_location.find(location); found != own.by_location.end()) return found->second;
-  return kMostComponents;
+  const auto own = objects_.find(program);
+  constexpr Room kUnknown{1, "the uniform's type cannot be found in the text of the program's shaders"};
+  if (own == objects_.end()) return kUnknown;
+  std::optional<int> least;
+  const auto consider = [&](GLint start, const Declaration& each) {
+    if (start >= 0 && location >= start && location - start < each.elements)
+      least = std::min(least.value_or(each.components), each.components);
+  };
+  for (const auto& [start, each] : own->second->by_location) consider(start, each);
+  for (const auto& declarations : own->second->linked) {
+    for (const auto& [name, each] : *declarations) consider(each.location, each);
+  }
+  return least > 0 ? Room{*least} : kUnknown;
 }
 
 void GivenUniforms::create(GLuint name) {
@@ -104,7 +128,10 @@ void GivenUniforms::set_source(GLuint shader, GLsizei count, const GLchar* const
   const std::lock_guard lock(mutex_);
   Object& own = *object(shader);
   if (own.creations > 1 && own.source) {
-    for (const auto& [name, components] : *own.source) found[name] = std::max(found[name], components);
+    for (const auto& [name, earlier] : *own.source) {
+      int& components = found.try_emplace(name, earlier).first->second.components;
+      components = std::min(components, earlier.components);
+    }
   }
   own.source = std::make_shared<const Declarations>(std::move(found));
 }
@@ -145,14 +172,17 @@ void GivenUniforms::note_location(GLuint program, const GLchar* name, GLint loca
   const std::string word(member.substr(0, member.find('[')));
   const std::lock_guard lock(mutex_);
   Object& own = *object(program);
-  int most = 0;
+  std::optional<Declaration> least;
   for (const auto& declarations : own.linked) {
-    if (const auto found = declarations->find(word); found != declarations->end())
-      most = std::max(most, found->second);
+    const auto found = declarations->find(word);
+    if (found != declarations->end() && (!least || found->second.components < least->components))
+      least = found->second;
   }
+  Declaration its = least.value_or(Declaration());
+  if (member.ends_with(']') && !member.ends_with("[0]")) its.elements = 1;
   // A server may give two uniforms one location.
-  int& known = own.by_location.try_emplace(location, kMostComponents).first->second;
-  if (most != 0) known = std::min(known, most);
+  Declaration& known = own.by_location.try_emplace(location, its).first->second;
+  known.components = std::min(known.components, its.components);
 }
 
 }  // namespace glrelay::client

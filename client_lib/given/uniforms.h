@@ -2,28 +2,36 @@
 // that the server reports may be lies.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
+#include "client_lib/given/room.h"
 #include "proto/gl_types.h"
 
 namespace glrelay::client {
 
-// Of a mat4.
-inline constexpr int kMostComponents = 16;
+struct Declaration {
+  // Zero if the text does not say.
+  int components = 0;
+  // Of an array, as far as a number in the text says.
+  int elements = 1;
+  // Negative unless a number in the text gives it.
+  int location = -1;
+};
 
-// The components of each name that GLSL text declares as a uniform, or as a member of a structure. Where the
-// preprocessor could make a difference, it is the most that there may be.
-using Declarations = std::unordered_map<std::string, int>;
+// Each name that GLSL text declares as a uniform, or as a member of a structure. One that it declares twice, as
+// the preprocessor allows, has the fewer components.
+using Declarations = std::unordered_map<std::string, Declaration>;
 Declarations find_declarations(std::string_view source);
 
 // A share group's.
 class GivenUniforms {
  public:
-  int components(GLuint program, GLint location);
+  Room components(GLuint program, GLint location);
 
   void create(GLuint name);
   void set_source(GLuint shader, GLsizei count, const GLchar* const* strings, const GLint* lengths);
@@ -46,7 +54,8 @@ class GivenUniforms {
     std::shared_ptr<const Declarations> source;
     std::vector<std::pair<GLuint, std::shared_ptr<Object>>> attached;
     std::vector<std::shared_ptr<const Declarations>> linked;
-    std::unordered_map<GLint, int> by_location;
+    // By where the server has said that each is.
+    std::map<GLint, Declaration> by_location;
   };
 
   const std::shared_ptr<Object>& object(GLuint name);

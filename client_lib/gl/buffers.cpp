@@ -11,7 +11,9 @@ using proto::BufferNaming;
 
 GLuint bound_name(GlContext& context, GLenum target) {
   const GLuint reported = context.mirror.buffer(target);
-  return reported == 0 || trusts_server() ? reported : context.given.pointers.confirm_buffer(target, reported);
+  return reported == 0 || context.given.trust.is_given()
+             ? reported
+             : context.given.pointers.confirm_buffer(target, reported);
 }
 
 // The buffer's name matters only if something is, or has been, mapped.
@@ -76,6 +78,14 @@ void track::GenBuffers(GlContext& context, GLsizei n, GLuint* buffers) {
 }
 
 void track::CreateBuffers(GlContext& context, GLsizei n, GLuint* buffers) { GenBuffers(context, n, buffers); }
+
+// What has been written counts, wherever the buffer is still bound or attached.
+void local::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) {
+  for (const GLuint name : listed_names(context, n, buffers)) {
+    if (context.group->mappings.any()) context.group->mappings.unmap(context.stream, name);
+  }
+  encode::DeleteBuffers(context, n, buffers);
+}
 
 void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) {
   context.mirror.change();

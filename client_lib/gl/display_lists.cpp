@@ -32,12 +32,26 @@ void track::NewList(GlContext& context, GLuint list, GLenum mode) {
   if (context.info.api == Api::kCompatibility && list != 0 && mirror.list_mode == 0 && !mirror.in_begin_end &&
       (mode == GL_COMPILE || mode == GL_COMPILE_AND_EXECUTE)) {
     mirror.list_mode = mode;
+    context.open_list = {list, {}};
   }
 }
 
 void track::EndList(GlContext& context) {
   context.mirror.change();
-  context.mirror.list_mode = 0;
+  ShareGroup& group = *context.group;
+  if (std::exchange(context.mirror.list_mode, 0) == 0) return;
+  const std::lock_guard lock(group.mutex);
+  if (context.open_list.queries.empty()) return void(group.listed_queries.erase(context.open_list.name));
+  group.listed_queries[context.open_list.name] = std::move(context.open_list.queries);
+  group.lists_start_queries = true;
+}
+
+void track::DeleteLists(GlContext& context, GLuint list, GLsizei range) {
+  if (range <= 0 || context.mirror.in_begin_end) return;
+  const std::lock_guard lock(context.group->mutex);
+  auto& all = context.group->listed_queries;
+  for (auto at = all.lower_bound(list); at != all.end() && at->first - list < static_cast<GLuint>(range);)
+    at = all.erase(at);
 }
 
 void track::CallList(GlContext& context, GLuint /*list*/) { after_lists(context); }

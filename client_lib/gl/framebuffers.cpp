@@ -25,7 +25,14 @@ void local::Finish(GlContext& context) {
   context.fetch_mappings();
 }
 
+void hook::surface_is_read(GlContext& context) {
+  if (context.expects_native_drawing) [[unlikely]] {
+    context.take_native_drawing(false);
+  }
+}
+
 void hook::frame_begins(GlContext& context) {
+  surface_is_read(context);
   if (!context.has_begun_frame && !context.mirror.in_begin_end) [[unlikely]] {
     context.has_begun_frame = true;
     context.begin_frame();

@@ -31,10 +31,7 @@ void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
 
 void start_query(GlContext& context, GLuint id) {
   if (context.mirror.list_mode != GL_COMPILE) context.pushed.restart_query(id, false);
-  if (context.mirror.list_mode == 0) return;
-  const std::lock_guard lock(context.group->mutex);
-  context.group->listed_queries.insert(id);
-  context.group->lists_start_queries = true;
+  if (context.mirror.list_mode != 0) context.open_list.queries.insert(id);
 }
 
 }  // namespace

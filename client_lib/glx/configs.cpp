@@ -87,7 +87,8 @@ std::optional<int> Config::attribute(int name) const {
 }
 
 ScreenConfigs::ScreenConfigs(const std::vector<windows::NativeVisual>& visuals, int screen,
-                             const ServerInfo& server) {
+                             const ServerInfo& server)
+    : visuals_(visuals), screen_(screen) {
   // By whether a compositor blends them, and by class.
   std::map<std::pair<bool, int>, std::vector<windows::NativeVisual>> kinds;
   for (const windows::NativeVisual& visual : visuals)

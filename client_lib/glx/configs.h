@@ -26,6 +26,9 @@ class ScreenConfigs {
   // The visuals start with the default one.
   ScreenConfigs(const std::vector<windows::NativeVisual>& visuals, int screen, const ServerInfo& server);
 
+  bool is_for(const std::vector<windows::NativeVisual>& visuals, int screen) const {
+    return visuals == visuals_ && screen == screen_;
+  }
   const std::vector<Config>& all() const { return configs_; }
   // Null if the visual cannot show GL.
   const Config* of_visual(VisualID visual) const;
@@ -40,6 +43,8 @@ class ScreenConfigs {
  private:
   void add_kind(const std::vector<windows::NativeVisual>& visuals, int screen, const ServerInfo& server);
 
+  std::vector<windows::NativeVisual> visuals_;
+  int screen_;
   std::vector<Config> configs_;
   std::map<VisualID, const Config*> by_visual_;
 };

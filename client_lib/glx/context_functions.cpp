@@ -6,7 +6,7 @@
 namespace glrelay::glx {
 namespace {
 
-GLXContext create(Objects& all, const Config* config, int screen, GLXContext share,
+GLXContext create(Objects& all, Display* dpy, const Config* config, int screen, GLXContext share,
                   client::ContextRequest options) {
   if (config != nullptr) options.format = config->format;
   if (share != nullptr) {
@@ -24,7 +24,7 @@ GLXContext create(Objects& all, const Config* config, int screen, GLXContext sha
     throw XFailure{kBadFbConfig, true};
   }
   options.share.reset();
-  auto record = std::make_shared<GlxContext>(GlxContext{std::move(context), config, screen, options});
+  auto record = std::make_shared<GlxContext>(GlxContext{std::move(context), config, screen, options, dpy});
   // A destroyed context lives on while it is current, and its address must not be given out again meanwhile.
   auto* handle = reinterpret_cast<GLXContext>(record->context.get());
   all.contexts[handle] = std::move(record);
@@ -85,7 +85,7 @@ client::ContextRequest read_attributes(const int* attributes, int& screen) {
 GLXContext create_context(Display* dpy, XVisualInfo* visual, GLXContext share, Bool /*direct*/) {
   return entry(dpy, kCreateContext, [&](Objects& all) {
     const Config& config = all.config(dpy, visual);
-    return create(all, &config, config.screen, share, {});
+    return create(all, dpy, &config, config.screen, share, {});
   });
 }
 
@@ -93,7 +93,7 @@ GLXContext create_new_context(Display* dpy, GLXFBConfig handle, int type, GLXCon
   return entry(dpy, kCreateNewContext, [&](Objects& all) {
     const Config& config = all.config(dpy, handle);
     check_render_type(type);
-    return create(all, &config, config.screen, share, {});
+    return create(all, dpy, &config, config.screen, share, {});
   });
 }
 
@@ -104,7 +104,7 @@ GLXContext create_context_attribs(Display* dpy, GLXFBConfig handle, GLXContext s
     const client::ContextRequest options = read_attributes(attributes, screen);
     const Config* config = handle != nullptr ? &all.config(dpy, handle) : nullptr;
     if (config == nullptr) all.screen(dpy, screen);
-    return create(all, config, config != nullptr ? config->screen : screen, share, options);
+    return create(all, dpy, config, config != nullptr ? config->screen : screen, share, options);
   });
 }
 
@@ -182,7 +182,9 @@ void copy_context(Display* dpy, GLXContext /*from*/, GLXContext /*to*/, unsigned
 void wait_gl() { client::finish_and_wait(); }
 
 void wait_x() {
-  if (current.display != nullptr && !vendor::is_skipped("glXWaitX")) xlib().XSync(current.display, False);
+  if (current.display == nullptr || vendor::is_skipped("glXWaitX")) return;
+  xlib().XSync(current.display, False);
+  guarded(current.display, kWaitX, client::take_native_drawing);
 }
 
 }  // namespace

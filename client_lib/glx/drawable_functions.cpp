@@ -49,10 +49,13 @@ XID add_pixmap(Objects& all, Display* dpy, const Config& config, Pixmap pixmap, 
   for (; attributes != nullptr && *attributes != None; attributes += 2) {
     if (attributes[0] == GLX_TEXTURE_FORMAT_EXT) drawable->texture_format = attributes[1];
     if (attributes[0] == GLX_TEXTURE_TARGET_EXT) drawable->texture_target = attributes[1];
+    if (attributes[0] == GLX_MIPMAP_TEXTURE_EXT) drawable->has_mipmaps = attributes[1] != False;
   }
   if (drawable->texture_format < GLX_TEXTURE_FORMAT_NONE_EXT ||
       drawable->texture_format > GLX_TEXTURE_FORMAT_RGBA_EXT)
     throw XFailure{BadValue};
+  if (drawable->texture_target == GLX_TEXTURE_1D_EXT)
+    guest::say("a pixmap cannot be bound as a 1D texture; that gives BadMatch");
   if (drawable->texture_target != GLX_TEXTURE_2D_EXT && drawable->texture_target != GLX_TEXTURE_RECTANGLE_EXT)
     throw XFailure{BadMatch};
   return add(all, dpy, drawable);
@@ -142,7 +145,7 @@ void query_drawable(Display* dpy, GLXDrawable id, int name, unsigned* value) {
       case GLX_MAX_SWAP_INTERVAL_EXT: *value = kMaxSwapInterval; break;
       case GLX_TEXTURE_FORMAT_EXT: *value = drawable->texture_format; break;
       case GLX_TEXTURE_TARGET_EXT: *value = drawable->texture_target; break;
-      case GLX_MIPMAP_TEXTURE_EXT: *value = False; break;
+      case GLX_MIPMAP_TEXTURE_EXT: *value = drawable->has_mipmaps; break;
       case GLX_Y_INVERTED_EXT: *value = True; break;
       case GLX_BACK_BUFFER_AGE_EXT:
         if (current.drawable == None || all.drawable(dpy, current.drawable, nullptr) != drawable)

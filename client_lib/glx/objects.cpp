@@ -23,6 +23,10 @@ GlxDisplay& Objects::display(Display* dpy) {
   records.x = windows::XDisplay::of(dpy);
   records.x->on_close = [this, dpy] {
     const std::lock_guard lock(mutex);
+    for (const auto& [number, configs] : displays[dpy].screens) {
+      if (configs != nullptr) spare_screens.push_back(configs);
+    }
+    std::erase_if(contexts, [&](const auto& entry) { return entry.second->display == dpy; });
     displays.erase(dpy);
   };
   return records;
@@ -31,8 +35,14 @@ GlxDisplay& Objects::display(Display* dpy) {
 ScreenConfigs& Objects::screen(Display* dpy, int screen) {
   if (screen < 0 || screen >= ScreenCount(dpy)) throw XFailure{BadValue};
   ScreenConfigs*& configs = display(dpy).screens[screen];
-  if (configs == nullptr)
-    configs = new ScreenConfigs(display(dpy).x->all_visuals(screen), screen, process_connection().server());
+  if (configs != nullptr) return *configs;
+  const std::vector<windows::NativeVisual> visuals = display(dpy).x->all_visuals(screen);
+  const auto spare = std::ranges::find_if(
+      spare_screens, [&](const ScreenConfigs* each) { return each->is_for(visuals, screen); });
+  if (spare == spare_screens.end())
+    return *(configs = new ScreenConfigs(visuals, screen, process_connection().server()));
+  configs = *spare;
+  spare_screens.erase(spare);
   return *configs;
 }
 
@@ -77,12 +87,12 @@ std::shared_ptr<GlxDrawable> Objects::wrap(Display* dpy, XID x_drawable, const C
 
 std::shared_ptr<GlxDrawable> Objects::drawable(Display* dpy, XID id, const Config* config) {
   auto& drawables = display(dpy).drawables;
-  const auto is_gone = [](const auto& entry) {
-    const GlxDrawable& drawable = *entry.second;
-    return entry.first != drawable.glx_id && drawable.presenter && drawable.presenter->is_destroyed();
-  };
-  if (const auto found = drawables.find(id); found != drawables.end() && !is_gone(*found)) return found->second;
-  std::erase_if(drawables, is_gone);
+  if (display(dpy).x->has_lost_window.exchange(false)) {
+    std::erase_if(drawables, [](const auto& entry) {
+      return entry.second->kind == DrawableKind::kWindow && entry.second->presenter->is_destroyed();
+    });
+  }
+  if (const auto found = drawables.find(id); found != drawables.end()) return found->second;
   auto window = id != None ? wrap(dpy, id, config, DrawableKind::kWindow) : nullptr;
   if (window) drawables[id] = window;
   return window;

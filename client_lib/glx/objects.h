@@ -35,6 +35,7 @@ struct GlxDrawable {
   bool largest = false;
   int texture_format = GLX_TEXTURE_FORMAT_NONE_EXT;
   int texture_target = GLX_TEXTURE_2D_EXT;
+  bool has_mipmaps = false;
   // The last context that was current with it.
   GLXContext drawn_by = nullptr;
 
@@ -46,11 +47,14 @@ struct GlxContext {
   const Config* config;
   int screen;
   client::ContextRequest options;
+  // It ends when this is closed.
+  Display* display;
 };
 
 struct GlxDisplay {
   std::shared_ptr<windows::XDisplay> x;
-  // Never destroyed, since contexts and drawables that are still current point into them.
+  // Never destroyed, since contexts and drawables that are still current point into them. A later display takes
+  // them over.
   std::map<int, ScreenConfigs*> screens;
   std::map<XID, std::shared_ptr<GlxDrawable>> drawables;
 };
@@ -60,6 +64,8 @@ struct Objects {
   std::recursive_mutex mutex;
   std::map<Display*, GlxDisplay> displays;
   std::map<GLXContext, std::shared_ptr<GlxContext>> contexts;
+  // Of displays that have been closed.
+  std::vector<ScreenConfigs*> spare_screens;
 
   // The child of a fork can use the configs that its parent has chosen.
   void inherit(const Objects& parent);

@@ -19,6 +19,7 @@ enum RequestNumber {
   kMakeCurrent = 5,
   kIsDirect = 6,
   kWaitGl = 8,
+  kWaitX = 9,
   kCopyContext = 10,
   kSwapBuffers = 11,
   kUseXFont = 12,

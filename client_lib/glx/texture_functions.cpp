@@ -56,6 +56,7 @@ void upload(const GlxDrawable& pixmap, Image& image) {
   gl::TexImage2D(pixmap.texture_target == GLX_TEXTURE_2D_EXT ? GL_TEXTURE_2D : GL_TEXTURE_RECTANGLE, 0,
                  has_alpha || current.is_gles ? GL_RGBA : GL_RGB, image.size.width, image.size.height, 0,
                  GL_RGBA, GL_UNSIGNED_BYTE, image.pixels.data());
+  if (pixmap.has_mipmaps && pixmap.texture_target == GLX_TEXTURE_2D_EXT) gl::GenerateMipmap(GL_TEXTURE_2D);
 }
 
 void bind_tex_image(Display* dpy, GLXDrawable id, int buffer, const int* /*attributes*/) {

@@ -336,6 +336,11 @@ class ServerLink final : public Link {
     if (message.has_frame()) return frames_.receive(message.frame(), arrival);
     if (message.has_pong()) return frames_.receive(message.pong(), arrival);
     if (message.has_surface_refusal()) return frames_.receive(message.surface_refusal());
+    if (const std::string& refusal = message.notice().refusal(); !refusal.empty()) {
+      constexpr int kMostRefusals = 16;
+      if (++refusals_ <= kMostRefusals) guest::say(os::printable(refusal));
+      return;
+    }
     if (message.has_welcome()) {
       counters_->failovers += can_fail_over_ ? 1 : 0;
       return frames_.note_new_server();
@@ -361,6 +366,7 @@ class ServerLink final : public Link {
   const FrameSaver save_frame_;
   Recorder recorder_;
   std::atomic<uint32_t> last_id_ = 0;
+  int refusals_ = 0;
   std::once_flag ended_;
   Monitor monitor_;
   Mailboxes mailboxes_{monitor_};

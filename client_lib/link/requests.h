@@ -4,6 +4,8 @@
 
 #include <glrelay/glrelay.h>
 
+#include "proto/wire/byte_runs.h"
+
 namespace glrelay::client {
 
 struct ContextRequest : ContextOptions {
@@ -19,6 +21,9 @@ struct SurfaceRequest : SurfaceOptions {
   std::function<uint32_t(uint64_t screen)> offer_window = nullptr;
   // Whether the program may have learnt of a size that the presenter has not.
   std::function<bool()> may_have_new_size = nullptr;
+  // For a pixmap: the pixels that the window system has drawn since the last call, as byte runs over the
+  // picture with its bottom row first. Without `certain`, it looks only if it has seen drawing.
+  std::function<void(bool certain, proto::RunWriter& runs)> native_drawing = nullptr;
 };
 
 // Zeros from a server that does not say.

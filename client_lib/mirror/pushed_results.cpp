@@ -34,7 +34,9 @@ void PushedResults::restart_query(uint32_t id, bool deleted) {
 
 void PushedResults::restart_listed_queries() {
   const std::lock_guard lock(group_.mutex);
-  for (const GLuint id : group_.listed_queries) restart_query(id, false);
+  for (const auto& [list, ids] : group_.listed_queries) {
+    for (const GLuint id : ids) restart_query(id, false);
+  }
 }
 
 void PushedResults::note_finished_query(uint32_t id) {

@@ -34,8 +34,8 @@ struct ShareGroup {
   std::atomic<uint64_t> deletions = 0;
   // Some display list changes what decides a draw's vertices.
   std::atomic<bool> lists_change_vertex_state = false;
-  // Those that some display list starts.
-  std::unordered_set<GLuint> listed_queries;
+  // Those that each display list starts.
+  std::map<GLuint, std::unordered_set<GLuint>> listed_queries;
   std::atomic<bool> lists_start_queries = false;
   std::atomic<uint64_t> last_fence = 0;
   GivenObjects given;

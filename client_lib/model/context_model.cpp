@@ -86,6 +86,7 @@ void ContextModel::leave_group() {
   claims->take_verdicts(stream.link().take_verdicts(info.id));
   std::erase(shared->contexts, this);
   claims.reset();
+  shared->erase_used_by(info.id);
 }
 
 const Slot& ContextModel::slot(Record& record, Field field) {

@@ -43,9 +43,30 @@ void Facts::note_checked(Signature key) {
   if (const auto found = facts_.find(key.bits()); found != facts_.end()) found->second.fact.is_checked = true;
 }
 
+void Facts::note_transient(Signature key) {
+  const auto place = [&](uint64_t bits) -> uint64_t& { return dropped_[(bits >> 8) % dropped_.size()]; };
+  if (place(key.bits()) == key.bits()) {
+    room_for_transient_facts_ = std::min<size_t>(2 * room_for_transient_facts_, kMaxBytes / kEntryBytes);
+    dropped_ = {};
+  }
+  // Looking at all facts has to be rare.
+  if (++transient_facts_ < std::max(room_for_transient_facts_, facts_.size() / 4)) return;
+  transient_facts_ = 0;
+  for (auto at = facts_.begin(); at != facts_.end();) {
+    if (!Signature(at->first).is_transient() || std::exchange(at->second.is_used, false)) {
+      ++at;
+      continue;
+    }
+    place(at->first) = at->first;
+    bytes_ -= bytes_of(at->second.fact);
+    at = facts_.erase(at);
+  }
+}
+
 void Facts::learn(Signature key, Fact fact) {
   const std::lock_guard lock(mutex_);
   if (wrong_facts_ >= kMaxWrongFacts) return;
+  if (key.is_transient() && !facts_.contains(key.bits())) note_transient(key);
   if (bytes_ > kMaxBytes) {
     // What has not been used since the last time goes, and everything if that is not enough.
     std::erase_if(facts_, [](auto& entry) { return !entry.second.is_used; });

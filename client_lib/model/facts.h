@@ -2,6 +2,7 @@
 // The facts are shared by all contexts of a connection, and kept on disk for the next.
 #pragma once
 
+#include <array>
 #include <mutex>
 #include <optional>
 #include <unordered_map>
@@ -45,6 +46,8 @@ class Facts {
   };
 
   void save_locked();
+  // Those about state that will never come back pile up, so the ones that have not been used are dropped.
+  void note_transient(Signature key);
 
   const std::string folder_;
   const std::string host_;
@@ -56,6 +59,10 @@ class Facts {
   std::vector<DiskCache::Entry> unsaved_;
   double saved_at_ = 0;
   int wrong_facts_ = 0;
+  size_t transient_facts_ = 0;
+  size_t room_for_transient_facts_ = 512;
+  // Some keys that have been dropped. If one is learnt again, there was too little room.
+  std::array<uint64_t, 1024> dropped_{};
 };
 
 }  // namespace glrelay::client

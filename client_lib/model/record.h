@@ -117,6 +117,7 @@ struct Record : std::enable_shared_from_this<Record> {
   Signature forgotten;
   // For an object that drivers may or may not share: the context that used it last.
   uint32_t user = 0;
+  bool has_had_several_users = false;
   // The program has chosen the name, so another context may still have a deleted object bound under it.
   bool may_have_namesake = false;
 

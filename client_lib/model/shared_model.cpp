@@ -28,6 +28,15 @@ Record& SharedModel::find_or_add(ObjectKind kind, uint64_t name) {
   return *record;
 }
 
+void SharedModel::erase_used_by(uint32_t context) {
+  using enum ObjectKind;
+  for (const ObjectKind kind : {kVertexArray, kQuery, kTransformFeedback, kPipeline}) {
+    std::erase_if(records(kind), [&](const auto& entry) {
+      return entry.second->user == context && !entry.second->has_had_several_users;
+    });
+  }
+}
+
 void SharedModel::reserve_new_name(ObjectKind kind, GLuint name) {
   const std::lock_guard lock(mutex);
   find_or_add(kind, name);

@@ -37,6 +37,8 @@ class SharedModel {
   Record& find_or_add(ObjectKind kind, uint64_t name);
   void erase(ObjectKind kind, GLuint name) { records(kind).erase(name); }
 
+  // Of the objects that end with their context.
+  void erase_used_by(uint32_t context);
   // The first of `count` names in a row that the program has never used. They get new, empty records.
   GLuint take_names(ObjectKind kind, GLuint count = 1);
   // The program has used a name that it may not have generated. This takes the lock only if it has to.

@@ -63,6 +63,7 @@ void delete_object(Prediction& call, ObjectKind kind, GLuint name) {
 Record& as_own(Prediction& call, Record& record) {
   const uint32_t user = std::exchange(record.user, call.model.info.id);
   if (user == 0 || user == record.user) return record;
+  record.has_had_several_users = true;
   record.forget();
   ++call.model.shared->image_changes;
   return record;
@@ -159,7 +160,13 @@ void deletable(Prediction& call, ObjectKind kind, GLsizei count, const GLuint* n
 
 void delete_objects(Prediction& call, ObjectKind kind, GLsizei count, const GLuint* names) {
   if (count > 0) call.steer_by_outcome();
-  for (GLsizei i = 0; i < count; ++i) delete_object(call, kind, names[i]);
+  try {
+    for (GLsizei i = 0; i < count; ++i) delete_object(call, kind, names[i]);
+  } catch (const Unpredictable&) {
+    // All objects are about to be forgotten, and one with no record is then unknown too.
+    for (GLsizei i = 0; i < count; ++i) call.model.shared->erase(kind, names[i]);
+    throw;
+  }
   call.share();
 }
 

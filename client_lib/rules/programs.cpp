@@ -385,6 +385,12 @@ void bind_assembly_program(Prediction& call, GLenum target, GLuint name) {
 
 void change_assembly_programs(Prediction& call) { call.model.shared->assembly_programs = Signature::unique(); }
 
+void delete_assembly_programs(Prediction& call, GLsizei count, const GLuint* names) {
+  call.need(names, count, false);
+  for (GLsizei i = 0; i < count; ++i) call.model.shared->erase(kAssemblyProgram, names[i]);
+  change_assembly_programs(call);
+}
+
 void get_attached(Prediction& call, GLuint program, GLsizei most, GLsizei* count, GLuint* names) {
   Record& record = program_named(call, program);
   const Shaders shaders = shaders_of(call, record);

@@ -248,6 +248,7 @@ void set_samplers(Prediction& call, int64_t program, GLint location, GLsizei cou
 void assembly_programs(Prediction& call);
 void bind_assembly_program(Prediction& call, GLenum target, GLuint name);
 void change_assembly_programs(Prediction& call);
+void delete_assembly_programs(Prediction& call, GLsizei count, const GLuint* names);
 // The names of the shaders that are attached, in order.
 void get_attached(Prediction& call, GLuint program, GLsizei most, GLsizei* count, GLuint* names);
 

@@ -21,6 +21,8 @@ struct NativeVisual {
   int type = -1;
   // A window of this visual is blended by its alpha.
   bool needs_alpha = false;
+
+  bool operator==(const NativeVisual&) const = default;
 };
 
 // Shows frames in one of the program's windows or pixmaps.
@@ -36,6 +38,7 @@ class NativeWindow : public client::LatePresenter {
   // See SurfaceRequest.
   virtual uint32_t offer_to_screen(uint64_t /*screen*/) { return 0; }
   virtual bool may_have_new_size() { return false; }
+  virtual void add_native_drawing(bool /*certain*/, proto::RunWriter& /*runs*/) {}
 
   // Swaps the surface that this presents.
   virtual void swap(Surface& surface) = 0;
@@ -53,7 +56,8 @@ inline client::SurfaceRequest request_for(const std::shared_ptr<NativeWindow>& w
           window->shows_alpha(),
           window->is_sized_by_program(),
           std::bind_front(&NativeWindow::offer_to_screen, window),
-          std::bind_front(&NativeWindow::may_have_new_size, window)};
+          std::bind_front(&NativeWindow::may_have_new_size, window),
+          std::bind_front(&NativeWindow::add_native_drawing, window)};
 }
 
 // This base is also the system of a machine with no display, which has no windows.

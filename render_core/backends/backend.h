@@ -68,6 +68,8 @@ struct NativeContext {
   virtual ~NativeContext() = default;
 
   StandIns stand_ins;
+  // It has taken a surface whose contents could not all come along. Whoever tells the program clears this.
+  bool has_lost_contents = false;
 };
 
 struct NativeSurface {

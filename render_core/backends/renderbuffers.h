@@ -6,6 +6,10 @@
 
 namespace glrelay::render {
 
+GLenum color_format_of(const PixelFormat& format, bool has_alpha);
+// Of the one image for depth and stencil, or GL_NONE.
+GLenum depth_format_of(const PixelFormat& format, bool gles);
+
 class Renderbuffers {
  public:
   // What the contexts of a share group have in common.
@@ -31,6 +35,16 @@ class Renderbuffers {
   void read(proto::Picture& picture) const;
   void write(const proto::Picture& picture) const;
 
+  // All that the renderbuffers hold, on its way to another share group.
+  struct Contents {
+    proto::Picture colors;
+    // Empty if there is neither depth nor stencil, or the driver does not give them.
+    std::vector<std::byte> depths = {};
+  };
+  Contents take() const;
+  // Says whether nothing has been lost, but for the differences between a pixel's samples.
+  bool restore(const Contents& contents) const;
+
  private:
   struct Images {
     GLuint color = 0;
@@ -39,6 +53,9 @@ class Renderbuffers {
 
   GLuint allocate(GLenum internal_format, uint32_t samples) const;
   GLuint allocate_depth(uint32_t samples) const;
+  // Through a texture, into all of the buffers in the mask. Says whether the driver has done it.
+  bool fill(GLenum internal_format, GLenum format, GLenum type, const void* pixels, GLenum attachment,
+            GLbitfield mask) const;
   void blit(GLbitfield mask) const;
 
   Dialect dialect_;

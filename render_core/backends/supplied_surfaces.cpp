@@ -1,6 +1,5 @@
 #include "render_core/backends/supplied_surfaces.h"
 
-#include <cstring>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -9,16 +8,6 @@
 #include "render_core/backends/renderbuffers.h"
 
 namespace glrelay::render {
-namespace {
-
-bool has_extension(const char* name) {
-  for (GLuint i = 0, count = driver_integer(GL_NUM_EXTENSIONS); i < count; ++i) {
-    if (std::strcmp(reinterpret_cast<const char*>(gl.GetStringi(GL_EXTENSIONS, i)), name) == 0) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 struct SupplyingBackend::Group {
   // Made when the group first meets a supplied surface. It has no state of the program's.
@@ -201,10 +190,9 @@ void SupplyingBackend::free_images(Surface& surface) noexcept {
 
 void SupplyingBackend::move_to_group_of(Context& context, Surface& surface) {
   if (!surface.is_supplied || surface.group == context.group) return;
+  std::optional<Renderbuffers::Contents> contents;
   if (surface.images) {
-    proto::Picture picture(surface.width, surface.height);
-    read_pixels(surface, picture);
-    surface.picture = std::move(picture);
+    within(*surface.group->helper, [&] { contents = surface.images->take(); });
     free_images(surface);
   }
   Group& group = *context.group;
@@ -216,12 +204,13 @@ void SupplyingBackend::move_to_group_of(Context& context, Surface& surface) {
                                             .lose_on_reset = context.request.lose_on_reset},
                                            context.base.get());
     within(*group.helper, [&] {
-      group.dialect = {gles, !context.is_gles1() && has_extension("GL_MESA_framebuffer_flip_y")};
+      group.dialect = {gles, !context.is_gles1() && driver_has_extension("GL_MESA_framebuffer_flip_y")};
     });
   }
   within(*group.helper, [&] {
     surface.images.emplace(group.dialect, surface.format, surface.width, surface.height);
     surface.group = context.group;
+    if (contents && !surface.images->restore(*contents)) context.has_lost_contents = true;
     if (surface.picture) surface.images->write(*std::exchange(surface.picture, std::nullopt));
   });
 }

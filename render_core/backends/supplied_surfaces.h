@@ -2,8 +2,8 @@
 // to a framebuffer object in place of framebuffer 0. A plain surface of one pixel stays bound behind it, and
 // answers the commands that treat the default framebuffer specially.
 //
-// Renderbuffers belong to one share group. When a context of another group takes the surface, the colour moves
-// with it, resolved; depth and stencil do not.
+// Renderbuffers belong to one share group. When a context of another group takes the surface, its contents move
+// with it, resolved.
 #pragma once
 
 #include <map>

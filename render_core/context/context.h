@@ -24,7 +24,6 @@ class Context : public DriverContext {
   const Images& images;
   DefaultFramebuffer framebuffer;
   DrawState draws{*this};
-  OpenList open_list;
   Unfinished unfinished;
   // What the program has set GL_DEBUG_OUTPUT_SYNCHRONOUS to, while the driver has it on whatever the program
   // says.

@@ -145,15 +145,21 @@ void run_draw(DriverContext& context, DrawState& draws, Draw& draw) {
 }
 
 void run_feedback_draw(DriverContext& context, DrawState& draws, const std::function<void()>& call) {
+  const auto refuse = [&] {
+    context.refuse(
+        "glDrawTransformFeedback is not relayed with client arrays, in a display list, or in feedback or "
+        "selection mode; it gives GL_INVALID_OPERATION");
+    throw DrawRefused{};
+  };
   guarded(context, draws, [&] {
     if (!can_draw(context, draws)) return;
     DrawArrays& arrays = draws.arrays;
     for_each_slot(arrays.enabled().unbacked, [&](uint32_t slot) {
-      if (arrays.unbacked(slot).address != 0) throw DrawRefused{};
+      if (arrays.unbacked(slot).address != 0) refuse();
       arrays.disable(slot);
     });
     // A list would run the draw later, on whatever arrays are enabled then.
-    if (context.list_mode != 0 || context.render_mode != GL_RENDER) throw DrawRefused{};
+    if (context.list_mode != 0 || context.render_mode != GL_RENDER) refuse();
     call();
   });
 }

@@ -40,6 +40,20 @@ void DriverContext::raise(GLenum error) {
   if (stretch_error_ == GL_NO_ERROR) stretch_error_ = error;
 }
 
+void DriverContext::refuse(const std::string& reason) {
+  raise(GL_INVALID_OPERATION);
+  if (output_.refusals.insert(reason).second) output_.notice({.context = id_, .refusal = reason});
+}
+
+void DriverContext::outside_list(const std::function<void()>& work, std::function<void(Context&)> then) {
+  if (list_mode == 0) return work();
+  const GLenum mode = std::exchange(list_mode, 0);
+  gl.EndList();
+  open_list.parts.push_back({open_list.part, std::move(then)});
+  work();
+  gl.NewList(open_list.part = group->lists.take_part_name(), list_mode = mode);
+}
+
 GLenum DriverContext::take_error() {
   if (!outside_begin_end()) return GL_NO_ERROR;
   collect_error();

@@ -48,6 +48,8 @@ class DriverContext {
   // waits here for the program's glGetError. collect_error() says whether there was a new one.
   bool collect_error();
   void raise(GLenum error);
+  // For a valid call that cannot be relayed: GL_INVALID_OPERATION, and a line for the user.
+  void refuse(const std::string& reason);
   GLenum take_error();
   // A stretch is the commands between two Checkpoint commands. This ends one, and returns its first error.
   GLenum end_stretch();
@@ -72,6 +74,11 @@ class DriverContext {
     debug_messages_.keep_first(messages);
     return gl.GetError() == GL_NO_ERROR;
   }
+
+  // Between glBegin and glEnd, the open list cannot be split.
+  bool can_split_list() { return !open_list.in_begin && !has_begun && outside_begin_end(); }
+  // Runs `work` as if no list were open. One that is gets split there, and runs `then` at that place.
+  void outside_list(const std::function<void()>& work, std::function<void(Context&)> then = nullptr);
 
   // A command that render_core follows may just have been compiled into a display list.
   void note_listable_change() const {
@@ -114,6 +121,7 @@ class DriverContext {
   // A glBegin has been sent to the driver, and its glEnd has not.
   bool has_begun = false;
   GLenum list_mode = 0;
+  OpenList open_list;
   GLenum render_mode = GL_RENDER;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,7 @@ struct Notice {
   uint32_t error = 0;
   std::vector<uint64_t> signaled_fences = {};
   std::vector<std::pair<uint32_t, uint64_t>> query_results = {};
+  std::string refusal = {};
 };
 
 // What the server has found at a client's checkpoints.
@@ -64,6 +66,8 @@ class Output {
   virtual void verdicts(uint32_t context, const Verdicts& verdicts) = 0;
   virtual void frame(const FrameHeader& header, const proto::Patch& patch) = 0;
 
+  // The reasons that the client has been told.
+  std::set<std::string> refusals;
   // The commands may be replayed on another driver.
   bool is_recorded = false;
 };

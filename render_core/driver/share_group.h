@@ -25,6 +25,7 @@ struct ShareGroup {
   ObjectBuffers object_buffers;
   ListEffects lists;
   bool has_had_lists = false;
+  bool has_deleted_buffers = false;
 };
 
 }  // namespace glrelay::render

@@ -13,18 +13,32 @@ struct Mapping {
   uint64_t offset = 0;
   uint64_t length = 0;
   GLbitfield access = 0;
+  // Where the buffer is bound, if it has no name any more.
+  GLenum target = GL_NONE;
 };
 
-// The driver is asked each time: any context may have unmapped, replaced or deleted the buffer meanwhile.
-Mapping find_mapping(Context& context, GLuint name) {
-  if (!context.outside_begin_end() || gl.IsBuffer(name) == GL_FALSE) return {};
-  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
-  const auto get = [&](GLenum pname) { return buffer_parameter(context, GL_ARRAY_BUFFER, pname); };
+Mapping mapping_at(Context& context, GLenum target) {
+  const auto get = [&](GLenum pname) { return buffer_parameter(context, target, pname); };
   void* data = nullptr;
-  gl.GetBufferPointerv(GL_ARRAY_BUFFER, GL_BUFFER_MAP_POINTER, &data);
+  gl.GetBufferPointerv(target, GL_BUFFER_MAP_POINTER, &data);
   if (data == nullptr) return {};
   return {static_cast<std::byte*>(data), get(GL_BUFFER_MAP_OFFSET), get(GL_BUFFER_MAP_LENGTH),
           static_cast<GLbitfield>(get(GL_BUFFER_ACCESS_FLAGS))};
+}
+
+// The driver is asked each time: any context may have unmapped, replaced or deleted the buffer meanwhile. One
+// that has been deleted lives on where it is bound or attached.
+Mapping find_mapping(Context& context, GLuint name) {
+  if (name == 0 || !context.outside_begin_end()) return {};
+  for (const auto& [target, binding] : proto::kBufferTargets) {
+    if (!context.group->has_deleted_buffers) break;
+    if (context.integer_if_known(binding) != name) continue;
+    if (Mapping mapping = mapping_at(context, target); mapping.data != nullptr)
+      return mapping.target = target, mapping;
+  }
+  if (gl.IsBuffer(name) == GL_FALSE) return {};
+  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
+  return mapping_at(context, GL_ARRAY_BUFFER);
 }
 
 NameMap& buffer_names(Context& context) { return context.names(proto::ObjectKind::kBuffer); }
@@ -57,6 +71,13 @@ void note_indexed_binding(Context& context, GLenum target) {
 }
 
 }  // namespace
+
+void handle::DeleteBuffers(Context& context, GLsizei n, const GLuint* buffers) {
+  gl.DeleteBuffers(n, buffers);
+  context.group->has_deleted_buffers = true;
+  for (GLsizei i = 0; i < n && buffers != nullptr && !context.has_begun; ++i)
+    context.group->mapping_twins.erase(buffers[i]);
+}
 
 void handle::BindBufferBase(Context& context, GLenum target, GLuint index, GLuint buffer) {
   note_indexed_binding(context, target);
@@ -119,9 +140,11 @@ void raw::WriteMapping(Context& context, const own::WriteMapping& command, proto
 
 void raw::EndMapping(Context& context, const own::EndMapping& command) {
   const GLuint name = buffer_names(context).to_driver(command.buffer);
-  if (find_mapping(context, name).data == nullptr) return context.raise(GL_INVALID_OPERATION);
-  const BoundBuffer bound(GL_ARRAY_BUFFER, name);
-  gl.UnmapBuffer(GL_ARRAY_BUFFER);
+  const Mapping mapping = find_mapping(context, name);
+  if (mapping.data == nullptr) return context.raise(GL_INVALID_OPERATION);
+  const GLenum target = mapping.target != GL_NONE ? mapping.target : GL_ARRAY_BUFFER;
+  const BoundBuffer bound(target, name);
+  gl.UnmapBuffer(target);
   context.group->mapping_twins.erase(name);
 }
 

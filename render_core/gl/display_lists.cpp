@@ -5,35 +5,90 @@
 namespace glrelay::render {
 namespace {
 
-void take_step(Context& context, ListStep step) {
+bool follows_steps(const ListEffects& lists) { return lists.set_element_base || !lists.parts.empty(); }
+
+// Says whether the command can run.
+bool take_step(Context& context, ListStep step) {
   OpenList& open = context.open_list;
   ListEffects& lists = context.group->lists;
-  if (context.list_mode != GL_COMPILE && (lists.set_element_base || step.kind == ListStep::kSetElementBase)) {
+  if (context.list_mode != GL_COMPILE && (follows_steps(lists) || step.kind == ListStep::kSetElementBase)) {
     const bool calls = step.kind == ListStep::kCall || step.kind == ListStep::kCallWithBase;
     if (calls && !context.has_begun) open.last_list_base = Context::integer(GL_LIST_BASE);
     ListRun state{context.draws.base, open.last_list_base};
     lists.run(step, state);
+    if (state.meets_split_list) {
+      context.refuse(
+          "a display list calls one that chooses, clears or accumulates the window's buffers, and that was "
+          "defined after it; glCallList gives GL_INVALID_OPERATION");
+      return false;
+    }
     context.draws.base = state.element_base;
     open.last_list_base = state.list_base;
     if (state.invalid_value) context.raise(GL_INVALID_VALUE);
   }
-  if (context.list_mode == 0) return;
+  if (context.list_mode == 0) return true;
   lists.set_element_base = lists.set_element_base || step.kind == ListStep::kSetElementBase;
   open.steps.push_back(std::move(step));
+  return true;
 }
 
 bool follows_calls(const Context& context) {
-  return context.list_mode != 0 || context.group->lists.set_element_base;
+  return context.list_mode != 0 || follows_steps(context.group->lists);
 }
 
-void after_call(Context& context) {
-  if (context.list_mode == GL_COMPILE) return;
-  context.note_possible_begin();
-  if (!context.group->lists.have_side_effects || context.has_begun) return;
+// `call` has the driver run lists, or compile a call of them.
+template <class Call>
+void call_driver(Context& context, Call call) {
+  const ListEffects& lists = context.group->lists;
+  if (context.list_mode == GL_COMPILE) return call();
+  // A list may have left a glBegin open, where even asking is an error that the program must not see.
+  const bool may_ask = !context.has_begun && !lists.leave_begin_open;
+  const bool reads = lists.read_pixels && may_ask && context.list_mode == 0;
+  if (reads) hook::framebuffer_is_copied(context);
+  context.framebuffer.run_list(call);
+  if (reads && context.outside_begin_end()) hook::framebuffer_was_read(context);
+  context.framebuffer.end_draw();
+  if (!lists.have_side_effects || context.has_begun) return;
   context.draws.arrays.forget();
-  // The list may have left a glBegin open, where even asking is an error that the program must not see.
-  if (!context.group->lists.leave_begin_open && context.outside_begin_end())
-    context.framebuffer.follow_choice();
+  if (may_ask && context.outside_begin_end()) context.framebuffer.follow_choice();
+}
+
+// For lists of which some are split. No list is open.
+void call_in_parts(Context& context, const ListStep& step) {
+  static int depth = 0;
+  if (depth >= kMaxListNesting) return;
+  const bool has_base = step.kind == ListStep::kCallWithBase;
+  const GLuint base = !has_base           ? 0
+                      : context.has_begun ? context.open_list.last_list_base
+                                          : Context::integer(GL_LIST_BASE);
+  ++depth;
+  const std::shared_ptr<void> leave(nullptr, [](void* /*none*/) { --depth; });
+  for (const GLuint name : step.values) {
+    const auto split = context.group->lists.parts.find(base + name);
+    const std::vector<ListPart> whole = {{base + name, nullptr}};
+    for (const ListPart& part : split != context.group->lists.parts.end() ? split->second : whole) {
+      hook::framebuffer_is_drawn(context);
+      call_driver(context, [&] { gl.CallList(part.driver_list); });
+      if (part.then) part.then(context);
+    }
+  }
+}
+
+template <class Call>
+void call_lists(Context& context, ListStep step, Call call) {
+  const auto& parts = context.group->lists.parts;
+  // The base that a compiled call will meet is not known yet.
+  step.splits = !parts.empty() && (step.kind == ListStep::kCallWithBase || parts.contains(step.values[0])) &&
+                (context.list_mode == 0 || context.can_split_list());
+  if (!take_step(context, step)) return;
+  if (!step.splits) return call_driver(context, call);
+  const auto run = [step](Context& its_context) { call_in_parts(its_context, step); };
+  const bool executes = context.list_mode != GL_COMPILE;
+  context.outside_list(
+      [&] {
+        if (executes) run(context);
+      },
+      run);
 }
 
 }  // namespace
@@ -53,29 +108,28 @@ void handle::ListBase(Context& context, GLuint base) {
 }
 
 void handle::CallList(Context& context, GLuint list) {
-  if (follows_calls(context)) take_step(context, {ListStep::kCall, {list}});
-  gl.CallList(list);
-  after_call(context);
+  const auto call = [&] { gl.CallList(list); };
+  follows_calls(context) ? call_lists(context, {ListStep::kCall, {list}}, call) : call_driver(context, call);
 }
 
 void handle::CallLists(Context& context, GLsizei n, GLenum type, const void* lists) {
   const int64_t size = proto::list_name_bytes(type);
-  if (follows_calls(context) && size != 0 && lists != nullptr) {
-    ListStep step{ListStep::kCallWithBase, {}};
-    for (GLsizei i = 0; i < n; ++i)
-      step.values.push_back(proto::list_name(static_cast<const std::byte*>(lists) + i * size, type));
-    take_step(context, std::move(step));
-  }
   // While it compiles a list, Mesa copies the names without looking whether there are any.
-  gl.CallLists(lists != nullptr ? n : std::min(n, 0), type, lists);
-  after_call(context);
+  const auto call = [&] { gl.CallLists(lists != nullptr ? n : std::min(n, 0), type, lists); };
+  if (!follows_calls(context) || size == 0 || lists == nullptr || n <= 0) return call_driver(context, call);
+  ListStep step{ListStep::kCallWithBase, {}};
+  for (GLsizei i = 0; i < n; ++i)
+    step.values.push_back(proto::list_name(static_cast<const std::byte*>(lists) + i * size, type));
+  call_lists(context, std::move(step), call);
 }
 
 void handle::NewList(Context& context, GLuint list, GLenum mode) {
+  context.framebuffer.merge();
   if (!context.succeeds([&] { gl.NewList(list, mode); })) return;
   context.list_mode = mode;
   context.group->has_had_lists = true;
-  context.open_list.name = list;
+  context.open_list.name = context.open_list.part = list;
+  context.open_list.parts.clear();
   context.open_list.steps.clear();
 }
 
@@ -85,15 +139,16 @@ void handle::EndList(Context& context) {
   context.list_mode = Context::integer(GL_LIST_MODE);
   OpenList& open = context.open_list;
   context.group->lists.leave_begin_open |= std::exchange(open.in_begin, false);
-  context.group->lists.steps.erase(open.name);
+  context.group->lists.forget(open.name, 1);
+  if (!open.parts.empty()) {
+    open.parts.push_back({open.part, nullptr});
+    context.group->lists.parts[open.name] = std::exchange(open.parts, {});
+  }
   if (!open.steps.empty()) context.group->lists.steps[open.name] = std::move(open.steps);
 }
 
 void handle::DeleteLists(Context& context, GLuint list, GLsizei range) {
-  if (!context.succeeds([&] { gl.DeleteLists(list, range); })) return;
-  auto& steps = context.group->lists.steps;
-  for (auto at = steps.lower_bound(list); at != steps.end() && at->first - list < static_cast<GLuint>(range);)
-    at = steps.erase(at);
+  if (context.succeeds([&] { gl.DeleteLists(list, range); })) context.group->lists.forget(list, range);
 }
 
 // Any number is a valid name for a list, so the driver gets the client's own. glGenLists makes empty lists.

@@ -76,6 +76,7 @@ void get_attachment(Context& context, Framebuffer framebuffer, Side side, GLenum
 }  // namespace
 
 void hook::expose_zero(Context& context) {
+  context.framebuffer.end_draw();
   if (!context.framebuffer.zero.is_plain() && context.outside_begin_end()) context.framebuffer.zero.expose();
 }
 
@@ -134,13 +135,17 @@ void handle::FramebufferDrawBuffersEXT(Context& context, GLuint framebuffer, GLs
 void handle::BlitNamedFramebuffer(Context& context, GLuint readFramebuffer, GLuint drawFramebuffer, GLint srcX0,
                                   GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1,
                                   GLint dstY1, GLbitfield mask, GLenum filter) {
-  gl.BlitNamedFramebuffer(named(context, readFramebuffer, Side::kRead), named(context, drawFramebuffer), srcX0,
-                          srcY0, srcX1, srcY1, dstX0, dstY0, dstX1, dstY1, mask, filter);
+  gl.BlitNamedFramebuffer(named(context, readFramebuffer, Side::kRead),
+                          context.framebuffer.drawn_framebuffer(drawFramebuffer), srcX0, srcY0, srcX1, srcY1,
+                          dstX0, dstY0, dstX1, dstY1, mask, filter);
 }
 
 void handle::ClearNamedFramebufferfv(Context& context, GLuint framebuffer, GLenum buffer, GLint drawbuffer,
                                      const GLfloat* value) {
-  gl.ClearNamedFramebufferfv(named(context, framebuffer), buffer, drawbuffer, value);
+  const GLuint native = context.framebuffer.drawn_framebuffer(framebuffer);
+  const bool has_two = buffer == GL_COLOR && context.framebuffer.has_two_buffers(native);
+  if (!has_two || drawbuffer != 1) gl.ClearNamedFramebufferfv(native, buffer, drawbuffer, value);
+  if (has_two && drawbuffer == 0) gl.ClearNamedFramebufferfv(native, buffer, 1, value);
 }
 
 void handle::ClearNamedFramebufferiv(Context& context, GLuint framebuffer, GLenum buffer, GLint drawbuffer,

@@ -1,4 +1,5 @@
 // Framebuffers: the commands that touch the default framebuffer, which the surface has to know of.
+#include "proto/wire/byte_runs.h"
 #include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
@@ -67,6 +68,8 @@ void clear_accumulation(Context& context) {
 }  // namespace
 
 void handle::Accum(Context& context, GLenum op, GLfloat value) {
+  // The driver's accumulation buffer is its surface's.
+  context.framebuffer.merge();
   Surface* surface = accumulating_surface(context);
   if (surface == nullptr || op < GL_ACCUM || op > GL_ADD) return gl.Accum(op, value);
   const DefaultFramebuffer& framebuffer = context.framebuffer;
@@ -82,7 +85,8 @@ void handle::Accum(Context& context, GLenum op, GLfloat value) {
   if (op == GL_RETURN) {
     std::array<GLboolean, 4> mask{};
     gl.GetBooleanv(GL_COLOR_WRITEMASK, mask.data());
-    return surface->change_pixels([&](proto::Picture& colors) { sums.return_to(area, value, mask, colors); });
+    return surface->change_pixels(color_buffer_of(buffer),
+                                  [&](proto::Picture& colors) { sums.return_to(area, value, mask, colors); });
   }
   const proto::SharedPicture colors =
       surface->pixels(color_buffer_of(buffer) == ColorBuffer::kBack ? ColorBuffer::kBack : ColorBuffer::kFront);
@@ -95,7 +99,37 @@ void handle::Clear(Context& context, GLbitfield mask) {
   if (surface != nullptr && surface->is_untouched() && clears_everything(context, mask)) surface->start_fresh();
   if (!context.framebuffer.wants_draw()) return;
   gl.Clear(mask);
-  if ((mask & GL_ACCUM_BUFFER_BIT) != 0 && (mask & ~kAllBuffers) == 0) clear_accumulation(context);
+  if ((mask & GL_ACCUM_BUFFER_BIT) == 0 || (mask & ~kAllBuffers) != 0) return;
+  const bool has_missed_it = context.framebuffer.is_both_bound();
+  context.framebuffer.end_draw();
+  if (has_missed_it) gl.Clear(GL_ACCUM_BUFFER_BIT);
+  clear_accumulation(context);
+}
+
+void handle::ClearBufferfv(Context& context, GLenum buffer, GLint drawbuffer, const GLfloat* value) {
+  const bool has_two = buffer == GL_COLOR && context.framebuffer.has_two_buffers(std::nullopt);
+  if (!has_two || drawbuffer != 1) gl.ClearBufferfv(buffer, drawbuffer, value);
+  if (has_two && drawbuffer == 0) gl.ClearBufferfv(buffer, 1, value);
+}
+
+void handle::PopAttrib(Context& context) { context.framebuffer.pop_attributes(); }
+
+void raw::WriteSurface(Context& context, const own::WriteSurface& command, proto::Reader& rest) {
+  Surface* surface = context.framebuffer.surface(command.reads != 0 ? Side::kRead : Side::kDraw);
+  if (surface == nullptr || !context.outside_begin_end()) return;
+  context.framebuffer.note_any_use();
+  surface->note_overdrawn();
+  // Some back ends write with commands that a list would take.
+  context.outside_list([&] {
+    surface->change_pixels(ColorBuffer::kFront, [&](proto::Picture& picture) {
+      const auto pixels = std::as_writable_bytes(std::span(picture.pixels));
+      // A surface that has been refused is smaller than the client takes it to be.
+      proto::read_runs(rest, UINT64_MAX, [&](uint64_t at, proto::Bytes bytes) {
+        if (at + bytes.size() <= pixels.size()) std::ranges::copy(bytes, pixels.data() + at);
+      });
+    });
+  });
+  rest.expect_end();
 }
 
 void hook::draws_leave_traces(Context& context) { context.history.draws_leave_traces = true; }
@@ -139,6 +173,7 @@ void hook::named_color_buffers_change(Context& context) {
 }
 
 void handle::Flush(Context& context) {
+  context.framebuffer.merge();
   gl.Flush();
   Surface* surface = context.framebuffer.draw_surface();
   if (surface != nullptr && context.outside_begin_end()) surface->flush();

@@ -63,6 +63,7 @@ std::optional<int64_t> own_value(Context& context, GLenum pname) {
   if (const std::optional<int64_t> value = framebuffer_value(context, pname)) return value;
   if (context.api() != Api::kCompatibility) return std::nullopt;
   if (pname == GL_ARRAY_ELEMENT_BASE_MESAX) return context.draws.base;
+  if (pname == GL_LIST_INDEX && context.list_mode != 0) return context.open_list.name;
   if (pname == GL_ELEMENT_ARRAY_ATI) return context.draws.element_array().enabled;
   if (pname == GL_ELEMENT_ARRAY_TYPE_ATI) return context.draws.element_array().type;
   if (is_in_object_buffer(context, pname) && array_asked_for(pname)->buffer == pname) return 0;

@@ -5,6 +5,8 @@
 namespace glrelay::render {
 
 void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) {
+  both_.drop();
+  needs_both_ = false;
   draw_ = std::move(draw);
   read_ = std::move(read);
 }
@@ -12,6 +14,10 @@ void DefaultFramebuffer::set_surfaces(std::shared_ptr<Surface> draw, std::shared
 void DefaultFramebuffer::make_current() {
   backend_.make_current(&context_.native(), draw_ ? draw_->native() : nullptr,
                         read_ ? read_->native() : nullptr);
+  if (std::exchange(context_.native().has_lost_contents, false))
+    context_.refuse(
+        "a window has passed to a context that shares no objects with the last, and the server's driver cannot "
+        "bring all of its contents along; the context gets GL_INVALID_OPERATION");
   if (draw_ && !std::exchange(had_surface_, true)) {
     // The context has already been current without a surface, which used up the driver's own first time.
     const SurfaceRequest& surface = draw_->request();
@@ -42,8 +48,59 @@ void DefaultFramebuffer::inherit(Surface& surface) {
   if (surface.inherit()) make_current();
 }
 
+bool DefaultFramebuffer::may_ask() {
+  return !context_.has_begun && (context_.group->lists.leave_begin_open ? !context_.may_be_in_begin_end()
+                                                                        : context_.outside_begin_end());
+}
+
+GLuint DefaultFramebuffer::drawn_framebuffer(GLuint name) {
+  if (name != 0 || !needs_both_ || !may_ask()) return zero.named(name, Side::kDraw);
+  if (both_.framebuffer() == 0)
+    context_.outside_list([&] { both_.take_pixels(*draw_, color_buffer_of(draw_token_)); });
+  return both_.framebuffer();
+}
+
+void DefaultFramebuffer::bind_both() {
+  if (is_both_bound_ || context_.list_mode == GL_COMPILE || !may_ask() || !zero.is_bound(Side::kDraw)) return;
+  gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, drawn_framebuffer(0));
+  is_both_bound_ = true;
+}
+
+void DefaultFramebuffer::unbind_both() {
+  if (!may_ask()) return;
+  // Mesa runs the primitives of an open list only when it compiles the next command.
+  if (context_.list_mode != 0) gl.CallLists(0, GL_BYTE, "");
+  gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, zero.named(0, Side::kDraw));
+  is_both_bound_ = false;
+}
+
+void DefaultFramebuffer::merge() {
+  if (both_.framebuffer() == 0 || !may_ask()) return;
+  end_draw();
+  context_.outside_list([&] { both_.give_back(*draw_); });
+}
+
+void DefaultFramebuffer::run_list(const std::function<void()>& call) {
+  const bool follows = is_both_bound_ && may_ask();
+  GLint depth = follows ? DriverContext::integer(GL_ATTRIB_STACK_DEPTH) : 0;
+  call();
+  context_.note_possible_begin();
+  if (!follows || !may_ask()) return;
+  for (const GLint now = DriverContext::integer(GL_ATTRIB_STACK_DEPTH); depth < now;)
+    pushed_choices_[++depth] = draw_token_;
+}
+
+void DefaultFramebuffer::pop_attributes() {
+  if (pushed_choices_.empty() || context_.list_mode != 0 || !may_ask()) return gl.PopAttrib();
+  const auto pushed = pushed_choices_.extract(DriverContext::integer(GL_ATTRIB_STACK_DEPTH));
+  if (!pushed || !zero.is_bound(Side::kDraw)) return gl.PopAttrib();
+  merge();
+  if (both_.pop_attributes()) gl.DrawBuffer(zero.to_driver(pushed.mapped(), Side::kDraw));
+}
+
 void DefaultFramebuffer::note_any_use() {
   if (!draw_) return;
+  merge();
   inherit(*draw_);
   inherit(*read_);
   read_->note_escape();
@@ -87,6 +144,8 @@ void DefaultFramebuffer::follow_choice(bool by_name) {
 void DefaultFramebuffer::apply_choice(std::pair<GLenum, GLenum> before) {
   if (!draw_ || context_.api() == Api::kGles) return;
   const ColorBuffer drawn = color_buffer_of(draw_token_);
+  if (before.first != draw_token_) merge();
+  needs_both_ = draw_->needs_both(drawn);
   if (before != std::pair(draw_token_, read_token_) || drawn != ColorBuffer::kBack) {
     if (draw_->request().double_buffered) inherit(*draw_);
   }
@@ -96,8 +155,14 @@ void DefaultFramebuffer::apply_choice(std::pair<GLenum, GLenum> before) {
 void DefaultFramebuffer::begin_read(Read how, bool stays) {
   if (!read_) return;
   // A list can repeat the command at any time.
-  if (context_.list_mode != 0) context_.history.draws_leave_traces = true;
+  if (context_.list_mode != 0) {
+    context_.history.draws_leave_traces = true;
+    context_.group->lists.read_pixels |= stays;
+  }
   if (!context_.outside_begin_end() || !zero.is_bound(Side::kRead)) return;
+  const bool draws_to_both = is_both_bound_;
+  merge();
+  if (draws_to_both) bind_both();
   inherit(*read_);
   if (stays) read_->note_escape();
   try {
@@ -116,7 +181,8 @@ void DefaultFramebuffer::divert_read(bool copies) {
   const bool separate = backend_.traits().has_read_surface;
   if (read_->holds(wanted) && (separate || read_ == draw_)) return;
   diverted_ = true;
-  if (copies && separate && read_ == draw_) {
+  // Changing the buffer that is held would resolve it.
+  if ((copies || read_->format().samples != 0) && separate && read_ == draw_) {
     const SurfaceRequest& surface = read_->request();
     other_buffer_ = backend_.create_surface(surface.format, surface.width, surface.height);
     backend_.write_pixels(*other_buffer_, *read_->pixels(wanted));

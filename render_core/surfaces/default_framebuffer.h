@@ -1,7 +1,11 @@
 // A context's draw and read surfaces, and which of their colour buffers the program has chosen.
 #pragma once
 
+#include <map>
+#include <optional>
+
 #include "proto/gl_types.h"
+#include "render_core/surfaces/both_buffers.h"
 #include "render_core/surfaces/framebuffer_zero.h"
 #include "render_core/surfaces/surface.h"
 
@@ -10,7 +14,7 @@ namespace glrelay::render {
 class DefaultFramebuffer {
  public:
   DefaultFramebuffer(DriverContext& context, Backend& backend)
-      : zero(context, backend), context_(context), backend_(backend) {}
+      : zero(context, backend), context_(context), backend_(backend), both_(context, zero) {}
 
   // Takes effect at the next make_current().
   void set_surfaces(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read);
@@ -26,11 +30,33 @@ class DefaultFramebuffer {
   // Before a command that draws. wants_draw() also says whether one that does nothing else has to run.
   void note_draw() {
     if (draw_ && draw_->is_untouched() && may_draw_to_surface()) inherit(*draw_);
+    if (needs_both_) [[unlikely]] {
+      bind_both();
+    }
   }
   bool wants_draw() {
     note_draw();
     return !draw_ || !draw_->skips_draws() || !draws_to_surface_alone();
   }
+  // After it.
+  void end_draw() {
+    if (is_both_bound_) [[unlikely]] {
+      unbind_both();
+    }
+  }
+  // The driver's name for a framebuffer that a command names, and draws to.
+  GLuint drawn_framebuffer(GLuint name);
+  bool is_both_bound() const { return is_both_bound_; }
+  // Whether this framebuffer of the driver's, or the bound one, has the front and the back as two draw buffers.
+  bool has_two_buffers(std::optional<GLuint> native) const {
+    return color_buffer_of(draw_token_) == ColorBuffer::kBoth &&
+           (native ? *native != 0 && *native == both_.framebuffer() : is_both_bound_);
+  }
+  // Brings the surface up to date with what has been drawn to both buffers. See both_buffers.h.
+  void merge();
+  // A display list may push attributes while both buffers are bound, and leave them to be popped later.
+  void run_list(const std::function<void()>& call);
+  void pop_attributes();
   // Before a command that could read or write either surface.
   void note_any_use();
   bool may_draw_to_surface();
@@ -52,6 +78,10 @@ class DefaultFramebuffer {
 
  private:
   void inherit(Surface& surface);
+  // Whether that is no error, since the context is outside glBegin and glEnd.
+  bool may_ask();
+  void bind_both();
+  void unbind_both();
   void restore_choice();
   void read_choice();
   void apply_choice(std::pair<GLenum, GLenum> before);
@@ -59,6 +89,11 @@ class DefaultFramebuffer {
 
   DriverContext& context_;
   Backend& backend_;
+  BothBuffers both_;
+  bool needs_both_ = false;
+  bool is_both_bound_ = false;
+  // The choice of buffers that such attributes stand for, by their depth in the stack.
+  std::map<GLint, GLenum> pushed_choices_;
   std::shared_ptr<Surface> draw_;
   std::shared_ptr<Surface> read_;
   GLenum draw_token_ = GL_BACK;

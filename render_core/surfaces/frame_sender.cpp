@@ -54,7 +54,8 @@ void FrameSender::wait_for_earlier(std::unique_lock<std::mutex>& lock, const std
 void FrameSender::submit(FrameJob job) {
   if (cue.showing == FrameCue::kNever) return;
   job.header.position = cue.position;
-  job.is_sent_unchanged = job.header.kind == FrameKind::kSwap || cue.showing == FrameCue::kAlways;
+  job.is_sent_unchanged =
+      job.is_sent_unchanged || job.header.kind == FrameKind::kSwap || cue.showing == FrameCue::kAlways;
   {
     std::unique_lock lock(mutex_);
     wait_for_earlier(lock, [&] { return !waiting_; });

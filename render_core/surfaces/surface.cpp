@@ -33,9 +33,7 @@ void Surface::stop_showing() {
   sender_.forget(request_.id);
 }
 
-bool Surface::holds(ColorBuffer buffer) const {
-  return !request_.double_buffered || held_ == buffer || held_ == ColorBuffer::kBoth;
-}
+bool Surface::holds(ColorBuffer buffer) const { return !request_.double_buffered || held_ == buffer; }
 
 std::shared_ptr<proto::Picture> Surface::free_picture() {
   const auto free = std::ranges::find_if(pool_, [](const auto& picture) { return picture.use_count() == 1; });
@@ -59,12 +57,17 @@ proto::SharedPicture Surface::pixels(ColorBuffer buffer) {
   return waiting_ ? waiting_ : std::make_shared<proto::Picture>(request_.width, request_.height);
 }
 
-void Surface::change_pixels(const std::function<void(proto::Picture&)>& change) {
-  const auto picture = free_picture();
-  backend_.read_pixels(*native_, *picture);
-  change(*picture);
-  backend_.write_pixels(*native_, *picture);
+void Surface::change_pixels(ColorBuffer buffer, const std::function<void(proto::Picture&)>& change) {
+  for (const ColorBuffer each : {ColorBuffer::kBack, ColorBuffer::kFront}) {
+    if (request_.double_buffered ? buffer != each && buffer != ColorBuffer::kBoth : each == ColorBuffer::kFront)
+      continue;
+    const auto picture = std::make_shared<proto::Picture>(*pixels(each));
+    change(*picture);
+    holds(each) ? backend_.write_pixels(*native_, *picture) : void(waiting_ = picture);
+  }
 }
+
+void Surface::load_front() { backend_.write_pixels(*native_, *pixels(ColorBuffer::kFront)); }
 
 Accumulation& Surface::accumulation() {
   return accumulation_ ? *accumulation_ : accumulation_.emplace(request_.width, request_.height);
@@ -96,18 +99,15 @@ void Surface::skip_frame(bool draws) {
 void Surface::hold(ColorBuffer buffer) {
   if (!request_.double_buffered || buffer == held_) return;
   reach_ = {FrameReach::Start::kInherited, false};
-  if (held_ == ColorBuffer::kBoth) {
-    waiting_ = read_back();
-  } else if ((held_ == ColorBuffer::kFront) != (buffer == ColorBuffer::kFront)) {
-    const proto::SharedPicture next = pixels(buffer);
-    waiting_ = read_back();
-    backend_.write_pixels(*native_, *next);
-  }
+  const proto::SharedPicture next = pixels(buffer);
+  waiting_ = read_back();
+  backend_.write_pixels(*native_, *next);
   held_ = buffer;
 }
 
 void Surface::draw_to(ColorBuffer buffer) {
-  hold(buffer);
+  hold(needs_both(buffer) ? ColorBuffer::kBack : buffer);
+  if (needs_both(buffer)) reach_ = {FrameReach::Start::kInherited, false};
   drawn_ = buffer;
   front_drawn_ = front_drawn_ || buffer != ColorBuffer::kBack;
 }
@@ -141,7 +141,7 @@ void Surface::move_to_spare(FrameJob& job) {
 void Surface::swap(const proto::CodecPolicy& policy, ErrorQuestions error,
                    const std::function<void()>& follow) {
   policy_ = policy;
-  const bool draws_to_back = !request_.double_buffered || held_ == ColorBuffer::kBack;
+  const bool draws_to_back = !request_.double_buffered || drawn_ == ColorBuffer::kBack;
   const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
   const bool sends_pixels = shows_frame() && sender_.cue.wants_pixels();
   FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh,
@@ -174,7 +174,10 @@ void Surface::flush() {
   if (!may_show_flush()) return;
   sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},
                   sender_.cue.wants_pixels() ? pixels(ColorBuffer::kFront) : nullptr,
-                  policy_});
+                  policy_,
+                  {},
+                  nullptr,
+                  std::exchange(is_overdrawn_, false)});
   front_drawn_ = drawn_ != ColorBuffer::kBack;
 }
 

@@ -42,13 +42,24 @@ class Surface {
   // The client has let the surface go, though a context may still draw to it.
   void stop_showing();
 
-  // Puts a buffer where the driver draws and reads. What is drawn to kBoth reaches the front as a whole.
+  // Puts the front or the back buffer where the driver draws and reads.
   void hold(ColorBuffer buffer);
   bool holds(ColorBuffer buffer) const;
   proto::SharedPicture pixels(ColorBuffer buffer);
 
-  // Replaces the pixels of the buffer that is held.
-  void change_pixels(const std::function<void(proto::Picture&)>& change);
+  // Replaces the pixels of a buffer, or of both.
+  void change_pixels(ColorBuffer buffer, const std::function<void(proto::Picture&)>& change);
+  // For BothBuffers, which keeps the back buffer meanwhile: the driver's buffer gets the front's pixels, and
+  // gives them.
+  void load_front();
+  void store_front() { waiting_ = read_back(); }
+  // Whether drawing to this takes BothBuffers.
+  bool needs_both(ColorBuffer drawn) const {
+    return request_.double_buffered &&
+           (drawn == ColorBuffer::kBoth || (drawn == ColorBuffer::kFront && format().samples != 0));
+  }
+  // The client's picture has changed by other means, so the next flush is a frame whatever it shows.
+  void note_overdrawn() { is_overdrawn_ = true; }
   bool keeps_accumulation() const { return format().accum_bits != 0 && backend_.traits().lacks_accumulation; }
   Accumulation& accumulation();
 
@@ -105,6 +116,7 @@ class Surface {
   std::optional<Accumulation> accumulation_;
   proto::CodecPolicy policy_;
   bool front_drawn_ = false;
+  bool is_overdrawn_ = false;
 };
 
 }  // namespace glrelay::render

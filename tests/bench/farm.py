@@ -56,7 +56,7 @@ def live_frames(server, command, display, folder):
     launcher = server.run_command("--record", folder / "a.glr", "--frames-out", folder / "live")
     printed = run_program(launcher, command, display)
     if not printed.startswith(b"P6"):
-        return list(saved_frames(folder / "live", "*.png").values())
+        return list(saved_frames(folder / "live").values())
     return [hashlib.sha1(str(picture.shape[1::-1]).encode() + picture.tobytes()).hexdigest()
             for picture in read_ppms(printed)]
 

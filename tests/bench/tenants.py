@@ -20,7 +20,7 @@ def open_all(server, sessions):
     opened = []
     with contextlib.suppress(grpc.RpcError):
         while True:
-            opened.append(sessions.enter_context(session_on(server, 1024, token="greedy", seconds=3600)))
+            opened.append(sessions.enter_context(session_on(server, 1024, token="the-greedy-token", seconds=3600)))
     return opened
 
 
@@ -41,7 +41,7 @@ def run(_server, display, options):
     scenes = [scene for scene in SCENES if options.scene in scene]
     with tempfile.TemporaryDirectory() as folder:
         tokens = Path(folder, "tokens")
-        tokens.write_text("modest\ngreedy\n")
+        tokens.write_text("the-modest-token\nthe-greedy-token\n")
         # The host's speed drifts, so a share is of two rates from the same round.
         alone, beside, clients = zip(*(one_round(tokens, display, scenes, options.seconds)
                                        for _ in range(options.rounds)))

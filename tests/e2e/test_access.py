@@ -2,13 +2,12 @@
 
 import os
 import stat
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from harness.access import TOKEN
-from harness.command_line import assert_fails_with
+from harness.command_line import assert_fails_with, unshared
 from harness.pictures import assert_same, direct_pictures, output_of, program, read_ppms, relayed_pictures
 from harness.processes import GLRELAY, Endpoint, Server, direct_environment, glrelay, relayed_environment
 
@@ -17,7 +16,7 @@ from harness.processes import GLRELAY, Endpoint, Server, direct_environment, glr
 def guarded(secrets):
     with Server(*secrets.serve) as server:
         yield server
-        assert TOKEN not in server.log() and "wrong-token" not in server.log()
+        assert TOKEN not in server.log() and "quite-the-wrong-token" not in server.log()
 
 
 def assert_refused(words, server, *flags):
@@ -37,7 +36,7 @@ def test_the_child_of_a_fork_has_the_credentials_too(guarded, secrets, display):
 
 def test_a_missing_or_wrong_token_is_refused(guarded, secrets, tmp_path):
     assert_refused("needs a token", guarded, *secrets.trust)
-    for wrong in ("wrong-token", TOKEN[:-1], TOKEN + "x"):
+    for wrong in ("quite-the-wrong-token", TOKEN[:-1], TOKEN + "x"):
         (tmp_path / "token").write_text(wrong)
         assert_refused("the token is wrong", guarded, *secrets.trust, "--token-file", tmp_path / "token")
 
@@ -70,8 +69,9 @@ def test_only_a_client_with_a_signed_certificate_gets_in(secrets):
         f"{TOKEN}\r\n".encode("utf-16"),
         f"\ufeff{TOKEN}\r".encode("utf-16-be"),
         f"# für die Farm\n\n  {TOKEN}\t \n\n".encode(),
+        f"{TOKEN}  # for the farm\n".encode(),
     ],
-    ids=["mark and CRLF", "UTF-16", "big-endian", "comment and spaces"],
+    ids=["mark and CRLF", "UTF-16", "big-endian", "comment and spaces", "comment after it"],
 )
 def test_a_token_file_works_however_it_was_saved(guarded, secrets, saved, tmp_path):
     (tmp_path / "token").write_bytes(saved)
@@ -84,7 +84,7 @@ def test_a_token_file_works_however_it_was_saved(guarded, secrets, saved, tmp_pa
 def test_unusable_files_stop_the_server_from_starting(secrets, tmp_path):
     serve = ["serve", "--listen", "127.0.0.1:0"]
     (tmp_path / "empty").write_text("\n# nothing\n")
-    (tmp_path / "spaced").write_text("one\ntwo words\n")
+    (tmp_path / "spaced").write_text(f"{TOKEN}\n{TOKEN}2 words\n")
     assert_fails_with("holds no token", *serve, "--token-file", tmp_path / "empty")
     assert_fails_with("name is empty", *serve, "--token-file", "")
     assert_fails_with("line 2: a token is", *serve, "--token-file", tmp_path / "spaced")
@@ -107,10 +107,7 @@ def test_an_address_that_others_can_reach_needs_tls_and_authentication(secrets):
 def test_insecure_serves_on_every_address():
     # In a network namespace of its own, which has only loopback and so cannot be reached.
     is_root = os.geteuid() == 0
-    isolate = ["unshare", "--net", *([] if is_root else ["--map-root-user"])]
-    if subprocess.run([*isolate, "true"], capture_output=True).returncode != 0:
-        pytest.skip("this user cannot make a network namespace")
-    start = [*isolate, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", GLRELAY, "serve"]
+    start = [*unshared("--net"), "sh", "-c", 'ip link set lo up && exec "$@"', "sh", GLRELAY, "serve"]
     with Server("--insecure", listen="0.0.0.0:0", start=start) as server:
         host, port = server.host_and_port
         enter = ["nsenter", "-t", str(server.pid), "-n", *([] if is_root else ["-U", "--preserve-credentials"])]

@@ -9,8 +9,9 @@ import subprocess
 
 import pytest
 
+from harness.cases import case, run_case
 from harness.command_line import assert_fails_with, drawing
-from harness.pictures import program
+from harness.pictures import program, saved_frames
 from harness.processes import (
     BUILD,
     GLRELAY,
@@ -138,7 +139,7 @@ def test_variables_alone_are_enough(egl_server, display, tmp_path):
     assert unnamed.returncode == 69 and "set GLRELAY_SERVER" in unnamed.stderr
     env.update(GLRELAY_SERVER=egl_server.address, GLRELAY_STATS="stats.json", GLRELAY_FRAMES_OUT="frames")
     subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, check=True)
-    assert json.loads((tmp_path / "stats.json").read_text())["frames"] == len(os.listdir(tmp_path / "frames")) == 3
+    assert json.loads((tmp_path / "stats.json").read_text())["frames"] == len(saved_frames(tmp_path / "frames")) == 3
 
 
 @pytest.mark.parametrize("victim", ["run", "program"])
@@ -177,7 +178,7 @@ def test_when_the_time_to_drain_is_over_the_server_stops_its_workers_and_tells_t
 
 
 def test_a_host_alone_takes_the_usual_port_and_its_case_does_not_matter(tmp_path):
-    (tmp_path / "tokens").write_text("secret\n")
+    (tmp_path / "tokens").write_text("a-secret-of-some-length\n")
     # An address of its own on loopback, since the usual port may be in use. A token is sent only to what is local.
     with (Server(listen="127.74.21.1") as usual,
           Server("--token-file", tmp_path / "tokens", listen="LocalHost:0") as named):
@@ -191,3 +192,31 @@ def test_a_flag_wins_over_its_variable_and_a_command_reads_only_its_own(egl_serv
                    "GLRELAY_CODEC", env=env)
     assert done.stdout.split() == [egl_server.address, "video"]
     assert_fails_with("cannot read", "dump", "/nonexistent", env={**env, "GLRELAY_SERVER": "no address"})
+
+
+@pytest.mark.parametrize("words, line", [
+    ("type: glrelay run -- glxgears -info", "glxgears -info"),
+    ("the commands are", "rendre a.glr"),
+    ('type: GLRELAY_SSH="ssh -p 2222 -i key" glrelay ssh gpu1 -- glxgears', "ssh -p 2222 -i key gpu1 -- glxgears"),
+    ("type: glrelay record a.glr -- glmark2 -b build", "record a.glr glmark2 -b build"),
+    ("type: glrelay ssh gpu1 -- glmark2 -b build", "ssh gpu1 glmark2 -b build"),
+    ("type: glrelay record FILE -- glxgears", "record -- glxgears"),
+])
+def test_a_mistyped_command_gets_a_line_that_says_what_to_type(words, line, tmp_path):
+    assert_fails_with(words, *line.split(), cwd=tmp_path)
+
+
+def test_a_rate_may_be_a_fraction_and_reaches_the_film(display, tmp_path):
+    glrelay("record", "a.glr", "--fps", "30000/1001", "--", *program("frames", 1, 3), cwd=tmp_path, check=True,
+            env=direct_environment(display))
+    glrelay("render", "a.glr", "--video", "a.mp4", cwd=tmp_path, check=True)
+    about = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", tmp_path / "a.mp4"], text=True)
+    assert "r_frame_rate=30000/1001" in about
+
+
+def test_a_size_is_read_alike_in_a_flag_and_in_a_file(tmp_path):
+    (tmp_path / "tokens").write_text("a-secret-of-some-length memory=0.25G\n")
+    for size, limit in [("64G", 256), ("0100MiB", 100)]:
+        with Server("--max-memory", size, "--token-file", tmp_path / "tokens") as server:
+            done = run_case(server.run_command("--token-file", tmp_path / "tokens"), [case("greedy")])
+        assert f"more than {limit} MiB" in done.stderr

@@ -6,8 +6,9 @@ import subprocess
 import pytest
 
 from fuzz.findings import TOOL
+from harness.cases import case, run_case
 from harness.pictures import program
-from harness.processes import direct_environment, relayed_environment
+from harness.processes import GLRELAY, direct_environment, relayed_environment
 from harness.wire import intercepting
 
 STEPS = subprocess.check_output([TOOL, "hostile", "list"], text=True).splitlines()
@@ -49,3 +50,15 @@ def test_lies_across_a_real_connection_are_named_once_and_the_program_goes_on(eg
     assert (done.returncode, done.stdout) == (0, "64 bytes written\n"), done.stderr
     assert done.stderr.count("glrelay: the server has glGetTexImage reach memory that the program has not given") == 1
     assert b"\xC5" * 4 not in b"".join(sent)
+
+
+def test_a_draw_whose_vertices_only_the_server_knows_is_refused_with_one_line(egl_server):
+    done = run_case(egl_server.run_command(), [case("indices_from_gl")])
+    assert done.stdout == "502 000102\n" and done.stderr.count("\n") == 1 and "GLRELAY_TRUST_SERVER" in done.stderr
+
+
+def test_it_is_drawn_with_a_range_or_on_a_trusted_or_private_server(egl_server):
+    command, remote = [case("indices_from_gl")], egl_server.run_command()
+    for done in (run_case(remote, [*command, "range"]), run_case(remote, command, GLRELAY_TRUST_SERVER="1"),
+                 run_case([GLRELAY, "run", "--"], command)):
+        assert (done.stdout, done.stderr) == ("0 ffffff\n", "")

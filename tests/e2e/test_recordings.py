@@ -15,7 +15,7 @@ from PIL import Image
 
 from harness.command_line import assert_fails_with, drawing
 from harness.pictures import (FIXTURE, FIXTURES, assert_same, direct_pictures, output_of, program, record, rendered,
-                              saved_frames)
+                              saved_files, saved_frames)
 from harness.processes import GLRELAY, Server, direct_environment, glrelay, program_of, relayed_environment, wait_until
 from harness.wire import intercepting
 
@@ -50,7 +50,7 @@ def test_a_recording_of_each_version_gives_what_its_program_draws_directly(versi
     path = FIXTURE.with_name(f"version-{version}.glr")
     assert path.read_bytes()[8] == version
     rendered(path, tmp_path, "--server", server.address)
-    pictures = [numpy.array(Image.open(path)) for path in sorted(tmp_path.iterdir())]
+    pictures = [numpy.array(Image.open(path)) for path in saved_files(tmp_path)]
     assert_same(pictures, direct_pictures(program(*FIXTURES[version]), display))
 
 
@@ -117,7 +117,7 @@ def test_the_raw_stream_has_the_same_pixels_and_names_its_format(tmp_path):
     assert b"-pixel_format bgr0 -video_size 96x64" in done.stderr
     rendered(FIXTURE, tmp_path, "--frames", "22-")
     stream = numpy.frombuffer(done.stdout, numpy.uint8).reshape(2, 64, 96, 4)[..., 2::-1]
-    assert_same(list(stream), [numpy.array(Image.open(path)) for path in sorted(tmp_path.iterdir())])
+    assert_same(list(stream), [numpy.array(Image.open(path)) for path in saved_files(tmp_path)])
 
 
 def test_a_terminal_gets_a_progress_bar(tmp_path):
@@ -132,7 +132,7 @@ def test_a_recording_that_was_cut_short_yields_every_whole_frame_and_says_so(who
         (tmp_path / "cut.glr").write_bytes(data[:-lost])
         done = glrelay("render", tmp_path / "cut.glr", "--out", tmp_path / str(lost))
         frames = saved_frames(tmp_path / str(lost))
-        assert done.returncode == 0 and f"was cut short; it has {len(frames)} frames whole" in done.stderr
+        assert done.returncode == 3 and f"was cut short; it has {len(frames)} frames whole" in done.stderr
         assert list(frames.items()) == list(whole.items())[:len(frames)]
         assert glrelay("dump", tmp_path / "cut.glr").stdout.count("SwapBuffers") == len(frames)
         counts.append(len(frames))
@@ -145,8 +145,6 @@ def test_a_program_that_is_killed_leaves_a_whole_recording(display, tmp_path):
         wait_until((tmp_path / "live" / "frame-000010.png").exists)
         os.kill(program_of(run), signal.SIGKILL)
         assert run.process.wait(10) == -signal.SIGKILL
-    for unfinished in (tmp_path / "live").glob("*.partial"):
-        unfinished.unlink()
     assert glrelay("dump", tmp_path / "a.glr").stderr == ""
     assert saved_frames(tmp_path / "live").items() <= rendered(tmp_path / "a.glr", tmp_path / "replayed").items()
 
@@ -162,7 +160,8 @@ def test_each_process_gets_a_recording_of_its_own(display, tmp_path):
 
 
 def test_a_full_disk_ends_the_program_with_the_reason(egl_server, display):
-    assert_fails_with("No space left", "run", "--server", egl_server.address, "--record", "/dev/full", "--", "true")
+    assert_fails_with("No space left", "run", "--server", egl_server.address, "--record", "/dev/full", "--",
+                      "glxinfo", env=relayed_environment(display))
 
 
 def test_any_changed_byte_is_noticed(tmp_path):

@@ -44,6 +44,8 @@ def test_random_chains_of_passes_give_the_direct_frames(egl_server, display, see
     # Where only a few frames are missing, each is like the start of a shard.
     missing = sorted(random.Random(seed).sample(range(FRAMES), FRAMES // 5))
     names = [tmp_path / f"frame-{frame:06}.png" for frame in range(FRAMES)]
+    glrelay("render", path, "--out", tmp_path, "--frames", 0, "--server", egl_server.address, check=True)
+    names[0].unlink()
     for frame in set(range(FRAMES)) - set(missing):
         names[frame].write_text("rendered before")
     glrelay("render", path, "--out", tmp_path, "--server", egl_server.address, check=True)
@@ -60,12 +62,12 @@ def work_for(recording, server, frame):
 @pytest.fixture(scope="module")
 def turntable(egl_server, tmp_path_factory):
     path = tmp_path_factory.mktemp("turntable") / "a.glr"
-    return path, record_undrawn(egl_server, program("turntable.py", 12), None, path)
+    return path, record_undrawn(egl_server, program("turntable.py", 12), None, path, "--blank-reads")
 
 
-def test_a_headless_program_has_its_read_backs_for_frames_and_is_told_that_they_were_not_drawn(egl_server, turntable):
-    path, [line] = turntable
-    assert "glReadPixels" in line and "run --record" in line
+def test_a_headless_program_has_its_read_backs_for_frames(egl_server, turntable):
+    path, lines = turntable
+    assert lines == []
     assert_same(streamed(path, egl_server, shards=3), direct_pictures(program("turntable.py", 12)))
 
 
@@ -103,10 +105,9 @@ for _ in range(3):
 """
 
 
-@pytest.mark.parametrize("target, warnings", [("GL_SAMPLES_PASSED", 1), ("GL_TIME_ELAPSED", 0)])
-def test_only_a_query_that_counts_gets_a_warning_and_neither_keeps_draws(egl_server, target, warnings, tmp_path):
-    lines = record_undrawn(egl_server, script(QUERYING, target), None, tmp_path / "a.glr")
-    assert ["glGetQueryObjectuiv" in line for line in lines] == [True] * warnings
+@pytest.mark.parametrize("target", ["GL_SAMPLES_PASSED", "GL_TIME_ELAPSED"])
+def test_a_query_keeps_no_draws_in_a_replay(egl_server, target, tmp_path):
+    record_undrawn(egl_server, script(QUERYING, target), None, tmp_path / "a.glr")
     # The clear, the rectangle and the flush.
     assert sum(work_for(tmp_path / "a.glr", egl_server, 2)[1]) == 3 * 2
 

@@ -17,10 +17,10 @@ from harness.pages import get
 from harness.processes import Server, descendants, glrelay, status_of, wait_until
 from harness.wire import Bystander, call, ending_of, loop_for_ever, session_on
 
-TOKENS = """first-of-ann name=ann clients=2
-second-of-ann name=ann
-token-of-bob name=bob memory=200MiB
-nameless
+TOKENS = """first-token-of-ann name=ann clients=2
+second-token-of-ann name=ann
+only-token-of-bob name=bob memory=200MiB
+nameless-but-long
 """
 
 
@@ -32,11 +32,11 @@ def as_holder_of(token, tmp_path):
 @pytest.fixture
 def server(tmp_path):
     (tmp_path / "tokens").write_text(TOKENS)
-    (tmp_path / "admin").write_text("operator\n")
+    (tmp_path / "admin").write_text("token-of-the-operator\n")
     with Server("--token-file", tmp_path / "tokens", "--admin-token-file", tmp_path / "admin", "--max-clients", "6",
                 "--http", "127.0.0.1:0") as server:
         yield server
-        assert not re.search("of-ann|of-bob|nameless|operator", server.log())
+        assert not re.search("of-ann|of-bob|nameless-but-long|token-of-the-operator", server.log())
 
 
 def reload(server):
@@ -56,10 +56,10 @@ def refusal_for(server, token):
 
 
 def test_a_token_sees_only_its_own_clients_and_the_admin_sees_all(server, tmp_path):
-    with session_on(server, token="first-of-ann"), session_on(server, token="token-of-bob") as bobs:
+    with session_on(server, token="first-token-of-ann"), session_on(server, token="only-token-of-bob") as bobs:
         bobs.draw(b"")
-        for token, names, frames in [("second-of-ann", ["ann"], 0), ("token-of-bob", ["bob"], 1), ("nameless", [], 0),
-                                     ("operator", ["ann", "bob"], 1)]:
+        for token, names, frames in [("second-token-of-ann", ["ann"], 0), ("only-token-of-bob", ["bob"], 1), ("nameless-but-long", [], 0),
+                                     ("token-of-the-operator", ["ann", "bob"], 1)]:
             assert [client["tenant"] for client in server.status(*as_holder_of(token, tmp_path))["clients"]] == names
             page, metrics = (get(server.url + path, Authorization=f"Bearer {token}")[1] for path in ("", "metrics"))
             assert re.findall(r"client \d+ of (\w+)", page) == names
@@ -70,12 +70,12 @@ def test_a_token_sees_only_its_own_clients_and_the_admin_sees_all(server, tmp_pa
 
 
 def test_tokens_of_one_name_share_their_limit_of_clients(server):
-    with session_on(server, token="first-of-ann"), session_on(server, token="second-of-ann"):
-        assert "this token has its 2 clients" in refusal_for(server, "first-of-ann")
+    with session_on(server, token="first-token-of-ann"), session_on(server, token="second-token-of-ann"):
+        assert "this token has its 2 clients" in refusal_for(server, "first-token-of-ann")
 
 
 def test_the_largest_client_of_a_token_that_takes_too_much_memory_is_ended(server):
-    with Bystander(server, token="token-of-bob") as small, session_on(server, token="token-of-bob") as large:
+    with Bystander(server, token="only-token-of-bob") as small, session_on(server, token="only-token-of-bob") as large:
         for name in range(1, 16):
             large.send(batch={"context": 1, "commands": call("BindBuffer", "II", 0x8892, name) + call(
                 "BufferData", "IqII", 0x8892, 16 << 20, 0x88E4, 0xFFFFFFFD)})
@@ -86,28 +86,28 @@ def test_the_largest_client_of_a_token_that_takes_too_much_memory_is_ended(serve
 def test_a_greedy_token_leaves_the_others_a_place_and_is_held_back_while_they_draw(server):
     with contextlib.ExitStack() as sessions:
         for _ in range(4):
-            loop_for_ever(sessions.enter_context(session_on(server, 1024, token="nameless")))
-        assert "the other places are kept for tokens that have none" in refusal_for(server, "nameless")
+            loop_for_ever(sessions.enter_context(session_on(server, 1024, token="nameless-but-long")))
+        assert "the other places are kept for tokens that have none" in refusal_for(server, "nameless-but-long")
 
         def stopped():
             return sum(status_of(server.worker_of(client))["State"][0] == "T" for client in range(1, 5))
 
         assert stopped() == 0
-        with Bystander(server, token="first-of-ann") as ann, session_on(server, token="token-of-bob"):
+        with Bystander(server, token="first-token-of-ann") as ann, session_on(server, token="only-token-of-bob"):
             assert wait_until(lambda: ann.check() or stopped() > 0)
         assert wait_until(lambda: stopped() == 0)
 
 
 def test_sighup_ends_the_clients_of_a_token_that_is_gone_and_no_others(server, tmp_path):
-    with session_on(server, token="first-of-ann") as gone, Bystander(server, token="second-of-ann") as kept:
-        (tmp_path / "tokens").write_text("newcomer\nsecond-of-ann name=anne\n")
+    with session_on(server, token="first-token-of-ann") as gone, Bystander(server, token="second-token-of-ann") as kept:
+        (tmp_path / "tokens").write_text("token-of-a-newcomer\nsecond-token-of-ann name=anne\n")
         assert "reloaded" in reload(server)
         ending = ending_of(gone)
         assert (ending.code(), ending.details()) == (grpc.StatusCode.UNAUTHENTICATED, "its token has been withdrawn")
         kept.check()
         assert [client["tenant"] for client in server.status("--token-file", tmp_path / "admin")["clients"]] == ["anne"]
-        assert refusal_for(server, "token-of-bob") == "the token is wrong"
-        with session_on(server, token="newcomer") as session:
+        assert refusal_for(server, "only-token-of-bob") == "the token is wrong"
+        with session_on(server, token="token-of-a-newcomer") as session:
             assert session.draw(b"").size == (8, 8)
 
 
@@ -115,6 +115,8 @@ def test_sighup_ends_the_clients_of_a_token_that_is_gone_and_no_others(server, t
     ("# nothing\n", "holds no token"),
     ("one\ntwo secret-words\n", "line 2: a token is"),
     ("one secret=\n", "settings are name=, clients= and memory="),
+    (" name=secret clients=4\n", "line 1: the token is missing"),
+    ("secret\n", "could be guessed"),
     ("one clients=0\n", "clients= takes"),
     ("one clients=2x\n", "clients= takes"),
     ("one memory=512\n", "memory= takes"),
@@ -123,10 +125,10 @@ def test_sighup_ends_the_clients_of_a_token_that_is_gone_and_no_others(server, t
     ("one name=a\none name=b\n", "line 2: this token has been given another name"),
 ])
 def test_a_bad_file_keeps_the_old_tokens_and_says_why(server, tmp_path, text, words):
-    (tmp_path / "tokens").write_text(text)
+    (tmp_path / "tokens").write_text(re.sub("^(one|two)", r"token-with-number-\1", text, flags=re.MULTILINE))
     line = reload(server)
     assert "keeping the old" in line and words in line and "secret" not in line
-    assert server.status(*as_holder_of("nameless", tmp_path))["clients"] == []
+    assert server.status(*as_holder_of("nameless-but-long", tmp_path))["clients"] == []
 
 
 def test_sighup_takes_a_new_certificate_unless_it_does_not_fit_its_key(secrets, tmp_path):

@@ -6,11 +6,11 @@ import subprocess
 
 import pytest
 
-from harness.cases import BUILT, case, passes
+from harness.cases import BUILT, case, passes, run_case
 from harness.link import Link
 from harness.pictures import glmark2_validates
-from harness.processes import (ROOT, Background, Endpoint, direct_environment, read_line, relayed_environment,
-                               wait_until)
+from harness.processes import (PRELOAD, ROOT, Background, Endpoint, direct_environment, read_line,
+                               relayed_environment, wait_until)
 from harness.weston import Weston
 
 # Width, height, scale and frames. An odd size is an error under the next line's scale, if a commit comes too early.
@@ -63,6 +63,13 @@ def test_a_translucent_window_equals_the_direct_one_after_each_resize(egl_server
                 step(line)
                 # Across a far link, the last frame arrives after its swap.
                 assert wait_until(lambda: weston.window() == expected) if round_trip else weston.window() == expected
+
+
+@pytest.mark.parametrize("wrapper", [[], ["env", f"LD_PRELOAD={PRELOAD}"]], ids=["watched", "unwatched"])
+def test_glfw_hides_and_shows_a_window_across_a_far_link(far, weston, wrapper):
+    command = [*wrapper, case("glfw_hide_show", "-lglfw")]
+    done = run_case(far.run_command(), command, XDG_SESSION_TYPE="wayland", **weston.variables)
+    assert done.returncode == 0 and "error" not in done.stderr, done.stdout + done.stderr
 
 
 def test_glmark2_validates_as_it_does_directly(egl_server, weston, monkeypatch):

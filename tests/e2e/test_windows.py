@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from harness.link import Link
-from harness.pictures import SCENES, assert_same, direct_pictures, program, relayed_pictures
+from harness.pictures import SCENES, assert_same, direct_pictures, program, relayed_pictures, saved_files
 from harness.processes import Xvfb
 
 pytestmark = pytest.mark.threads
@@ -52,7 +52,7 @@ def test_saved_frames_are_numbered_across_the_whole_program(server, display, tmp
     shown = relayed_pictures(
         server, ["sh", "-c", '"$@" && "$@"', "sh", *command], display, ["--frames-out", tmp_path / "a b"]
     )
-    files = sorted((tmp_path / "a b").iterdir())
+    files = saved_files(tmp_path / "a b")
     assert [file.name for file in files] == [f"frame-{number:06}.png" for number in range(6)]
     assert_same([numpy.array(Image.open(file)) for file in files], shown)
 

@@ -75,13 +75,21 @@ TEST_CASE_METHOD(Points, "client arrays are drawn from indices however those hav
     std::ranges::copy(indices, large.begin() + 1);
     gl::BindBuffer(GL_ELEMENT_ARRAY_BUFFER, bind_buffer(GL_COPY_READ_BUFFER, large));
   }
-  SECTION("written by the GL") {
-    gl::TexImage1D(GL_TEXTURE_1D, 0, GL_R16, 3, 0, GL_RED, GL_UNSIGNED_SHORT, indices.data());
-    gl::BindBuffer(GL_PIXEL_PACK_BUFFER, integer(GL_ELEMENT_ARRAY_BUFFER_BINDING));
-    gl::GetTexImage(GL_TEXTURE_1D, 0, GL_RED, GL_UNSIGNED_SHORT, const_cast<void*>(offset(2)));
-    gl::BindBuffer(GL_PIXEL_PACK_BUFFER, 0);
-  }
   gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_SHORT, offset(2));
+  CHECK(drawn() == Vertices{5, 9, 700});
+}
+
+TEST_CASE_METHOD(Points, "indices that the GL has written draw from client arrays only within a given range") {
+  bind_buffer(GL_ELEMENT_ARRAY_BUFFER, std::vector<GLushort>(3));
+  gl::TexImage1D(GL_TEXTURE_1D, 0, GL_R16, 3, 0, GL_RED, GL_UNSIGNED_SHORT,
+                 std::array<GLushort, 3>{5, 700, 9}.data());
+  gl::BindBuffer(GL_PIXEL_PACK_BUFFER, integer(GL_ELEMENT_ARRAY_BUFFER_BINDING));
+  gl::GetTexImage(GL_TEXTURE_1D, 0, GL_RED, GL_UNSIGNED_SHORT, nullptr);
+  gl::BindBuffer(GL_PIXEL_PACK_BUFFER, 0);
+  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_SHORT, nullptr);
+  CHECK(gl::GetError() == GL_INVALID_OPERATION);
+  CHECK(drawn().empty());
+  gl::DrawRangeElements(GL_POINTS, 5, 700, 3, GL_UNSIGNED_SHORT, nullptr);
   CHECK(drawn() == Vertices{5, 9, 700});
 }
 

@@ -8,15 +8,15 @@ TOKEN = "c2VjcmV0-of-the-tests"
 class Secrets:
     """An authority, with a certificate for the server and one for a client, and a stranger who signs his own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, authority="authority"):
         self.folder = folder
-        self._certify("authority", "-addext", "keyUsage=keyCertSign")
+        self._certify("authority", "-addext", "keyUsage=keyCertSign", "-subj", f"/CN={authority}")
         self._certify("stranger")
         for name in ("server", "client"):
             self._certify(
                 name, "-CA", "authority.pem", "-CAkey", "authority.key", "-addext", "basicConstraints=CA:FALSE"
             )
-        (folder / "tokens").write_text(f"another-token\n{TOKEN}\n")
+        (folder / "tokens").write_text(f"another-token-of-the-tests\n{TOKEN}\n")
         (folder / "token").write_text(TOKEN)
         self.tls = ["--tls-cert", folder / "server.pem", "--tls-key", folder / "server.key"]
         self.serve = [*self.tls, "--token-file", folder / "tokens"]

@@ -1,7 +1,10 @@
 """Checks and programs that the tests of several commands share."""
 
+import os
 import subprocess
 import time
+
+import pytest
 
 from .pictures import program
 from .processes import BUILD, Background, direct_environment, glrelay, read_line, relayed_environment
@@ -32,3 +35,11 @@ def run_catch(name, *filters, **variables):
                           env={**direct_environment(), "RC_PARAMS": "seed=7421", **variables},
                           capture_output=True, text=True, errors="replace", timeout=480)
     assert done.returncode == 0 and "All tests passed" in done.stdout, done.stdout[-8000:] + done.stderr[-2000:]
+
+
+def unshared(*flags):
+    """The start of a command that runs in namespaces of its own. Skips the test where there can be none."""
+    start = ["unshare", *flags, *([] if os.geteuid() == 0 else ["--map-root-user"])]
+    if subprocess.run([*start, "true"], capture_output=True).returncode != 0:
+        pytest.skip("this user cannot make namespaces")
+    return start

@@ -89,9 +89,14 @@ def assert_same(actual, expected):
     assert [int((a != b).any(axis=2).sum()) for a, b in zip(actual, expected)] == [0] * len(expected), "pixels differ"
 
 
-def saved_frames(folder, pattern="*"):
+def saved_files(folder):
+    """All but the file that names the frames' origin."""
+    return sorted(path for path in folder.glob("*") if path.name != ".glrelay-frames")
+
+
+def saved_frames(folder):
     """Each file's name, with a digest of its size and pixels."""
-    pictures = ((path.name, Image.open(path)) for path in sorted(folder.glob(pattern)))
+    pictures = ((path.name, Image.open(path)) for path in saved_files(folder))
     return {
         name: hashlib.sha1(str(picture.size).encode() + picture.tobytes()).hexdigest() for name, picture in pictures
     }

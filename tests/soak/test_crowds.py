@@ -38,10 +38,10 @@ def test_64_clients_at_once_all_get_their_own_frames(display):
 
 def test_a_tenant_gets_in_while_another_loops_in_every_other_place(display, tmp_path):
     tokens = tmp_path / "tokens"
-    tokens.write_text("modest\ngreedy\n")
+    tokens.write_text("the-modest-token\nthe-greedy-token\n")
     command = program("scenes", "lit_lists", 64, 64)
     with Server("--token-file", tokens, "--batch-time", "0") as server, contextlib.ExitStack() as sessions:
-        loop_for_ever(*(sessions.enter_context(session_on(server, 1024, token="greedy", seconds=600))
+        loop_for_ever(*(sessions.enter_context(session_on(server, 1024, token="the-greedy-token", seconds=600))
                         for _ in range(127)))
         pictures = relayed_pictures(server, command, display, ["--token-file", tokens, "--codec", "lossless"])
     assert_same(pictures, direct_pictures(command, display))

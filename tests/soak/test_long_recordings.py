@@ -32,8 +32,6 @@ def test_neverball(egl_server, display, tmp_path):
         wait_until((tmp_path / "live" / "frame-000060.png").exists, 120)
         os.kill(program_of(run), signal.SIGKILL)
         run.process.wait(10)
-    for unfinished in (tmp_path / "live").glob("*.partial"):
-        unfinished.unlink()
     live = saved_frames(tmp_path / "live")
     assert len(set(live.values())) > 50
     assert_replays(tmp_path / "a.glr", live, tmp_path)

@@ -172,6 +172,10 @@ void FrameConnection::dispatch(const xcb_generic_event_t& event) {
     tell(changed.window, [&](Listener& listener) { listener.on_size({changed.width, changed.height}); });
   } else if (event.response_type == XCB_DESTROY_NOTIFY) {
     tell(reinterpret_cast<const xcb_destroy_notify_event_t&>(event).window, &Listener::on_destroy);
+  } else if (const auto& error = reinterpret_cast<const xcb_window_error_t&>(event);
+             event.response_type == 0 && error.error_code == XCB_WINDOW) {
+    // It went before its events were selected.
+    tell(error.bad_value, &Listener::on_destroy);
   } else if (event.response_type == XCB_EXPOSE) {
     const auto& area = reinterpret_cast<const xcb_expose_event_t&>(event);
     tell(area.window, [&](Listener& listener) {

@@ -2,6 +2,8 @@
 // from inside the program's calls, so they follow its own requests and work during its grabs.
 #pragma once
 
+#include <atomic>
+
 #include "client_lib/windows/window_system.h"
 #include "client_lib/windows/x11/frame_connection.h"
 
@@ -37,6 +39,8 @@ class XDisplay final : public WindowSystem, public std::enable_shared_from_this<
   std::shared_ptr<FrameConnection> frame_connection() const;
   // Runs inside XCloseDisplay.
   std::function<void()> on_close;
+  // One of its windows has been destroyed. Whoever tidies up clears this.
+  std::atomic<bool> has_lost_window = false;
 
  private:
   static int close(Display* display, XExtCodes* codes);

@@ -84,6 +84,9 @@ class XWindow final : public NativeWindow,
     std::unique_lock lock(mutex_);
     has_frame_ = has_new_frame_ = true;
     is_left_alone_ = false;
+    if (visual_ == 0)
+      known_.assign(image_->pixels(),
+                    image_->pixels() + size_t{1} * image_->size().width * image_->size().height);
     needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
     if (!needs_all_) waiting_.add(changed);
     start_putting();
@@ -111,6 +114,27 @@ class XWindow final : public NativeWindow,
   void before_x_draws() override {
     // The frame that is being swapped will cover it anyway.
     if (swapping != this) leave_alone();
+    if (visual_ == 0) has_x_drawn_ = true, client::expect_native_drawing();
+  }
+
+  void add_native_drawing(bool certain, proto::RunWriter& runs) override {
+    if (visual_ != 0 || !(has_x_drawn_.exchange(false) || certain)) return;
+    client::settle_frames(false);
+    std::optional<Image> now = display_->read(drawable_);
+    has_x_drawn_ = false;
+    if (!now) return;
+    const std::lock_guard lock(mutex_);
+    known_.resize(now->pixels.size());
+    const uint32_t mask = depth_ == 32 ? ~0U : 0xFFFFFF;
+    const size_t width = now->size.width;
+    for (size_t at = 0, end = 0; at < known_.size(); at = std::max(end, at + 1)) {
+      const size_t row_end = (at / width + 1) * width;
+      for (end = at; end < row_end && ((now->pixels[end] ^ known_[end]) & mask) != 0; ++end)
+        known_[end] = now->pixels[end] |= ~mask;
+      if (end > at)
+        runs.add(4 * (known_.size() - row_end + at % width),
+                 std::as_bytes(std::span(&now->pixels[at], end - at)));
+    }
   }
 
   void before_resize() override { may_have_resized_ = true; }
@@ -168,7 +192,10 @@ class XWindow final : public NativeWindow,
     if (size != size_.load()) may_have_resized_ = true;
   }
 
-  void on_destroy() override { destroyed_ = true; }
+  void on_destroy() override {
+    destroyed_ = true;
+    display_->has_lost_window = true;
+  }
 
   // X has just painted the background there, which was reported as a drawing. If it has drawn anything else,
   // the last frame is not what the window is meant to show.
@@ -288,10 +315,13 @@ class XWindow final : public NativeWindow,
   std::atomic<bool> may_have_resized_ = false;
   std::atomic<bool> destroyed_ = false;
   std::atomic<bool> is_offered_ = false;
+  std::atomic<bool> has_x_drawn_ = false;
 
   std::mutex mutex_;
   std::condition_variable put_;
   std::shared_ptr<XImageBuffer> image_;
+  // What a pixmap holds unless X has drawn there.
+  std::vector<uint32_t> known_;
   bool tried_sharing_ = false;
   bool has_frame_ = false;
   bool has_new_frame_ = false;

@@ -1,6 +1,7 @@
 // Steps in which the client sends the program's memory, after calls that make it ask the server for its state.
 #include <glrelay/gl.h>
 #include <array>
+#include <vector>
 
 #include "tests/fuzz/client/steps.h"
 
@@ -101,6 +102,24 @@ void draw_from_mapped_indices(Program& /*program*/, MarkedMemory& memory, uint32
   gl::DrawElements(GL_POINTS, 4, GL_UNSIGNED_SHORT, nullptr);
 }
 
+// It is too large for a copy, since nothing says what it is for when it is filled.
+void draw_from_large_buffer(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
+  static const std::vector<GLubyte> kLarge((1 << 20) + 4, 2);
+  point_at_three_vertices(memory);
+  gl::BindBuffer(GL_COPY_READ_BUFFER, 1);
+  gl::BufferData(GL_COPY_READ_BUFFER, std::ssize(kLarge), kLarge.data(), GL_STATIC_DRAW);
+  gl::BindBuffer(GL_ELEMENT_ARRAY_BUFFER, 1);
+  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_BYTE, nullptr);
+}
+
+void draw_from_written_indices(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
+  point_at_three_vertices(memory);
+  fill_buffer(GL_PIXEL_PACK_BUFFER, 1, kIndices);
+  gl::BindBuffer(GL_ELEMENT_ARRAY_BUFFER, 1);
+  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_SHORT, nullptr);
+  gl::DrawRangeElements(GL_POINTS, 0, 2, 3, GL_UNSIGNED_SHORT, nullptr);
+}
+
 void draw_indirectly(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   point_at_three_vertices(memory);
   gl::VertexAttribPointer(1, 1, GL_FLOAT, GL_FALSE, 0, memory.input<GLfloat>(2));
@@ -128,6 +147,8 @@ constexpr Step kReadingSteps[] = {
     {"draw from an element array", draw_element_array},
     {"draw from an index buffer", draw_from_index_buffer},
     {"draw from a mapped index buffer", draw_from_mapped_indices},
+    {"draw from a large index buffer", draw_from_large_buffer},
+    {"draw from indices that GL may write", draw_from_written_indices},
     {"draw indirectly", draw_indirectly},
     {"save and restore a pointer", restore_pointer},
 };

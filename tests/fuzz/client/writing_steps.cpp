@@ -78,6 +78,10 @@ void get_list(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   gl::GetActiveUniformBlockiv(1, 0, GL_UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES, memory.output<GLint>(uniforms));
 }
 
+void get_list_of_unknown_length(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
+  gl::GetIntegerv(GL_PROGRAM_BINARY_FORMATS, memory.output<GLint>(1));
+}
+
 void get_maps(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   gl::PixelMapusv(GL_PIXEL_MAP_R_TO_R, 3, memory.input<GLushort>(3));
   gl::GetPixelMapusv(GL_PIXEL_MAP_R_TO_R, memory.output<GLushort>(3));
@@ -101,6 +105,13 @@ void get_uniform(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/)
   gl::GetUniformfv(program, gl::GetUniformLocation(program, "small"), memory.output<GLfloat>(2));
 }
 
+void get_uniform_by_location(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
+  const char* source = "layout(location = 3) uniform vec2 small[2]; uniform TYPE hidden; void main() {}";
+  const GLuint program = gl::CreateShaderProgramv(GL_VERTEX_SHADER, 1, &source);
+  gl::GetUniformfv(program, 4, memory.output<GLfloat>(2));
+  gl::GetUniformfv(program, gl::GetUniformLocation(program, "hidden"), memory.output<GLfloat>(1));
+}
+
 void map_whole(Program& /*program*/, MarkedMemory& /*memory*/, uint32_t /*value*/) {
   constexpr size_t kSize = 200000;
   gl::BindBuffer(GL_ARRAY_BUFFER, 1);
@@ -117,9 +128,11 @@ constexpr Step kWritingSteps[] = {
     {"get a texture of the size that is told", get_told_texture},
     {"get a compressed texture", get_compressed_texture},
     {"get a list", get_list},
+    {"get a list whose length has not been asked for", get_list_of_unknown_length},
     {"get maps", get_maps},
     {"get an assembly program", get_assembly},
     {"get a uniform", get_uniform},
+    {"get a uniform by its location", get_uniform_by_location},
     {"map a buffer", map_whole},
 };
 
