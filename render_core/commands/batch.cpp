@@ -10,7 +10,7 @@ namespace glrelay::render {
 namespace {
 
 // Whether the command would go wrong in a list that the driver runs by itself. See driver/list_effects.h.
-bool splits_list(const Context& context, const proto::Command& command) {
+bool splits_list(Context& context, const proto::Command& command) {
   using enum proto::Opcode;
   const auto word = [&](size_t at) {
     return command.parameters.size() >= 4 * (at + 1)
@@ -18,15 +18,16 @@ bool splits_list(const Context& context, const proto::Command& command) {
                : 0;
   };
   switch (static_cast<proto::Opcode>(command.opcode)) {
-    case DrawBuffer:
+    case DrawBuffer: return word(0) == GL_NONE || is_color_buffer(word(0));
     case ReadBuffer: return is_color_buffer(word(0));
     // The first name follows the count and the array's length.
-    case DrawBuffers: return is_color_buffer(word(2));
+    case DrawBuffers: return word(2) == GL_NONE || is_color_buffer(word(2));
     case ClearBufferfv: return word(0) == GL_COLOR;
     case Accum: return true;
     case Clear: return (word(0) & GL_ACCUM_BUFFER_BIT) != 0;
-    // It may bring back the buffer that was chosen before.
-    case PopAttrib: return !context.open_list.parts.empty();
+    case PushAttrib: return ++context.open_list.pushes, false;
+    // It may bring back a buffer that was chosen before this part began.
+    case PopAttrib: return --context.open_list.pushes < 0 || !context.open_list.parts.empty();
     default: return false;
   }
 }

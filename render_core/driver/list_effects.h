@@ -74,6 +74,8 @@ struct OpenList {
   // Those that are finished, and the driver's list that is open.
   std::vector<ListPart> parts;
   GLuint part = 0;
+  // Its glPushAttrib commands, less its glPopAttrib commands.
+  int64_t pushes = 0;
   GLuint last_list_base = 0;
   bool in_begin = false;
 };

@@ -45,7 +45,10 @@ void call_driver(Context& context, Call call) {
   const bool may_ask = !context.has_begun && !lists.leave_begin_open;
   const bool reads = lists.read_pixels && may_ask && context.list_mode == 0;
   if (reads) hook::framebuffer_is_copied(context);
-  context.framebuffer.run_list(call);
+  context.framebuffer.follow_pushes([&] {
+    call();
+    context.note_possible_begin();
+  });
   if (reads && context.outside_begin_end()) hook::framebuffer_was_read(context);
   context.framebuffer.end_draw();
   if (!lists.have_side_effects || context.has_begun) return;
@@ -130,6 +133,7 @@ void handle::NewList(Context& context, GLuint list, GLenum mode) {
   context.group->has_had_lists = true;
   context.open_list.name = context.open_list.part = list;
   context.open_list.parts.clear();
+  context.open_list.pushes = 0;
   context.open_list.steps.clear();
 }
 

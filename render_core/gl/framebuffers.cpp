@@ -112,6 +112,10 @@ void handle::ClearBufferfv(Context& context, GLenum buffer, GLint drawbuffer, co
   if (has_two && drawbuffer == 0) gl.ClearBufferfv(buffer, 1, value);
 }
 
+void handle::PushAttrib(Context& context, GLbitfield mask) {
+  context.framebuffer.follow_pushes([&] { gl.PushAttrib(mask); });
+}
+
 void handle::PopAttrib(Context& context) { context.framebuffer.pop_attributes(); }
 
 void raw::WriteSurface(Context& context, const own::WriteSurface& command, proto::Reader& rest) {

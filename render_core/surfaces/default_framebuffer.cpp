@@ -80,22 +80,27 @@ void DefaultFramebuffer::merge() {
   context_.outside_list([&] { both_.give_back(*draw_); });
 }
 
-void DefaultFramebuffer::run_list(const std::function<void()>& call) {
-  const bool follows = is_both_bound_ && may_ask();
+void DefaultFramebuffer::follow_pushes(const std::function<void()>& call) {
+  const bool follows =
+      (is_both_bound_ || !zero.is_plain()) && context_.api() == Api::kCompatibility && may_ask();
   GLint depth = follows ? DriverContext::integer(GL_ATTRIB_STACK_DEPTH) : 0;
   call();
-  context_.note_possible_begin();
-  if (!follows || !may_ask()) return;
+  if (!follows || context_.group->lists.leave_begin_open || !context_.outside_begin_end()) return;
   for (const GLint now = DriverContext::integer(GL_ATTRIB_STACK_DEPTH); depth < now;)
-    pushed_choices_[++depth] = draw_token_;
+    pushed_[++depth] = {zero.asked(), is_both_bound_ ? std::optional(draw_token_) : std::nullopt};
 }
 
 void DefaultFramebuffer::pop_attributes() {
-  if (pushed_choices_.empty() || context_.list_mode != 0 || !may_ask()) return gl.PopAttrib();
-  const auto pushed = pushed_choices_.extract(DriverContext::integer(GL_ATTRIB_STACK_DEPTH));
+  if (pushed_.empty() || context_.list_mode == GL_COMPILE || !may_ask()) return gl.PopAttrib();
+  const auto pushed = pushed_.extract(DriverContext::integer(GL_ATTRIB_STACK_DEPTH));
   if (!pushed || !zero.is_bound(Side::kDraw)) return gl.PopAttrib();
-  merge();
-  if (both_.pop_attributes()) gl.DrawBuffer(zero.to_driver(pushed.mapped(), Side::kDraw));
+  if (const std::optional<GLenum> both = pushed.mapped().both; both && context_.list_mode == 0) {
+    merge();
+    if (both_.pop_attributes()) gl.DrawBuffer(zero.to_driver(*both, Side::kDraw));
+    return;
+  }
+  gl.PopAttrib();
+  zero.set_asked(pushed.mapped().asked);
 }
 
 void DefaultFramebuffer::note_any_use() {

@@ -54,8 +54,8 @@ class DefaultFramebuffer {
   }
   // Brings the surface up to date with what has been drawn to both buffers. See both_buffers.h.
   void merge();
-  // A display list may push attributes while both buffers are bound, and leave them to be popped later.
-  void run_list(const std::function<void()>& call);
+  // `call` may push attributes, as a display list may.
+  void follow_pushes(const std::function<void()>& call);
   void pop_attributes();
   // Before a command that could read or write either surface.
   void note_any_use();
@@ -92,8 +92,13 @@ class DefaultFramebuffer {
   BothBuffers both_;
   bool needs_both_ = false;
   bool is_both_bound_ = false;
-  // The choice of buffers that such attributes stand for, by their depth in the stack.
-  std::map<GLint, GLenum> pushed_choices_;
+  // What the driver's attribute stack lacks, by the depth.
+  struct Pushed {
+    FramebufferZero::Asked asked;
+    // The choice of buffers, if both were bound.
+    std::optional<GLenum> both;
+  };
+  std::map<GLint, Pushed> pushed_;
   std::shared_ptr<Surface> draw_;
   std::shared_ptr<Surface> read_;
   GLenum draw_token_ = GL_BACK;

@@ -41,13 +41,18 @@ class FramebufferZero {
   GLenum attachment(GLenum token) const;
   ColorNames names(Side side) const;
 
+  // The driver keeps a choice in its attribute stack, but not the program's name for it.
+  using Asked = std::array<GLenum, 2>;
+  Asked asked() const { return asked_; }
+  void set_asked(Asked asked) { asked_ = asked; }
+
  private:
   void route(bool to_stand_ins);
 
   DriverContext& context_;
   const Backend& backend_;
   // By side: the last token that the program gave.
-  std::array<GLenum, 2> asked_ = {GL_BACK, GL_BACK};
+  Asked asked_ = {GL_BACK, GL_BACK};
 };
 
 }  // namespace glrelay::render

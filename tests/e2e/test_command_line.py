@@ -19,6 +19,7 @@ from harness.processes import (
     Background,
     Server,
     children,
+    direct_environment,
     descendants,
     glrelay,
     is_running,
@@ -39,7 +40,7 @@ def test_help_and_version():
 @pytest.mark.parametrize(
     "words, arguments",
     [
-        ("subcommand", []),
+        ("name a command first", []),
         ("--bogus", ["run", "--bogus", "--", "true"]),
         ("program", ["run"]),
         ("HOST:PORT", ["run", "--server", "7421", "--", "true"]),

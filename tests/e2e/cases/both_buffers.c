@@ -4,7 +4,10 @@
 
 enum { kSide = 32 };
 
-static float unit(void) { return rand() % 1000 / 999.f; }
+// A driver in the process may use rand() too.
+static unsigned seed;
+static int pick(int count) { return rand_r(&seed) % count; }
+static float unit(void) { return pick(1000) / 999.f; }
 
 static void triangle(void) {
   glBegin(GL_TRIANGLES);
@@ -16,31 +19,33 @@ static void triangle(void) {
 static void some_calls(int count, GLuint lists) {
   static const GLenum buffers[] = {GL_FRONT, GL_BACK, GL_FRONT_AND_BACK, GL_LEFT, GL_BACK_LEFT, GL_NONE};
   while (count-- > 0) {
-    switch (rand() % 12) {
+    switch (pick(12)) {
       case 0:
-      case 1: glDrawBuffer(buffers[rand() % 6]); break;
-      case 2: glDrawBuffers(1, (GLenum[]){rand() % 2 ? GL_FRONT_LEFT : GL_BACK_LEFT}); break;
-      case 3: (rand() % 2 ? glEnable : glDisable)(rand() % 2 ? GL_BLEND : GL_DEPTH_TEST); break;
+      case 1: glDrawBuffer(buffers[pick(6)]); break;
+      case 2: glDrawBuffers(1, (GLenum[]){pick(2) ? GL_FRONT_LEFT : GL_BACK_LEFT}); break;
+      case 3: (pick(2) ? glEnable : glDisable)(pick(2) ? GL_BLEND : GL_DEPTH_TEST); break;
       case 4:
         glEnable(GL_SCISSOR_TEST);
-        glScissor(rand() % kSide, rand() % kSide, 9, 9);
-        if (rand() % 2)
-          glClearBufferfv(GL_COLOR, 0, (float[]){rand() % 2, rand() % 2, rand() % 2, 1});
+        glScissor(pick(kSide), pick(kSide), 9, 9);
+        if (pick(2))
+          glClearBufferfv(GL_COLOR, 0, (float[]){pick(2), pick(2), pick(2), 1});
         else
           glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
         glDisable(GL_SCISSOR_TEST);
+        // After a clear, Mesa 22 goes on with the fragment program that it has made for GL_NONE.
+        glEnable(GL_FOG), glDisable(GL_FOG);
         break;
       case 5:
         glPushAttrib(GL_COLOR_BUFFER_BIT);
-        glDrawBuffer(buffers[rand() % 3]);
+        glDrawBuffer(buffers[pick(3)]);
         triangle();
         glPopAttrib();
         break;
       case 6:
-        if (lists > 0) glCallList(1 + rand() % lists);
+        if (lists > 0) glCallList(1 + pick(lists));
         break;
       case 7:
-        if (lists > 0) glCallLists(2, GL_UNSIGNED_BYTE, (GLubyte[]){1 + rand() % lists, 1});
+        if (lists > 0) glCallLists(2, GL_UNSIGNED_BYTE, (GLubyte[]){1 + pick(lists), 1});
         break;
       default: triangle();
     }
@@ -62,7 +67,7 @@ int main(int argc, char** argv) {
       glXChooseVisual(x, 0, (int[]){GLX_RGBA, GLX_DOUBLEBUFFER, GLX_RED_SIZE, 8, GLX_DEPTH_SIZE, 24, None});
   glXMakeCurrent(x, make_window(x, visual, 0, 0, kSide), glXCreateContext(x, visual, NULL, True));
   check_renderer();
-  srand(argc > 1 ? atoi(argv[1]) : 1);
+  seed = argc > 1 ? atoi(argv[1]) : 1;
   glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
   glDrawBuffer(GL_FRONT_AND_BACK);
   glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);

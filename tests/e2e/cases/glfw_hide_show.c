@@ -8,6 +8,7 @@ static void on_error(int code, const char* text) { FAIL("GLFW error 0x%x: %s", c
 int main(void) {
   time_limit(30);
   CHECK(glfwInit(), "no GLFW");
+  glfwWindowHint(GLFW_FOCUS_ON_SHOW, GLFW_FALSE);
   GLFWwindow* window = glfwCreateWindow(200, 150, "hide and show", NULL, NULL);
   CHECK(window, "no window");
   glfwSetErrorCallback(on_error);
