@@ -19,7 +19,7 @@ write_basic_package_version_file(glrelayConfigVersion.cmake COMPATIBILITY AnyNew
 install(FILES ${PROJECT_BINARY_DIR}/glrelayConfigVersion.cmake DESTINATION lib/cmake/glrelay COMPONENT client)
 install(FILES cli/glrelay.1 DESTINATION share/man/man1 COMPONENT client)
 install(FILES cli/glrelay.bash RENAME glrelay DESTINATION share/bash-completion/completions COMPONENT client)
-install(FILES README.md proto/relay.proto DESTINATION share/doc/glrelay COMPONENT client)
+install(FILES README.md CHANGELOG.md proto/relay.proto DESTINATION share/doc/glrelay COMPONENT client)
 install(DIRECTORY docs DESTINATION share/doc/glrelay COMPONENT client)
 
 if(GLRELAY_SERVER)

@@ -175,7 +175,10 @@ class Session::State {
   }
 
   void destroy_context(uint32_t id) {
-    find(contexts_, id, "context");
+    if (const Context& context = *find(contexts_, id, "context").context; !context.query_targets.empty()) {
+      if (current_ != &context) backend_.make_current(&context.native(), nullptr, nullptr);
+      context.end_queries();
+    }
     release();
     player_.remove_context(id);
     contexts_.erase(id);

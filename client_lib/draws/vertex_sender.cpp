@@ -31,12 +31,12 @@ bool VertexSender::send(Draw draw) {
   infos_.clear();
   cache_.start_draw();
   next_transient_ = 0;
-  too_large_ = is_incomplete_ = false;
+  too_large_ = is_incomplete_ = is_refused_ = false;
   indices_ = indirect_ = nullptr;
   if (draw.has(proto::kHasParts)) draw.parts = parts;
   send_sources(draw);
-  if (too_large_) {
-    stream_.raise(GL_OUT_OF_MEMORY);
+  if (too_large_ || is_refused_) {
+    stream_.raise(is_refused_ ? GL_INVALID_OPERATION : GL_OUT_OF_MEMORY);
     return false;
   }
   draw.arrays = infos_;
@@ -149,9 +149,10 @@ bool VertexSender::ask_use(const Draw& draw) {
   const OwnVertexUse::Contents contents = use_.find(draw, nullptr, indirect_, given_.pointers.restart());
   instances_ = use_.instances;
   if (contents != OwnVertexUse::Contents::kUnknown) return may_send_vertices(contents);
-  return !given_.trust.refuses_unknown(
+  is_refused_ = given_.trust.refuses_unknown(
       stream_.cause.call,
       "it draws from client arrays, by indices or parameters that the program has not written itself");
+  return !is_refused_;
 }
 
 bool VertexSender::find_use(const Draw& draw) {
@@ -176,7 +177,7 @@ bool VertexSender::find_use(const Draw& draw) {
   return may_send_vertices(contents);
 }
 
-bool VertexSender::may_send_vertices(OwnVertexUse::Contents found) const {
+bool VertexSender::may_send_vertices(OwnVertexUse::Contents found) {
   return (found == OwnVertexUse::Contents::kCopied && use_.has_all(vertices_)) || !refuses();
 }
 

@@ -39,11 +39,11 @@ class VertexSender {
   bool find_use(const proto::Draw& draw);
   bool ask_use(const proto::Draw& draw);
   // Whether `vertices_` are among those that `use_` has just found from the program's own word.
-  bool may_send_vertices(OwnVertexUse::Contents found) const;
+  bool may_send_vertices(OwnVertexUse::Contents found);
   void send_arrays(const proto::VertexArrays& arrays, bool probe);
   std::optional<uint32_t> send_block(Block block, std::span<const proto::VertexRun> runs, bool probe);
   void write_without_gaps(const Block& block, proto::Bytes bytes);
-  bool refuses() const { return given_.trust.refuses_excess(stream_.cause.call); }
+  bool refuses() { return is_refused_ = given_.trust.refuses_excess(stream_.cause.call); }
   // By the word of the program, or of the server.
   bool is_bound(GLenum target);
 
@@ -56,6 +56,8 @@ class VertexSender {
   uint32_t next_transient_ = 0;
   bool too_large_ = false;
   bool is_incomplete_ = false;
+  // It would use memory that the program has not given, or may not have.
+  bool is_refused_ = false;
   const std::byte* indices_ = nullptr;
   const std::byte* indirect_ = nullptr;
   std::span<const proto::VertexRun> vertices_;

@@ -10,10 +10,10 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <ctime>
 
 #include "client_lib/guest/window_hooks.h"
 #include "client_lib/stats/counters.h"
-#include "os/clock.h"
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -49,6 +49,13 @@ decltype(kOwn) next_function(const char* name, const char* library, void* caller
 
 std::atomic<bool> has_awaited_frames;
 
+// As os::now(), which needs libstdc++.
+double now() {
+  timespec time{};
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
 // A program may start another, such as xwd, to look at the frame that it has just finished.
 void await_frames_of_others() {
   using glrelay::client::Counters;
@@ -64,8 +71,7 @@ void await_frames_of_others() {
     return pread(file, static_cast<void*>(&swaps), sizeof swaps, offsetof(Counters, swaps)) == sizeof swaps;
   };
   if (Counters::Swaps first{}, latest{}; file >= 0 && read(first)) {
-    while (read(latest) && latest.shown < first.begun &&
-           glrelay::os::now() < first.last_begun_at + kLongestWait)
+    while (read(latest) && latest.shown < first.begun && now() < first.last_begun_at + kLongestWait)
       usleep(1000);
   }
   if (file >= 0) close(file);

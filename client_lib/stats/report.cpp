@@ -2,6 +2,8 @@
 
 #include <bit>
 #include <cmath>
+#include <filesystem>
+#include <fstream>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <numeric>
@@ -106,6 +108,10 @@ void check_stats_path(const std::string& path) {
 
 void write_stats(const std::string& text, const std::string& path) {
   check_stats_path(path);
+  // A caller that has made the file, as mkstemp does, may read it through the descriptor that it has.
+  if (std::error_code missing;
+      std::filesystem::file_size(path, missing) == 0 && std::ofstream(path) << text << std::flush)
+    return;
   os::replace_file(path, text);
 }
 

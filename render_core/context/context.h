@@ -1,6 +1,8 @@
 // One of the client's GL contexts: the driver's context, and what render_core adds to it.
 #pragma once
 
+#include <set>
+
 #include "os/pages.h"
 #include "render_core/context/notices.h"
 #include "render_core/draws/draw_state.h"
@@ -21,10 +23,20 @@ class Context : public DriverContext {
         images(images),
         framebuffer(*this, backend) {}
 
+  // Mesa damages its heap if a context is destroyed with a query active. The context has to be current.
+  void end_queries() const {
+    if (may_be_in_begin_end()) gl.End();
+    if (list_mode != 0) gl.EndList();
+    for (const auto& [target, index] : query_targets)
+      index == 0 ? gl.EndQuery(target) : gl.EndQueryIndexed(target, index);
+  }
+
   const Images& images;
   DefaultFramebuffer framebuffer;
   DrawState draws{*this};
   Unfinished unfinished;
+  // Each target and index at which a query may have been begun.
+  std::set<std::pair<GLenum, GLuint>> query_targets;
   // What the program has set GL_DEBUG_OUTPUT_SYNCHRONOUS to, while the driver has it on whatever the program
   // says.
   std::optional<bool> wants_synchronous_debug;

@@ -7,6 +7,12 @@ namespace {
 // Beyond this many, the client asks.
 constexpr size_t kMaxWatched = 4096;
 
+void note_target(Context& context, GLenum target, GLuint index) {
+  // Far more than GL has.
+  constexpr size_t kMostTargets = 256;
+  if (context.query_targets.size() < kMostTargets) context.query_targets.emplace(target, index);
+}
+
 void watch_query(Context& context, GLuint id) {
   if (context.unfinished.queries.size() < kMaxWatched) context.unfinished.queries.insert(id);
   // A list can start the query again without the client's knowing.
@@ -22,12 +28,14 @@ void note_begin(Context& context, GLenum target) {
 void handle::BeginQuery(Context& context, GLenum target, GLuint id) {
   note_begin(context, target);
   gl.BeginQuery(target, id);
+  note_target(context, target, 0);
   watch_query(context, id);
 }
 
 void handle::BeginQueryIndexed(Context& context, GLenum target, GLuint index, GLuint id) {
   note_begin(context, target);
   gl.BeginQueryIndexed(target, index, id);
+  note_target(context, target, index);
   watch_query(context, id);
 }
 

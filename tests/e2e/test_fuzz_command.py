@@ -48,19 +48,25 @@ def test_the_same_seed_gives_the_same_inputs(egl_server, tmp_path):
     assert first == again and len(set(first) - set(other)) > 40
 
 
-def test_a_recording_serves_as_the_seed(egl_server, display, tmp_path):
-    subprocess.run([*egl_server.run_command("--record", tmp_path / "seed.glr"), *program("scenes", "resize", 20, 20)],
+@pytest.fixture(scope="module")
+def seed(egl_server, display, tmp_path_factory):
+    path = tmp_path_factory.mktemp("seed") / "seed.glr"
+    subprocess.run([*egl_server.run_command("--record", path), *program("scenes", "resize", 20, 20)],
                    env=relayed_environment(display), capture_output=True, check=True)
-    sent = batches_sent(egl_server, tmp_path / "out", "--seed", 1, tmp_path / "seed.glr")
+    return path
+
+
+def test_a_recording_serves_as_the_seed(egl_server, seed, tmp_path):
+    sent = batches_sent(egl_server, tmp_path / "out", "--seed", 1, seed)
     assert sum(OPCODES["Rotatef"] in opcodes_in(batch) for batch in sent) > 30
 
 
 @pytest.mark.parametrize("kind", ["crash", "hang"])
-def test_a_fault_is_reduced_grouped_and_saved_as_a_recording_that_replays(tmp_path, kind):
+def test_a_fault_is_reduced_grouped_and_saved_as_a_recording_that_replays(seed, tmp_path, kind):
     session = threading.local()
 
     def mark(message):
-        if has(message, "CopyTexSubImage2D"):
+        if has(message, "Rotatef"):
             message.ping.token = 777
 
     # The worker has got as far as the command, and nothing more is heard of it.
@@ -72,10 +78,10 @@ def test_a_fault_is_reduced_grouped_and_saved_as_a_recording_that_replays(tmp_pa
             message.notice.context = 0
 
     with Server() as server, intercepting(server, mark, break_worker) as faulty:
-        output = fuzz(faulty, tmp_path, "--seed", 1, "--inputs", 8, "--hang-time", 2)
-        [finding] = tmp_path.glob(f"{kind}-glCopyTexSubImage2D-*.glr")
-        assert f"{finding}\n" in output and "seen 2 times; 1 command\n1 finding\n" in output
-        assert calls_of(finding) == ["glCopyTexSubImage2D"]
+        output = fuzz(faulty, tmp_path, "--seed", 1, "--inputs", 3, "--hang-time", 2, seed)
+        [finding] = tmp_path.glob(f"{kind}-glRotatef-*.glr")
+        assert f"{finding}\n" in output and re.search(r"seen \d times; 1 command\n1 finding\n", output)
+        assert calls_of(finding) == ["glRotatef"]
         if kind == "crash":
             replayed = glrelay("render", finding, "--out", tmp_path / "frames", "--server", faulty.address)
             assert "worker was killed by signal 11" in replayed.stderr

@@ -47,7 +47,7 @@ def test_only_its_owner_can_resume_a_session(secrets):
             first.send(batch={"context": 1, "commands": call("LineWidth", "f", -1) + call("IsEnabled", "I", 0xBE2)})
             unconfirmed = next(first.incoming)
         wait_until(lambda: "has lost its connection" in server.log())
-        for thief in (headers(key="x" * 32, received="2"), headers("another-token", received="2")):
+        for thief in (headers(key="x" * 32, received="2"), headers("another-token-of-the-tests", received="2")):
             with session_on(server, 0, metadata=thief) as session:
                 assert ending_of(session).code() == grpc.StatusCode.NOT_FOUND
         with session_on(server, 0, metadata=headers(key="x" * 32)) as namesake:

@@ -188,7 +188,8 @@ TEST_CASE_METHOD(Points, "arrays with a divisor are not shifted") {
   CHECK(drawn() == Vertices{33});
 }
 
-TEST_CASE_METHOD(Points, "indices that the GL wrote itself choose the client's vertices") {
+TEST_CASE_METHOD(Points,
+                 "indices that the GL wrote itself choose the client's vertices, within a given range") {
   const GLuint buffer = bind_buffer(GL_ELEMENT_ARRAY_BUFFER, std::vector<GLubyte>{1, 1, 1, 1});
   gl::DrawElementsBaseVertex(GL_POINTS, 4, GL_UNSIGNED_BYTE, nullptr, 300);
   CHECK(drawn() == Vertices{301});
@@ -199,6 +200,6 @@ TEST_CASE_METHOD(Points, "indices that the GL wrote itself choose the client's v
   gl::BindBuffer(GL_PIXEL_PACK_BUFFER, 0);
   gl::ClearColor(0, 0, 0, 0);
   gl::Clear(GL_COLOR_BUFFER_BIT);
-  gl::DrawElementsBaseVertex(GL_POINTS, 4, GL_UNSIGNED_BYTE, nullptr, 300);
+  gl::DrawRangeElementsBaseVertex(GL_POINTS, 10, 255, 4, GL_UNSIGNED_BYTE, nullptr, 300);
   CHECK(drawn() == Vertices{310, 320, 330, 555});
 }

@@ -31,6 +31,8 @@ void compare_every_token(Getter<T> getter) {
                                          GL_VBO_FREE_MEMORY_ATI,
                                          GL_TEXTURE_FREE_MEMORY_ATI,
                                          GL_RENDERBUFFER_FREE_MEMORY_ATI};
+  // A list is given only to a program that knows its length.
+  Relay::integer(GL_NUM_COMPRESSED_TEXTURE_FORMATS);
   int valid = 0;
   for (GLenum pname = 0; pname < 0x10000; ++pname) {
     // Mesa 25's llvmpipe leaves most of these unset.

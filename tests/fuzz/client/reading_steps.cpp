@@ -1,7 +1,6 @@
 // Steps in which the client sends the program's memory, after calls that make it ask the server for its state.
 #include <glrelay/gl.h>
 #include <array>
-#include <vector>
 
 #include "tests/fuzz/client/steps.h"
 
@@ -102,14 +101,13 @@ void draw_from_mapped_indices(Program& /*program*/, MarkedMemory& memory, uint32
   gl::DrawElements(GL_POINTS, 4, GL_UNSIGNED_SHORT, nullptr);
 }
 
-// It is too large for a copy, since nothing says what it is for when it is filled.
-void draw_from_large_buffer(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
-  static const std::vector<GLubyte> kLarge((1 << 20) + 4, 2);
+// The clear makes the client give up its copy, and keep bounds, as it does for a large buffer.
+void draw_within_bounds(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   point_at_three_vertices(memory);
-  gl::BindBuffer(GL_COPY_READ_BUFFER, 1);
-  gl::BufferData(GL_COPY_READ_BUFFER, std::ssize(kLarge), kLarge.data(), GL_STATIC_DRAW);
-  gl::BindBuffer(GL_ELEMENT_ARRAY_BUFFER, 1);
-  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_BYTE, nullptr);
+  fill_buffer(GL_ELEMENT_ARRAY_BUFFER, 1, kIndices);
+  gl::ClearBufferSubData(GL_ELEMENT_ARRAY_BUFFER, GL_R16UI, 6, 2, GL_RED_INTEGER, GL_UNSIGNED_SHORT,
+                         kIndices.data());
+  gl::DrawElements(GL_POINTS, 3, GL_UNSIGNED_SHORT, nullptr);
 }
 
 void draw_from_written_indices(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
@@ -147,7 +145,7 @@ constexpr Step kReadingSteps[] = {
     {"draw from an element array", draw_element_array},
     {"draw from an index buffer", draw_from_index_buffer},
     {"draw from a mapped index buffer", draw_from_mapped_indices},
-    {"draw from a large index buffer", draw_from_large_buffer},
+    {"draw from an index buffer that has no copy", draw_within_bounds},
     {"draw from indices that GL may write", draw_from_written_indices},
     {"draw indirectly", draw_indirectly},
     {"save and restore a pointer", restore_pointer},
