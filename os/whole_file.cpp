@@ -12,7 +12,6 @@
 #include <system_error>
 #include <thread>
 
-#include "os/guest/forks.h"
 #include "os/printable.h"
 #include "os/random.h"
 
@@ -25,6 +24,13 @@ struct PartialFiles {
   std::mutex mutex;
   std::set<std::string> names;
 };
+
+// Null unless a signal is to remove them. A program that may fork must not meet the lock.
+PartialFiles* doomed = nullptr;
+
+std::unique_lock<std::mutex> lock_doomed() {
+  return doomed != nullptr ? std::unique_lock(doomed->mutex) : std::unique_lock<std::mutex>();
+}
 
 void check(bool has_succeeded, const std::string& path) {
   if (!has_succeeded)
@@ -39,8 +45,7 @@ bool is_linked(const Descriptor& file) {
 }  // namespace
 
 PartialFile::PartialFile(std::string path, const std::string& ending) : path_(std::move(path)) {
-  auto& all = per_process<PartialFiles>();
-  const std::lock_guard lock(all.mutex);
+  const auto lock = lock_doomed();
   // Until it is locked, another process can take it for abandoned.
   do {
     // A process's id would not do, since other machines and containers have the same.
@@ -49,7 +54,7 @@ PartialFile::PartialFile(std::string path, const std::string& ending) : path_(st
     check(static_cast<bool>(file_), path_);
     TEMP_FAILURE_RETRY(flock(file_.get(), LOCK_EX));
   } while (!is_linked(file_));
-  all.names.insert(name_);
+  if (lock) doomed->names.insert(name_);
 }
 
 PartialFile::~PartialFile() {
@@ -57,9 +62,8 @@ PartialFile::~PartialFile() {
 }
 
 void PartialFile::forget() {
-  auto& all = per_process<PartialFiles>();
-  const std::lock_guard lock(all.mutex);
-  all.names.erase(std::exchange(name_, ""));
+  if (const auto lock = lock_doomed()) doomed->names.erase(name_);
+  name_.clear();
 }
 
 void PartialFile::write(std::string_view bytes) {
@@ -148,12 +152,12 @@ void remove_partial_files_at_signals() {
       sigaddset(&ending, signal);
   }
   pthread_sigmask(SIG_BLOCK, &ending, nullptr);
+  doomed = new PartialFiles;
   std::thread([ending] {
     int signal = 0;
     sigwait(&ending, &signal);
-    auto& all = per_process<PartialFiles>();
-    const std::lock_guard lock(all.mutex);
-    for (const std::string& name : all.names) unlink(name.c_str());
+    const auto lock = lock_doomed();
+    for (const std::string& name : doomed->names) unlink(name.c_str());
     pthread_sigmask(SIG_UNBLOCK, &ending, nullptr);
     std::raise(signal);
     // The first process of a container does not die of it.

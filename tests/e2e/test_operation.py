@@ -137,7 +137,8 @@ def test_the_page_needs_a_certificate_when_the_server_does(secrets):
 def test_with_only_an_admin_token_anyone_draws_and_no_one_else_watches(tmp_path):
     (tmp_path / "admin").write_text("token-of-the-operator\n")
     with Server("--admin-token-file", tmp_path / "admin", "--http", "127.0.0.1:0") as server, session_on(server):
-        assert [get(server.url, Authorization=f"Bearer {token}")[0] for token in (TOKEN, "token-of-the-operator")] == [401, 200]
+        tokens = (TOKEN, "token-of-the-operator")
+        assert [get(server.url, Authorization=f"Bearer {token}")[0] for token in tokens] == [401, 200]
         assert_fails_with("needs a token", "status", "--server", server.address)
         assert len(server.status("--token-file", tmp_path / "admin")["clients"]) == 1
 

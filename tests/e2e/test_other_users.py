@@ -60,8 +60,8 @@ def test_another_user_gets_in_only_with_insecure(public, listen, flags, is_open)
 @needs_root
 def test_another_user_is_told_why_and_cannot_render(public):
     with Server() as server:
-        done = subprocess.run([*as_user(4322), f"{public}/bin/glrelay", "run", "--server", server.address, "--", "true"],
-                              capture_output=True, text=True, timeout=30)
+        command = [f"{public}/bin/glrelay", "run", "--server", server.address, "--", "true"]
+        done = subprocess.run([*as_user(4322), *command], capture_output=True, text=True, timeout=30)
     assert done.returncode != 0 and "serves only its own user and root" in done.stderr
 
 

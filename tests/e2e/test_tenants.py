@@ -58,8 +58,8 @@ def refusal_for(server, token):
 def test_a_token_sees_only_its_own_clients_and_the_admin_sees_all(server, tmp_path):
     with session_on(server, token="first-token-of-ann"), session_on(server, token="only-token-of-bob") as bobs:
         bobs.draw(b"")
-        for token, names, frames in [("second-token-of-ann", ["ann"], 0), ("only-token-of-bob", ["bob"], 1), ("nameless-but-long", [], 0),
-                                     ("token-of-the-operator", ["ann", "bob"], 1)]:
+        for token, names, frames in [("second-token-of-ann", ["ann"], 0), ("only-token-of-bob", ["bob"], 1),
+                                     ("nameless-but-long", [], 0), ("token-of-the-operator", ["ann", "bob"], 1)]:
             assert [client["tenant"] for client in server.status(*as_holder_of(token, tmp_path))["clients"]] == names
             page, metrics = (get(server.url + path, Authorization=f"Bearer {token}")[1] for path in ("", "metrics"))
             assert re.findall(r"client \d+ of (\w+)", page) == names

@@ -120,8 +120,8 @@ def test_and_another_runs(here, tmp_path):
 
 def test_shards_that_all_replace_fill_one_folder_side_by_side(tmp_path):
     rendered(OTHER, tmp_path / "out")
-    shards = [subprocess.Popen([GLRELAY, "render", FIXTURE, "--out", tmp_path / "out", "--replace", "--shard", f"{i}/4"],
-                               stderr=subprocess.DEVNULL) for i in range(4)]
+    command = [GLRELAY, "render", FIXTURE, "--out", tmp_path / "out", "--replace"]
+    shards = [subprocess.Popen([*command, "--shard", f"{i}/4"], stderr=subprocess.DEVNULL) for i in range(4)]
     assert [shard.wait(60) for shard in shards] == [0] * 4
     assert saved_frames(tmp_path / "out") == rendered(FIXTURE, tmp_path / "whole")
 

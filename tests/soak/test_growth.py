@@ -6,12 +6,15 @@ import subprocess
 import pytest
 
 from harness.cases import case
-from harness.processes import Background, Server, descendants, read_line, relayed_environment, status_of
+from harness.processes import (Background, Server, descendants, direct_environment, read_line, relayed_environment,
+                               status_of)
 
 KINDS = subprocess.check_output([case("destroyed_objects")], text=True).split()
-# What the program's malloc has given out is exact. Other processes are measured by their resident memory.
+# What the program's malloc has given out is exact. Other processes are measured by their resident memory,
+# which for a worker comes in huge pages. The server may be starting its spare worker.
 HEAP_SLACK = 96 << 10
-RESIDENT_SLACK = 3 << 20
+RESIDENT_SLACK = 8 << 20
+DESCRIPTOR_SLACK = 4
 
 
 def rounds_of(kind):
@@ -19,10 +22,18 @@ def rounds_of(kind):
 
 
 def usage(pid):
-    status = status_of(pid)
+    status, folder = status_of(pid), f"/proc/{pid}/fd"
     resident = (int(status["RssAnon"][0]) + int(status["RssShmem"][0])) << 10
-    return resident, len(os.listdir(f"/proc/{pid}/fd")) if os.access(f"/proc/{pid}/fd", os.R_OK) else 0, int(
-        status["Threads"][0])
+    return resident, len(os.listdir(folder)) if os.access(folder, os.R_OK) else 0, int(status["Threads"][0])
+
+
+def growth_without_glrelay(kind, display):
+    """libglvnd keeps an entry for every plain X window that it has seen."""
+    if kind != "glx_plain_window":
+        return 0
+    first, last = subprocess.check_output([case("destroyed_objects"), kind], env=direct_environment(display), text=True,
+                                          input=f"{rounds_of(kind)} {9 * rounds_of(kind)}").split()
+    return int(last) - int(first)
 
 
 @pytest.mark.parametrize("flags", [[], ["--sync", "far"]], ids=["near", "far"])
@@ -41,6 +52,6 @@ def test_memory_is_level_from_n_to_10_n(display, kind, flags):
         later_heap, later = after(9 * rounds_of(kind))
     growth = {name: [now - then for now, then in zip(later[name], before[name])] for name in before}
     print(f"{kind}: the heap grows by {later_heap - heap}; bytes, descriptors and threads by {growth}")
-    assert later_heap - heap < HEAP_SLACK
-    assert all(size < RESIDENT_SLACK and descriptors <= 2 and threads <= 2
+    assert later_heap - heap < HEAP_SLACK + growth_without_glrelay(kind, display)
+    assert all(size < RESIDENT_SLACK and descriptors <= DESCRIPTOR_SLACK and threads <= 2
                for size, descriptors, threads in growth.values())
