@@ -17,6 +17,8 @@ constexpr int kHighestQuality = 94;
 constexpr double kPlainPicture = 0.2;
 // How much better zstd may do on whole tiles than LZ4 has on a few of their rows.
 constexpr double kMostUnderSample = 6;
+constexpr double kLeastSimilarLoad = 0.75;
+constexpr uint64_t kSimilarFramesPerTry = 8;
 // A few lines of text, a cursor or a dial.
 constexpr size_t kSmallRegionTiles = 256;
 // With a budget of both of these, JPEG looks as good as video does, in half of the time.
@@ -45,8 +47,8 @@ void TileEncoder::encode(SharedPicture frame, const CodecPolicy& policy, const E
 
   // A moving picture does not go back and forth between the two ways.
   const uint64_t allowed = was_lossy_ ? policy.budget : policy.budget + policy.spare;
-  was_lossy_ =
-      policy.always_jpeg || policy.always_video || (policy.budget != 0 && !fits_exactly(changed, allowed));
+  was_lossy_ = policy.always_jpeg || policy.always_video ||
+               (policy.budget != 0 && !fits_exactly(changed, allowed, true));
   if (!was_lossy_ && is_exact()) return void(send_exactly(changed, true, emit));
 
   TileSet exact =
@@ -77,13 +79,19 @@ PatchFormat TileEncoder::exact_format(std::span<const Rectangle> rectangles) {
              : PatchFormat::kLz4;
 }
 
-bool TileEncoder::fits_exactly(const TileSet& tiles, uint64_t bytes) {
+bool TileEncoder::fits_exactly(const TileSet& tiles, uint64_t bytes, bool is_whole_frame) {
   const uint64_t raw = uint64_t{4} * kTilePixels * tiles.count();
   if (raw <= bytes) return true;
   const std::vector<Rectangle> rectangles = tiles.rectangles();
   const double guess = packer_.sample_ratio(last_->view(), rectangles, 48) * static_cast<double>(raw);
-  return guess <= kMostUnderSample * static_cast<double>(bytes) &&
-         packer_.measure(last_->view(), rectangles, exact_format(rectangles), bytes) <= bytes;
+  const double load = guess / static_cast<double>(bytes);
+  if (load > kMostUnderSample) return false;
+  if (is_whole_frame && was_lossy_ && failed_load_ != 0 && load >= kLeastSimilarLoad * failed_load_ &&
+      ++similar_frames_ % kSimilarFramesPerTry != 0)
+    return false;
+  const bool fits = packer_.measure(last_->view(), rectangles, exact_format(rectangles), bytes) <= bytes;
+  if (is_whole_frame) failed_load_ = fits ? 0 : load;
+  return fits;
 }
 
 TileSet TileEncoder::take_exact_part(TileSet& changed) {

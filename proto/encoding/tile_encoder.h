@@ -25,7 +25,8 @@ class TileEncoder {
   void refine(const CodecPolicy& policy, const Emit& emit);
 
  private:
-  bool fits_exactly(const TileSet& tiles, uint64_t bytes);
+  // Trying is costly, so a frame that looks like one which has just failed seldom gets a try.
+  bool fits_exactly(const TileSet& tiles, uint64_t bytes, bool is_whole_frame = false);
   // Moves the tiles that are to stay exact out of `changed`.
   TileSet take_exact_part(TileSet& changed);
   TileSet resting(uint8_t frames, uint64_t budget);
@@ -44,6 +45,9 @@ class TileEncoder {
   size_t inexact_tiles_ = 0;
   bool was_lossy_ = false;
   bool is_ample_ = false;
+  // The guess for the last frame that was tried in vain, as a multiple of its budget.
+  double failed_load_ = 0;
+  uint64_t similar_frames_ = 0;
   uint64_t moving_frames_ = 0;
   double bytes_per_refined_tile_ = kTilePixels;
   ExactPacker packer_;
