@@ -11,8 +11,10 @@ constexpr uint64_t kBulkBytes = 4096;
 }  // namespace
 
 bool CommandBuilder::is_offset(GLenum target, const void* pointer) {
-  if (context_.mirror.buffer(target) == 0 && (context_.given.pointers.bound_buffer(target) == 0 || !refuses()))
-    return false;
+  if (context_.mirror.buffer(target) == 0) {
+    if (context_.given.pointers.bound_buffer(target) == 0 || !refuses()) return false;
+    context_.raise(GL_INVALID_OPERATION);
+  }
   out_.put(proto::kOffsetTag, address_of(pointer));
   return true;
 }
@@ -41,8 +43,9 @@ void CommandBuilder::input(const void* data, const proto::PixelLayout& layout) {
 
 void CommandBuilder::image(const void* data, const proto::PixelLayout& layout,
                            const proto::PixelLayout& given) {
-  if (data != nullptr && layout != given && refuses()) return withhold(proto::kWithheldTag);
-  input(data, layout);
+  if (data == nullptr || layout == given || !refuses()) return input(data, layout);
+  context_.raise(GL_INVALID_OPERATION);
+  withhold(proto::kWithheldTag);
 }
 
 void CommandBuilder::pixels(const void* data, proto::ImageSize size, GLenum format, GLenum type) {

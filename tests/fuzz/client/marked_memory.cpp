@@ -27,7 +27,10 @@ bool has_marks(const proto::Command& command) {
   const auto opcode = static_cast<proto::Opcode>(command.opcode);
   const bool is_block = opcode == proto::Opcode::VertexBlock;
   if (is_block) in.bytes(uint64_t{8} * in.get<proto::own::VertexBlock>().runs);
-  const proto::Bytes rest = in.bytes(in.left());
+  proto::Bytes rest = in.bytes(in.left());
+  // An offset that a step has given, which can hold any byte.
+  if (rest.size() >= 8 && proto::Reader(rest.last(8)).get<uint64_t>() == MarkedMemory::secret_address())
+    rest = rest.first(rest.size() - 8);
   const int run = is_block || opcode == proto::Opcode::TexImage2D ? 1 : 6;
   return std::search_n(rest.begin(), rest.end(), run, kMarkByte) != rest.end();
 }
