@@ -371,7 +371,8 @@ int main(int argc, char** argv) {
     }
     display ? eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)
             : (unsigned)glXMakeCurrent(g.x, g.window, g.context);
-    glFinish();
+    // Unlike glFinish, these leave nothing on its way across a far link.
+    display ? (void)eglWaitClient() : glXWaitGL();
     const GLenum error = glGetError();
     CHECK(!error, "GL error 0x%x in: %s", error, step);
     const struct mallinfo2 heap = mallinfo2();
