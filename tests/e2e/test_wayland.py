@@ -66,9 +66,11 @@ def test_a_translucent_window_equals_the_direct_one_after_each_resize(egl_server
 
 
 @pytest.mark.parametrize("wrapper", [[], ["env", f"LD_PRELOAD={PRELOAD}"]], ids=["watched", "unwatched"])
-def test_glfw_hides_and_shows_a_window_across_a_far_link(far, weston, wrapper):
+def test_glfw_hides_and_shows_a_window_across_a_far_link(far, display, wrapper):
     command = [*wrapper, case("glfw_hide_show", "-lglfw")]
-    done = run_case(far.run_command(), command, XDG_SESSION_TYPE="wayland", **weston.variables)
+    # GLFW 3.4 crashes where there is no seat.
+    with Weston(display) as weston:
+        done = run_case(far.run_command(), command, XDG_SESSION_TYPE="wayland", **weston.variables)
     assert done.returncode == 0 and "error" not in done.stderr, done.stdout + done.stderr
 
 

@@ -35,7 +35,8 @@ def test_a_case_passes(server, display, command):
 
 @pytest.mark.parametrize("samples, srgb", [(0, 0), (0, 1), (4, 0), (4, 1)])
 def test_a_window_keeps_its_depth_and_stencil_in_another_share_group(strict, egl_server, display, samples, srgb):
-    for server in (strict, egl_server):
+    # The strict driver makes glrelay supply every window that is multisampled or sRGB.
+    for server in (strict, egl_server) if samples or srgb else (egl_server,):
         passes(server.run_command(), [case("window_changes_groups"), samples, srgb], display)
 
 

@@ -22,14 +22,16 @@ path=
 
 
 class Weston(Background):
-    def __init__(self):
+    def __init__(self, display=None):
+        """In a window on this X display, it has a seat."""
         self._folder = tempfile.TemporaryDirectory(prefix="weston-")
         self.folder = Path(self._folder.name)
         (self.folder / "weston.ini").write_text(SETTINGS)
         self.variables = {"XDG_RUNTIME_DIR": str(self.folder), "WAYLAND_DISPLAY": str(self.folder / "socket")}
-        super().__init__(["weston", "--backend=headless-backend.so", "--use-pixman", "--width=1280", "--height=900",
+        backend = "x11" if display else "headless"
+        super().__init__(["weston", f"--backend={backend}-backend.so", "--use-pixman", "--width=1280", "--height=900",
                           "--socket=socket", "--debug", f"--config={self.folder}/weston.ini"],
-                         env={"PATH": "/usr/bin:/bin", "XDG_RUNTIME_DIR": str(self.folder)},
+                         env={"PATH": "/usr/bin:/bin", "XDG_RUNTIME_DIR": str(self.folder), "DISPLAY": display or ""},
                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         wait_until((self.folder / "socket").exists)
         wait_until(lambda: self.screen().getpixel((0, 0)) == BACKGROUND)

@@ -7,6 +7,9 @@ static void on_error(int code, const char* text) { FAIL("GLFW error 0x%x: %s", c
 
 int main(void) {
   time_limit(30);
+#ifdef GLFW_WAYLAND_LIBDECOR
+  glfwInitHint(GLFW_WAYLAND_LIBDECOR, GLFW_WAYLAND_DISABLE_LIBDECOR);
+#endif
   CHECK(glfwInit(), "no GLFW");
   glfwWindowHint(GLFW_FOCUS_ON_SHOW, GLFW_FALSE);
   GLFWwindow* window = glfwCreateWindow(200, 150, "hide and show", NULL, NULL);
