@@ -11,7 +11,7 @@ import pytest
 from harness.access import Secrets
 from harness.cases import case, run_case
 from harness.command_line import drawing, unshared
-from harness.processes import BUILD, GLRELAY, Server, glrelay, wait_until
+from harness.processes import BUILD, GLRELAY, Server, children, glrelay, wait_until
 
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can be another user")
 FETCH = """import http.client, sys
@@ -67,11 +67,14 @@ def test_another_user_is_told_why_and_cannot_render(public):
 
 @needs_root
 def test_a_memory_limit_holds_under_hidepid(public):
-    hide = [*unshared("--mount", "--pid", "--fork", "--kill-child=INT"), "sh", "-c",
+    hide = [*unshared("--mount", "--pid", "--fork"), "sh", "-c",
             'mount -t proc -o hidepid=2 proc /proc && exec "$@"', "sh", *as_user(4321)]
     with Server("--max-memory", "256MiB", start=[*hide, f"{public}/bin/glrelay", "serve"]) as server:
-        server.STOP = signal.SIGKILL
-        done = run_case(server.run_command(), [case("greedy")])
+        try:
+            done = run_case(server.run_command(), [case("greedy")])
+        finally:
+            # unshare passes no signal on.
+            os.kill(children(server.pid)[0], signal.SIGINT)
     assert done.returncode == 69 and "256 MiB" in done.stderr
 
 
