@@ -15,6 +15,7 @@
 #include "os/blocked_signals.h"
 #include "os/local_sockets.h"
 #include "os/message_socket.h"
+#include "os/own_user.h"
 #include "os/random.h"
 #include "os/run_id.h"
 #include "os/variables.h"
@@ -26,11 +27,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool is_own_user(const os::Descriptor& socket) {
+std::optional<uid_t> user_of(const os::Descriptor& socket) {
   ucred peer{};
   socklen_t size = sizeof peer;
-  return getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-         (peer.uid == geteuid() || peer.uid == 0);
+  if (getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0) return std::nullopt;
+  return peer.uid;
 }
 
 // A failure closes the socket, which ends the program.
@@ -79,7 +80,7 @@ void RunFiles::open() {
     while (os::Descriptor caller = os::accept_from(listener_)) {
       calls.remove_if(
           [](const auto& call) { return call.wait_for(std::chrono::seconds(0)) == std::future_status::ready; });
-      if (is_own_user(caller))
+      if (os::is_own_user(user_of(caller)))
         calls.push_back(std::async(std::launch::async, [this, caller = std::move(caller)]() mutable {
           serve(os::Descriptor(std::move(caller)));
         }));

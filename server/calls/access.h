@@ -1,8 +1,6 @@
 // Who may use the server, and who may look at it.
 #pragma once
 
-#include <unistd.h>
-
 #include <memory>
 #include <mutex>
 
@@ -84,6 +82,5 @@ class CurrentAccess {
 // The digest of the token in an Authorization header: a bearer's, or the password that a browser has asked for.
 // Empty if there is none.
 std::string token_in(std::string_view authorization);
-inline bool is_own_user(std::optional<uid_t> user) { return user && (*user == geteuid() || *user == 0); }
 
 }  // namespace glrelay::server

@@ -11,6 +11,7 @@
 #include <asio/steady_timer.hpp>
 #include <thread>
 
+#include "os/own_user.h"
 #include "os/printable.h"
 #include "proto/wire/resuming.h"
 #include "server/calls/credentials.h"
@@ -59,7 +60,7 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
     if (!caller_) {
       // A Unix socket's file has let it in.
       caller_ = {token_in(header("authorization")), property("x509_pem_cert") + property("x509_pem_cert_chain"),
-                 !door_ || is_own_user(door_->user_at(peer()))};
+                 !door_ || os::is_own_user(door_->user_at(peer()))};
     }
     return *caller_;
   }

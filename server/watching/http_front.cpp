@@ -3,6 +3,7 @@
 #include <httplib.h>
 #include <semaphore>
 
+#include "os/own_user.h"
 #include "server/calls/local_user.h"
 #include "server/calls/pem.h"
 #include "server/watching/pages.h"
@@ -64,8 +65,8 @@ bool names_loopback(const std::string& host) {
 
 Caller caller_of(const httplib::Request& request) {
   Caller caller{token_in(request.get_header_value("Authorization")), "",
-                is_own_user(user_at({request.remote_addr, request.remote_port},
-                                    {request.local_addr, request.local_port}))};
+                os::is_own_user(user_at({request.remote_addr, request.remote_port},
+                                        {request.local_addr, request.local_port}))};
   STACK_OF(X509)* chain = request.ssl != nullptr ? SSL_get0_verified_chain(request.ssl) : nullptr;
   for (int i = 0; i < sk_X509_num(chain); ++i) caller.chain += pem_of(sk_X509_value(chain, i));
   return caller;

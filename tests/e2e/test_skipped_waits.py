@@ -6,12 +6,10 @@ import pytest
 
 from harness.cases import case, passes, run_case
 from harness.pictures import assert_same, direct_pictures, program, read_ppms, streamed
-from harness.processes import GLRELAY, PRELOAD, glrelay, relayed_environment
+from harness.processes import GLRELAY, UNWATCHED, glrelay, relayed_environment
 
 CASES = ["resize_then_screenshot", "overlay_after_wait", "query_reused", "screenshot_after_finish",
          "hidden_window_pictures", "x_after_gl end", "x_after_gl release", "x_after_gl child"]
-# The launcher's library is what sees the program's X requests.
-UNWATCHED = ["env", f"LD_PRELOAD={PRELOAD}"]
 
 
 def command_of(line):

@@ -11,7 +11,7 @@ from bench.frame_log import read_frames
 from bench.glmark2 import SCENES, with_stats
 from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, psnr, relayed_pictures
-from harness.processes import PRELOAD,  Endpoint, relayed_environment
+from harness.processes import UNWATCHED,  Endpoint, relayed_environment
 from harness.wire import intercepting, messages
 
 
@@ -50,7 +50,7 @@ def test_lossy_frames_become_exact_once_the_picture_rests(egl_server, display, s
     expected = direct_pictures(command, display)
     with Link(egl_server.host_and_port, *[0.03, 2e6] * (codec == "auto")) as link:
         # With the preloaded library, a look through X would make the picture exact at once.
-        unwatched = ["env", f"LD_PRELOAD={PRELOAD}", *command]
+        unwatched = [*UNWATCHED, *command]
         moving, rested = relayed_pictures(Endpoint(link.address), unwatched, display, ["--codec", codec])
     assert 0 < numpy.abs(moving.astype(int) - expected[0]).mean() < 20
     assert_same([rested], expected[1:])

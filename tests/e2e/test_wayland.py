@@ -9,7 +9,7 @@ import pytest
 from harness.cases import BUILT, case, passes, run_case
 from harness.link import Link
 from harness.pictures import glmark2_validates
-from harness.processes import (PRELOAD, ROOT, Background, Endpoint, direct_environment, read_line,
+from harness.processes import (ROOT, UNWATCHED, Background, Endpoint, direct_environment, read_line,
                                relayed_environment, wait_until)
 from harness.weston import Weston
 
@@ -65,7 +65,7 @@ def test_a_translucent_window_equals_the_direct_one_after_each_resize(egl_server
                 assert wait_until(lambda: weston.window() == expected) if round_trip else weston.window() == expected
 
 
-@pytest.mark.parametrize("wrapper", [[], ["env", f"LD_PRELOAD={PRELOAD}"]], ids=["watched", "unwatched"])
+@pytest.mark.parametrize("wrapper", [[], UNWATCHED], ids=["watched", "unwatched"])
 def test_glfw_hides_and_shows_a_window_across_a_far_link(far, display, wrapper):
     command = [*wrapper, case("glfw_hide_show", "-lglfw")]
     # GLFW 3.4 crashes where there is no seat.

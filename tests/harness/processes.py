@@ -17,6 +17,8 @@ BUILD = Path(os.environ.get("GLRELAY_BUILD", ROOT / "build")).resolve()
 GLRELAY = str(BUILD / "bin" / "glrelay")
 # A sanitizer's run-time, which a program has to load before it can load a sanitized library.
 PRELOAD = os.environ.get("GLRELAY_PRELOAD", "")
+# Starts a program without the launcher's library, which is what sees its X and Wayland requests.
+UNWATCHED = ["env", f"LD_PRELOAD={PRELOAD}"]
 
 
 def read_line(stream, seconds=30):
