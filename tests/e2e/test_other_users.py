@@ -78,6 +78,13 @@ def test_a_memory_limit_holds_under_hidepid(public):
     assert done.returncode == 69 and "256 MiB" in done.stderr
 
 
+def test_a_server_that_cannot_measure_memory_says_so_and_does_not_start():
+    # It keeps the /proc of the namespace outside, where its workers have other numbers.
+    done = subprocess.run([*unshared("--pid", "--fork", "--kill-child"), GLRELAY, "serve", "--listen", "127.0.0.1:0"],
+                          capture_output=True, text=True, timeout=30)
+    assert (done.returncode, done.stdout) == (1, "") and "--max-memory none" in done.stderr
+
+
 def test_each_certificate_is_a_tenant_and_ends_with_its_authority(secrets, display, tmp_path):
     (tmp_path / "other").mkdir()
     other = Secrets(tmp_path / "other", authority="other")
