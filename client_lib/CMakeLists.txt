@@ -1,9 +1,6 @@
 folder_headers(client_lib)
-system_library(grpc grpc++)
-# Only the headers of these are used. Each library is loaded when a program needs it.
-system_library(window_systems x11 x11-xcb xcb xcb-shm xcb-damage xcb-xtest wayland-client wayland-egl-backend)
 generate_from_registry(entry_points client_lib client_lib/gl/entry_points.h client_lib/gl/entry_points.cpp
-  client_lib/rules/rules.cpp)
+  client_lib/answers/rules/rules.cpp)
 generate_from_registry(public_gl public glrelay/gl.h)
 
 # A library that lives in someone else's process: it exports `symbols` and nothing else, and is never unloaded,
@@ -26,20 +23,21 @@ add_library(glrelay_api INTERFACE)
 target_include_directories(glrelay_api INTERFACE include ${window_systems_INCLUDE_DIRS})
 
 # The way to a server, which the glrelay command also uses to replay a recording.
-file(GLOB sources CONFIGURE_DEPENDS guest/*.cpp link/*.cpp replay/*.cpp saving/*.cpp stats/*.cpp)
-add_library(glrelay_link STATIC ${sources} transport/endpoint.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS link/*.cpp api/replay/*.cpp)
+list(FILTER sources EXCLUDE REGEX bridged_transport)
+add_library(glrelay_link STATIC ${sources})
 target_link_libraries(glrelay_link PUBLIC client_lib_headers glrelay_api glrelay_frames glrelay_recording Threads::Threads)
-add_library(glrelay_transport OBJECT transport/bridged_transport.cpp)
+add_library(glrelay_transport OBJECT link/transport/bridged_transport.cpp)
 target_link_libraries(glrelay_transport PUBLIC glrelay_link)
 
 # All of the library but its fronts, and its transport, for which the fuzzer has its own.
-file(GLOB sources CONFIGURE_DEPENDS api/*.cpp context/*.cpp draws/*.cpp given/*.cpp gl/*.cpp mirror/*.cpp
-  model/*.cpp rules/*.cpp stream/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp gl/*.cpp answers/*.cpp memory/*.cpp)
+list(FILTER sources EXCLUDE REGEX /api/replay/)
 add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
 target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS glx/*.cpp egl/*.cpp windows/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS fronts/glx/*.cpp fronts/egl/*.cpp fronts/windows/*.cpp)
 add_library(glrelay_fronts OBJECT ${sources})
 target_link_libraries(glrelay_fronts PRIVATE glrelay_client)
 
@@ -47,11 +45,11 @@ target_link_libraries(glrelay_fronts PRIVATE glrelay_client)
 add_library(glrelay SHARED)
 target_include_directories(glrelay PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include;${PROJECT_BINARY_DIR}/generated/public>"
-  $<INSTALL_INTERFACE:include>)
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(glrelay PUBLIC cxx_std_20)
 add_library(glrelay::glrelay ALIAS glrelay)
 target_link_libraries(glrelay PRIVATE glrelay_client glrelay_transport glrelay_fronts)
-set_target_properties(glrelay PROPERTIES SOVERSION 0)
+set_target_properties(glrelay PROPERTIES SOVERSION 1)
 guest_library(glrelay "_ZN7glrelay*; _ZT?N7glrelay*; glrelay_*_main")
 
 # libglrelay_driver is for unmodified programs, which may bring any libstdc++, and so has its own.
@@ -72,17 +70,19 @@ compile_by_folder(glrelay_link glrelay_client glrelay-bridge)
 
 foreach(api glx egl)
   string(TOUPPER ${api} upper)
-  shim_library(${upper}_glrelay shim/vendor.cpp)
-  target_compile_definitions(${upper}_glrelay PRIVATE GLRELAY_VENDOR_MAIN=__${api}_Main GLRELAY_DRIVER_MAIN="glrelay_${api}_main")
+  shim_library(${upper}_glrelay fronts/shim/vendor.cpp)
+  target_compile_definitions(${upper}_glrelay PRIVATE GLRELAY_VENDOR_MAIN=__${api}_Main GLRELAY_DRIVER_MAIN="glrelay_${api}_main"
+    GLRELAY_SONAME="$<TARGET_SONAME_FILE_NAME:glrelay>")
   set_target_properties(${upper}_glrelay PROPERTIES SOVERSION 0)
   guest_library(${upper}_glrelay __${api}_Main)
   add_dependencies(${upper}_glrelay glrelay_driver)
 endforeach()
-configure_file(egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)
+configure_file(fronts/egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)
 
-shim_library(glrelay_glx_shim shim/glx_shim.cpp)
+shim_library(glrelay_glx_shim fronts/shim/glx_shim.cpp)
 # It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.
-shim_library(glrelay_preload shim/signal_handlers.cpp shim/local_renderer.cpp shim/window_requests.cpp)
+shim_library(glrelay_preload fronts/shim/signal_handlers.cpp fronts/shim/local_renderer.cpp
+  fronts/shim/window_requests.cpp)
 target_include_directories(glrelay_preload PRIVATE ${window_systems_INCLUDE_DIRS})
 target_link_libraries(glrelay_preload PRIVATE -Wl,--push-state,--no-as-needed GLX_glrelay EGL_glrelay -Wl,--pop-state)
 guest_library(glrelay_preload "sigaction; signal; __sysv_signal; xcb_*; wl_*; glrelay_*")

@@ -8,11 +8,6 @@ function(folder_headers folder)
   target_include_directories(${folder}_headers INTERFACE ${links} ${PROJECT_BINARY_DIR}/generated/${folder})
 endfunction()
 
-# Makes the target PkgConfig::<name>.
-function(system_library name)
-  pkg_check_modules(${name} REQUIRED QUIET IMPORTED_TARGET GLOBAL ${ARGN})
-endfunction()
-
 # Compiles each folder's files of these targets as one unit, since most of a file's time in the compiler and in
 # clang-tidy goes to the libraries' headers. Private names then have to differ within a folder.
 function(compile_by_folder)

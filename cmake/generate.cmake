@@ -1,7 +1,3 @@
-# The generator needs Jinja2, which Debian installs for the system's Python and no other.
-find_program(GLRELAY_PYTHON python3 HINTS /usr/bin REQUIRED)
-find_file(GLRELAY_GL_XML gl.xml PATHS /usr/share/khronos-api REQUIRED)
-
 # Renders templates from proto/generator/templates into generated/<folder>, and lists the files in `result`.
 function(generate_from_registry result folder)
   set(out ${PROJECT_BINARY_DIR}/generated/${folder})

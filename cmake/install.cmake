@@ -1,31 +1,33 @@
 # The installed tree, in two components, and the Debian packages made of them. Every part finds the others
 # relative to itself, so the tree can be moved.
 include(CMakePackageConfigHelpers)
-set(private lib/glrelay)
+set(private ${CMAKE_INSTALL_LIBDIR}/glrelay)
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/glrelay)
 
-set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/../${private})
-install(TARGETS glrelay_cli DESTINATION bin COMPONENT client)
+set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/${LIB_FROM_BIN}/glrelay)
+install(TARGETS glrelay_cli DESTINATION ${CMAKE_INSTALL_BINDIR} COMPONENT client)
 install(TARGETS glrelay EXPORT glrelay DESTINATION ${private} COMPONENT client)
 install(TARGETS GLX_glrelay EGL_glrelay glrelay_driver glrelay_preload glrelay_glx_shim glrelay-bridge DESTINATION ${private} COMPONENT client)
 # Where the loader looks by itself, for a wrapper that replaces all of its variables.
 foreach(name libGLX_glrelay.so.0 libEGL_glrelay.so.0)
-  file(CREATE_LINK glrelay/${name} ${PROJECT_BINARY_DIR}/lib/${name} SYMBOLIC)
-  install(FILES ${PROJECT_BINARY_DIR}/lib/${name} DESTINATION lib COMPONENT client)
+  file(CREATE_LINK glrelay/${name} ${LIB_DIR}/${name} SYMBOLIC)
+  install(FILES ${LIB_DIR}/${name} DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT client)
 endforeach()
-install(FILES client_lib/egl/egl_vendor.json DESTINATION ${private} COMPONENT client)
-install(DIRECTORY client_lib/include/glrelay ${PROJECT_BINARY_DIR}/generated/public/glrelay DESTINATION include COMPONENT client)
-install(EXPORT glrelay NAMESPACE glrelay:: FILE glrelayConfig.cmake DESTINATION lib/cmake/glrelay COMPONENT client)
+install(FILES client_lib/fronts/egl/egl_vendor.json DESTINATION ${private} COMPONENT client)
+install(DIRECTORY client_lib/include/glrelay ${PROJECT_BINARY_DIR}/generated/public/glrelay DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}
+  COMPONENT client)
+install(EXPORT glrelay NAMESPACE glrelay:: FILE glrelayConfig.cmake DESTINATION ${package} COMPONENT client)
 write_basic_package_version_file(glrelayConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/glrelayConfigVersion.cmake DESTINATION lib/cmake/glrelay COMPONENT client)
-install(FILES cli/glrelay.1 DESTINATION share/man/man1 COMPONENT client)
-install(FILES cli/glrelay.bash RENAME glrelay DESTINATION share/bash-completion/completions COMPONENT client)
-install(FILES README.md CHANGELOG.md proto/relay.proto DESTINATION share/doc/glrelay COMPONENT client)
-install(DIRECTORY docs DESTINATION share/doc/glrelay COMPONENT client)
+install(FILES ${PROJECT_BINARY_DIR}/glrelayConfigVersion.cmake DESTINATION ${package} COMPONENT client)
+install(FILES cli/glrelay.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT client)
+install(FILES cli/glrelay.bash RENAME glrelay DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions COMPONENT client)
+install(FILES README.md CHANGELOG.md proto/relay.proto DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT client)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT client)
 
 if(GLRELAY_SERVER)
   install(TARGETS glrelay-server glrelay-worker DESTINATION ${private} COMPONENT server)
   install(FILES deploy/glrelay.service DESTINATION lib/systemd/system COMPONENT server)
-  install(DIRECTORY deploy DESTINATION share/doc/glrelay COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
+  install(DIRECTORY deploy DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
 endif()
 
 # CPack would name the package of a lone component after the project.

@@ -1,13 +1,15 @@
 // The time, for measuring.
 #pragma once
 
-#include <chrono>
+#include <ctime>
 
 namespace glrelay::os {
 
-// Seconds on a steady clock.
+// Seconds on the steady clock. The libraries that are preloaded use this too, and have no libstdc++.
 inline double now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+  timespec time{};
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
 }  // namespace glrelay::os

@@ -121,7 +121,8 @@ void lower_priority(pid_t process, std::string_view name, int steps) {
 
 std::filesystem::path private_folder() {
   const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
-  return folder.filename() == "glrelay" ? folder : folder.parent_path() / "lib" / "glrelay";
+  return folder.filename() == "glrelay" ? folder
+                                        : (folder / GLRELAY_LIB_FROM_BIN / "glrelay").lexically_normal();
 }
 
 }  // namespace glrelay::os

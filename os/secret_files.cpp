@@ -1,6 +1,7 @@
 #include "os/secret_files.h"
 
 #include <fcntl.h>
+#include <iconv.h>
 #include <strings.h>
 
 #include <algorithm>
@@ -17,12 +18,17 @@ namespace {
 constexpr size_t kMaxFileBytes = size_t{4} << 20;
 constexpr size_t kMaxTokenBytes = 1024;
 
-// Only ASCII matters here, so any other character becomes one byte that is not ASCII.
-std::string from_utf16(const std::string& text, bool big_endian) {
-  std::string narrow;
-  for (size_t at = 2; at + 1 < text.size(); at += 2)
-    narrow += text[big_endian ? at : at + 1] == 0 ? text[big_endian ? at + 1 : at] : '\xFF';
-  return narrow;
+std::string from_utf16(std::string text, const std::string& path) {
+  const iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  std::string result(2 * text.size(), '\0');
+  char* in = text.data();
+  char* out = result.data();
+  size_t in_left = text.size();
+  size_t out_left = result.size();
+  if (reinterpret_cast<intptr_t>(converter) != -1)
+    iconv(converter, &in, &in_left, &out, &out_left), iconv_close(converter);
+  if (in_left != 0) throw std::runtime_error("cannot read " + printable(path) + " as UTF-16; save it as UTF-8");
+  return result.erase(result.size() - out_left);
 }
 
 std::string read_text(const std::string& path) {
@@ -35,7 +41,7 @@ std::string read_text(const std::string& path) {
     if (text.append(piece, 0, got).size() > kMaxFileBytes)
       throw std::runtime_error(printable(path) + " is too large");
   }
-  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) text = from_utf16(text, text[0] == '\xFE');
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) text = from_utf16(text, path);
   // Files that were joined with cat have a mark each.
   for (size_t at = 0; (at = text.find("\xEF\xBB\xBF", at)) != std::string::npos;) text.erase(at, 3);
   for (size_t at = 0; (at = text.find('\r', at)) != std::string::npos;)

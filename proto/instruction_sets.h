@@ -23,5 +23,6 @@ Function best_version(Function baseline, [[maybe_unused]] std::type_identity_t<F
 
 }  // namespace glrelay::proto
 
-#define GLRELAY_BEST_VERSION(name) \
-  best_version(&HWY_STATIC_DISPATCH(name), HWY_CHOOSE_SSE4(name), HWY_CHOOSE_AVX2(name), HWY_CHOOSE_AVX3(name))
+#define GLRELAY_BEST_VERSION(name)                                                              \
+  proto::best_version(&HWY_STATIC_DISPATCH(name), HWY_CHOOSE_SSE4(name), HWY_CHOOSE_AVX2(name), \
+                      HWY_CHOOSE_AVX3(name))

@@ -8,7 +8,6 @@
 namespace glrelay::proto {
 
 inline constexpr uint32_t kVersion = 1;
-inline constexpr uint32_t kOldestVersion = 1;
 inline constexpr const char* kSessionMethod = "/glrelay.v1.Relay/Session";
 inline constexpr const char* kStatusMethod = "/glrelay.v1.Relay/Status";
 inline constexpr const char* kLeaveMethod = "/glrelay.v1.Relay/Leave";

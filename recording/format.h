@@ -1,4 +1,4 @@
-// The layout of a recording, which docs/recordings.md describes, and its frame index.
+// The layout of a recording, which docs/internals/recordings.md describes, and its frame index.
 #pragma once
 
 #include <array>
@@ -49,13 +49,9 @@ struct BlockHeader {
 };
 
 struct FrameEntry {
-  // kSwap is clear for a frame that the program flushed to the front buffer. The others are relay.proto's.
-  enum Flag : uint32_t { kSwap = 1, kFresh = 2, kContained = 4 };
-
   uint32_t surface;
+  // 1 for a swap, and 0 for a frame that the program flushed to the front buffer. Other bits mean nothing.
   uint32_t flags;
-
-  bool has(Flag flag) const { return (flags & flag) != 0; }
 };
 static_assert(sizeof(RecordingHeader) == 12 && sizeof(BlockHeader) == 24 && sizeof(FrameEntry) == 8);
 
@@ -70,16 +66,12 @@ class FrameIndex {
     if (!message.has_frame()) return;
     const v1::Frame& frame = message.frame();
     if (frame.swap() && !unanswered_.empty()) unanswered_.pop_front();
-    const auto flag = [](bool set, FrameEntry::Flag bit) { return set ? uint32_t{bit} : 0; };
-    frames_.push_back({frame.surface(), flag(frame.swap(), FrameEntry::kSwap) |
-                                            flag(frame.fresh(), FrameEntry::kFresh) |
-                                            flag(frame.contained(), FrameEntry::kContained)});
+    frames_.push_back({frame.surface(), frame.swap()});
   }
 
   // A swap that was never answered is a whole frame too, though nothing is known of it.
   std::vector<FrameEntry> take() {
-    for (const uint32_t surface : std::exchange(unanswered_, {}))
-      frames_.push_back({surface, FrameEntry::kSwap});
+    for (const uint32_t surface : std::exchange(unanswered_, {})) frames_.push_back({surface, 1});
     return std::move(frames_);
   }
 

@@ -64,8 +64,6 @@ void RecordingWriter::add(const v1::ServerMessage& message) {
              message.has_frame() && !frame.more() && !frame.refinement()) {
     kept.mutable_frame()->set_surface(frame.surface());
     kept.mutable_frame()->set_swap(frame.swap());
-    kept.mutable_frame()->set_fresh(frame.fresh());
-    kept.mutable_frame()->set_contained(frame.contained());
     // Those of a swap follow from the client's messages.
     if (!frame.swap()) {
       kept.mutable_frame()->set_position(frame.position());

@@ -1,11 +1,9 @@
 folder_headers(render_core)
 generate_from_registry(decoders render_core render_core/backends/functions.h render_core/backends/functions.cpp
-  render_core/gl/handlers.h render_core/commands/decoders.cpp render_core/effects/model/effect.h)
+  render_core/gl/handlers.h render_core/commands/decoders.cpp render_core/effects/effect_of.h)
 
 # The drivers are opened at run time, so nothing here links one.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-include(CheckIncludeFileCXX)
-check_include_file_cxx(GL/osmesa.h GLRELAY_OSMESA)
 if(GLRELAY_OSMESA)
   set_source_files_properties(backends/backend.cpp PROPERTIES COMPILE_DEFINITIONS GLRELAY_HAS_OSMESA)
 else()

@@ -1,6 +1,6 @@
 #include "render_core/message_output.h"
 
-#include "proto/frames/frame_message.h"
+#include "pixels/frames/frame_message.h"
 #include "proto/protocol.h"
 
 namespace glrelay::render {
@@ -102,29 +102,28 @@ void MessageOutput::leave_screen(uint32_t surface) {
   on_screen_.erase(surface);
 }
 
-void MessageOutput::frame(const FrameHeader& header, const proto::Patch& patch) {
+void MessageOutput::frame(const FrameHeader& header, const pixels::Patch& patch) {
   const bool is_shown = is_on_screen(header.surface);
   if (is_shown) screen_->show(wrap(header, patch, false));
   if (is_shown && patch.more) return;
-  const OutgoingMessage message = wrap(header, is_shown ? proto::Patch{} : patch, is_shown);
+  const OutgoingMessage message = wrap(header, is_shown ? pixels::Patch{} : patch, is_shown);
   const std::lock_guard lock(mutex_);
   send_(message);
 }
 
-OutgoingMessage MessageOutput::wrap(const FrameHeader& header, const proto::Patch& patch, bool is_shown) {
+OutgoingMessage MessageOutput::wrap(const FrameHeader& header, const pixels::Patch& patch, bool is_shown) {
   v1::Frame& frame = frame_;
   frame.Clear();
   frame.set_surface(header.surface);
   frame.set_width(header.width);
   frame.set_height(header.height);
-  proto::write_rectangles(patch.rectangles, frame);
+  pixels::write_rectangles(patch.rectangles, frame);
   frame.set_codec(static_cast<v1::Codec>(patch.format));
   frame.set_more(patch.more);
   frame.set_swap(header.kind == FrameKind::kSwap);
   frame.set_refinement(header.kind == FrameKind::kRefinement);
   frame.set_squared_error(header.squared_error);
   frame.set_fresh(header.fresh);
-  frame.set_contained(header.contained);
   frame.set_position(header.position);
   frame.set_is_first(header.is_first);
   frame.set_waited(static_cast<uint32_t>(std::min(1e6 * header.waited, 1e9)));

@@ -20,7 +20,7 @@ class MessageOutput final : public Output {
   void reply(const ReplyHeader& header, proto::Bytes data, const std::vector<DebugMessage>& debug) override;
   void notice(const Notice& notice) override;
   void verdicts(uint32_t context, const Verdicts& verdicts) override;
-  void frame(const FrameHeader& header, const proto::Patch& patch) override;
+  void frame(const FrameHeader& header, const pixels::Patch& patch) override;
 
   uint64_t screen_id() const { return screen_ != nullptr ? screen_->id() : 0; }
   // If there is a screen, and it takes the window.
@@ -33,7 +33,7 @@ class MessageOutput final : public Output {
 
  private:
   // It lasts until the next call.
-  OutgoingMessage wrap(const FrameHeader& header, const proto::Patch& patch, bool is_shown);
+  OutgoingMessage wrap(const FrameHeader& header, const pixels::Patch& patch, bool is_shown);
 
   std::mutex mutex_;
   Session::Send send_;

@@ -53,7 +53,7 @@ v1::Driver describe_driver(const BackendTraits& traits) {
   return out;
 }
 
-proto::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video) {
+pixels::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video) {
   return {.budget = std::min<uint64_t>(swap.byte_budget(), UINT32_MAX),
           .always_jpeg = swap.always_jpeg(),
           .always_video = swap.always_video(),

@@ -1,7 +1,7 @@
 // render_core's own types, from and to the messages that describe them.
 #pragma once
 
-#include "proto/frames/frame_codec.h"
+#include "pixels/frames/frame_codec.h"
 #include "proto/relay.pb.h"
 #include "render_core/driver/context_description.h"
 
@@ -13,6 +13,6 @@ void write_description(const ContextDescription& about, v1::ContextInfo& info);
 void write_format(const PixelFormat& format, v1::PixelFormat& out);
 // All that a back end knows of itself. The sandbox and the machine's device files are the worker's to add.
 v1::Driver describe_driver(const BackendTraits& traits);
-proto::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video);
+pixels::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video);
 
 }  // namespace glrelay::render

@@ -60,8 +60,7 @@ class Session::State {
       case v1::ClientMessage::kPing: return pong(message.ping());
       case v1::ClientMessage::kReplayedMessages: return player_.replay(message.replayed_messages());
       case v1::ClientMessage::kSkipFrame:
-        return find(surfaces_, message.skip_frame().surface(), "surface")
-            ->skip_frame(message.skip_frame().draws());
+        return find(surfaces_, message.skip_frame().surface(), "surface")->skip_frame(false);
       // These are the transport's, and mean nothing in a session that cannot be resumed.
       case v1::ClientMessage::kReceived:
       case v1::ClientMessage::kLeaving: return;
@@ -72,7 +71,7 @@ class Session::State {
 
   void finish() { frames_.wait_until_sent(); }
 
-  proto::SharedPicture picture() {
+  pixels::SharedPicture picture() {
     Surface* surface = current_ != nullptr ? current_->framebuffer.draw_surface() : nullptr;
     return surface != nullptr && !current_->may_be_in_begin_end() ? surface->front() : nullptr;
   }
@@ -311,12 +310,11 @@ class Session::State {
     player_.before_swap(surface, swap);
     const std::function<void()> follow = [&] { current_->framebuffer.make_current(); };
     if (surface.inherit() && current_ != nullptr) follow();
-    if (history_.draws_leave_traces) surface.note_escape();
     // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
     const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
                           current_->framebuffer.can_move_from(surface);
     surface.swap(output_.is_on_screen(swap.surface())
-                     ? proto::CodecPolicy{.fast_link = true, .knows_video = true}
+                     ? pixels::CodecPolicy{.fast_link = true, .knows_video = true}
                      : read_policy(swap, client_knows_video_),
                  {swap.measure_error(), swap.sample_error()}, can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);
@@ -358,7 +356,7 @@ Session::Session(Backend& backend, const SessionLimits& limits, Send send, const
 
 Session::~Session() = default;
 
-proto::SharedPicture Session::picture() { return state_->picture(); }
+pixels::SharedPicture Session::picture() { return state_->picture(); }
 
 void Session::finish() { state_->finish(); }
 

@@ -60,7 +60,7 @@ class Session {
   // The message has reached the server at `arrived`.
   void handle(const v1::ClientMessage& message, double arrived = os::now());
   // The front of the surface that is being drawn to, if there is one and it can be read now.
-  proto::SharedPicture picture();
+  pixels::SharedPicture picture();
   // Returns once every frame has been sent.
   void finish();
 

@@ -6,9 +6,6 @@ if(NOT GLRELAY_SERVER)
   return()
 endif()
 
-system_library(server_libraries spdlog libcrypto cpp-httplib prometheus-cpp-core)
-system_library(seccomp libseccomp)
-
 # The server process never sees render_core, and the worker never sees gRPC.
 compile_messages(health server watching/health)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp calls/*.cpp sessions/*.cpp settings/*.cpp tenants/*.cpp watching/*.cpp)

@@ -21,8 +21,10 @@ function(catch_program name folder)
   compile_by_folder(${name})
 endfunction()
 
-catch_program(unit-tests unit ../client_lib/draws/block_cache.cpp ../client_lib/link/pacer.cpp ../client_lib/link/swap_queue.cpp ../client_lib/bridge/video_frames.cpp
-  ../client_lib/bridge/deliveries.cpp ../render_core/effects/model/shader_traits.cpp ../client_lib/given/uniforms.cpp ../client_lib/given/index_bounds.cpp
+catch_program(unit-tests unit ../client_lib/gl/vertices/block_cache.cpp ../client_lib/link/frames/pacer.cpp
+  ../client_lib/link/frames/swap_queue.cpp ../client_lib/bridge/video_frames.cpp ../client_lib/bridge/deliveries.cpp
+  ../client_lib/memory/sizes/uniforms.cpp ../client_lib/memory/sizes/index_bounds.cpp
+  ../client_lib/memory/pointers/vertex_object.cpp ../render_core/effects/model/shader_traits.cpp
   ../render_core/draws/vertex_blocks.cpp ../server/tenants/fair_shares.cpp)
 target_link_libraries(unit-tests PRIVATE glrelay_encoding glrelay_recording client_lib_headers render_core_headers server_headers rapidcheck)
 
@@ -37,7 +39,7 @@ target_link_libraries(gl-tests PRIVATE scripts glrelay glrelay_private_server)
 add_dependencies(gl-tests glrelay-server)
 
 # These link the system's libGL, as any program does.
-system_library(glx gl egl x11)
+pkg_check_modules(glx REQUIRED QUIET IMPORTED_TARGET gl egl x11)
 foreach(name scenes chains guest habits frames locations waits window_buffers)
   add_executable(${name} e2e/programs/${name}.cpp)
   target_link_libraries(${name} PRIVATE PkgConfig::glx Threads::Threads)
@@ -57,3 +59,17 @@ target_link_options(swap_log PRIVATE -fno-sanitize=all)
 
 add_subdirectory(fuzz)
 add_subdirectory(strict)
+
+# CTest has one test for each file of e2e/, of which test_catch_programs runs those of unit/ and gl/. They look for the
+# libraries in lib/.
+if(NOT EXISTS ${PROJECT_BINARY_DIR}/lib/glrelay AND NOT PRIVATE_DIR STREQUAL ${PROJECT_BINARY_DIR}/lib/glrelay)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  file(CREATE_LINK ${PRIVATE_DIR} ${PROJECT_BINARY_DIR}/lib/glrelay SYMBOLIC)
+endif()
+file(GLOB files CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(file ${files})
+  cmake_path(GET file STEM name)
+  add_test(NAME ${name} COMMAND ${GLRELAY_PYTHON} -B -m pytest -q -p no:cacheprovider ${file}
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT GLRELAY_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

@@ -8,7 +8,7 @@
 #include "cli/doctor/report.h"
 #include "cli/doctor/scenes.h"
 #include "cli/flags/chosen_server.h"
-#include "client_lib/link/channel.h"
+#include "client_lib/link/channel/channel.h"
 #include "client_lib/link/server_status.h"
 #include "os/printable.h"
 

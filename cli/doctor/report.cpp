@@ -57,17 +57,13 @@ void DoctorReport::describe_machine() {
 void DoctorReport::describe_server(const v1::Welcome& welcome, bool is_private) {
   const v1::Driver& driver = welcome.driver();
   line("Back end", printable(welcome.backend()));
-  if (welcome.has_driver()) {
-    line("Driver", printable(driver.renderer()) + ", from " + printable(driver.vendor()));
-    line("Device", proto::device_text(driver));
-    std::vector<std::string> gpus;
-    for (const std::string& node : driver.gpus())
-      gpus.push_back(std::to_string(gpus.size()) + (node.empty() ? "" : " at " + node));
-    line("GPUs", gpus.empty() ? "none" : listed(gpus));
-    line("Sandbox", proto::sandbox_text(driver));
-  } else {
-    note("The server is too old to tell of its device and its sandbox.", "Upgrade it.");
-  }
+  line("Driver", printable(driver.renderer()) + ", from " + printable(driver.vendor()));
+  line("Device", proto::device_text(driver));
+  std::vector<std::string> gpus;
+  for (const std::string& node : driver.gpus())
+    gpus.push_back(std::to_string(gpus.size()) + (node.empty() ? "" : " at " + node));
+  line("GPUs", gpus.empty() ? "none" : listed(gpus));
+  line("Sandbox", proto::sandbox_text(driver));
   line("Formats", kinds_of(welcome.formats()) + ", up to " + std::to_string(welcome.max_surface_size()) +
                       " pixels a side");
   if (!driver.supplied_formats().empty()) line("  by framebuffers", kinds_of(driver.supplied_formats()));

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "client_lib/saving/frame_folder.h"
+#include "client_lib/link/saving/frame_folder.h"
 #include "os/printable.h"
 #include "os/whole_file.h"
 #include "recording/files.h"

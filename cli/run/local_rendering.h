@@ -3,7 +3,7 @@
 
 #include <sys/types.h>
 
-#include "client_lib/stats/counters.h"
+#include "client_lib/link/stats/counters.h"
 
 namespace glrelay::cli {
 

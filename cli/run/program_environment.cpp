@@ -5,9 +5,9 @@
 #include <filesystem>
 
 #include "cli/run/shared_path.h"
-#include "client_lib/given/trust.h"
-#include "client_lib/stats/counters.h"
-#include "client_lib/windows/x11/x_libraries.h"
+#include "client_lib/fronts/windows/x11/x_libraries.h"
+#include "client_lib/link/stats/counters.h"
+#include "client_lib/memory/trust.h"
 #include "os/amounts.h"
 #include "os/cache_folder.h"
 #include "os/printable.h"

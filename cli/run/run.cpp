@@ -12,7 +12,7 @@
 
 #include "cli/run/keeper.h"
 #include "cli/run/local_rendering.h"
-#include "client_lib/stats/report.h"
+#include "client_lib/link/stats/report.h"
 #include "os/clock.h"
 
 namespace glrelay::cli {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/flags/server_choice.h"
-#include "client_lib/transport/transport.h"
+#include "client_lib/link/transport/transport.h"
 
 namespace glrelay::cli {
 

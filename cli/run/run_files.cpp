@@ -8,10 +8,10 @@
 #include <future>
 
 #include "cli/flags/distinct_files.h"
-#include "client_lib/guest/calls.h"
-#include "client_lib/saving/courier.h"
-#include "client_lib/saving/outputs.h"
-#include "client_lib/stats/report.h"
+#include "client_lib/link/guest/calls.h"
+#include "client_lib/link/saving/courier.h"
+#include "client_lib/link/saving/outputs.h"
+#include "client_lib/link/stats/report.h"
 #include "os/blocked_signals.h"
 #include "os/local_sockets.h"
 #include "os/message_socket.h"

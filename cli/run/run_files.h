@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "cli/run/run.h"
-#include "client_lib/saving/frame_folder.h"
-#include "client_lib/stats/counters.h"
+#include "client_lib/link/saving/frame_folder.h"
+#include "client_lib/link/stats/counters.h"
 #include "os/descriptor.h"
 
 namespace glrelay::cli {
@@ -22,7 +22,7 @@ class RunFiles {
   ~RunFiles() { stop_courier(); }
 
   // In the keeper, once all else is ready for the program: takes the folder of frames, sets the program's
-  // variables, and starts the courier of client_lib/saving/courier.h.
+  // variables, and starts the courier of client_lib/link/saving/courier.h.
   void open();
   // In the keeper, when the program's processes have ended.
   void stop_courier();

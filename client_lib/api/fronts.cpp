@@ -4,8 +4,7 @@
 
 #include "client_lib/api/remote_connection.h"
 #include "client_lib/gl/entry_points.h"
-#include "client_lib/guest/calls.h"
-#include "proto/protocol.h"
+#include "client_lib/link/guest/calls.h"
 
 namespace glrelay::client {
 namespace {
@@ -13,13 +12,6 @@ namespace {
 RemoteConnection& connection() { return static_cast<RemoteConnection&>(process_connection()); }
 
 }  // namespace
-
-std::shared_ptr<Context> create_context(const ContextRequest& request) {
-  return connection().make_context(request);
-}
-std::shared_ptr<Surface> create_surface(const SurfaceRequest& request) {
-  return connection().make_surface(request);
-}
 
 bool is_current_in_another_thread(const Context& context) {
   const auto& remote = static_cast<const RemoteContext&>(context);
@@ -81,7 +73,7 @@ DriverStrings strings_of(const Context& context) {
 
 DeviceInfo device_info() { return connection().link()->device(); }
 
-bool has_images() { return connection().link()->has_feature(proto::kImagesFeature); }
+bool has_images() { return connection().link()->device().has_images; }
 
 std::pair<uint32_t, uint32_t> create_image(Context& context, const proto::ImageSource& source) {
   // The source may have been made by commands that this thread still has.

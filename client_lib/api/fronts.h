@@ -2,14 +2,11 @@
 // Error.
 #pragma once
 
-#include "client_lib/guest/window_hooks.h"
-#include "client_lib/link/requests.h"
+#include "client_lib/link/channel/answers.h"
+#include "client_lib/link/guest/window_hooks.h"
 #include "proto/image_source.h"
 
 namespace glrelay::client {
-
-std::shared_ptr<Context> create_context(const ContextRequest& request);
-std::shared_ptr<Surface> create_surface(const SurfaceRequest& request);
 
 bool is_current_in_another_thread(const Context& context);
 bool is_current_in_another_thread(const Surface& surface);

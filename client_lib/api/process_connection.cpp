@@ -7,8 +7,8 @@
 
 #include "client_lib/api/environment.h"
 #include "client_lib/api/remote_connection.h"
-#include "client_lib/link/monitor.h"
-#include "client_lib/stats/report.h"
+#include "client_lib/link/channel/monitor.h"
+#include "client_lib/link/stats/report.h"
 #include "os/blocked_signals.h"
 #include "os/variables.h"
 

@@ -2,8 +2,8 @@
 
 #include "client_lib/api/environment.h"
 #include "client_lib/gl/entry_points.h"
-#include "client_lib/guest/calls.h"
-#include "client_lib/link/channel.h"
+#include "client_lib/link/channel/channel.h"
+#include "client_lib/link/guest/calls.h"
 
 namespace glrelay::client {
 namespace {
@@ -37,16 +37,10 @@ RemoteConnection::RemoteConnection(const LinkOptions& options)
 
 namespace glrelay {
 
-std::shared_ptr<Connection> connect(const Options& options) {
-  return connect(options, Credentials::from_environment());
-}
-
 std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials) {
   return std::make_shared<client::RemoteConnection>(
       client::LinkOptions{options, credentials, client::map_counters(""), client::recording_output()});
 }
-
-void check_server(const Options& options) { check_server(options, Credentials::from_environment()); }
 
 void check_server(const Options& options, const Credentials& credentials) {
   const auto counters = client::map_counters("");

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "client_lib/api/remote_context.h"
-#include "client_lib/guest/calls.h"
+#include "client_lib/link/guest/calls.h"
 
 namespace glrelay::client {
 
@@ -16,20 +16,12 @@ class RemoteConnection : public Connection {
   const ServerInfo& server() const override { return link()->server(); }
 
   std::shared_ptr<Context> create_context(const ContextOptions& options) override {
-    return make_context({options});
+    const guest::Call in_call;
+    return std::make_shared<RemoteContext>(working_link(), options, facts_);
   }
   std::shared_ptr<Surface> create_surface(const SurfaceOptions& options) override {
-    return make_surface({options});
-  }
-
-  std::shared_ptr<Context> make_context(const ContextRequest& request) {
     const guest::Call in_call;
-    return std::make_shared<RemoteContext>(working_link(), request, facts_);
-  }
-
-  std::shared_ptr<Surface> make_surface(const SurfaceRequest& request) {
-    const guest::Call in_call;
-    return std::make_shared<RemoteSurface>(working_link(), request);
+    return std::make_shared<RemoteSurface>(working_link(), options);
   }
 
   Traffic traffic() const override {

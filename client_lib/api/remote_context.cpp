@@ -2,8 +2,7 @@
 
 #include <pthread.h>
 
-#include "client_lib/guest/calls.h"
-#include "proto/protocol.h"
+#include "client_lib/link/guest/calls.h"
 
 namespace glrelay::client {
 namespace {
@@ -46,7 +45,7 @@ Signature signature_of(const RemoteSurface* surface) {
 
 }  // namespace
 
-RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextRequest& options,
+RemoteContext::RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options,
                              std::shared_ptr<Facts> facts)
     : GlContext(link, options, sharer(link, options), std::move(facts)),
       robust_(options.lose_on_reset),
@@ -79,19 +78,16 @@ bool RemoteContext::draws_in_view() const {
 }
 
 void RemoteContext::take_native_drawing(bool certain) {
-  if (mirror.in_begin_end || is_lost()) return;
+  if (pointers.in_begin_end || is_lost()) return;
   expects_native_drawing = false;
   for (const bool reads : {false, true}) {
     const RemoteSurface* surface = (reads ? read_ : draw_).get();
-    if (surface == nullptr || !surface->options().native_drawing || (reads && read_ == draw_)) continue;
+    if (surface == nullptr || surface->window() == nullptr || (reads && read_ == draw_)) continue;
     proto::Writer out;
     out.put(proto::own::WriteSurface{reads});
     proto::RunWriter runs(out);
-    surface->options().native_drawing(certain, runs);
-    if (runs.empty()) continue;
-    if (!link()->has_feature(proto::kPixmapsFeature))
-      throw Error("the server is too old to see what X has drawn in a pixmap; upgrade it");
-    stream.queue_bytes(proto::Opcode::WriteSurface, out.view());
+    surface->window()->add_native_drawing(certain, runs);
+    if (!runs.empty()) stream.queue_bytes(proto::Opcode::WriteSurface, out.view());
   }
 }
 
@@ -135,7 +131,7 @@ void RemoteContext::release() {
   const std::shared_ptr<RemoteContext> self = std::move(self_while_current_);
   try {
     publish_mappings();
-    if (!mirror.in_begin_end && flushes_on_release_) stream.queue(proto::Opcode::Flush);
+    if (!pointers.in_begin_end && flushes_on_release_) stream.queue(proto::Opcode::Flush);
     model.end_frame();
     stream.flush();
     after_flush();

@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "client_lib/api/remote_surface.h"
-#include "client_lib/context/gl_context.h"
+#include "client_lib/gl/context/gl_context.h"
 
 namespace glrelay::client {
 
@@ -12,7 +12,7 @@ class RemoteContext final : public Context,
                             public GlContext,
                             public std::enable_shared_from_this<RemoteContext> {
  public:
-  RemoteContext(const std::shared_ptr<Link>& link, const ContextRequest& options, std::shared_ptr<Facts> facts);
+  RemoteContext(const std::shared_ptr<Link>& link, const ContextOptions& options, std::shared_ptr<Facts> facts);
   ~RemoteContext() override;
 
   void make_current(std::shared_ptr<Surface> draw, std::shared_ptr<Surface> read) override;

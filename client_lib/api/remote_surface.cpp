@@ -2,9 +2,9 @@
 
 #include <thread>
 
-#include "client_lib/context/gl_context.h"
-#include "client_lib/guest/calls.h"
-#include "client_lib/saving/png.h"
+#include "client_lib/gl/context/gl_context.h"
+#include "client_lib/link/guest/calls.h"
+#include "client_lib/link/saving/png.h"
 
 namespace glrelay::client {
 
@@ -19,7 +19,7 @@ FrameReceiver::OnFrame frame_saver(const FrameSaver& save) {
 
 }  // namespace
 
-RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceRequest options)
+RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
     : link_(std::move(link)),
       options_(std::move(options)),
       presenter_(options_.presenter),
@@ -101,7 +101,7 @@ void RemoteSurface::resize(Size size) {
 // This also runs inside GL calls, which have no way to fail. The next swap or binding does, if the window is
 // too large.
 void RemoteSurface::follow_presenter(bool certain) {
-  if (options_.keeps_size_in_frame && has_begun_frame_) return;
+  if (keeps_size_in_frame_ && has_begun_frame_) return;
   const std::optional<Size> wanted = presenter_ ? presenter_->wanted_size(certain) : std::nullopt;
   if (!wanted) return;
   wanted_size_ = *wanted;
@@ -111,7 +111,7 @@ void RemoteSurface::follow_presenter(bool certain) {
 void RemoteSurface::note_viewport(Size viewport) {
   bool unfamiliar = false;
   if (presenter_ && viewport != size_.load()) {
-    const bool may_have_new_size = options_.may_have_new_size && options_.may_have_new_size();
+    const bool may_have_new_size = window_ != nullptr && window_->may_have_new_size();
     const std::lock_guard lock(mutex_);
     unfamiliar = std::ranges::count(familiar_viewports_, viewport) == 0 && familiar_viewports_.size() < 64;
     if (unfamiliar) familiar_viewports_.push_back(viewport);
@@ -121,7 +121,7 @@ void RemoteSurface::note_viewport(Size viewport) {
 }
 
 void RemoteSurface::begin_frame() {
-  if (options_.keeps_size_in_frame) follow_presenter(false);
+  if (keeps_size_in_frame_) follow_presenter(false);
   has_begun_frame_ = true;
 }
 
@@ -155,7 +155,7 @@ void RemoteSurface::swap() {
   has_begun_frame_ = false;
   // A program may end without running its exit handlers, and no frame may be lost.
   if (!link_->options().frames_out.empty()) link_->wait_for_frames(id_);
-  if (!options_.keeps_size_in_frame) follow_presenter(false);
+  if (!keeps_size_in_frame_) follow_presenter(false);
 }
 
 Image RemoteSurface::frame() {

@@ -4,13 +4,14 @@
 #include <chrono>
 #include <mutex>
 
+#include "client_lib/link/frames/window_presenter.h"
 #include "client_lib/link/link.h"
 
 namespace glrelay::client {
 
 class RemoteSurface final : public Surface {
  public:
-  RemoteSurface(std::shared_ptr<Link> link, SurfaceRequest options);
+  RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options);
   RemoteSurface(const RemoteSurface&) = delete;
   RemoteSurface& operator=(const RemoteSurface&) = delete;
   ~RemoteSurface() override;
@@ -22,7 +23,8 @@ class RemoteSurface final : public Surface {
   Image frame() override;
 
   uint32_t id() const { return id_; }
-  const SurfaceRequest& options() const { return options_; }
+  const SurfaceOptions& options() const { return options_; }
+  WindowPresenter* window() const { return window_; }
   bool is_shown() const { return receiver_ != nullptr; }
   const Link& link() const { return *link_; }
   // If the surface's session is lost, makes it again in this one.
@@ -48,8 +50,11 @@ class RemoteSurface final : public Surface {
   void wait_for_interval();
 
   std::shared_ptr<Link> link_;
-  SurfaceRequest options_;
+  SurfaceOptions options_;
   std::shared_ptr<Presenter> presenter_;
+  WindowPresenter* const window_ = window_of(options_);
+  // Once a frame's drawing has begun, a new size waits for the next frame.
+  const bool keeps_size_in_frame_ = window_ != nullptr && window_->is_sized_by_program();
   std::shared_ptr<FrameReceiver> receiver_;
   std::atomic<Size> size_;
   // The presenter's, which may be more than the server allows.

@@ -1,6 +1,6 @@
 #include <glrelay/glrelay.h>
 
-#include "client_lib/saving/png.h"
+#include "client_lib/link/saving/png.h"
 #include "os/whole_file.h"
 
 namespace glrelay {

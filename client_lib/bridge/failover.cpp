@@ -24,6 +24,12 @@ constexpr std::chrono::seconds kLeastWait{1};
 // up takes a bounded part of the time.
 constexpr uint32_t kFirstDrawnSwaps = 16;
 
+// The same commands would end the next server's session too.
+bool is_due_to_commands(v1::EndCause cause) {
+  return cause == v1::END_BAD_MESSAGE || cause == v1::END_WORKER_DIED || cause == v1::END_WORKER_STUCK ||
+         cause == v1::END_WORKER_TOO_LARGE;
+}
+
 class FailoverSession final : public GrpcSession {
  public:
   FailoverSession(const TransportOptions& options, std::function<void(const std::string&)> warn)
@@ -51,7 +57,7 @@ class FailoverSession final : public GrpcSession {
   }
 
   void copy_received(void* memory) override { std::ranges::copy(received_, static_cast<char*>(memory)); }
-  Ending finish() override { return {reached_server_, reason_.c_str()}; }
+  Ending finish() override { return {reached_server_, reason_.c_str(), cause_}; }
 
   void send(std::span<const std::byte> bytes, bool more) override {
     sent_.parse_in_place(bytes.data(), bytes.size());
@@ -114,9 +120,6 @@ class FailoverSession final : public GrpcSession {
 
   void start_journal(const v1::Welcome& welcome) try {
     first_welcome_ = welcome;
-    if (!can_take_over(welcome)) return give_up_journal("the server is too old for --failover");
-    if (draws_reads_ && !proto::has_feature(welcome, proto::kReadsFeature))
-      return give_up_journal("the server is too old");
     journal_.emplace(options_.journal_folder, std::stoull(options_.journal_bytes));
   } catch (const recording::RecordingError& error) {
     give_up_journal(error.what());
@@ -185,6 +188,7 @@ class FailoverSession final : public GrpcSession {
     const Ending ending = server_->session->finish();
     reached_server_ = ending.reached_server;
     reason_ = ending.reason;
+    cause_ = ending.cause;
     server_->session->cancel();
     if (feeder_.joinable()) feeder_.join();
     const bool has_successor = may_go_on() && await_successor();
@@ -218,7 +222,7 @@ class FailoverSession final : public GrpcSession {
     }
     if (is_draining_ || has_left_to_draw_) return true;
     if (!moves_) return false;
-    const bool is_suspicious = !deliveries_.is_catching_up() || reason_.find("worker") != std::string::npos;
+    const bool is_suspicious = !deliveries_.is_catching_up() || is_due_to_commands(cause_);
     if (++losses_ == 1 || (!is_suspicious && losses_ < kMostLossesInARow)) return true;
     reason_ += ", and the server before it was lost at the same commands";
     return false;
@@ -232,6 +236,7 @@ class FailoverSession final : public GrpcSession {
                             [&] { return successor_ || !journal_; }))
       return successor_ != nullptr;
     reason_ += ", and no server took over in " + std::to_string(patience_.count()) + " s (--failover-time)";
+    // The program is shown only what follows the last colon of a lost connection's reason.
     if (!last_refusal_.empty() && last_refusal_.find(": ") == std::string::npos)
       reason_ += "; " + last_refusal_;
     return false;
@@ -289,6 +294,7 @@ class FailoverSession final : public GrpcSession {
   v1::ServerMessage message_;
   std::thread feeder_;
   std::string reason_;
+  v1::EndCause cause_ = v1::END_UNKNOWN;
   bool reached_server_ = false;
   bool has_changed_driver_ = false;
 };

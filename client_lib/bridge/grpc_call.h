@@ -10,7 +10,7 @@
 #include <mutex>
 
 #include "client_lib/bridge/resolve.h"
-#include "client_lib/transport/transport.h"
+#include "client_lib/link/transport/transport.h"
 #include "proto/protocol.h"
 #include "proto/wire/resuming.h"
 
@@ -110,12 +110,12 @@ class GrpcCall {
 
   // Once the server's metadata has come.
   std::optional<uint64_t> number(const char* name) const {
-    const auto found = context.GetServerInitialMetadata().find(name);
-    uint64_t value = 0;
-    if (found == context.GetServerInitialMetadata().end() ||
-        std::from_chars(found->second.begin(), found->second.end(), value).ec != std::errc())
-      return std::nullopt;
-    return value;
+    return number_in(context.GetServerInitialMetadata(), name);
+  }
+  // Once the call has finished.
+  v1::EndCause cause() const {
+    const uint64_t number = number_in(context.GetServerTrailingMetadata(), proto::kCauseTrailer).value_or(0);
+    return static_cast<v1::EndCause>(std::min<uint64_t>(number, INT32_MAX));
   }
 
   // Whether the status tells of the network or of a proxy, and not of the session.
@@ -129,6 +129,16 @@ class GrpcCall {
  private:
   // Empty while it is under way, and then whether it has succeeded.
   using Step = std::optional<bool>;
+
+  static std::optional<uint64_t> number_in(const std::multimap<grpc::string_ref, grpc::string_ref>& metadata,
+                                           const char* name) {
+    const auto found = metadata.find(name);
+    uint64_t value = 0;
+    if (found == metadata.end() ||
+        std::from_chars(found->second.begin(), found->second.end(), value).ec != std::errc())
+      return std::nullopt;
+    return value;
+  }
 
   Step* begin(Step& step) {
     const std::lock_guard lock(mutex_);

@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "client_lib/bridge/grpc_call.h"
+#include "proto/relay.pb.h"
 
 namespace glrelay::client {
 namespace {
@@ -77,7 +78,7 @@ class ResumingSession final : public GrpcSession {
 
   Ending finish() override {
     if (resending_.valid()) resending_.wait();
-    return {reached_server_, reason_.c_str()};
+    return {reached_server_, reason_.c_str(), cause_};
   }
 
   void send(std::span<const std::byte> message, bool more) override {
@@ -191,6 +192,7 @@ class ResumingSession final : public GrpcSession {
                   ? "it speaks gRPC, but is no glrelay server that knows this request"
                   : status.error_message();
     reached_server_ = !dropped;
+    cause_ = call_->cause();
     const std::lock_guard lock(mutex_);
     ended_ = true;
     changed_.notify_all();
@@ -267,6 +269,7 @@ class ResumingSession final : public GrpcSession {
   size_t refusals_ = 0;
   bool reached_server_ = false;
   std::string reason_;
+  v1::EndCause cause_ = v1::END_UNKNOWN;
   std::future<void> resending_;
 };
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "client_lib/transport/transport.h"
+#include "client_lib/link/transport/transport.h"
 
 namespace glrelay::client {
 

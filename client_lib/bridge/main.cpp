@@ -10,7 +10,7 @@
 #include "client_lib/bridge/failover.h"
 #include "client_lib/bridge/grpc_session.h"
 #include "client_lib/bridge/video_frames.h"
-#include "client_lib/transport/bridge.h"
+#include "client_lib/link/transport/bridge.h"
 #include "os/clock.h"
 #include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
@@ -88,25 +88,26 @@ class ToProgram {
   std::mutex mutex_;
 };
 
-void pass_to_program(GrpcSession& server, ToProgram& program, VideoFrames& video) try {
+void pass_to_program(BridgeMemory& memory, GrpcSession& server, ToProgram& program, VideoFrames& video) try {
   v1::ServerMessage message;
   while (const std::optional<size_t> size = server.receive()) {
     Arrival arrival{os::now(), static_cast<uint32_t>(*size)};
     // Any other message is copied only once, straight into the ring.
-    program.relay(arrival, *size, [&](std::byte* memory) {
-      server.copy_received(memory);
-      arrival.was_video = message.parse_in_place(memory, *size) && message.frame().codec() == v1::CODEC_H264;
+    program.relay(arrival, *size, [&](std::byte* place) {
+      server.copy_received(place);
+      arrival.was_video = message.parse_in_place(place, *size) && message.frame().codec() == v1::CODEC_H264;
       if (arrival.was_video) message.mutable_frame()->mutable_pixels();  // It has to leave the ring's memory.
       return !arrival.was_video;
     });
     if (!arrival.was_video) continue;
     video.decode(message.frame(), [&](const v1::ServerMessage& piece) {
       program.relay(arrival, piece.ByteSizeLong(),
-                    [&](std::byte* memory) { return piece.SerializeToArray(memory), true; });
+                    [&](std::byte* place) { return piece.SerializeToArray(place), true; });
       arrival.bytes = 0;
     });
   }
   const Ending ending = server.finish();
+  memory.end_cause = ending.cause;
   program.send_text(ending.reached_server ? kEndedByServer : kEndedByNetwork, ending.reason);
 } catch (const proto::ProtocolError& error) {
   program.send_text(kEndedByFault, error.what());
@@ -129,7 +130,7 @@ void pass_to_program(GrpcSession& server, ToProgram& program, VideoFrames& video
   std::thread([&] {
     server->start();
     std::thread([&] { pass_to_server(memory, *server, video); }).detach();
-    pass_to_program(*server, program, video);
+    pass_to_program(memory, *server, program, video);
   }).detach();
   while (!memory.program.has_ended(1)) {
   }

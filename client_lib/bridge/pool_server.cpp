@@ -12,11 +12,6 @@ std::string driver_of(const v1::Welcome& welcome) {
 
 }  // namespace
 
-bool can_take_over(const v1::Welcome& welcome) {
-  return proto::has_feature(welcome, proto::kEffectsFeature) &&
-         proto::has_feature(welcome, proto::kPlanFeature);
-}
-
 std::string PoolServer::greet(const v1::ClientMessage& hello, const v1::Welcome& first) {
   session->start();
   send(hello, false);

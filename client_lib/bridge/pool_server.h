@@ -9,9 +9,6 @@
 
 namespace glrelay::client {
 
-// Whether a server has all that failing over takes.
-bool can_take_over(const v1::Welcome& welcome);
-
 class PoolServer {
  public:
   PoolServer(const TransportOptions& options, std::function<void()> on_outage)

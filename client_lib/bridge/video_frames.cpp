@@ -1,6 +1,6 @@
 #include "client_lib/bridge/video_frames.h"
 
-#include "proto/frames/frame_message.h"
+#include "pixels/frames/frame_message.h"
 
 namespace glrelay::client {
 
@@ -17,7 +17,7 @@ void VideoFrames::note_sent(proto::Bytes message) {
   if (sent_.has_destroy_surface()) surfaces_.erase(sent_.destroy_surface().surface());
 }
 
-std::shared_ptr<proto::VideoDecoder> VideoFrames::decoder_for(const v1::Frame& frame) {
+std::shared_ptr<pixels::VideoDecoder> VideoFrames::decoder_for(const v1::Frame& frame) {
   const std::lock_guard lock(mutex_);
   const auto found = surfaces_.find(frame.surface());
   if (found == surfaces_.end()) return nullptr;
@@ -27,8 +27,8 @@ std::shared_ptr<proto::VideoDecoder> VideoFrames::decoder_for(const v1::Frame& f
 }
 
 void VideoFrames::decode(const v1::Frame& frame, const std::function<void(const v1::ServerMessage&)>& pass_on) {
-  const proto::Patch patch = proto::read_patch(frame, rectangles_);
-  const std::shared_ptr<proto::VideoDecoder> decoder = decoder_for(frame);
+  const pixels::Patch patch = pixels::read_patch(frame, rectangles_);
+  const std::shared_ptr<pixels::VideoDecoder> decoder = decoder_for(frame);
   if (decoder) decoder->decode(patch, frame.width(), frame.height());
 
   v1::Frame& piece = *piece_.mutable_frame();
@@ -37,17 +37,17 @@ void VideoFrames::decode(const v1::Frame& frame, const std::function<void(const 
   piece = frame;
   std::string& raw = *piece.mutable_pixels() = std::move(pixels);
   piece.set_codec(v1::CODEC_RAW);
-  std::span<const proto::Rectangle> rest = decoder ? patch.rectangles : patch.rectangles.first(0);
+  std::span<const pixels::Rectangle> rest = decoder ? patch.rectangles : patch.rectangles.first(0);
   do {
-    const std::span<const proto::Rectangle> areas = proto::first_piece(rest);
+    const std::span<const pixels::Rectangle> areas = pixels::first_piece(rest);
     rest = rest.subspan(areas.size());
-    raw.resize(4 * proto::check_inside(areas, piece.width(), piece.height()));
+    raw.resize(4 * pixels::check_inside(areas, piece.width(), piece.height()));
     auto* next = reinterpret_cast<uint32_t*>(raw.data());
-    for (const proto::Rectangle& area : areas) {
+    for (const pixels::Rectangle& area : areas) {
       decoder->read(area, next, area.width);
       next += size_t{area.width} * area.height;
     }
-    proto::write_rectangles(areas, piece);
+    pixels::write_rectangles(areas, piece);
     piece.set_more(patch.more || !rest.empty());
     pass_on(piece_);
     piece.set_is_first(false);

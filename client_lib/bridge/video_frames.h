@@ -6,8 +6,8 @@
 #include <map>
 #include <mutex>
 
+#include "pixels/video/video_decoder.h"
 #include "proto/relay.pb.h"
-#include "proto/video/video_decoder.h"
 
 namespace glrelay::client {
 
@@ -25,15 +25,15 @@ class VideoFrames {
     // The largest that the program has asked for.
     uint32_t width = 0;
     uint32_t height = 0;
-    std::shared_ptr<proto::VideoDecoder> decoder = std::make_shared<proto::VideoDecoder>();
+    std::shared_ptr<pixels::VideoDecoder> decoder = std::make_shared<pixels::VideoDecoder>();
   };
 
-  std::shared_ptr<proto::VideoDecoder> decoder_for(const v1::Frame& frame);
+  std::shared_ptr<pixels::VideoDecoder> decoder_for(const v1::Frame& frame);
 
   std::mutex mutex_;
   std::map<uint32_t, Surface> surfaces_;
   v1::ClientMessage sent_;
-  std::vector<proto::Rectangle> rectangles_;
+  std::vector<pixels::Rectangle> rectangles_;
   v1::ServerMessage piece_;
 };
 

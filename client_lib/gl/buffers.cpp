@@ -1,20 +1,15 @@
-// Buffers: their names and bindings, and the calls that map them or end a mapping.
-#include "client_lib/context/object_names.h"
-#include "client_lib/given/trust.h"
+// Buffers: the calls that map them or end a mapping.
+#include "client_lib/answers/rules/words.h"
+#include "client_lib/gl/context/object_names.h"
 #include "client_lib/gl/entry_points.h"
-#include "client_lib/rules/words.h"
+#include "client_lib/memory/trust.h"
 
 namespace glrelay::client {
 namespace {
 
 using proto::BufferNaming;
 
-GLuint bound_name(GlContext& context, GLenum target) {
-  const GLuint reported = context.mirror.buffer(target);
-  return reported == 0 || context.given.trust.is_given()
-             ? reported
-             : context.given.pointers.confirm_buffer(target, reported);
-}
+GLuint bound_name(GlContext& context, GLenum target) { return context.pointers.buffer(target).value(); }
 
 // The buffer's name matters only if something is, or has been, mapped.
 GLuint mapped_name(GlContext& context, GLenum target) {
@@ -22,22 +17,16 @@ GLuint mapped_name(GlContext& context, GLenum target) {
 }
 
 void* map(GlContext& context, const own::MapBufferRange& request) {
-  Mappings& mappings = context.group->mappings;
-  GLuint name = request.naming != BufferNaming::kTarget ? request.buffer : bound_name(context, request.buffer);
-  if (name == 0 && request.naming == BufferNaming::kTarget)
-    name = context.given.pointers.bound_buffer(request.buffer);
-  MapForesight foresight;
-  if (Prediction* call = context.model.call) {
-    Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
-    if (buffer != nullptr) foresight = rules::foresee(*call, *buffer);
-  } else if (!context.mirror.in_begin_end) {
-    foresight = mappings.foresee_repeat(request, name);
-  }
-  return mappings.map(context.stream, request, name, foresight);
+  const GLuint name =
+      request.naming != BufferNaming::kTarget ? request.buffer : bound_name(context, request.buffer);
+  Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
+  const MapForesight foresight =
+      buffer != nullptr ? rules::foresee(*context.model.call, *buffer) : MapForesight();
+  return context.group->mappings.map(context.stream, request, name, foresight);
 }
 
 GLboolean unmap(GlContext& context, GLuint name, GLuint parameter, GLboolean (*ask)(GlContext&, GLuint)) {
-  if (context.mirror.in_begin_end || !context.group->mappings.unmap(context.stream, name))
+  if (context.pointers.in_begin_end || !context.group->mappings.unmap(context.stream, name))
     return ask(context, parameter);
   // It is known to succeed, so there is no need to hear the answer.
   context.stream.put(own::EndMapping{name});
@@ -60,24 +49,7 @@ void after_new_storage(GlContext& context, GLuint name) {
     context.group->mappings.forget(context.stream, name);
 }
 
-bool is_buffer(GlContext& context, GLuint name) {
-  if (name == 0) return true;
-  const std::lock_guard lock(context.group->mutex);
-  return context.group->buffers.contains(name);
-}
-
 }  // namespace
-
-void local::GenBuffers(GlContext& context, GLsizei n, GLuint* buffers) {
-  generate_names(context, context.group->buffer_names, n, buffers, encode::GenBuffers);
-}
-
-void track::GenBuffers(GlContext& context, GLsizei n, GLuint* buffers) {
-  const std::lock_guard lock(context.group->mutex);
-  for (const GLuint name : listed_names(context, n, buffers)) context.group->buffers.insert(name);
-}
-
-void track::CreateBuffers(GlContext& context, GLsizei n, GLuint* buffers) { GenBuffers(context, n, buffers); }
 
 // What has been written counts, wherever the buffer is still bound or attached.
 void local::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) {
@@ -85,39 +57,8 @@ void local::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) 
     if (context.group->mappings.any()) context.group->mappings.unmap(context.stream, name);
   }
   encode::DeleteBuffers(context, n, buffers);
-}
-
-void track::DeleteBuffers(GlContext& context, GLsizei n, const GLuint* buffers) {
-  context.mirror.change();
-  ++context.group->deletions;
-  for (const GLuint name : listed_names(context, n, buffers)) {
-    context.mirror.delete_buffer(name);
-    context.group->buffer_names.withdraw(name);
+  for (const GLuint name : listed_names(context, n, buffers))
     context.group->mappings.forget(context.stream, name);
-    const std::lock_guard lock(context.group->mutex);
-    context.group->buffers.erase(name);
-  }
-}
-
-void track::BindBuffer(GlContext& context, GLenum target, GLuint buffer) {
-  if (buffer != 0 && (target == GL_PIXEL_PACK_BUFFER || target == GL_QUERY_BUFFER))
-    hook::buffers_become_writable(context);
-  context.mirror.bind_buffer(target, buffer,
-                             context.info.api != Api::kCore || context.is_sure() || is_buffer(context, buffer));
-}
-
-void track::BindBufferBase(GlContext& context, GLenum target, GLuint /*index*/, GLuint buffer) {
-  if (target != GL_UNIFORM_BUFFER) hook::buffers_become_writable(context);
-  context.mirror.bind_buffer(target, buffer, context.is_sure());
-}
-
-void track::BindBufferRange(GlContext& context, GLenum target, GLuint index, GLuint buffer, GLintptr /*offset*/,
-                            GLsizeiptr /*size*/) {
-  BindBufferBase(context, target, index, buffer);
-}
-
-void track::BindTransformFeedback(GlContext& context, GLenum /*target*/, GLuint /*id*/) {
-  context.mirror.bind_buffer(GL_TRANSFORM_FEEDBACK_BUFFER, 0, false);
 }
 
 void* local::MapBuffer(GlContext& context, GLenum target, GLenum access) {
@@ -220,9 +161,5 @@ void local::NamedBufferStorage(GlContext& context, GLuint buffer, GLsizeiptr siz
   encode::NamedBufferStorage(context, buffer, size, data, flags);
   after_new_storage(context, buffer);
 }
-
-void hook::buffers_change(GlContext& context) { context.group->mappings.note_change(); }
-void hook::buffers_become_writable(GlContext& context) { context.group->mappings.note_writable(); }
-void hook::publish_mappings(GlContext& context) { context.publish_mappings(); }
 
 }  // namespace glrelay::client

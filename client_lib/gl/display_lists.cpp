@@ -1,5 +1,4 @@
-// Display lists. A call that is only compiled changes nothing, and a list that runs may change the vertex
-// arrays.
+// Display lists: their names, and the queries that they start.
 #include "client_lib/gl/entry_points.h"
 
 namespace glrelay::client {
@@ -7,17 +6,14 @@ namespace {
 
 void after_lists(GlContext& context) {
   if (context.group->lists_start_queries) context.pushed.restart_listed_queries();
-  if (!context.group->lists_change_vertex_state || context.mirror.list_mode == GL_COMPILE) return;
-  context.mirror.forget_rules();
-  context.mirror.forget_arrays(false);
 }
 
 }  // namespace
 
 GLuint local::GenLists(GlContext& context, GLsizei range) {
   ContextModel& model = context.model;
-  if (!model.is_on || context.info.api != Api::kCompatibility || range <= 0 ||
-      static_cast<GLuint>(range) > proto::kMaxNamedAtOnce || context.mirror.list_mode != 0 ||
+  if (context.info.api != Api::kCompatibility || range <= 0 ||
+      static_cast<GLuint>(range) > proto::kMaxNamedAtOnce || context.pointers.list_mode != 0 ||
       model.may_be_in_begin_end())
     return encode::GenLists(context, range);
   const GLuint first = model.shared->take_names(ObjectKind::kList, range);
@@ -26,20 +22,13 @@ GLuint local::GenLists(GlContext& context, GLsizei range) {
   return first;
 }
 
-void track::NewList(GlContext& context, GLuint list, GLenum mode) {
-  StateMirror& mirror = context.mirror;
-  mirror.change();
-  if (context.info.api == Api::kCompatibility && list != 0 && mirror.list_mode == 0 && !mirror.in_begin_end &&
-      (mode == GL_COMPILE || mode == GL_COMPILE_AND_EXECUTE)) {
-    mirror.list_mode = mode;
-    context.open_list = {list, {}};
-  }
+void track::NewList(GlContext& context, GLuint list, GLenum /*mode*/) {
+  if (context.pointers.list_mode == 0) context.open_list = {list, {}};
 }
 
 void track::EndList(GlContext& context) {
-  context.mirror.change();
   ShareGroup& group = *context.group;
-  if (std::exchange(context.mirror.list_mode, 0) == 0) return;
+  if (context.pointers.list_mode == 0) return;
   const std::lock_guard lock(group.mutex);
   if (context.open_list.queries.empty()) return void(group.listed_queries.erase(context.open_list.name));
   group.listed_queries[context.open_list.name] = std::move(context.open_list.queries);
@@ -47,7 +36,7 @@ void track::EndList(GlContext& context) {
 }
 
 void track::DeleteLists(GlContext& context, GLuint list, GLsizei range) {
-  if (range <= 0 || context.mirror.in_begin_end) return;
+  if (range <= 0 || context.pointers.in_begin_end) return;
   const std::lock_guard lock(context.group->mutex);
   auto& all = context.group->listed_queries;
   for (auto at = all.lower_bound(list); at != all.end() && at->first - list < static_cast<GLuint>(range);)

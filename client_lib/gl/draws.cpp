@@ -229,20 +229,14 @@ void local::MultiDrawElementsIndirectCount(GlContext& context, GLenum mode, GLen
 }
 
 void hook::prepare_begin(GlContext& context) {
-  if (!context.mirror.uses_client_arrays || context.mirror.in_begin_end) return;
-  context.mirror.vertex_array();
-  context.mirror.rules();
+  if (!context.pointers.uses_client_arrays || context.pointers.in_begin_end) return;
+  context.pointers.object();
+  context.pointers.settle_rules();
 }
 
-void track::Begin(GlContext& context, GLenum mode) {
-  context.begin_batch = context.stream.current_batch();
-  if (context.mirror.list_mode != GL_COMPILE && context.info.api == Api::kCompatibility && mode <= GL_PATCHES)
-    context.mirror.in_begin_end = true;
-}
+void track::Begin(GlContext& context, GLenum /*mode*/) { context.begin_batch = context.stream.current_batch(); }
 
 void track::End(GlContext& context) {
-  context.given.is_in_primitive = false;
-  if (context.mirror.list_mode != GL_COMPILE) context.mirror.in_begin_end = false;
   // This batch starts inside the primitive, so no changes to a mapping can go ahead of it.
   if (context.group->mappings.any_persistent() && context.stream.current_batch() != context.begin_batch)
     context.stream.flush();

@@ -1,5 +1,5 @@
 // The GL error, and the news that the context has been reset.
-#include "client_lib/context/checked.h"
+#include "client_lib/gl/context/checked.h"
 #include "client_lib/gl/entry_points.h"
 
 namespace glrelay::client {
@@ -47,7 +47,7 @@ GLenum predict_error(GlContext& context) {
 
 GLenum local::GetGraphicsResetStatus(GlContext& context) {
   if (context.is_lost()) return context.reports_reset() ? GL_UNKNOWN_CONTEXT_RESET : GL_NO_ERROR;
-  if (!context.model.is_on || !context.may_answer()) return encode::GetGraphicsResetStatus(context);
+  if (!context.may_answer()) return encode::GetGraphicsResetStatus(context);
   // A reset can come at any time, so the program cannot tell that it hears of one a little late.
   auto& status = context.reset_status;
   context.stream.poll();
@@ -68,9 +68,7 @@ GLenum local::GetError(GlContext& context) {
     if (!context.stream.free_of_errors()) context.stream.put(own::ReportError{});
     return context.pushed.take_error();
   }
-  if (context.model.is_on) return predict_error(context);
-  const auto ask = [&] { return encode::GetError(context); };
-  return context.stream.free_of_errors() ? checked<GLenum>(context, "glGetError", GL_NO_ERROR, ask) : ask();
+  return predict_error(context);
 }
 
 }  // namespace glrelay::client

@@ -1,6 +1,6 @@
 // Fences. The client names them, and answers for those that the server has reported as signalled. Across a far
 // link it leaves a wait to the server when it can.
-#include "client_lib/context/checked.h"
+#include "client_lib/gl/context/checked.h"
 #include "client_lib/gl/entry_points.h"
 
 namespace glrelay::client {
@@ -42,7 +42,7 @@ GLsync local::FenceSync(GlContext& context, GLenum condition, GLbitfield flags) 
   context.stream.put(own::FenceSync{id, condition, flags});
   // Another context may be told of the fence before this one flushes.
   if (context.group.use_count() > 1) context.stream.flush();
-  const bool valid = condition == GL_SYNC_GPU_COMMANDS_COMPLETE && flags == 0 && !context.mirror.in_begin_end;
+  const bool valid = condition == GL_SYNC_GPU_COMMANDS_COMPLETE && flags == 0 && !context.pointers.in_begin_end;
   if (!valid) return nullptr;
   context.pushed.note_fence(id);
   const std::lock_guard lock(context.group->mutex);

@@ -33,14 +33,14 @@ void hook::surface_is_read(GlContext& context) {
 
 void hook::frame_begins(GlContext& context) {
   surface_is_read(context);
-  if (!context.has_begun_frame && !context.mirror.in_begin_end) [[unlikely]] {
+  if (!context.has_begun_frame && !context.pointers.in_begin_end) [[unlikely]] {
     context.has_begun_frame = true;
     context.begin_frame();
   }
 }
 
 void local::Viewport(GlContext& context, GLint x, GLint y, GLsizei width, GLsizei height) {
-  if (!context.mirror.in_begin_end) context.note_viewport({width, height});
+  if (!context.pointers.in_begin_end) context.note_viewport({width, height});
   encode::Viewport(context, x, y, width, height);
 }
 

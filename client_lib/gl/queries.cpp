@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "client_lib/context/checked.h"
+#include "client_lib/gl/context/checked.h"
 #include "client_lib/gl/entry_points.h"
 
 namespace glrelay::client {
@@ -16,7 +16,7 @@ void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
   const bool known_name = pname == GL_QUERY_RESULT || pname == GL_QUERY_RESULT_AVAILABLE;
   const std::optional<uint64_t> result =
       known_name && params != nullptr ? context.pushed.query_result(id) : std::nullopt;
-  if (!context.may_answer() || context.mirror.buffer(GL_QUERY_BUFFER) != 0)
+  if (!context.may_answer() || context.pointers.takes_offset(GL_QUERY_BUFFER))
     return ask(context, id, pname, params);
   // Across a far link, a result counts as available once it is here.
   if (!result && pname == GL_QUERY_RESULT_AVAILABLE && params != nullptr && context.is_sure() &&
@@ -30,8 +30,8 @@ void get_query(GlContext& context, GLuint id, GLenum pname, T* params,
 }
 
 void start_query(GlContext& context, GLuint id) {
-  if (context.mirror.list_mode != GL_COMPILE) context.pushed.restart_query(id, false);
-  if (context.mirror.list_mode != 0) context.open_list.queries.insert(id);
+  if (context.pointers.list_mode != GL_COMPILE) context.pushed.restart_query(id, false);
+  if (context.pointers.list_mode != 0) context.open_list.queries.insert(id);
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
-// Context state: capabilities, the pixel store and the client attribute stack, and the queries that are
-// answered here.
-#include "client_lib/context/checked.h"
+// Context state: the queries that need more than a rule, and the one capability that changes how calls are
+// sent.
 #include "client_lib/gl/entry_points.h"
 #include "os/clock.h"
 #include "proto/wire/byte_runs.h"
@@ -13,7 +12,7 @@ const GLubyte* as_gl(const std::string& text) { return reinterpret_cast<const GL
 // `index` is negative for glGetString.
 const GLubyte* ask_string(GlContext& context, GLenum name, int64_t index) {
   const auto known = context.strings.find({name, index});
-  if (known != context.strings.end() && name != GL_PROGRAM_ERROR_STRING_ARB && !context.mirror.in_begin_end)
+  if (known != context.strings.end() && name != GL_PROGRAM_ERROR_STRING_ARB && !context.pointers.in_begin_end)
     return as_gl(known->second);
   expect_any_error(context.model);
   proto::Reader reply = context.stream.ask(own::GetString{name, index >= 0, static_cast<GLuint>(index)});
@@ -27,20 +26,12 @@ const GLubyte* ask_string(GlContext& context, GLenum name, int64_t index) {
 
 template <class T>
 void get(GlContext& context, GLenum pname, T* data, void (*ask)(GlContext&, GLenum, T*)) {
-  if (pname == GL_NUM_EXTENSIONS && context.has_state(pname) && !context.mirror.in_begin_end &&
+  if (pname == GL_NUM_EXTENSIONS && context.has_state(pname) && !context.pointers.in_begin_end &&
       data != nullptr) {
     *data = static_cast<T>(std::is_same_v<T, GLboolean> ? 1 : context.info.extensions.size());
     return;
   }
-  if (context.model.is_on) return ask(context, pname, data);
-  std::optional<GLint> value;
-  if constexpr (std::is_same_v<T, GLint>) {
-    const auto constant = context.info.constants.find(pname);
-    value = constant != context.info.constants.end() ? constant->second : context.mirror.known_integer(pname);
-  }
-  if (!value || context.mirror.in_begin_end || data == nullptr) return ask(context, pname, data);
-  answer(context, "glGetIntegerv", data, static_cast<T>(*value),
-         [&](T* remote) { ask(context, pname, remote); });
+  ask(context, pname, data);
 }
 
 // Across a far link the GPU's clock is read without a wait, and the client's own stands in between the
@@ -71,7 +62,7 @@ void get_timestamp(GlContext& context, GLint64* data) {
 }  // namespace
 
 const GLubyte* local::GetString(GlContext& context, GLenum name) {
-  if (context.mirror.in_begin_end) return ask_string(context, name, -1);
+  if (context.pointers.in_begin_end) return ask_string(context, name, -1);
   if (name == GL_VENDOR) return as_gl(context.info.vendor);
   if (name == GL_RENDERER) return as_gl(context.info.renderer);
   if (name == GL_VERSION) return as_gl(context.info.version);
@@ -84,7 +75,7 @@ const GLubyte* local::GetString(GlContext& context, GLenum name) {
 }
 
 const GLubyte* local::GetStringi(GlContext& context, GLenum name, GLuint index) {
-  if (name != GL_EXTENSIONS || context.mirror.in_begin_end || !context.has_state(GL_NUM_EXTENSIONS))
+  if (name != GL_EXTENSIONS || context.pointers.in_begin_end || !context.has_state(GL_NUM_EXTENSIONS))
     return ask_string(context, name, index);
   if (index < context.info.extensions.size()) return as_gl(context.info.extensions[index]);
   context.raise(GL_INVALID_VALUE);
@@ -98,7 +89,7 @@ void local::GetIntegerv(GlContext& context, GLenum pname, GLint* data) {
   get(context, pname, data, encode::GetIntegerv);
 }
 void local::GetInteger64v(GlContext& context, GLenum pname, GLint64* data) {
-  if (pname == GL_TIMESTAMP && data != nullptr && context.model.is_on && context.link()->skips_waits())
+  if (pname == GL_TIMESTAMP && data != nullptr && context.link()->skips_waits())
     return get_timestamp(context, data);
   get(context, pname, data, encode::GetInteger64v);
 }
@@ -124,29 +115,12 @@ void local::GetPointerv(GlContext& context, GLenum pname, void** params) {
   *params = value;
 }
 
-void track::PixelStorei(GlContext& context, GLenum pname, GLint param) {
-  StateMirror::ContextState* state = context.mirror.change();
-  for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
-    if (state == nullptr || (pname != field.pack && pname != field.unpack) || !context.has_state(pname))
-      continue;
-    const bool valid = field.member == &proto::PixelStore::alignment
-                           ? param == 1 || param == 2 || param == 4 || param == 8
-                           : param >= 0;
-    proto::PixelStore& store = pname == field.pack ? state->pack : state->unpack;
-    if (valid) store.*field.member = param;
-  }
+void track::Enable(GlContext& context, GLenum cap) {
+  if (cap == GL_DEBUG_OUTPUT_SYNCHRONOUS) context.stream.set_debug_synchronous(true);
 }
 
-void track::PushClientAttrib(GlContext& context, GLbitfield mask) {
-  if (context.info.api == Api::kCompatibility) context.mirror.push(mask);
-}
-
-void track::PopClientAttrib(GlContext& context) { context.mirror.pop(); }
-
-void hook::forget_state(GlContext& context) {
-  context.mirror.forget_everything();
-  // One of these calls pushes the client attribute stack.
-  context.mirror.forget_stack();
+void track::Disable(GlContext& context, GLenum cap) {
+  if (cap == GL_DEBUG_OUTPUT_SYNCHRONOUS) context.stream.set_debug_synchronous(false);
 }
 
 }  // namespace glrelay::client

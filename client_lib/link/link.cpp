@@ -1,9 +1,10 @@
 #include "client_lib/link/link.h"
 
-#include "client_lib/link/channel.h"
-#include "client_lib/link/codec_choice.h"
-#include "client_lib/link/frame_flow.h"
-#include "client_lib/link/mailboxes.h"
+#include "client_lib/link/channel/channel.h"
+#include "client_lib/link/channel/mailboxes.h"
+#include "client_lib/link/frames/codec_choice.h"
+#include "client_lib/link/frames/frame_flow.h"
+#include "client_lib/link/frames/window_presenter.h"
 #include "os/printable.h"
 #include "proto/protocol.h"
 #include "proto/wire/batch_history.h"
@@ -43,13 +44,8 @@ class ServerLink final : public Link {
             Channel::Handlers{std::bind_front(&ServerLink::receive, this),
                               [this](const std::string& reason) { end(reason); }},
             recorder_.is_on() ? &recorder_ : nullptr)),
-        codec_{options_.codec, has_feature(proto::kVideoFeature), options_.check, options.samples_error} {
+        codec_{options_.codec, options_.check, options.samples_error} {
     send(FrameFlow::make_ping());  // The first measure of the link.
-    if (recording_mode_.is_undrawn && !has_feature(proto::kUndrawnFeature) &&
-        !counters_->has_warned_of_drawing.exchange(true))
-      guest::say("the server is too old to record without drawing, and so draws every frame");
-    if (codec_.codec == Codec::kVideo && !codec_.server_has_video)
-      guest::say("the server is too old for video, and so sends JPEG");
   }
 
   ServerLink(const ServerLink&) = delete;
@@ -66,14 +62,14 @@ class ServerLink final : public Link {
   const ServerInfo& server() const override { return channel_->server(); }
   const Options& options() const override { return options_; }
   Counters& counters() const override { return *counters_; }
-  bool has_feature(const char* name) const override { return channel_->has_feature(name); }
 
   DeviceInfo device() const override {
     const v1::Driver& driver = channel_->welcome().driver();
-    return {channel_->welcome().has_driver() && driver.gpu() >= 0, driver.memory_megabytes()};
+    return {driver.gpu() >= 0, driver.memory_megabytes(),
+            proto::has_feature(channel_->welcome(), proto::kImagesFeature)};
   }
 
-  ContextInfo create_context(const ContextRequest& options, uint32_t share) override {
+  ContextInfo create_context(const ContextOptions& options, uint32_t share) override {
     throw_if_failed();
     v1::ClientMessage message;
     v1::CreateContext& create = *message.mutable_create_context();
@@ -174,14 +170,14 @@ class ServerLink final : public Link {
   bool skips_waits() const override { return sync_ != Sync::kExact && is_far(); }
   double round_trip() const override { return frames_.round_trip(); }
 
-  uint32_t create_surface(const SurfaceRequest& options, std::shared_ptr<FrameReceiver> receiver) override {
+  uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
     throw_if_failed();
     const uint64_t screen = keeps_frames() ? 0 : channel_->welcome().screen();
-    const uint32_t window = screen != 0 && options.offer_window ? options.offer_window(screen) : 0;
+    const uint32_t window =
+        screen != 0 && window_of(options) != nullptr ? window_of(options)->offer_to_screen(screen) : 0;
     // Two threads must not both take the last place.
     const std::lock_guard lock(surfaces_mutex_);
-    if (const uint32_t limit = channel_->welcome().max_surfaces();
-        limit != 0 && frames_.surface_count() >= limit)
+    if (const uint32_t limit = channel_->welcome().max_surfaces(); frames_.surface_count() >= limit)
       throw Error("the server's limit of " + std::to_string(limit) + " surfaces is reached (--max-surfaces)");
     v1::ClientMessage message;
     v1::CreateSurface& create = *message.mutable_create_surface();
@@ -199,7 +195,7 @@ class ServerLink final : public Link {
   }
 
   void wait_for_refusals() override {
-    if (!channel_->has_feature(proto::kRefuseFeature) || has_failed()) return;
+    if (has_failed()) return;
     const double asked_at = os::now();
     ping();
     count_wait({"(creating a surface)"}, os::now() - asked_at);
@@ -227,15 +223,16 @@ class ServerLink final : public Link {
     frames_.remove_surface(surface);
   }
 
-  void swap(uint32_t surface, const SurfaceRequest& options) override {
+  void swap(uint32_t surface, const SurfaceOptions& options) override {
     throw_if_failed();
-    const proto::CodecPolicy policy = frames_.begin_swap(surface);
+    const pixels::CodecPolicy policy = frames_.begin_swap(surface);
     if (recording_mode_.is_undrawn) frames_.note_unsettled();
     v1::ClientMessage message;
     message.mutable_swap_buffers()->set_surface(surface);
     const bool is_only_shown = options.presenter && !keeps_frames();
     codec_.ask(is_only_shown, policy, *message.mutable_swap_buffers());
-    message.mutable_swap_buffers()->set_keeps_alpha(options.shows_alpha);
+    message.mutable_swap_buffers()->set_keeps_alpha(window_of(options) != nullptr &&
+                                                    window_of(options)->shows_alpha());
     send(message);
     frames_.wait_for_room(surface);
     if (is_only_shown) frames_.wait_for_turn(surface);
@@ -323,8 +320,7 @@ class ServerLink final : public Link {
 
   // Nearby, compressing an upload takes longer than sending it. A recording has a zstd stream of its own.
   void pack(proto::Bytes commands, v1::Batch& batch) {
-    const bool remembers =
-        frames_.is_narrow() && !recorder_.is_on() && channel_->has_feature(proto::kZstdFeature);
+    const bool remembers = frames_.is_narrow() && !recorder_.is_on();
     batch.set_zstd_size(remembers ? commands.size() : 0);
     if (!remembers) return write_commands(commands, frames_.is_far() || frames_.is_narrow(), batch);
     if (!packer_) packer_.emplace();

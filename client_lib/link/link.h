@@ -3,12 +3,11 @@
 
 #include <glrelay/glrelay.h>
 
-#include "client_lib/link/answers.h"
-#include "client_lib/link/frame_receiver.h"
-#include "client_lib/link/requests.h"
-#include "client_lib/saving/outputs.h"
-#include "client_lib/stats/counters.h"
-#include "client_lib/transport/transport.h"
+#include "client_lib/link/channel/answers.h"
+#include "client_lib/link/frames/frame_receiver.h"
+#include "client_lib/link/saving/outputs.h"
+#include "client_lib/link/stats/counters.h"
+#include "client_lib/link/transport/transport.h"
 #include "proto/image_source.h"
 
 namespace glrelay::client {
@@ -54,10 +53,9 @@ class Link {
   virtual const ServerInfo& server() const = 0;
   virtual const Options& options() const = 0;
   virtual Counters& counters() const = 0;
-  virtual bool has_feature(const char* name) const = 0;
   virtual DeviceInfo device() const = 0;
 
-  virtual ContextInfo create_context(const ContextRequest& options, uint32_t share) = 0;
+  virtual ContextInfo create_context(const ContextOptions& options, uint32_t share) = 0;
   virtual void destroy_context(uint32_t context) = 0;
   virtual void bind(uint32_t context, uint32_t draw, uint32_t read) = 0;
   // Returns the image's id, or else zero and EGL's error.
@@ -81,7 +79,7 @@ class Link {
   // The shortest so far, in seconds.
   virtual double round_trip() const = 0;
 
-  virtual uint32_t create_surface(const SurfaceRequest& options, std::shared_ptr<FrameReceiver> receiver) = 0;
+  virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;
   // Waits until the server has said whether it can make a surface that has just been created or resized.
   virtual void wait_for_refusals() = 0;
@@ -90,7 +88,7 @@ class Link {
   virtual void destroy_surface(uint32_t surface) = 0;
   // Returns once few enough of the surface's frames are on their way. Only a frame that is presented may be
   // lossy.
-  virtual void swap(uint32_t surface, const SurfaceRequest& options) = 0;
+  virtual void swap(uint32_t surface, const SurfaceOptions& options) = 0;
   // Returns once all have been shown.
   virtual void wait_for_frames(uint32_t surface) = 0;
   // Returns once every frame so far has been shown, and exactly. Any thread may call it, and it does not throw.

@@ -1,7 +1,7 @@
 // Asks a server who its clients are.
 #pragma once
 
-#include "client_lib/transport/endpoint.h"
+#include "client_lib/link/transport/endpoint.h"
 #include "proto/relay.pb.h"
 
 namespace glrelay::client {

@@ -14,16 +14,12 @@ std::string name_of(const Call& call) {
   return call.opcode == kSwap ? "a swap" : "opcode " + std::to_string(call.opcode);
 }
 
-Verdict verdict_on(const std::string& ending) {
-  const auto from = [&](const char* words) {
-    return ending.substr(std::min(ending.find(words), ending.size()));
-  };
-  if (ending.empty() || !from("(--batch-time)").empty()) return {Verdict::kHang, "the worker does not answer"};
-  for (const char* words : {"worker was killed", "worker exited"}) {
-    if (!from(words).empty()) return {Verdict::kCrash, "the " + from(words)};
-  }
-  // Anything else that is not the server's own decision: a lost connection, or a damaged message.
-  return {from("ended the session").empty() ? Verdict::kCrash : Verdict::kEnded, ending};
+Verdict verdict_on(const Probe& probe) {
+  const std::string ending = probe.ending();
+  const v1::EndCause cause = probe.end_cause();
+  if (ending.empty() || cause == v1::END_WORKER_STUCK) return {Verdict::kHang, "the worker does not answer"};
+  // Without a cause, it was not the server's decision, but a lost connection or a damaged message.
+  return {cause == v1::END_WORKER_DIED || cause == v1::END_UNKNOWN ? Verdict::kCrash : Verdict::kEnded, ending};
 }
 
 std::string error_text(uint32_t error) {
@@ -74,7 +70,7 @@ Verdict Judge::with_each(const std::function<bool(Probe&)>& work, std::span<cons
   for (Server& server : servers_) {
     const bool goes_on = work(*server.probe);
     const size_t done = answers.emplace_back(server.probe->take_answers()).size();
-    Verdict& verdict = verdicts.emplace_back(goes_on ? Verdict() : verdict_on(server.probe->ending()));
+    Verdict& verdict = verdicts.emplace_back(goes_on ? Verdict() : verdict_on(*server.probe));
     if (!goes_on) verdict.where = done < calls.size() ? name_of(calls[done]) : otherwise;
     if (verdict.is_finding() && servers_.size() > 1) verdict.what += ", on " + server.endpoint.name();
   }

@@ -1,8 +1,8 @@
 // One session with a server, in which calls are tried.
 #pragma once
 
-#include "client_lib/link/channel.h"
-#include "client_lib/link/frame_receiver.h"
+#include "client_lib/link/channel/channel.h"
+#include "client_lib/link/frames/frame_receiver.h"
 #include "fuzzing/remote/trial.h"
 
 namespace glrelay::fuzz {
@@ -33,6 +33,7 @@ class Probe {
   Image picture() { return frames_.copy(); }
   // Empty for a server that is stuck.
   std::string ending() const;
+  v1::EndCause end_cause() const { return channel_.end_cause(); }
 
  private:
   void send(const std::vector<v1::ClientMessage>& messages);

@@ -7,8 +7,7 @@ from pathlib import Path
 from . import opcodes
 from .model import Model, build_model
 from .output import write_from_template
-from .overlay import Overlay
-from .pointers import GeneratorError
+from .overlay import GeneratorError, Overlay
 from .registry import load_registry
 
 HERE = Path(__file__).parent

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .pointers import GeneratorError
+from .overlay import GeneratorError
 from .registry import Parameter
 
 
@@ -29,7 +29,8 @@ def _fields(text: str, command: str) -> list[Parameter]:
 
 def read_layouts(declared: dict[str, str]) -> dict[str, OwnLayout]:
     layouts: dict[str, OwnLayout] = {}
-    for name, text in declared.items():
+    # Those that borrow another's parameters come last.
+    for name, text in sorted(declared.items(), key=lambda item: (item[1] in declared, item[0])):
         if other := layouts.get(text):
             layouts[name] = OwnLayout(other.parameters, [], other.has_rest, text)
             continue

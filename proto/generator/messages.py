@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .output import write_from_template
-from .pointers import GeneratorError
+from .overlay import GeneratorError
 
 SCALARS = {"bool": "bool", "uint32": "uint32_t", "uint64": "uint64_t", "sint32": "int32_t", "fixed64": "uint64_t",
            "double": "double", "string": "std::string", "bytes": "std::string"}

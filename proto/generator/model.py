@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from .given import find_given
+from .command_rows import CommandRow, read_rows
+from .given import GivenCode, find_given
 from .layouts import OwnLayout, read_layouts
 from .names import Naming, find_naming, name_results
-from .overlay import Overlay
-from .pointers import Field, GeneratorError, make_field
+from .overlay import GeneratorError, Overlay
+from .pointers import Field, make_field
 from .registry import Prototype, Registry, parse_prototype
 from .rules import Rule, make_rule, share_bodies
 from .state import StateRow, read_state_table
@@ -27,12 +28,12 @@ class Command:
     client_handled: bool = False
     client_tracked: bool = False
     server_handled: bool = False
-    effect: str = ""
+    row: CommandRow = CommandRow()
     own: OwnLayout | None = None
     naming: Naming = field(default_factory=Naming)
     rule: Rule = field(default_factory=Rule)
-    hooks: dict[str, list[str]] = field(default_factory=dict)
-    given: dict[str, str] = field(default_factory=dict)
+    hooks: dict[str, dict[str, str]] = field(default_factory=dict)
+    given: GivenCode = field(default_factory=GivenCode)
 
     @property
     def name(self) -> str:
@@ -124,9 +125,7 @@ def _command(prototype: Prototype, overlay: Overlay) -> Command:
     command.server_handled = overlay.lists("server", "handled", name)
     command.naming = find_naming(prototype, overlay)
     command.given = find_given(prototype, overlay)
-    for side in ("client", "server"):
-        for when in ("before", "after"):
-            command.hooks[f"{side}_{when}"] = overlay.hooks(side, when, name)
+    command.hooks = {side: overlay.hooks(side, name) for side in ("client", "server")}
     if command.layout == "generated":
         if "*" in prototype.result or prototype.result == "GLsync":
             raise GeneratorError(f"gl{name} returns an address; it has to be written by hand")
@@ -143,13 +142,24 @@ def _relayed_names(registry: Registry, overlay: Overlay) -> set[str]:
     return {name for name in names if not overlay.lists("left_out", "commands", name)}
 
 
+def _state_rows(commands: dict[str, Command], overlay: Overlay) -> None:
+    for name, row in sorted(read_rows(overlay.command_table, set(commands)).items()):
+        command = commands[name]
+        command.row = row
+        if row.has_given != bool(command.given.room or command.given.statements):
+            raise GeneratorError(f"gl{name} has `given` in commands.txt, but no line in given.toml" if row.has_given
+                                 else f"gl{name} matches a line of given.toml, but has no `given` in commands.txt")
+        if "writes" in row.mappings and command.rule.kind != "unknown" and not command.rule.apply:
+            raise GeneratorError(f"gl{name} has `writes` in commands.txt, but its rule in rules.toml has no effects")
+        if "own" in row.mappings and not (command.client_handled or command.client_tracked):
+            raise GeneratorError(f"gl{name} has `own` in commands.txt, but overlay.toml gives it no code of its own")
+
+
 def build_model(registry: Registry, overlay: Overlay) -> Model:
     names = _relayed_names(registry, overlay)
-    commands = {
-        name: _command(registry.prototypes[name], overlay)
-        for name in sorted(names)
-        if registry.prototypes[name].alias not in names
-    }
+    prototypes = [registry.prototypes[name] for name in sorted(names) if registry.prototypes[name].alias not in names]
+    overlay.set_commands(prototypes)
+    commands = {prototype.name: _command(prototype, overlay) for prototype in prototypes}
     not_relayed = []
     for name, prototype in sorted(registry.prototypes.items()):
         target = prototype
@@ -172,9 +182,7 @@ def build_model(registry: Registry, overlay: Overlay) -> Model:
         for name in names_of_kind:
             commands.setdefault(name, Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name))
             commands[name].own = layouts.get(name)
-    for command in commands.values():
-        command.effect = next((key for key in overlay.data["effects"] if overlay.lists("effects", key, command.name)),
-                              "state")
+    _state_rows(commands, overlay)
     if unused := overlay.unused_patterns():
         raise GeneratorError(f"the registry folder: nothing matches {', '.join(unused)}")
     return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay, state, bodies)

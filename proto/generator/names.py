@@ -1,6 +1,5 @@
 """Finds the parameters and the results that are names of objects or locations, which the server translates."""
 
-import re
 from dataclasses import dataclass, field
 
 from .overlay import Overlay
@@ -23,33 +22,34 @@ class Naming:
     query: str = ""
 
 
+def _kind_by(role: str, name: str, overlay: Overlay) -> str:
+    table = {kind: [patterns[role]] for kind, patterns in overlay.data["names"].items() if role in patterns}
+    kind = overlay.key_for(table, name)
+    return kind and kind_constant(kind)
+
+
 def find_naming(command: Prototype, overlay: Overlay) -> Naming:
     naming = Naming()
-    for kind, patterns in overlay.data["names"].items():
-        for parameter in command.parameters:
-            if parameter.item_type in ("GLuint", "GLhandleARB") and overlay.matches_parameter(
-                    patterns["parameters"], command.name, parameter.name):
-                naming.kinds.setdefault(parameter.name, kind_constant(kind))
-        if re.fullmatch(patterns["generate"], command.name):
-            naming.generates = kind_constant(kind)
-        if re.fullmatch(patterns.get("delete", ""), command.name):
-            naming.deletes = kind_constant(kind)
-    for key, typed_by in overlay.data["typed_names"].items():
-        for parameter in command.parameters:
-            if overlay.matches_parameter(key, command.name, parameter.name):
-                naming.kinds[parameter.name] = f"kind_of_object({typed_by})"
-    for kind, pattern in overlay.data["locations"].items():
-        for parameter in command.parameters:
-            if overlay.matches_parameter(pattern, command.name, parameter.name):
-                naming.locations[parameter.name] = kind_constant(kind, "LocationKind")
+    kinds = overlay.data["names"]
+    typed = overlay.data["typed_names"]
+    for parameter in command.parameters:
+        def key_in(table: dict[str, str]) -> str:
+            return overlay.key_for_parameter(table, command.name, parameter.name)
+
+        if parameter.item_type in ("GLuint", "GLhandleARB"):
+            if kind := key_in({kind: patterns["parameters"] for kind, patterns in kinds.items()}):
+                naming.kinds[parameter.name] = kind_constant(kind)
+            if key := key_in({key: key for key in typed}):
+                naming.kinds[parameter.name] = f"kind_of_object({typed[key]})"
+        if kind := key_in(overlay.data["locations"]):
+            naming.locations[parameter.name] = kind_constant(kind, "LocationKind")
+    naming.generates, naming.deletes = (_kind_by(role, command.name, overlay) for role in ("generate", "delete"))
     naming.links = overlay.lists("linking", "commands", command.name)
     if not any(parameter.type == "void **" for parameter in command.parameters):
-        naming.query = next((key for key in overlay.data["name_queries"]
-                             if overlay.lists("name_queries", key, command.name)), "")
+        naming.query = overlay.key_for(overlay.data["name_queries"], command.name)
     return naming
 
 
 def name_results(registry: Registry, overlay: Overlay) -> dict[int, str]:
     """The pnames whose value is a name."""
-    return {value: kind_constant(kind) for kind, patterns in overlay.data["names"].items()
-            for name, value in registry.enums.items() if re.fullmatch(patterns["results"], name)}
+    return {value: kind for name, value in registry.enums.items() if (kind := _kind_by("results", name, overlay))}

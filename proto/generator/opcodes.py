@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .model import Command
-from .pointers import GeneratorError
+from .overlay import GeneratorError
 
 FIRST_PRIVATE = 0x8000
 

@@ -3,15 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from .overlay import Overlay
+from .overlay import GeneratorError, Overlay
 from .registry import Parameter, Prototype
 
 # Rules for pointers that travel as a 64-bit number and are never followed.
 ADDRESS_RULES = ("array_address", "plain_address", "sync")
-
-
-class GeneratorError(Exception):
-    pass
 
 
 @dataclass

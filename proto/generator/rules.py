@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from .names import Naming
-from .overlay import Overlay
-from .pointers import Field, GeneratorError
+from .overlay import GeneratorError, Overlay
+from .pointers import Field
 from .registry import Parameter, Prototype
 from .state import Setter, StateRow
 
@@ -88,7 +88,8 @@ def _body(statements: str, command: Prototype, fields: list[Field], defaults: di
     used |= _words(" ".join(guards))
     head = [f"[[maybe_unused]] const auto {p.name} = words[{i}].as<{p.type}>();"
             for i, p in enumerate(command.parameters) if p.name in used]
-    head += [f"constexpr auto {name} = {value};" for name, value in defaults.items() if name in used - set(names)]
+    head += [f"constexpr auto {name} = {value};" for name, value in sorted(defaults.items())
+             if name in used - set(names)]
     return " ".join([*head, *guards, statements])
 
 
@@ -139,10 +140,11 @@ def _traits(command: Prototype, naming: Naming) -> dict[str, str]:
 def make_rule(command: Prototype, fields: list[Field], naming: Naming, state: list[StateRow], overlay: Overlay) -> Rule:
     rules, name = overlay.rules, command.name
 
-    def first(section: str) -> str | None:
-        found = (str(text) for pattern, text in rules[section].items() if overlay.matches(pattern, name))
-        phrased = (re.sub(r"@(\w+)", lambda match: str(rules["phrases"][match[1]]), text) for text in found)
-        return next((_positional(" ".join(text.split()), command) for text in phrased), None)
+    def text_in(section: str) -> str | None:
+        if (text := overlay.choose(rules[section], name)) is None:
+            return None
+        text = re.sub(r"@(\w+)", lambda match: str(rules["phrases"][match[1]]), text)
+        return _positional(" ".join(text.split()), command)
 
     def listed(key: str) -> bool:
         return any([overlay.matches(pattern, name) for pattern in rules["lists"][key]])
@@ -151,7 +153,7 @@ def make_rule(command: Prototype, fields: list[Field], naming: Naming, state: li
                 in_begin_end=listed("in_begin_end"))
     text = None
     for rule.kind, section in (("vertex", "vertices"), ("query", "queries"), ("command", "commands")):
-        if (text := first(section)) is not None:
+        if (text := text_in(section)) is not None:
             break
     effects = _positional(_state_effects(command, state, overlay), command)
     if listed("no_rule"):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .pointers import GeneratorError
+from .overlay import GeneratorError
 
 TYPES = ("int", "bool", "cap", "float", "color", "raw", "matrix")
 FLAGS = ("unit", "fixed_unit", "draw", "read", "vertex", "transposed")

@@ -16,6 +16,8 @@ inline constexpr const char* kReceivedHeader = "glrelay-received";
 inline constexpr const char* kGraceHeader = "glrelay-grace-ms";
 // On a status that the server itself has given, and that no new connection would change.
 inline constexpr const char* kFinalTrailer = "glrelay-final";
+// Beside it, when a session ends or is refused: the number of an EndCause.
+inline constexpr const char* kCauseTrailer = "glrelay-cause";
 
 // The field `received` of either message is written out here, so that a transport parses no message.
 using Receipt = std::array<uint8_t, 9>;

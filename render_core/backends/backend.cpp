@@ -1,7 +1,5 @@
 #include "render_core/backends/backend.h"
 
-#include <algorithm>
-
 #include "render_core/backends/driver_integer.h"
 
 namespace glrelay::render {
@@ -18,15 +16,6 @@ DriverIdentity DriverIdentity::at_start() {
   driver_integer(GL_GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX);
   gl.GetError();
   return current();
-}
-
-bool DriverIdentity::is_software() const {
-  return std::ranges::any_of(std::array{"llvmpipe", "softpipe", "SwiftShader"},
-                             [&](const char* name) { return renderer.find(name) != std::string::npos; });
-}
-
-bool DriverIdentity::is_self_contained() const {
-  return renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe");
 }
 
 std::unique_ptr<Backend> open_backend(const std::string& name, const std::string& device) {

@@ -10,10 +10,11 @@
 #include <vector>
 
 #include "os/shared_library.h"
-#include "proto/frames/picture.h"
+#include "pixels/frames/picture.h"
 #include "proto/image_source.h"
 #include "proto/object_kinds.h"
 #include "render_core/backends/color_names.h"
+#include "render_core/backends/driver_quirks.h"
 
 namespace glrelay::render {
 
@@ -92,6 +93,7 @@ struct DriverIdentity {
   std::string vendor;
   std::string renderer;
   std::string version;
+  uint32_t quirks = quirks_of(renderer, version);
   // The GPUs' device files, in the order of --device. One may be empty.
   std::vector<std::string> gpus = {};
   int gpu = -1;
@@ -101,10 +103,7 @@ struct DriverIdentity {
   // The same for a back end's own first context. It also lets the driver read the files that it will want
   // later.
   static DriverIdentity at_start();
-  // Also through another API, as with zink on lavapipe.
-  bool is_software() const;
-  // It opens no file and no device once it runs.
-  bool is_self_contained() const;
+  bool has(Quirk quirk) const { return (quirks & quirk) != 0; }
 };
 
 struct BackendTraits {
@@ -141,13 +140,13 @@ class Backend {
   virtual void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) = 0;
 
   // Neither depends on, nor changes, the current context's state. The picture has the surface's size.
-  virtual void read_pixels(NativeSurface& surface, proto::Picture& picture) = 0;
-  virtual void write_pixels(NativeSurface& surface, const proto::Picture& picture) = 0;
+  virtual void read_pixels(NativeSurface& surface, pixels::Picture& picture) = 0;
+  virtual void write_pixels(NativeSurface& surface, const pixels::Picture& picture) = 0;
 
   // For a surface of the driver's own with one sample a pixel, which the current context has drawn. The result
   // reads what has been drawn so far. It is called once, on the one other thread that may do so, while the
   // surface is not current. It calls `begun` once more drawing can be flushed without holding it up.
-  using LaterRead = std::function<void(proto::Picture&, const std::function<void()>& begun)>;
+  using LaterRead = std::function<void(pixels::Picture&, const std::function<void()>& begun)>;
   virtual LaterRead read_later(NativeSurface& /*surface*/) {
     throw BackendError("the back end reads only at once");
   }

@@ -92,7 +92,7 @@ class Trials {
     gl.Clear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
     if (format.srgb) gl.Disable(GL_FRAMEBUFFER_SRGB);
     const bool had_error = gl.GetError() != GL_NO_ERROR;
-    proto::Picture picture(kSide, kSide);
+    pixels::Picture picture(kSide, kSide);
     backend_.read_pixels(surface, picture);
     const uint32_t expected = (format.alpha_bits != 0 ? 0x40000000 : 0xFF000000) |
                               (format.srgb ? 0xBC0000 : 0x800000) | (turn ? 0xFF00 : 0xFF);
@@ -141,9 +141,7 @@ std::unique_ptr<Backend> try_formats(std::unique_ptr<Backend> driver) {
   Trials trials(*backend, claimed.formats);
   for (const PixelFormat& format : candidates(claimed)) {
     const uint32_t number = backend->add_format(format);
-    // llvmpipe compiles shaders for a multisampled surface, which would double the time that a worker takes to
-    // start.
-    if (format.samples != 0 && claimed.driver.is_self_contained() && trials.is_claimed(format) &&
+    if (format.samples != 0 && claimed.driver.has(kMultisamplesSlowly) && trials.is_claimed(format) &&
         trials.can_supply(format)) {
       backend->defer(number, [&owner = *backend, formats = claimed.formats, number] {
         if (Trials later(owner, formats); !later.settle(number)) throw BackendError(later.failure);

@@ -20,7 +20,7 @@ struct OsContext : NativeContext {
 struct OsSurface : NativeSurface {
   OsSurface(uint32_t width, uint32_t height) : picture(width, height) {}
 
-  proto::Picture picture;
+  pixels::Picture picture;
   // Equals a context's while that context's own buffer holds these pixels. Zero until the first binding.
   uint64_t content = 0;
 };
@@ -96,7 +96,7 @@ class OsMesaBackend final : public Backend {
       OSMesaMakeCurrent(nullptr, nullptr, GL_UNSIGNED_BYTE, 0, 0);
       return;
     }
-    proto::Picture& picture = surface_ != nullptr ? surface_->picture : no_surface_;
+    pixels::Picture& picture = surface_ != nullptr ? surface_->picture : no_surface_;
     if (OSMesaMakeCurrent(context_->handle.get(), picture.pixels.data(), GL_UNSIGNED_BYTE,
                           static_cast<GLsizei>(picture.width),
                           static_cast<GLsizei>(picture.height)) == GL_FALSE) {
@@ -108,12 +108,12 @@ class OsMesaBackend final : public Backend {
     surface_->content = context_->content;
   }
 
-  void read_pixels(NativeSurface& surface, proto::Picture& picture) override {
+  void read_pixels(NativeSurface& surface, pixels::Picture& picture) override {
     if (&surface == surface_) copy_out();
     picture = static_cast<OsSurface&>(surface).picture;
   }
 
-  void write_pixels(NativeSurface& native, const proto::Picture& picture) override {
+  void write_pixels(NativeSurface& native, const pixels::Picture& picture) override {
     auto& surface = static_cast<OsSurface&>(native);
     surface.picture = picture;
     if (&surface == surface_) return upload_to_default_framebuffer(picture);
@@ -130,7 +130,7 @@ class OsMesaBackend final : public Backend {
   BackendTraits traits_;
   OsContext* context_ = nullptr;
   OsSurface* surface_ = nullptr;
-  proto::Picture no_surface_{1, 1};
+  pixels::Picture no_surface_{1, 1};
   uint64_t contents_ = 0;
 };
 

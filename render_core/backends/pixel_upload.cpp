@@ -8,7 +8,7 @@
 namespace glrelay::render {
 namespace {
 
-void fill_texture(GLuint texture, const proto::Picture& image) {
+void fill_texture(GLuint texture, const pixels::Picture& image) {
   const GLint buffer = driver_integer(GL_PIXEL_UNPACK_BUFFER_BINDING);
   std::vector<std::pair<GLenum, GLint>> store = {{GL_UNPACK_ALIGNMENT, 4},
                                                  {GL_UNPACK_ROW_LENGTH, 0},
@@ -35,7 +35,7 @@ void fill_texture(GLuint texture, const proto::Picture& image) {
 
 }  // namespace
 
-void upload_to_default_framebuffer(const proto::Picture& image) {
+void upload_to_default_framebuffer(const pixels::Picture& image) {
   GLuint texture = 0;
   GLuint source = 0;
   gl.GenTextures(1, &texture);

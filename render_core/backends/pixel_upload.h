@@ -2,10 +2,10 @@
 // whose buffers no other context can reach. The program's state is the same afterwards.
 #pragma once
 
-#include "proto/frames/picture.h"
+#include "pixels/frames/picture.h"
 
 namespace glrelay::render {
 
-void upload_to_default_framebuffer(const proto::Picture& image);
+void upload_to_default_framebuffer(const pixels::Picture& image);
 
 }  // namespace glrelay::render

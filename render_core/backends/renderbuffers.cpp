@@ -130,7 +130,7 @@ void Renderbuffers::resolve(bool with_depth) const {
   if (gl.GetError() != GL_NO_ERROR) throw BackendError("the driver cannot resolve a multisampled surface");
 }
 
-void Renderbuffers::read(proto::Picture& picture) const {
+void Renderbuffers::read(pixels::Picture& picture) const {
   if (format_.samples != 0) resolve(false);
   const BoundFramebuffer from(GL_READ_FRAMEBUFFER);
   attach(GL_READ_FRAMEBUFFER, 1, format_.samples != 0);
@@ -154,7 +154,7 @@ bool Renderbuffers::fill(GLenum internal_format, GLenum format, GLenum type, con
   return gl.GetError() == GL_NO_ERROR;
 }
 
-void Renderbuffers::write(const proto::Picture& picture) const {
+void Renderbuffers::write(const pixels::Picture& picture) const {
   std::vector<uint32_t> pixels = picture.pixels;
   swap_red_and_blue(pixels);
   if (!fill(color_format_of(format_, true), GL_RGBA, GL_UNSIGNED_BYTE, pixels.data(), GL_COLOR_ATTACHMENT0,
@@ -164,7 +164,7 @@ void Renderbuffers::write(const proto::Picture& picture) const {
 }
 
 Renderbuffers::Contents Renderbuffers::take() const {
-  Contents contents{proto::Picture(width_, height_)};
+  Contents contents{pixels::Picture(width_, height_)};
   read(contents.colors);
   if (drawn_.depth == 0) return contents;
   if (format_.samples != 0) resolve(true);

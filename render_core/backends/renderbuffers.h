@@ -32,12 +32,12 @@ class Renderbuffers {
   void attach(GLenum target, int colors, bool resolved) const;
   // Brings the resolved copy of a multisampled surface up to date.
   void resolve(bool with_depth) const;
-  void read(proto::Picture& picture) const;
-  void write(const proto::Picture& picture) const;
+  void read(pixels::Picture& picture) const;
+  void write(const pixels::Picture& picture) const;
 
   // All that the renderbuffers hold, on its way to another share group.
   struct Contents {
-    proto::Picture colors;
+    pixels::Picture colors;
     // Empty if there is neither depth nor stencil, or the driver does not give them.
     std::vector<std::byte> depths = {};
   };

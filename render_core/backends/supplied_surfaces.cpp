@@ -30,7 +30,7 @@ struct SupplyingBackend::Surface : NativeSurface {
   bool is_supplied = false;
   // A supplied surface has its pixels in one of these two, or in neither while it is black.
   std::optional<Renderbuffers> images;
-  std::optional<proto::Picture> picture;
+  std::optional<pixels::Picture> picture;
   std::shared_ptr<Group> group;
 };
 
@@ -240,14 +240,14 @@ void SupplyingBackend::resolve_read_surface() {
   context_->stand_in_for(read_, true, true);
 }
 
-void SupplyingBackend::read_pixels(NativeSurface& native, proto::Picture& picture) {
+void SupplyingBackend::read_pixels(NativeSurface& native, pixels::Picture& picture) {
   auto& surface = static_cast<Surface&>(native);
   if (!surface.is_supplied) return driver_->read_pixels(*surface.base, picture);
   if (surface.images) return within(*surface.group->helper, [&] { surface.images->read(picture); });
-  picture = surface.picture.value_or(proto::Picture(surface.width, surface.height));
+  picture = surface.picture.value_or(pixels::Picture(surface.width, surface.height));
 }
 
-void SupplyingBackend::write_pixels(NativeSurface& native, const proto::Picture& picture) {
+void SupplyingBackend::write_pixels(NativeSurface& native, const pixels::Picture& picture) {
   auto& surface = static_cast<Surface&>(native);
   if (!surface.is_supplied) return driver_->write_pixels(*surface.base, picture);
   if (surface.images) return within(*surface.group->helper, [&] { surface.images->write(picture); });

@@ -58,7 +58,7 @@ void report_errors(DriverContext& context, Draw draw) {
 // driver.
 bool needs_buffers(const DriverContext& context, const Draw& draw, const DrawSources& sources,
                    IndexRange vertices) {
-  if (!context.description().copies_client_arrays || context.list_mode != 0 || vertices.empty()) return false;
+  if (context.description().has(kReadsClientArrays) || context.list_mode != 0 || vertices.empty()) return false;
   if (draw.has(proto::kHasParts | proto::kIndirect)) return true;
   const proto::IndexList list = sources.indices().lists.front();
   return draw.has(proto::kIndexed) && (list.bias != 0 || vertices.max - vertices.min >= list.count);

@@ -101,7 +101,7 @@ ContextDescription describe_current_context(const ContextRequest& request) {
   const DriverIdentity driver = DriverIdentity::current();
   std::tie(about.vendor, about.renderer, about.version) =
       std::tie(driver.vendor, driver.renderer, driver.version);
-  about.copies_client_arrays = !driver.is_self_contained();
+  about.quirks = driver.quirks;
   about.api = find_api(request, about.version);
   about.known_state = find_known_state(about.api, about.api == Api::kGles && request.major == 1);
   // With its own thread on, Mesa 22 answers 0 for the matrix mode until it has been set.

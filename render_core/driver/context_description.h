@@ -24,9 +24,10 @@ struct ContextDescription {
   uint32_t vertex_attribs = 0;
   uint32_t texture_coords = 0;
   bool has_named_framebuffers = false;
-  // Only a rasterizer in this process reads them where they are.
-  bool copies_client_arrays = false;
+  uint32_t quirks = 0;
   std::vector<std::pair<GLenum, GLint>> constants;
+
+  bool has(Quirk quirk) const { return (quirks & quirk) != 0; }
 };
 
 // Asks the current context, and leaves no error or debug message behind.

@@ -1,4 +1,4 @@
-// What a session has ever drawn with. It decides how much a frame can depend on; see surfaces/frame_reach.h.
+// What a session has ever drawn with. It decides whether a frame can be fresh; see surfaces/surface.h.
 #pragma once
 
 #include "proto/gl_types.h"

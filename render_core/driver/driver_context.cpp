@@ -13,7 +13,6 @@ DriverContext::DriverContext(uint32_t id, const ContextRequest& request, DriverC
       history(history) {
   backend.make_current(native_.get(), nullptr, nullptr);
   description_ = describe_current_context(request);
-  shares_framebuffers_ = description_.version.find("Mesa") != std::string::npos;
 }
 
 GLuint DriverContext::integer(GLenum pname) {

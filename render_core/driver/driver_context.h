@@ -87,7 +87,7 @@ class DriverContext {
 
   NameMap& names(proto::ObjectKind kind) {
     const bool is_shared = kind < proto::ObjectKind::kFramebuffer ||
-                           (kind == proto::ObjectKind::kFramebuffer && shares_framebuffers_);
+                           (kind == proto::ObjectKind::kFramebuffer && description_.has(kSharesFramebuffers));
     return (is_shared ? group->names : own_names_)[static_cast<size_t>(kind)];
   }
 
@@ -106,8 +106,6 @@ class DriverContext {
   ContextDescription description_;
   proto::Writer reply_;
   GLenum error_ = GL_NO_ERROR;
-  // EXT_framebuffer_object's are shared, and Mesa treats all framebuffers like those.
-  bool shares_framebuffers_ = false;
   std::optional<std::pair<GLenum, GLenum>> errors_before_trial_;
   GLenum stretch_error_ = GL_NO_ERROR;
   bool may_be_in_begin_end_ = false;

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "pixels/frames/frame_codec.h"
+#include "pixels/frames/picture.h"
 #include "proto/debug_message.h"
-#include "proto/frames/frame_codec.h"
-#include "proto/frames/picture.h"
 
 namespace glrelay::render {
 
@@ -22,7 +22,6 @@ struct FrameHeader {
   uint32_t height;
   FrameKind kind;
   bool fresh = false;
-  bool contained = false;
   uint64_t squared_error = 0;
   uint64_t position = 0;
   bool is_first = false;
@@ -64,7 +63,7 @@ class Output {
   virtual void reply(const ReplyHeader& header, proto::Bytes data, const std::vector<DebugMessage>& debug) = 0;
   virtual void notice(const Notice& notice) = 0;
   virtual void verdicts(uint32_t context, const Verdicts& verdicts) = 0;
-  virtual void frame(const FrameHeader& header, const proto::Patch& patch) = 0;
+  virtual void frame(const FrameHeader& header, const pixels::Patch& patch) = 0;
 
   // The reasons that the client has been told.
   std::set<std::string> refusals;

@@ -16,10 +16,9 @@ void flush_vertices() {
 }  // namespace
 
 CommandRunner::CommandRunner(Context& context, bool may_make_objects) : context_(context) {
-  // GL leaves it undefined whether glColor and its like work while a condition fails. In Mesa they do, and
-  // unlike a discard, the condition also saves the work on vertices.
+  // Unlike a discard, a condition that fails also saves the work on vertices.
   if (!may_make_objects || context.api() == Api::kGles || !context.has_state(GL_RASTERIZER_DISCARD) ||
-      context.description().version.find("Mesa") == std::string::npos)
+      !context.description().has(kKeepsValuesUnderCondition))
     return;
   gl.GenQueries(1, &query_);
   context.names(proto::ObjectKind::kQuery).hide(query_);

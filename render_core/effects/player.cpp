@@ -2,6 +2,7 @@
 
 #include "proto/relay.pb.h"
 #include "render_core/commands/batch.h"
+#include "render_core/effects/effect_of.h"
 #include "render_core/effects/leaving_out.h"
 #include "render_core/effects/queries/read_back.h"
 #include "render_core/effects/tracking/tracker.h"
@@ -62,7 +63,7 @@ class Player::BatchRun final : public Performer {
       throw proto::ProtocolError(
           "a glReadPixels that is to be a frame is empty, or past the server's limit (--max-surface-size)");
     unmute();
-    const proto::SharedPicture picture = read_picture(context_, area);
+    const pixels::SharedPicture picture = read_picture(context_, area);
     player_.frames_.submit({{0, picture->width, picture->height, FrameKind::kFlush}, picture, {}});
   }
 

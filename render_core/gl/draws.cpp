@@ -7,8 +7,8 @@ namespace glrelay::render {
 void raw::draw(Context& context, proto::Opcode opcode, proto::Reader& reader) {
   proto::Draw draw = proto::read_draw(opcode, reader, context.draws.decoded);
   if (context.leaves_draw_out) draw.make_empty();
-  if (draw.form == proto::Opcode::ArrayElement || context.framebuffer.wants_draw())
-    run_draw(context, context.draws, draw);
+  if (draw.form != proto::Opcode::ArrayElement) context.framebuffer.note_draw();
+  run_draw(context, context.draws, draw);
   context.draws.blocks.end_draw();
 }
 

@@ -86,9 +86,9 @@ void handle::Accum(Context& context, GLenum op, GLfloat value) {
     std::array<GLboolean, 4> mask{};
     gl.GetBooleanv(GL_COLOR_WRITEMASK, mask.data());
     return surface->change_pixels(color_buffer_of(buffer),
-                                  [&](proto::Picture& colors) { sums.return_to(area, value, mask, colors); });
+                                  [&](pixels::Picture& colors) { sums.return_to(area, value, mask, colors); });
   }
-  const proto::SharedPicture colors =
+  const pixels::SharedPicture colors =
       surface->pixels(color_buffer_of(buffer) == ColorBuffer::kBack ? ColorBuffer::kBack : ColorBuffer::kFront);
   op == GL_LOAD ? sums.load(area, value, *colors) : sums.accumulate(area, value, *colors);
 }
@@ -97,7 +97,7 @@ void handle::Clear(Context& context, GLbitfield mask) {
   context.history.buffers_written |= mask & kAllBuffers;
   Surface* surface = context.framebuffer.draw_surface();
   if (surface != nullptr && surface->is_untouched() && clears_everything(context, mask)) surface->start_fresh();
-  if (!context.framebuffer.wants_draw()) return;
+  context.framebuffer.note_draw();
   gl.Clear(mask);
   if ((mask & GL_ACCUM_BUFFER_BIT) == 0 || (mask & ~kAllBuffers) != 0) return;
   const bool has_missed_it = context.framebuffer.is_both_bound();
@@ -125,7 +125,7 @@ void raw::WriteSurface(Context& context, const own::WriteSurface& command, proto
   surface->note_overdrawn();
   // Some back ends write with commands that a list would take.
   context.outside_list([&] {
-    surface->change_pixels(ColorBuffer::kFront, [&](proto::Picture& picture) {
+    surface->change_pixels(ColorBuffer::kFront, [&](pixels::Picture& picture) {
       const auto pixels = std::as_writable_bytes(std::span(picture.pixels));
       // A surface that has been refused is smaller than the client takes it to be.
       proto::read_runs(rest, UINT64_MAX, [&](uint64_t at, proto::Bytes bytes) {

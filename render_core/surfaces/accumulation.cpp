@@ -63,12 +63,12 @@ void Accumulation::multiply(Area area, float value) {
   });
 }
 
-void Accumulation::load(Area area, float value, const proto::Picture& colors) {
+void Accumulation::load(Area area, float value, const pixels::Picture& colors) {
   multiply(area, 0);
   accumulate(area, value, colors);
 }
 
-void Accumulation::accumulate(Area area, float value, const proto::Picture& colors) {
+void Accumulation::accumulate(Area area, float value, const pixels::Picture& colors) {
   for_each_channel(area, [&, scale = value * kOne](int16_t& sum, size_t pixel, size_t channel) {
     sum = static_cast<int16_t>(
         sum + truncated(decoded(colors.pixels[pixel] >> kShifts[channel] & 255, channel < 3) * scale));
@@ -76,7 +76,7 @@ void Accumulation::accumulate(Area area, float value, const proto::Picture& colo
 }
 
 void Accumulation::return_to(Area area, float value, const std::array<uint8_t, 4>& mask,
-                             proto::Picture& colors) {
+                             pixels::Picture& colors) {
   for_each_channel(area, [&, scale = value / kOne](int16_t sum, size_t pixel, size_t channel) {
     if (mask[channel] == 0) return;
     const uint32_t byte = encoded(static_cast<float>(sum) * scale, channel < 3);

@@ -5,7 +5,7 @@
 #include <array>
 #include <vector>
 
-#include "proto/frames/picture.h"
+#include "pixels/frames/picture.h"
 
 namespace glrelay::render {
 
@@ -25,9 +25,9 @@ class Accumulation {
   void clear(Area area, const std::array<float, 4>& color);
   void add(Area area, float value);
   void multiply(Area area, float value);
-  void load(Area area, float value, const proto::Picture& colors);
-  void accumulate(Area area, float value, const proto::Picture& colors);
-  void return_to(Area area, float value, const std::array<uint8_t, 4>& mask, proto::Picture& colors);
+  void load(Area area, float value, const pixels::Picture& colors);
+  void accumulate(Area area, float value, const pixels::Picture& colors);
+  void return_to(Area area, float value, const std::array<uint8_t, 4>& mask, pixels::Picture& colors);
 
  private:
   template <class Visit>

@@ -108,7 +108,6 @@ void DefaultFramebuffer::note_any_use() {
   merge();
   inherit(*draw_);
   inherit(*read_);
-  read_->note_escape();
 }
 
 bool DefaultFramebuffer::may_draw_to_surface() {
@@ -169,7 +168,6 @@ void DefaultFramebuffer::begin_read(Read how, bool stays) {
   merge();
   if (draws_to_both) bind_both();
   inherit(*read_);
-  if (stays) read_->note_escape();
   try {
     divert_read(how != Read::kPlain);
     if (how == Read::kBlit || !zero.has_stand_in(Side::kRead) || read_->format().samples == 0) return;

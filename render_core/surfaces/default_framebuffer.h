@@ -27,16 +27,12 @@ class DefaultFramebuffer {
   // Whether the driver can be moved to the surface's spare buffer now.
   bool can_move_from(const Surface& surface);
 
-  // Before a command that draws. wants_draw() also says whether one that does nothing else has to run.
+  // Before a command that draws.
   void note_draw() {
     if (draw_ && draw_->is_untouched() && may_draw_to_surface()) inherit(*draw_);
     if (needs_both_) [[unlikely]] {
       bind_both();
     }
-  }
-  bool wants_draw() {
-    note_draw();
-    return !draw_ || !draw_->skips_draws() || !draws_to_surface_alone();
   }
   // After it.
   void end_draw() {

@@ -2,27 +2,27 @@
 // frame.
 #pragma once
 
-#include "proto/frames/tile_decoder.h"
-#include "proto/video/video_decoder.h"
+#include "pixels/frames/tile_decoder.h"
+#include "pixels/video/video_decoder.h"
 
 namespace glrelay::render {
 
 class ErrorMeter {
  public:
-  void apply(const proto::Patch& patch, uint32_t width, uint32_t height) {
+  void apply(const pixels::Patch& patch, uint32_t width, uint32_t height) {
     if (width != seen_.width || height != seen_.height) {
       pixels_.assign(size_t{width} * height, 0);
       seen_ = {pixels_.data(), width, height, width};
     }
-    if (patch.format != proto::PatchFormat::kVideo) return tiles_.apply(patch, seen_);
+    if (patch.format != pixels::PatchFormat::kVideo) return tiles_.apply(patch, seen_);
     video_.decode(patch, width, height);
-    for (const proto::Rectangle& area : patch.rectangles) video_.read(area, seen_.row(area.y) + area.x, width);
+    for (const pixels::Rectangle& area : patch.rectangles) video_.read(area, seen_.row(area.y) + area.x, width);
   }
 
   const std::vector<uint32_t>& pixels() const { return pixels_; }
 
   // Over red, green and blue.
-  uint64_t squared_error(proto::ImageView exact) const {
+  uint64_t squared_error(pixels::ImageView exact) const {
     uint64_t sum = 0;
     for (uint32_t y = 0; y < exact.height; ++y) {
       for (uint32_t x = 0; x < exact.width; ++x) {
@@ -37,10 +37,10 @@ class ErrorMeter {
   }
 
  private:
-  proto::TileDecoder tiles_;
-  proto::VideoDecoder video_;
+  pixels::TileDecoder tiles_;
+  pixels::VideoDecoder video_;
   std::vector<uint32_t> pixels_;
-  proto::MutableImageView seen_;
+  pixels::MutableImageView seen_;
 };
 
 }  // namespace glrelay::render

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "proto/encoding/tile_encoder.h"
-#include "proto/frames/error_samples.h"
+#include "pixels/encoding/tile_encoder.h"
+#include "pixels/frames/error_samples.h"
 #include "proto/steps.h"
 #include "render_core/surfaces/error_meter.h"
 
@@ -23,10 +23,10 @@ constexpr double kRefiningGrowth = 1.055;
 }  // namespace
 
 struct FrameSender::Encoding {
-  proto::TileEncoder encoder;
+  pixels::TileEncoder encoder;
   FrameHeader refinement{};
   bool has_sent = false;
-  proto::CodecPolicy policy;
+  pixels::CodecPolicy policy;
   double sent_at = 0;
   double interval = proto::kFrameTime;
   Clock::time_point refine_at;
@@ -161,13 +161,13 @@ void FrameSender::send(const FrameJob& job, Encoding& encoding) {
   encoding.interval += (std::min(now - std::exchange(encoding.sent_at, now), 0.05) - encoding.interval) / 8;
   if (job.error.whole && !encoding.meter) encoding.meter.emplace();
   encoding.encoder.encode(
-      job.picture, link_.plan(job.policy, encoding.interval, now), [&](const proto::Patch& patch) {
+      job.picture, link_.plan(job.policy, encoding.interval, now), [&](const pixels::Patch& patch) {
         changed = changed || !patch.rectangles.empty();
         if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
         if (!patch.more && job.error.whole)
           header.squared_error = encoding.meter->squared_error(job.picture->view());
         if (!patch.more && job.error.samples && !encoding.encoder.is_exact())
-          header.samples = proto::take_samples(job.picture->view(), proto::message_at(header.position));
+          header.samples = pixels::take_samples(job.picture->view(), proto::message_at(header.position));
         if (!changed && !job.is_sent_unchanged) return;
         header.is_first = !std::exchange(encoding.has_sent, true);
         emit(header, patch);
@@ -178,20 +178,20 @@ void FrameSender::send(const FrameJob& job, Encoding& encoding) {
 
 void FrameSender::refine(Encoding& encoding, bool is_urgent) {
   const FrameHeader& header = encoding.refinement;
-  proto::CodecPolicy policy = link_.plan(encoding.policy, proto::kFrameTime, os::now());
+  pixels::CodecPolicy policy = link_.plan(encoding.policy, proto::kFrameTime, os::now());
   policy.budget =
       static_cast<uint64_t>(std::ceil(encoding.refining_share * static_cast<double>(policy.budget)));
   // A budget still says that the link is worth compressing for.
   if (is_urgent && policy.budget != 0) policy.budget = UINT32_MAX;
   encoding.refining_share = std::min(kRefiningGrowth * encoding.refining_share, 1.0);
-  encoding.encoder.refine(policy, [&](const proto::Patch& patch) {
+  encoding.encoder.refine(policy, [&](const pixels::Patch& patch) {
     if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
     emit(header, patch);
   });
   encoding.refine_at = Clock::now() + kRefineInterval;
 }
 
-void FrameSender::emit(const FrameHeader& header, const proto::Patch& patch) {
+void FrameSender::emit(const FrameHeader& header, const pixels::Patch& patch) {
   // About what the message, gRPC and each rectangle add.
   link_.spend(patch.pixels.size() + header.samples.size() + 50 + 6 * patch.rectangles.size());
   output_.frame(header, patch);

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <thread>
 
-#include "proto/encoding/link_share.h"
+#include "pixels/encoding/link_share.h"
 #include "render_core/driver/output.h"
 #include "render_core/surfaces/work_clock.h"
 
@@ -22,8 +22,8 @@ struct ErrorQuestions {
 
 struct FrameJob {
   FrameHeader header;
-  proto::SharedPicture picture;  // Null for a frame that carries no pixels.
-  proto::CodecPolicy policy;
+  pixels::SharedPicture picture;  // Null for a frame that carries no pixels.
+  pixels::CodecPolicy policy;
   ErrorQuestions error = {};
   // Fills the picture, if that is still to do. See Backend::LaterRead.
   std::function<void(const std::function<void()>& begun)> read = nullptr;
@@ -76,7 +76,7 @@ class FrameSender {
   void run();
   void send(const FrameJob& job, Encoding& encoding);
   void refine(Encoding& encoding, bool is_urgent);
-  void emit(const FrameHeader& header, const proto::Patch& patch);
+  void emit(const FrameHeader& header, const pixels::Patch& patch);
 
   Output& output_;
   std::mutex mutex_;
@@ -92,7 +92,7 @@ class FrameSender {
   bool stopping_ = false;
   std::exception_ptr failure_;
   // Only the sending thread uses it.
-  proto::LinkShare link_;
+  pixels::LinkShare link_;
   std::thread thread_;
 };
 

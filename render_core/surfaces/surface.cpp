@@ -35,33 +35,33 @@ void Surface::stop_showing() {
 
 bool Surface::holds(ColorBuffer buffer) const { return !request_.double_buffered || held_ == buffer; }
 
-std::shared_ptr<proto::Picture> Surface::free_picture() {
+std::shared_ptr<pixels::Picture> Surface::free_picture() {
   const auto free = std::ranges::find_if(pool_, [](const auto& picture) { return picture.use_count() == 1; });
   // Counting one more owner is what puts the sender's last look at the picture before our first write to it.
   if (free != pool_.end()) std::shared_ptr(*free).reset();
   return free != pool_.end()
              ? *free
-             : pool_.emplace_back(std::make_shared<proto::Picture>(request_.width, request_.height));
+             : pool_.emplace_back(std::make_shared<pixels::Picture>(request_.width, request_.height));
 }
 
-proto::SharedPicture Surface::read_back() {
+pixels::SharedPicture Surface::read_back() {
   auto picture = free_picture();
   backend_.read_pixels(*native_, *picture);
   return picture;
 }
 
-proto::SharedPicture Surface::pixels(ColorBuffer buffer) {
-  if (request_.double_buffered && buffer != ColorBuffer::kBack) reach_ = {FrameReach::Start::kInherited, false};
+pixels::SharedPicture Surface::pixels(ColorBuffer buffer) {
+  if (request_.double_buffered && buffer != ColorBuffer::kBack) start_ = Start::kInherited;
   if (holds(buffer)) return read_back();
   sender_.wait_until_read();
-  return waiting_ ? waiting_ : std::make_shared<proto::Picture>(request_.width, request_.height);
+  return waiting_ ? waiting_ : std::make_shared<pixels::Picture>(request_.width, request_.height);
 }
 
-void Surface::change_pixels(ColorBuffer buffer, const std::function<void(proto::Picture&)>& change) {
+void Surface::change_pixels(ColorBuffer buffer, const std::function<void(pixels::Picture&)>& change) {
   for (const ColorBuffer each : {ColorBuffer::kBack, ColorBuffer::kFront}) {
     if (request_.double_buffered ? buffer != each && buffer != ColorBuffer::kBoth : each == ColorBuffer::kFront)
       continue;
-    const auto picture = std::make_shared<proto::Picture>(*pixels(each));
+    const auto picture = std::make_shared<pixels::Picture>(*pixels(each));
     change(*picture);
     holds(each) ? backend_.write_pixels(*native_, *picture) : void(waiting_ = picture);
   }
@@ -73,33 +73,33 @@ Accumulation& Surface::accumulation() {
   return accumulation_ ? *accumulation_ : accumulation_.emplace(request_.width, request_.height);
 }
 
-proto::SharedPicture Surface::front() {
+pixels::SharedPicture Surface::front() {
   sender_.wait_until_read();
   return holds(ColorBuffer::kFront) ? read_back() : waiting_;
 }
 
 void Surface::start_fresh() {
-  reach_.start = FrameReach::Start::kFresh;
+  start_ = Start::kFresh;
   moved_ = false;
 }
 
 bool Surface::inherit() {
-  if (is_untouched()) reach_.start = FrameReach::Start::kInherited;
+  if (is_untouched()) start_ = Start::kInherited;
   if (!std::exchange(moved_, false)) return false;
   sender_.wait_until_read();
   native_.swap(spare_);
   return true;
 }
 
-void Surface::skip_frame(bool draws) {
+void Surface::skip_frame(bool is_left_out) {
   skips_pixels_ = true;
-  skips_draws_ = draws;
+  is_left_out_ = is_left_out;
 }
 
 void Surface::hold(ColorBuffer buffer) {
   if (!request_.double_buffered || buffer == held_) return;
-  reach_ = {FrameReach::Start::kInherited, false};
-  const proto::SharedPicture next = pixels(buffer);
+  start_ = Start::kInherited;
+  const pixels::SharedPicture next = pixels(buffer);
   waiting_ = read_back();
   backend_.write_pixels(*native_, *next);
   held_ = buffer;
@@ -107,7 +107,7 @@ void Surface::hold(ColorBuffer buffer) {
 
 void Surface::draw_to(ColorBuffer buffer) {
   hold(needs_both(buffer) ? ColorBuffer::kBack : buffer);
-  if (needs_both(buffer)) reach_ = {FrameReach::Start::kInherited, false};
+  if (needs_both(buffer)) start_ = Start::kInherited;
   drawn_ = buffer;
   front_drawn_ = front_drawn_ || buffer != ColorBuffer::kBack;
 }
@@ -138,34 +138,30 @@ void Surface::move_to_spare(FrameJob& job) {
   moved_ = true;
 }
 
-void Surface::swap(const proto::CodecPolicy& policy, ErrorQuestions error,
+void Surface::swap(const pixels::CodecPolicy& policy, ErrorQuestions error,
                    const std::function<void()>& follow) {
   policy_ = policy;
   const bool draws_to_back = !request_.double_buffered || drawn_ == ColorBuffer::kBack;
-  const bool fresh = reach_.start == FrameReach::Start::kFresh && draws_to_back;
+  const bool fresh = start_ == Start::kFresh && draws_to_back;
   const bool sends_pixels = shows_frame() && sender_.cue.wants_pixels();
-  FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh,
-                reach_.contained && draws_to_back},
-               nullptr,
-               policy,
-               error};
+  FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh}, nullptr, policy, error};
   if (fresh && follow && sends_pixels && request_.double_buffered && has_spare()) {
     move_to_spare(job);
     follow();
-  } else if (!skips_draws_ && (request_.double_buffered || sends_pixels)) {
-    const proto::SharedPicture back = pixels(ColorBuffer::kBack);
+  } else if (!is_left_out_ && (request_.double_buffered || sends_pixels)) {
+    const pixels::SharedPicture back = pixels(ColorBuffer::kBack);
     if (request_.double_buffered && held_ == ColorBuffer::kFront) backend_.write_pixels(*native_, *back);
     if (request_.double_buffered) waiting_ = back;
     if (sends_pixels) job.picture = back;
   }
   sender_.submit(std::move(job));
   front_drawn_ = drawn_ != ColorBuffer::kBack;
-  reach_ = {};
-  skips_pixels_ = skips_draws_ = false;
+  start_ = Start::kUntouched;
+  skips_pixels_ = is_left_out_ = false;
 }
 
 void Surface::show_front_again() {
-  if (proto::SharedPicture picture = shows_frame() ? front() : nullptr)
+  if (pixels::SharedPicture picture = shows_frame() ? front() : nullptr)
     sender_.submit(
         {{request_.id, request_.width, request_.height, FrameKind::kRefinement}, std::move(picture), {}});
 }

@@ -1,14 +1,14 @@
 // A window or pbuffer. Back ends have one colour buffer per surface, so that buffer holds whichever of front
 // and back the program is using, and the other waits in memory.
 //
-// After a fresh frame, the next is expected to be fresh too. The surface then moves to a spare buffer at the
-// swap, so that the next frame's vertices are processed while this one is still being rasterized and read back.
-// If the next frame turns out to need the old pixels, the surface moves back first.
+// A frame is fresh if it is sure to show nothing of those before it. After a fresh frame, the next is expected
+// to be fresh too. The surface then moves to a spare buffer at the swap, so that the next frame's vertices are
+// processed while this one is still being rasterized and read back. If the next frame turns out to need the old
+// pixels, the surface moves back first.
 #pragma once
 
 #include "render_core/backends/backend.h"
 #include "render_core/surfaces/accumulation.h"
-#include "render_core/surfaces/frame_reach.h"
 #include "render_core/surfaces/frame_sender.h"
 
 namespace glrelay::render {
@@ -45,10 +45,10 @@ class Surface {
   // Puts the front or the back buffer where the driver draws and reads.
   void hold(ColorBuffer buffer);
   bool holds(ColorBuffer buffer) const;
-  proto::SharedPicture pixels(ColorBuffer buffer);
+  pixels::SharedPicture pixels(ColorBuffer buffer);
 
   // Replaces the pixels of a buffer, or of both.
-  void change_pixels(ColorBuffer buffer, const std::function<void(proto::Picture&)>& change);
+  void change_pixels(ColorBuffer buffer, const std::function<void(pixels::Picture&)>& change);
   // For BothBuffers, which keeps the back buffer meanwhile: the driver's buffer gets the front's pixels, and
   // gives them.
   void load_front();
@@ -65,21 +65,18 @@ class Surface {
 
   // Before the first use of a frame's pixels, one of these two is called. inherit() may be called again, and
   // returns whether native() has changed.
-  bool is_untouched() const { return reach_.start == FrameReach::Start::kUntouched; }
+  bool is_untouched() const { return start_ == Start::kUntouched; }
   void start_fresh();
   bool inherit();
-  void note_escape() { reach_.contained = false; }
-
-  // See SkipFrame in relay.proto.
-  void skip_frame(bool draws);
-  bool skips_draws() const { return skips_draws_; }
+  // The next swap sends no pixels. If its draws have been left out, it keeps none either.
+  void skip_frame(bool is_left_out);
   // What a viewer would see now. Null before the first frame.
-  proto::SharedPicture front();
+  pixels::SharedPicture front();
 
   // Tells the surface where the program draws.
   void draw_to(ColorBuffer buffer);
   // The frame has been touched. `follow`, if there is one, makes the driver use a new native().
-  void swap(const proto::CodecPolicy& policy, ErrorQuestions error, const std::function<void()>& follow);
+  void swap(const pixels::CodecPolicy& policy, ErrorQuestions error, const std::function<void()>& follow);
   // Shows what has been drawn to the front buffer, if anything has.
   void flush();
   // As a refinement.
@@ -88,11 +85,13 @@ class Surface {
   void wait_until_shown() { sender_.wait_until_sent(); }
 
  private:
+  enum class Start { kUntouched, kFresh, kInherited };
+
   void allocate(uint32_t format, uint32_t width, uint32_t height);
   bool shows_frame() const { return !request_.offscreen && !skips_pixels_ && !has_given_up_; }
   bool has_spare();
-  std::shared_ptr<proto::Picture> free_picture();
-  proto::SharedPicture read_back();
+  std::shared_ptr<pixels::Picture> free_picture();
+  pixels::SharedPicture read_back();
   void move_to_spare(FrameJob& job);
 
   Backend& backend_;
@@ -104,17 +103,17 @@ class Surface {
   std::unique_ptr<NativeSurface> spare_;
   // The surface's real contents are in the spare.
   bool moved_ = false;
-  FrameReach reach_;
+  Start start_ = Start::kUntouched;
   bool skips_pixels_ = false;
-  bool skips_draws_ = false;
+  bool is_left_out_ = false;
   ColorBuffer held_ = ColorBuffer::kBack;
   ColorBuffer drawn_ = ColorBuffer::kBack;
   // The buffer that is not held. Null while it is all zeros.
-  proto::SharedPicture waiting_;
+  pixels::SharedPicture waiting_;
   // A picture that only this list holds is free for the next frame.
-  std::vector<std::shared_ptr<proto::Picture>> pool_;
+  std::vector<std::shared_ptr<pixels::Picture>> pool_;
   std::optional<Accumulation> accumulation_;
-  proto::CodecPolicy policy_;
+  pixels::CodecPolicy policy_;
   bool front_drawn_ = false;
   bool is_overdrawn_ = false;
 };

@@ -20,6 +20,28 @@
 namespace glrelay::server {
 namespace {
 
+grpc::StatusCode code_of(v1::EndCause cause) {
+  using enum grpc::StatusCode;
+  switch (cause) {
+    case v1::END_CLIENT_LEFT: return OK;
+    case v1::END_NO_ACCESS: return UNAUTHENTICATED;
+    case v1::END_NO_PLACE:
+    case v1::END_WORKER_TOO_LARGE: return RESOURCE_EXHAUSTED;
+    case v1::END_NO_COMMON_VERSION: return FAILED_PRECONDITION;
+    case v1::END_BAD_MESSAGE: return INVALID_ARGUMENT;
+    case v1::END_WORKER_DIED:
+    case v1::END_SHUTDOWN: return ABORTED;
+    case v1::END_WORKER_STUCK:
+    case v1::END_TOO_LATE: return DEADLINE_EXCEEDED;
+    case v1::END_SESSION_GONE: return NOT_FOUND;
+    case v1::END_MESSAGES_LOST: return DATA_LOSS;
+    case v1::END_NAME_TAKEN: return ALREADY_EXISTS;
+    case v1::END_NO_WORKER:
+    case v1::END_UNKNOWN: break;
+  }
+  return INTERNAL;
+}
+
 // A completion queue's tag is one of these, on the heap.
 using Event = std::function<void(bool)>;
 
@@ -87,6 +109,11 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
                     if (status_) return send_status();
                     done(ok);
                   }));
+  }
+
+  void end(const Farewell& why) override {
+    if (!status_ && !closed_) context_.AddTrailingMetadata(proto::kCauseTrailer, std::to_string(why.cause));
+    finish({code_of(why.cause), why.reason});
   }
 
   void finish(const grpc::Status& status) override {

@@ -8,9 +8,16 @@
 #include <functional>
 #include <optional>
 
+#include "proto/relay.pb.h"
 #include "server/calls/access.h"
 
 namespace glrelay::server {
+
+// Why a session ends, or is refused.
+struct Farewell {
+  v1::EndCause cause;
+  std::string reason = {};
+};
 
 // One call. One read and one write may be under way at a time.
 class IncomingCall {
@@ -34,6 +41,8 @@ class IncomingCall {
   virtual void write(const grpc::ByteBuffer& message, std::function<void(bool)> done) = 0;
   // After the write that is under way, unless the client leaves that unread. Later reads and writes do nothing.
   virtual void finish(const grpc::Status& status) = 0;
+  // The same, with the status that goes with the cause.
+  virtual void end(const Farewell& why) = 0;
   // Does not wait for anything.
   virtual void cancel() = 0;
   // The call is over, for whatever reason. The stream drops the handler after it.

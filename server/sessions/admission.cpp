@@ -13,7 +13,7 @@
 namespace glrelay::server {
 namespace {
 
-using grpc::StatusCode;
+using enum v1::EndCause;
 
 constexpr size_t kShortestKey = 16;
 // A client that is still there has come back by then, unless the way to the server is down.
@@ -32,11 +32,11 @@ std::string label_of(const Tenant& tenant) { return tenant.name.empty() ? "" : "
 
 }  // namespace
 
-void Admission::refuse(IncomingCall& stream, StatusCode code, const std::string& reason) {
+void Admission::refuse(IncomingCall& stream, v1::EndCause cause, const std::string& reason) {
   const Tenant tenant = access_.get()->admit(stream.caller()).value_or(Tenant());
   spdlog::info("refused {}{}: {}", os::printable(stream.peer()), label_of(tenant), reason);
   ++totals_[tenant.key].refused;
-  stream.finish({code, reason});
+  stream.end({cause, reason});
 }
 
 void Admission::read_first(const std::shared_ptr<IncomingCall>& stream,
@@ -44,14 +44,14 @@ void Admission::read_first(const std::shared_ptr<IncomingCall>& stream,
   const uint64_t call = silent_.add(
       std::chrono::seconds(settings_.limits.handshake_time), [this, stream](SilentCalls::Reason reason) {
         refuse(
-            *stream, StatusCode::DEADLINE_EXCEEDED,
+            *stream, END_TOO_LATE,
             reason == SilentCalls::Reason::kCrowdedOut
                 ? "too many calls are waiting to send their first message"
                 : "no message came in " + time_text(settings_.limits.handshake_time) + " (--handshake-time)");
       });
   stream->read([this, stream, call, then = std::move(then)](const grpc::ByteBuffer* first) {
     if (!silent_.remove(call)) return;
-    if (first == nullptr) return refuse(*stream, StatusCode::INVALID_ARGUMENT, "the call has no first message");
+    if (first == nullptr) return refuse(*stream, END_BAD_MESSAGE, "the call has no first message");
     then(*first);
   });
 }
@@ -60,7 +60,7 @@ std::optional<Tenant> Admission::tenant_of(IncomingCall& stream) {
   const std::shared_ptr<const Access> access = access_.get();
   if (std::optional<Tenant> tenant = access->admit(stream.caller())) return tenant;
   const char* barred = access->why_barred(stream.caller());
-  refuse(stream, StatusCode::UNAUTHENTICATED,
+  refuse(stream, END_NO_ACCESS,
          barred != nullptr               ? barred
          : stream.caller().token.empty() ? "it needs a token; add --token-file"
                                          : "the token is wrong");
@@ -75,7 +75,7 @@ void Admission::consider(const std::shared_ptr<IncomingCall>& stream) {
 
 void Admission::let_go(const std::shared_ptr<IncomingCall>& stream) {
   if (!tenant_of(*stream)) return;
-  if (const auto session = owned_by(*stream)) session->end(grpc::Status::OK);
+  if (const auto session = owned_by(*stream)) session->end({END_CLIENT_LEFT});
   answer(*stream, serialized(v1::Nothing()));
 }
 
@@ -85,8 +85,7 @@ void Admission::review_access() {
     const std::optional<Tenant> tenant = access->admit(session->who().caller);
     const char* barred = access->why_barred(session->who().caller);
     tenant ? session->set_tenant(*tenant)
-           : session->end(
-                 {StatusCode::UNAUTHENTICATED, barred != nullptr ? barred : "its token has been withdrawn"});
+           : session->end({END_NO_ACCESS, barred != nullptr ? barred : "its token has been withdrawn"});
   }
   keeper_.note_sessions();
 }
@@ -108,11 +107,10 @@ void Admission::resume(const std::shared_ptr<IncomingCall>& stream) {
   uint64_t received = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), received);
   if (error != std::errc() || *end != '\0')
-    return refuse(*stream, StatusCode::INVALID_ARGUMENT, "glrelay-received is no number");
+    return refuse(*stream, END_BAD_MESSAGE, "glrelay-received is no number");
   const auto session = owned_by(*stream);
   // A stranger does not learn that the session exists.
-  if (!session)
-    return refuse(*stream, StatusCode::NOT_FOUND, "the connection dropped, and the session is gone");
+  if (!session) return refuse(*stream, END_SESSION_GONE, "the connection dropped, and the session is gone");
   session->resume(stream, received);
 }
 
@@ -121,21 +119,22 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   if (!tenant) return;
   v1::ClientMessage message;
   if (!parse(first, message) || !message.has_hello())
-    return refuse(*stream, StatusCode::INVALID_ARGUMENT, "a session starts with Hello");
+    return refuse(*stream, END_BAD_MESSAGE, "a session starts with Hello");
   const v1::Hello& hello = message.hello();
-  const uint32_t version = std::min(hello.version(), proto::kVersion);
-  if (version <
-      std::max(hello.min_version() != 0 ? hello.min_version() : hello.version(), proto::kOldestVersion)) {
+  const uint32_t lowest = hello.min_version() != 0 ? hello.min_version() : hello.version();
+  if (proto::kVersion < lowest || proto::kVersion > hello.version()) {
     return refuse(
-        *stream, StatusCode::FAILED_PRECONDITION,
+        *stream, END_NO_COMMON_VERSION,
         fmt::format("the client speaks protocol version {}, and this server {}; upgrade the older of the two",
                     hello.version(), proto::kVersion));
   }
-  if (const std::string why = find_place(*tenant); !why.empty())
-    return refuse(*stream, StatusCode::RESOURCE_EXHAUSTED, why);
+  if (const std::string why = find_place(*tenant); !why.empty()) return refuse(*stream, END_NO_PLACE, why);
   if (hello.probe()) {
     v1::ServerMessage welcome;
-    welcome.mutable_welcome()->set_version(version);
+    welcome.mutable_welcome()->set_version(proto::kVersion);
+    for (const char* feature : proto::kFeatures) {
+      if (proto::has_feature(hello, feature)) welcome.mutable_welcome()->add_features(feature);
+    }
     return answer(*stream, serialized(welcome));
   }
 
@@ -172,8 +171,7 @@ std::string Admission::find_place(const Tenant& tenant) {
   std::string why = why_no_place(tenant, absent, taken, settings_.limits.clients);
   if (why.empty() || !longest_away) return why;
   // A container that is killed whole says no goodbye.
-  longest_away->end(
-      {StatusCode::RESOURCE_EXHAUSTED, "its connection had closed, and another client needed its place"});
+  longest_away->end({END_NO_PLACE, "its connection had closed, and another client needed its place"});
   return find_place(tenant);
 }
 
@@ -196,7 +194,7 @@ void Admission::ask_for_workers() {
                 [this, next](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
                   Starting call = std::move(*next);
                   starting_.erase(next);
-                  worker ? start(std::move(call), worker) : refuse(*call.stream, StatusCode::INTERNAL, failure);
+                  worker ? start(std::move(call), worker) : refuse(*call.stream, END_NO_WORKER, failure);
                   changed();
                   asio::post(io_, [this] { ask_for_workers(); });
                 });
@@ -209,12 +207,11 @@ void Admission::start(Starting call, const std::shared_ptr<WorkerProcess>& worke
   if (!tenant) return worker->kill();
   if (tenant->memory != UINT64_MAX && !worker->footprint()) {
     worker->kill();
-    return refuse(*call.stream, StatusCode::INTERNAL,
-                  "the server cannot measure memory, and this token has a limit");
+    return refuse(*call.stream, END_NO_WORKER, "the server cannot measure memory, and this token has a limit");
   }
   if (find(call.who.session)) {
     worker->kill();
-    return refuse(*call.stream, StatusCode::ALREADY_EXISTS, "another session has this name");
+    return refuse(*call.stream, END_NAME_TAKEN, "another session has this name");
   }
   const uint64_t id = call.who.id = ++last_id_;
   call.who.tenant = *tenant;
@@ -246,7 +243,7 @@ void Admission::drain(std::function<void()> done) {
 
 void Admission::end_all(const std::string& reason) {
   drain(nullptr);
-  for (const auto& [id, session] : std::map(sessions_)) session->end({StatusCode::ABORTED, reason});
+  for (const auto& [id, session] : std::map(sessions_)) session->end({END_SHUTDOWN, reason});
 }
 
 ServerView Admission::view(const Sight& sight) const {

@@ -26,7 +26,7 @@ class Admission {
   // Waits for a call's first message, for as long as a handshake may take.
   void read_first(const std::shared_ptr<IncomingCall>& stream,
                   std::function<void(const grpc::ByteBuffer&)> then);
-  void refuse(IncomingCall& stream, grpc::StatusCode code, const std::string& reason);
+  void refuse(IncomingCall& stream, v1::EndCause cause, const std::string& reason);
 
   // Admits no more clients, and calls `done` when the last has left. Those that are there can still resume.
   void drain(std::function<void()> done);

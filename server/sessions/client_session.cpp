@@ -12,7 +12,7 @@
 namespace glrelay::server {
 namespace {
 
-using grpc::StatusCode;
+using enum v1::EndCause;
 
 constexpr uint64_t kBytesPerReceipt = 256 << 10;
 // llvmpipe has a few for each core, in each context at most.
@@ -46,8 +46,8 @@ void ClientSession::resume(const std::shared_ptr<IncomingCall>& stream, uint64_t
   if (stream_) stream_->cancel();
   if (!kept_.rewind(received)) {
     stream_ = stream;
-    return end({StatusCode::DATA_LOSS, "what the client lacks is more than the " + size_text(limits_.queue) +
-                                           " that is kept for it (--max-queue)"});
+    return end({END_MESSAGES_LOST, "what the client lacks is more than the " + size_text(limits_.queue) +
+                                       " that is kept for it (--max-queue)"});
   }
   spdlog::info("client {} has resumed from {}", who_.id, os::printable(stream->peer()));
   ++usage_.totals.resumed;
@@ -73,14 +73,14 @@ void ClientSession::attach(const std::shared_ptr<IncomingCall>& stream) {
 void ClientSession::detach() {
   if (!on_end_) return;
   // A client that has had no Welcome does not know that it could come back.
-  if (!can_resume() || !usage_.has_sent()) return end(grpc::Status::OK);
+  if (!can_resume() || !usage_.has_sent()) return end({END_CLIENT_LEFT});
   std::exchange(stream_, nullptr)->cancel();
   away_since_ = os::now();
   spdlog::info("client {} has lost its connection", who_.id);
   grace_.expires_after(std::chrono::seconds(limits_.resume_time));
   grace_.async_wait([self = shared_from_this()](asio::error_code cancelled) {
     if (!cancelled && !self->stream_)
-      self->end({StatusCode::DEADLINE_EXCEEDED,
+      self->end({END_TOO_LATE,
                  "it has not come back in " + time_text(self->limits_.resume_time) + " (--resume-time)"});
   });
 }
@@ -90,7 +90,7 @@ void ClientSession::read_client() {
   stream_->read([self = shared_from_this(), stream = stream_](const grpc::ByteBuffer* message) {
     if (message != nullptr && self->is_transport_message(*message)) {
       // The goodbye can be overtaken by the news that the connection has closed.
-      if (self->leaving_ && !self->stream_) return self->end(grpc::Status::OK);
+      if (self->leaving_ && !self->stream_) return self->end({END_CLIENT_LEFT});
       if (self->stream_ == stream) self->read_client();
     } else if (self->stream_ != stream) {
       return;  // It has not been counted, so the client will send it again.
@@ -150,7 +150,7 @@ void ClientSession::write_client() {
 void ClientSession::from_worker(const std::optional<WorkerMessage>& message) {
   if (!on_end_) return;
   const uint32_t kind = message ? message->kind : 0;
-  if (kind == kFailure) return end({StatusCode::INVALID_ARGUMENT, os::printable(message->text())});
+  if (kind == kFailure) return end({END_BAD_MESSAGE, os::printable(message->text())});
   if (kind == kPreview) {
     usage_.note_preview(proto::as_bytes(message->text()));
   } else if (kind == kWrongClaim && message->bytes.size() == sizeof(uint32_t)) {
@@ -175,13 +175,13 @@ void ClientSession::note_wrong_claim(uint32_t opcode) {
                command != nullptr ? std::string(", at or before gl") + command->name : "");
 }
 
-grpc::Status ClientSession::why_worker_ended(int status) const {
-  if (!broken_limit_.empty()) return {StatusCode::RESOURCE_EXHAUSTED, broken_limit_};
+Farewell ClientSession::why_worker_ended(int status) const {
+  if (!broken_limit_.empty()) return {END_WORKER_TOO_LARGE, broken_limit_};
   if (WIFEXITED(status) && WEXITSTATUS(status) == kExitWatchdog)
-    return {StatusCode::DEADLINE_EXCEEDED,
+    return {END_WORKER_STUCK,
             "a batch of commands took more than " + time_text(limits_.batch_time) + " (--batch-time)"};
-  return status == 0 ? grpc::Status::OK
-                     : grpc::Status(StatusCode::ABORTED, "the client's worker " + os::describe_status(status));
+  return status == 0 ? Farewell{END_CLIENT_LEFT}
+                     : Farewell{END_WORKER_DIED, "the client's worker " + os::describe_status(status)};
 }
 
 void ClientSession::announce_drain() {
@@ -221,18 +221,18 @@ ClientView ClientSession::view() const {
   return view;
 }
 
-void ClientSession::end(const grpc::Status& status) {
+void ClientSession::end(const Farewell& why) {
   if (!on_end_) return;
-  if (status.ok()) {
+  if (why.cause == END_CLIENT_LEFT) {
     spdlog::info("client {} has left", who_.id);
   } else {
-    spdlog::info("client {} is dropped: {}", who_.id, status.error_message());
+    spdlog::info("client {} is dropped: {}", who_.id, why.reason);
     ++usage_.totals.dropped;
   }
   const auto self = shared_from_this();
   worker_->kill();
   grace_.cancel();
-  if (stream_) std::exchange(stream_, nullptr)->finish(status);
+  if (stream_) std::exchange(stream_, nullptr)->end(why);
   std::exchange(on_end_, nullptr)();
 }
 

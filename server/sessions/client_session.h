@@ -35,8 +35,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   void start(const std::shared_ptr<IncomingCall>& stream, const grpc::ByteBuffer& hello);
   // `received` is how many of the server's messages the client has.
   void resume(const std::shared_ptr<IncomingCall>& stream, uint64_t received);
-  // Tells the client why, unless the status is OK.
-  void end(const grpc::Status& status);
+  void end(const Farewell& why);
   void announce_drain();
   // Called often: ends a worker that has passed its limits. Returns its memory, unless it is ending.
   uint64_t check_worker();
@@ -60,7 +59,7 @@ class ClientSession : public std::enable_shared_from_this<ClientSession> {
   void write_client();
   void from_worker(const std::optional<WorkerMessage>& message);
   void note_wrong_claim(uint32_t opcode);
-  grpc::Status why_worker_ended(int status) const;
+  Farewell why_worker_ended(int status) const;
 
   const Limits& limits_;
   ClientIdentity who_;

@@ -75,7 +75,7 @@ std::optional<Sight> Services::sight_of(IncomingCall& stream) {
   std::optional<Sight> sight = access->sight(stream.caller());
   if (sight) return sight;
   const char* barred = access->why_barred(stream.caller());
-  admission_.refuse(stream, StatusCode::UNAUTHENTICATED,
+  admission_.refuse(stream, v1::END_NO_ACCESS,
                     barred != nullptr ? barred : "the status needs a token that may see it; add --token-file");
   return sight;
 }

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <openssl/evp.h>
 
+#include "pixels/png/png_file.h"
 #include "proto/driver_text.h"
-#include "proto/png/png_file.h"
 #include "server/settings/units.h"
 #include "server/watching/pages.h"
 
@@ -46,7 +46,7 @@ std::string escaped(std::string_view text) {
 std::string picture(const Preview& preview) {
   if (preview.pixels.empty()) return "<small>no picture yet</small>";
   const std::string file =
-      proto::encode_png({preview.pixels.data(), preview.width, preview.height, preview.width});
+      pixels::encode_png({preview.pixels.data(), preview.width, preview.height, preview.width});
   std::vector<unsigned char> base64(file.size() / 3 * 4 + 8);
   EVP_EncodeBlock(base64.data(), reinterpret_cast<const unsigned char*>(file.data()),
                   static_cast<int>(file.size()));

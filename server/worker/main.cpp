@@ -45,7 +45,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
   static bool swaps = false;
   swaps = swaps || message.has_swap_buffers();
   if ((swaps && !message.has_swap_buffers()) || Clock::now() < due) return;
-  const proto::SharedPicture picture = session.picture();
+  const pixels::SharedPicture picture = session.picture();
   if (!picture) return;
   send_message(kPreview, proto::as_bytes(make_preview(picture->view())));
   due = Clock::now() + kPreviewInterval;

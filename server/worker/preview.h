@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <string>
 
-#include "proto/frames/image.h"
+#include "pixels/frames/image.h"
 #include "server/worker/worker_messages.h"
 
 namespace glrelay::server {
 
-inline std::string make_preview(proto::ImageView frame) {
+inline std::string make_preview(pixels::ImageView frame) {
   const uint32_t longest = std::max<uint32_t>({frame.width, frame.height, kPreviewSide});
   const uint32_t width = std::max(1U, frame.width * kPreviewSide / longest);
   const uint32_t height = std::max(1U, frame.height * kPreviewSide / longest);

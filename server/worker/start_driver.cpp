@@ -10,11 +10,10 @@
 namespace glrelay::server {
 namespace {
 
-// Zink on lavapipe is software that behaves as a GPU's driver does.
-bool asks_for_zink() {
+bool asks_for_layered_driver() {
   return std::ranges::any_of(std::array{"GALLIUM_DRIVER", "MESA_LOADER_DRIVER_OVERRIDE"}, [](const char* name) {
     const char* value = std::getenv(name);
-    return value != nullptr && std::string_view(value) == "zink";
+    return value != nullptr && (render::quirks_of(value) & render::kLoadsAnotherDriver) != 0;
   });
 }
 
@@ -27,13 +26,13 @@ StartedDriver start_driver(const std::string& backend, const std::string& device
   const uint64_t installed = uint64_t{1} * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
   std::vector<std::string> closed_nodes;
   std::unique_ptr<render::Backend> started;
-  const Confinement confinement =
-      start_in_sandbox(may_use_gpu || asks_for_zink() ? Profile::kGpu : Profile::kSoftware, memory, [&] {
+  const Confinement confinement = start_in_sandbox(
+      may_use_gpu || asks_for_layered_driver() ? Profile::kGpu : Profile::kSoftware, memory, [&] {
         if (may_use_gpu)
           std::ranges::copy_if(nodes, std::back_inserter(closed_nodes),
                                [](const std::string& node) { return access(node.c_str(), R_OK | W_OK) != 0; });
         started = render::open_backend(backend, device == "all" ? "auto" : device);
-        return started->traits().driver.is_self_contained() ? Profile::kSoftware : Profile::kGpu;
+        return started->traits().driver.has(render::kIsSelfContained) ? Profile::kSoftware : Profile::kGpu;
       });
   started = render::try_formats(std::move(started));
 

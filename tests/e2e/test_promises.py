@@ -1,89 +1,108 @@
-"""What was written against a release, or stored with it, keeps working."""
+"""What was written from a release's docs keeps working. test_recordings.py opens what each release has stored."""
 
 import re
 import subprocess
+import sys
 
 import pytest
+from PIL import Image
 
 from harness.command_line import assert_fails_with
-from harness.pictures import (FIXTURE, SCENES, assert_same, direct_pictures, program, record, relayed_pictures,
-                              rendered, saved_frames)
-from harness.processes import BUILD, GLRELAY, PRELOAD, ROOT, Endpoint, Server, direct_environment
-from harness.releases import RELEASES, NoHistory, Release
+from harness.pictures import FIXTURE, program, saved_frames
+from harness.processes import BUILD, GLRELAY, ROOT, direct_environment, relayed_environment
+from harness.wire import intercepting
 
-PROGRAMS = [*(("scenes", name, "333", "211") for name in SCENES), ("headless.py", "surfaceless")]
-
-
-@pytest.fixture(scope="module", params=RELEASES)
-def release(request):
-    try:
-        return Release(request.param)
-    except NoHistory as reason:
-        pytest.skip(str(reason))
-
-
-@pytest.fixture(scope="module")
-def old_server(release):
-    with Server("--backend", "egl", start=[release.glrelay, "serve"]) as running:
-        yield running
-
-
-@pytest.fixture
-def old_client(release, egl_server):
-    return Endpoint(egl_server.address, release.glrelay)
+RELEASE = "ec45dfc"
 
 
 def output(*command, **options):
-    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=120, **options).stdout
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
-@pytest.mark.parametrize("command", PROGRAMS, ids="-".join)
-def test_old_and_new_draw_exactly_on_each_other(command, old_client, old_server, display):
-    expected = direct_pictures(program(*command), display)
-    for pair in (old_client, old_server):
-        assert_same(relayed_pictures(pair, program(*command), display), expected)
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The release's source, none of which is built but its examples."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode != 0:
+        pytest.skip(f"{RELEASE} is not in this checkout's history; `git fetch --unshallow` brings it")
+    folder = tmp_path_factory.mktemp("released")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    return folder
 
 
-def test_the_released_demo_runs_on_this_library(release, tmp_path):
-    demo = release.build / "bin" / "meshes"
-    env = direct_environment()
-    assert f"=> {BUILD}/lib/glrelay/libglrelay.so" in output(GLRELAY, "run", "--", "ldd", demo, env=env)
-    for name, launcher in (("old", release.glrelay), ("new", GLRELAY)):
+def compiled(source, folder):
+    library = BUILD / "lib" / "glrelay"
+    output("c++", "-std=c++20", source, "-o", folder / "program", f"-I{ROOT}/client_lib/include",
+           f"-I{BUILD}/generated/public", f"-L{library}", "-lglrelay", "-Wl,--allow-shlib-undefined")
+    return folder / "program"
+
+
+def test_the_released_demo_compiles_and_draws_what_todays_does(released, tmp_path):
+    demos = {"old": compiled(released / "examples" / "meshes.cpp", tmp_path), "new": BUILD / "bin" / "meshes"}
+    for name, demo in demos.items():
         (tmp_path / name).mkdir()
-        output(launcher, "run", "--", demo, tmp_path / name / "demo.png", env=env)
+        output(GLRELAY, "run", "--", demo, tmp_path / name / "demo.png", env=direct_environment())
     assert saved_frames(tmp_path / "new") == saved_frames(tmp_path / "old") != {}
 
 
-def test_a_released_recording_replays_whole(release, old_server, display, tmp_path):
-    recording, live = record(Endpoint(old_server.address, release.glrelay), program("frames", 2, 12), display, tmp_path)
-    assert rendered(recording, tmp_path / "replayed", shards=2) == live != {}
-    assert output(GLRELAY, "dump", recording) == output(release.glrelay, "dump", recording)
+def test_the_released_manuals_program_compiles_with_each_way_to_connect(released, tmp_path):
+    [text] = re.findall(r"```cpp\n(.*?)```", (released / "docs" / "usage.md").read_text(), re.DOTALL)
+    (tmp_path / "blue.cpp").write_text(text + """
+        void other_ways(const glrelay::Options& options, const glrelay::Credentials& credentials) {
+          glrelay::check_server(options), glrelay::check_server(options, credentials);
+          glrelay::connect(options, credentials);
+        }""")
+    output(GLRELAY, "run", "--", compiled(tmp_path / "blue.cpp", tmp_path), cwd=tmp_path, env=direct_environment())
+    assert Image.open(tmp_path / "blue.png").getcolors() == [(640 * 480, (0, 128, 255))]
 
 
-def test_an_older_server_refuses_a_newer_recording_and_says_why(old_server, tmp_path):
-    assert_fails_with("upgrade the server", "render", FIXTURE.with_name("version-2.glr"), "--out", tmp_path, "--server",
-                      old_server.address)
+def test_the_released_python_client_draws_what_todays_does(released, egl_server, tmp_path):
+    for name, tree in (("old", released), ("new", ROOT)):
+        (tmp_path / name).mkdir()
+        output(sys.executable, tree / "examples" / "wire_client.py", egl_server.address, tmp_path / name / "stars.png")
+    assert saved_frames(tmp_path / "new") == saved_frames(tmp_path / "old") != {}
 
 
-def test_no_flag_variable_opcode_or_field_has_gone(release):
-    for command in ("run", "serve", "render", "dump", "status"):
-        old, new = (set(re.findall(r"--[a-z-]+|GLRELAY_\w+", output(glrelay, command, "--help")))
-                    for glrelay in (release.glrelay, GLRELAY))
-        assert {"--help"} < old <= new
-    for path, entry in (("proto/registry/opcodes.txt", r"(?m)^\d+ \w+"), ("proto/relay.proto", r"[\w<>, ]+ = \d+;")):
-        old, new = (set(re.findall(entry, (tree / path).read_text())) for tree in (release.source, ROOT))
-        assert len(old) > 100 and old <= new
+def test_no_flag_or_variable_has_gone(released):
+    def names(text):
+        return set(re.findall(r"--[a-z][a-z-]+|GLRELAY_\w+", text.replace("\\-", "-")))
+
+    commands = re.findall(r"^  (\w+)  ", output(GLRELAY, "--help"), re.MULTILINE)
+    today = names("".join(output(GLRELAY, command, "--help") for command in commands))
+    # The library reads some variables that stand for no flag.
+    for part in ("bin/glrelay", "lib/glrelay/libglrelay.so"):
+        today |= set(re.findall(r"GLRELAY_\w+", (BUILD / part).read_text("latin-1"), re.ASCII))
+    promised = names((released / "cli" / "glrelay.1").read_text())
+    assert len(promised) > 50 and promised - today == set()
 
 
-@pytest.mark.skipif(PRELOAD != "", reason="a sanitized library exports other symbols")
-def test_the_library_still_exports_the_api(release):
-    old, new = (set(output("nm", "-D", "--defined-only", "-j", build / "lib/glrelay/libglrelay.so.0").split())
-                for build in (release.build, BUILD))
-    # A program has its own copy of an interface's vtable, which a library has only if it is not optimized.
-    assert len(old) > 5 and {name for name in old if not name.startswith("_ZTV")} <= new
+@pytest.mark.parametrize("path, entry", [
+    ("proto/registry/opcodes.txt", r"(?m)^\d+ \w+"),
+    ("proto/relay.proto", r"[\w<>, ]+ = \d+;"),
+    ("client_lib/include/glrelay/glrelay.h", r"\b(?:class|struct) \w+|\bk[A-Z]\w+|\w+(?=\(| =|;)"),
+], ids=["opcodes", "fields", "api"])
+def test_no_opcode_field_or_name_of_the_api_has_gone(released, path, entry):
+    old, new = (set(re.findall(entry, re.sub(r"//.*", "", (tree / path).read_text()))) for tree in (released, ROOT))
+    assert len(old) > 50 and old - new == set()
 
 
-def test_a_checkout_without_history_says_so(tmp_path):
-    output("git", "init", tmp_path)
-    with pytest.raises(NoHistory, match=f"{RELEASES[0]} is not in this checkout's history"):
-        Release(RELEASES[0], tmp_path)
+def lacking(feature, also_in_probes=True):
+    def change(message):
+        if feature in message.welcome.features and (also_in_probes or message.welcome.formats):
+            message.welcome.features.remove(feature)
+    return change
+
+
+def test_a_server_that_is_too_old_gets_one_line(egl_server, tmp_path):
+    with intercepting(egl_server, on_received=lacking("pixmaps")) as old:
+        assert_fails_with("upgrade the server first", "run", "--server", old.address, "--", "true")
+        assert_fails_with("upgrade the server first", "render", FIXTURE, "--out", tmp_path, "--server", old.address)
+
+
+def test_so_does_an_old_one_in_a_pool_whose_probe_another_has_answered(egl_server):
+    with intercepting(egl_server, on_received=lacking("predict", also_in_probes=False)) as old:
+        done = subprocess.run([*old.run_command(), *program("headless.py", "surfaceless")], env=relayed_environment(),
+                              capture_output=True, text=True, timeout=60)
+    assert done.returncode == 69 and done.stderr.count("\n") == 1 and "upgrade the server first" in done.stderr

@@ -14,7 +14,7 @@ from PIL import Image
 
 from harness.pictures import output_of, program, relayed_pictures
 from harness.processes import ROOT, Server, relayed_environment
-from harness.wire import OPCODES, call, intercepting, serving
+from harness.wire import OPCODES, call, ending_of, intercepting, serving, session_on
 from wire_client import FLOAT, VERTEX_ARRAY, Session, array_info, block, command, messages, scene
 
 EXTENSIONS = [
@@ -173,6 +173,21 @@ def test_a_wrong_handshake_is_refused(session, first, reason):
     with pytest.raises(grpc.RpcError) as refusal:
         next(session.incoming)
     assert reason in refusal.value.details()
+
+
+def test_the_cause_of_an_end_is_a_number_beside_the_status(egl_server):
+    with session_on(egl_server) as session:
+        session.send(destroy_context={"context": 9})
+        ending = ending_of(session)
+    assert ending.code() == grpc.StatusCode.INVALID_ARGUMENT
+    assert dict(ending.trailing_metadata())["glrelay-cause"] == str(messages.END_BAD_MESSAGE)
+
+
+def test_a_skipped_frame_has_no_pixels_and_the_next_has_them(session):
+    session.open_window(8, 8)
+    session.send(skip_frame={"surface": 1, "draws": True})
+    green = call("ClearColor", "4f", 0, 1, 0, 1) + call("Clear", "I", 0x4000)
+    assert [session.draw(green).getcolors() for _ in range(2)] == [[(64, (0, 0, 0))], [(64, (0, 255, 0))]]
 
 
 def test_a_newer_client_gets_the_version_that_both_speak(session):

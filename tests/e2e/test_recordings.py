@@ -90,16 +90,14 @@ def whole(tmp_path_factory):
     return rendered(FIXTURE, tmp_path_factory.mktemp("whole"))
 
 
-def test_a_shard_leaves_out_the_draws_that_nothing_shows_and_only_those(egl_server, whole, tmp_path):
-    skips, frames = [], []
+def test_a_shard_of_a_recording_without_effects_is_sent_only_its_own_frames(egl_server, whole, tmp_path):
+    frames = []
     with intercepting(
-        egl_server,
-        lambda message: message.HasField("skip_frame") and skips.append(message.skip_frame.draws),
-        lambda message: message.HasField("frame") and frames.append(bool(message.frame.pixels)),
+        egl_server, on_received=lambda message: message.HasField("frame") and frames.append(bool(message.frame.pixels))
     ) as proxy:
         got = rendered(FIXTURE, tmp_path, "--frames", "20-21", "--server", proxy.address)
     assert got == {name: whole[name] for name in ("frame-000020.png", "frame-000021.png")}
-    assert frames == [False] * 20 + [True] * 2 and len(skips) == 20 and 5 < sum(skips) < 20
+    assert frames == [True] * 2
 
 
 def test_a_rerun_renders_only_what_is_missing(whole, tmp_path):

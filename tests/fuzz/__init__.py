@@ -1,1 +1,1 @@
-"""Drives the fuzz targets. See docs/fuzzing.md."""
+"""Drives the fuzz targets. See docs/internals/fuzz-targets.md."""

@@ -58,6 +58,16 @@ TEST_CASE_METHOD(Relay, "a texture is read whole however it has come by its size
   }
 }
 
+// Mesa leaves the sizes of compressed blocks as they are, so the client's word and the server's then differ.
+TEST_CASE_METHOD(Relay, "a dispute about one value leaves the calls alone that do not need it") {
+  gl::PushClientAttrib(GL_CLIENT_PIXEL_STORE_BIT);
+  gl::PixelStorei(GL_UNPACK_COMPRESSED_BLOCK_SIZE, 8);
+  gl::PopClientAttrib();
+  gl::GetError();
+  define(GL_TEXTURE_2D, 0, 5, 3);
+  CHECK(texels_of(GL_TEXTURE_2D, 0) == 15);
+}
+
 TEST_CASE_METHOD(Points, "client arrays are drawn from indices however those have come into their buffer") {
   const std::vector<GLushort> indices = {5, 700, 9};
   bind_buffer(GL_ELEMENT_ARRAY_BUFFER, std::vector<GLushort>(4, 1));

@@ -109,15 +109,14 @@ class Background:
 class Endpoint:
     """Anything that a client can be pointed at."""
 
-    client = GLRELAY
     # How the renderer's name starts, inside "glrelay (...)".
     renderer = "llvmpipe"
 
-    def __init__(self, address, client=GLRELAY):
-        self.address, self.client = address, str(client)
+    def __init__(self, address):
+        self.address = address
 
     def run_command(self, *flags):
-        return [self.client, "run", "--server", self.address, *map(str, flags), "--"]
+        return [GLRELAY, "run", "--server", self.address, *map(str, flags), "--"]
 
 
 class Server(Background, Endpoint):

@@ -95,6 +95,7 @@ def intercepting(server, on_sent=lambda message: None, on_received=lambda messag
             answers = relay(watched(incoming, on_sent), timeout=60)
             context.add_callback(answers.cancel)
             yield from watched(answers, on_received)
+            context.set_trailing_metadata(answers.trailing_metadata() or ())
             context.set_code(answers.code())
             context.set_details(answers.details() or "")
 

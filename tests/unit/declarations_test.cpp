@@ -1,6 +1,6 @@
 #include <map>
 
-#include "client_lib/given/uniforms.h"
+#include "client_lib/memory/sizes/uniforms.h"
 #include "tests/harness/catch.h"
 
 using glrelay::client::find_declarations;

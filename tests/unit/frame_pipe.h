@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "proto/encoding/tile_encoder.h"
+#include "pixels/encoding/tile_encoder.h"
 #include "render_core/surfaces/error_meter.h"
 #include "tests/harness/catch.h"
 
@@ -12,16 +12,16 @@ struct Pipe {
   using Pixels = std::vector<uint32_t>;
 
   // Both return the bytes that travelled.
-  size_t send(const Pixels& frame, uint32_t new_width, glrelay::proto::CodecPolicy policy = {}) {
+  size_t send(const Pixels& frame, uint32_t new_width, glrelay::pixels::CodecPolicy policy = {}) {
     width = new_width;
     height = static_cast<uint32_t>(frame.size() / width);
-    const auto picture = std::make_shared<glrelay::proto::Picture>(width, height);
+    const auto picture = std::make_shared<glrelay::pixels::Picture>(width, height);
     for (uint32_t y = 0; y < height; ++y)
       std::copy_n(&frame[size_t{y} * width], width, &picture->pixels[size_t{height - 1 - y} * width]);
     return carry([&](const auto& emit) { encoder.encode(picture, policy, emit); });
   }
 
-  size_t refine(glrelay::proto::CodecPolicy policy) {
+  size_t refine(glrelay::pixels::CodecPolicy policy) {
     return carry([&](const auto& emit) { encoder.refine(policy, emit); });
   }
 
@@ -29,7 +29,7 @@ struct Pipe {
   size_t carry(Encode encode) {
     size_t bytes = 0;
     formats.clear();
-    encode([&](const glrelay::proto::Patch& patch) {
+    encode([&](const glrelay::pixels::Patch& patch) {
       REQUIRE(patch.pixels.size() + patch.rectangles.size_bytes() < glrelay::proto::kMaxMessageBytes);
       bytes += patch.pixels.size() + patch.rectangles.size_bytes();
       if (!patch.rectangles.empty()) formats.insert(patch.format);
@@ -44,11 +44,11 @@ struct Pipe {
                            static_cast<double>(receiver.squared_error({frame.data(), width, height, width})));
   }
 
-  glrelay::proto::TileEncoder encoder;
+  glrelay::pixels::TileEncoder encoder;
   glrelay::render::ErrorMeter receiver;
   uint32_t width = 0;
   uint32_t height = 0;
   Pixels received;
   // Of the last frame.
-  std::set<glrelay::proto::PatchFormat> formats;
+  std::set<glrelay::pixels::PatchFormat> formats;
 };

@@ -1,4 +1,4 @@
-#include "client_lib/given/index_bounds.h"
+#include "client_lib/memory/sizes/index_bounds.h"
 
 #include <algorithm>
 #include <random>

@@ -2,7 +2,7 @@
 #include <deque>
 #include <random>
 
-#include "client_lib/link/swap_queue.h"
+#include "client_lib/link/frames/swap_queue.h"
 #include "tests/harness/catch.h"
 
 using glrelay::client::Pacer;

@@ -4,7 +4,6 @@
 #include <fstream>
 
 #include "recording/reader.h"
-#include "recording/replay_plan.h"
 #include "recording/writer.h"
 #include "tests/harness/catch.h"
 
@@ -26,14 +25,4 @@ TEST_CASE("completing a recording reads its records only if it has no index") {
   std::filesystem::resize_file(path, std::filesystem::file_size(path) - 1);
   CHECK_FALSE(Recording::has_index(path));
   std::filesystem::remove(path);
-}
-
-TEST_CASE("one flushed frame makes a replay show every frame") {
-  constexpr uint32_t kAlone = FrameEntry::kSwap | FrameEntry::kFresh | FrameEntry::kContained;
-  std::vector<FrameEntry> frames = {{1, kAlone}, {1, kAlone}};
-  CHECK_FALSE(has_flushed_frames(frames));
-  CHECK(plan_replay(frames, {false, true}) == std::vector{FrameWork::kNone, FrameWork::kShown});
-  frames[1].flags = 0;
-  CHECK(has_flushed_frames(frames));
-  CHECK(plan_replay(frames, {false, true}) == std::vector{FrameWork::kShown, FrameWork::kShown});
 }

@@ -1,11 +1,9 @@
 #include <rapidcheck.h>
 
 #include "proto/wire/resuming.h"
-#include "recording/replay_plan.h"
 #include "tests/harness/catch.h"
 
 using namespace glrelay::proto;
-using namespace glrelay::recording;
 
 TEST_CASE("whatever is lost in transit, each message arrives once and in order") {
   CHECK(rc::check([](const std::vector<uint8_t>& events) {
@@ -55,23 +53,4 @@ TEST_CASE("the transport's own messages are what protobuf would write") {
   CHECK(server.SerializeAsString() == client.SerializeAsString());
   client.set_leaving(true);
   CHECK(client.SerializeAsString() == std::string(kLeaving.begin(), kLeaving.end()));
-}
-
-TEST_CASE("a replay draws the frames that a wanted one inherits from, and those that reach further") {
-  using enum FrameWork;
-  constexpr uint32_t kAlone = FrameEntry::kSwap | FrameEntry::kFresh | FrameEntry::kContained;
-  std::vector<FrameEntry> frames = {{1, kAlone},
-                                    {1, kAlone & ~FrameEntry::kContained},
-                                    {1, kAlone},
-                                    {1, kAlone},
-                                    {2, kAlone},
-                                    {2, kAlone},
-                                    {1, kAlone & ~FrameEntry::kFresh},
-                                    {1, kAlone & ~FrameEntry::kFresh}};
-  std::vector<bool> wanted(frames.size());
-  wanted.back() = true;
-  CHECK(plan_replay(frames, wanted) ==
-        std::vector{kNone, kDrawn, kNone, kDrawn, kNone, kDrawn, kDrawn, kShown});
-  frames[0].flags = 0;
-  CHECK(plan_replay(frames, wanted) == std::vector(frames.size(), kShown));
 }

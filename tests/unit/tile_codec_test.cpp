@@ -1,9 +1,10 @@
 
 #include <random>
 
-#include "proto/frames/runs.h"
+#include "pixels/frames/runs.h"
 #include "tests/unit/frame_pipe.h"
 
+using namespace glrelay::pixels;
 using namespace glrelay::proto;
 
 TEST_CASE("a run of frames arrives exactly, at any size") {

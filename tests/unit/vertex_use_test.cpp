@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "client_lib/draws/block_cache.h"
+#include "client_lib/gl/vertices/block_cache.h"
 #include "proto/vertices/vertex_use.h"
 #include "tests/harness/properties.h"
 

@@ -1,12 +1,13 @@
 #include <random>
 
 #include "client_lib/bridge/video_frames.h"
-#include "proto/encoding/link_share.h"
-#include "proto/frames/error_samples.h"
-#include "proto/frames/frame_message.h"
+#include "pixels/encoding/link_share.h"
+#include "pixels/frames/error_samples.h"
+#include "pixels/frames/frame_message.h"
 #include "tests/unit/frame_pipe.h"
 
 using namespace glrelay;
+using namespace glrelay::pixels;
 using namespace glrelay::proto;
 
 namespace {
@@ -144,7 +145,7 @@ TEST_CASE("the bridge hands a large video frame on in pieces that each fit a mes
   client::VideoFrames video;
   create_surface(video, kSide, kSide);
   Pipe pipe{.width = kSide, .height = kSide};
-  std::vector<proto::Rectangle> rectangles;
+  std::vector<pixels::Rectangle> rectangles;
   std::string flags;
   video.decode(video_frame(pixels, kSide, kSide), [&](const v1::ServerMessage& piece) {
     CHECK(piece.ByteSizeLong() < 2 * kChunkBytes);

@@ -175,6 +175,8 @@ struct ContextOptions {
   bool robust_access = false;
   bool lose_on_reset = false;
   bool no_error = false;
+  // Without it, the context's commands need not have run when it stops being current.
+  bool flushes_on_release = true;
 };
 
 class Context {
@@ -199,11 +201,9 @@ class Connection {
 };
 
 // Both throw Error within five seconds if the server cannot be reached. check_server() takes no worker.
-// Without credentials, they use those of the environment.
-std::shared_ptr<Connection> connect(const Options& options);
-std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials);
-void check_server(const Options& options);
-void check_server(const Options& options, const Credentials& credentials);
+std::shared_ptr<Connection> connect(const Options& options,
+                                    const Credentials& credentials = Credentials::from_environment());
+void check_server(const Options& options, const Credentials& credentials = Credentials::from_environment());
 
 // The connection that the vendor libraries share, made on first use from the environment. If it fails, then
 // or later, the process prints the reason and exits with status 69, unless all its contexts are

@@ -161,7 +161,7 @@ class EglBackend final : public Backend, Display {
   }
 
   // A context of our own does the copying, so the program's state plays no part in it.
-  void read_pixels(NativeSurface& surface, proto::Picture& picture) override {
+  void read_pixels(NativeSurface& surface, pixels::Picture& picture) override {
     const bool multisampled = static_cast<EglSurface&>(surface).multisampled;
     with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
       if (multisampled) resolve(width, height);
@@ -176,9 +176,8 @@ class EglBackend final : public Backend, Display {
     // A fence that has not been flushed may never signal, and only this thread can flush it. Unlike Mesa's
     // glFlush, this does not wait for the pixels.
     eglClientWaitSync(display_, drawn, EGL_SYNC_FLUSH_COMMANDS_BIT, 0);
-    return [this, &surface, drawn](proto::Picture& picture, const std::function<void()>& begun) {
-      // llvmpipe's read waits for all that any context has flushed before it begins, and for nothing later.
-      if (!traits_.driver.renderer.starts_with("llvmpipe")) eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
+    return [this, &surface, drawn](pixels::Picture& picture, const std::function<void()>& begun) {
+      if (!traits_.driver.has(kReadsAfterFlushes)) eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
       eglDestroySync(display_, drawn);
       bind(reader_.get(), &surface, &surface);
       begun();
@@ -188,7 +187,7 @@ class EglBackend final : public Backend, Display {
     };
   }
 
-  void write_pixels(NativeSurface& surface, const proto::Picture& picture) override {
+  void write_pixels(NativeSurface& surface, const pixels::Picture& picture) override {
     with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
       gl.Viewport(0, 0, width, height);
       gl.WindowPos2i(0, 0);
@@ -245,7 +244,7 @@ class EglBackend final : public Backend, Display {
   }
 
   template <class Work>
-  void with_helper(NativeSurface& surface, const proto::Picture& picture, Work work) {
+  void with_helper(NativeSurface& surface, const pixels::Picture& picture, Work work) {
     if (current_.context != nullptr) gl.Finish();
     bind(helper_.get(), &surface, &surface);
     work(static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height));
@@ -320,7 +319,7 @@ std::unique_ptr<Backend> open_gpu(const std::vector<EglDevice>& gpus, size_t num
   try {
     auto backend = std::make_unique<EglBackend>(gpus[number], gpus);
     // Mesa does this with a device that it has no driver for.
-    if (backend->traits().driver.is_software()) throw BackendError("its driver renders in software");
+    if (backend->traits().driver.has(kIsSoftware)) throw BackendError("its driver renders in software");
     return backend;
   } catch (const BackendError& error) {
     throw BackendError(name + " does not work: " + error.what());

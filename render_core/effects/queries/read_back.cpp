@@ -26,8 +26,8 @@ bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type,
   });
 }
 
-proto::SharedPicture read_picture(Context& context, proto::Area area) {
-  const auto picture = std::make_shared<proto::Picture>(area.width(), area.height());
+pixels::SharedPicture read_picture(Context& context, proto::Area area) {
+  const auto picture = std::make_shared<pixels::Picture>(area.width(), area.height());
   if (!context.outside_begin_end()) return picture;
   context.framebuffer.begin_read(DefaultFramebuffer::Read::kPlain, false);
   // OpenGL ES reads a buffer of floats only as floats.

@@ -9,6 +9,6 @@ namespace glrelay::render {
 // The rows are packed tightly. Says whether it succeeded.
 bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type, void* pixels);
 // The colours of the read buffer, with 8 bits each. They are black if it cannot be read.
-proto::SharedPicture read_picture(Context& context, proto::Area area);
+pixels::SharedPicture read_picture(Context& context, proto::Area area);
 
 }  // namespace glrelay::render

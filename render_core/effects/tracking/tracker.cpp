@@ -9,12 +9,43 @@ namespace {
 
 using enum Effect;
 
-bool touches_pixels(Effect effect) { return effect >= kDraw && effect <= kReadTexture; }
+bool is_among(Effect effect, std::initializer_list<Effect> effects) {
+  return std::ranges::count(effects, effect) != 0;
+}
+
+bool makes_fragments(Effect effect) {
+  return is_among(effect, {kDraw, kBegin, kRectangle, kPaint, kBitmap, kDrawPixels, kCopyPixels, kCall});
+}
+
+bool touches_pixels(Effect effect) {
+  return makes_fragments(effect) ||
+         is_among(effect, {kEnd, kDispatch, kClear, kAccumulate, kBlit, kCopyToPart, kCopyToTexture, kCopyImage,
+                           kClearTexture, kMakeMipmaps, kReadPixels, kReadTexture});
+}
 
 // These do not go into a display list, but run at once.
 bool runs_while_compiling(Effect effect) {
-  return (effect >= kReadPixels && effect <= kAttach) || (effect >= kView && effect <= kDeleteQueries) ||
-         effect == kReadQuery || (effect >= kCompile && effect <= kDeleteLists) || effect == kUseBuffer;
+  return is_among(effect, {kReadPixels,
+                           kReadTexture,
+                           kFlush,
+                           kAttach,
+                           kView,
+                           kShare,
+                           kDeleteTextures,
+                           kDeleteRenderbuffers,
+                           kDeleteFramebuffers,
+                           kDeleteBuffers,
+                           kDeleteQueries,
+                           kReadQuery,
+                           kCompile,
+                           kNameString,
+                           kLink,
+                           kRelink,
+                           kCompileAndLink,
+                           kNewList,
+                           kEndList,
+                           kDeleteLists,
+                           kUseBuffer});
 }
 
 // For where the list base cannot be asked for.
@@ -115,9 +146,8 @@ void Tracker::follow_compiled(const Call& call, Effect effect) {
 void Tracker::follow_outside(const Call& call, Effect effect) {
   if (effect == kVertex || effect == kHarmless) return call.run();
   if (effect == kUseBuffer) return follow_buffer_use(call);
-  const bool draws = effect >= kDraw && effect <= kCall && effect != kEnd;
   if (effect == kCall) return follow_call(call);
-  if (draws && call.context.render_mode == GL_RENDER) return draws_.follow(call, effect);
+  if (makes_fragments(effect) && call.context.render_mode == GL_RENDER) return draws_.follow(call, effect);
   draws_.forget();
   switch (effect) {
     case kClear: return call.context.render_mode == GL_RENDER ? follow_clear(call) : run_unfollowed(call);

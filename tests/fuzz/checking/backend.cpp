@@ -11,11 +11,11 @@ State* current = nullptr;
 
 struct Pixels : render::NativeSurface {
   Pixels(uint32_t width, uint32_t height) : picture(width, height) {}
-  proto::Picture picture;
+  pixels::Picture picture;
 };
 
 // Every frame differs from the last, in plain stripes and in noise, so that each codec has work.
-void paint(proto::Picture& picture, Pixels& surface) {
+void paint(pixels::Picture& picture, Pixels& surface) {
   if (picture.pixels.size() != surface.picture.pixels.size()) std::abort();
   std::vector<uint32_t>& pixels = surface.picture.pixels;
   const uint32_t frame = ++pixels[0];
@@ -74,16 +74,16 @@ class CheckingBackend final : public render::Backend {
     }
   }
 
-  void read_pixels(render::NativeSurface& surface, proto::Picture& picture) override {
+  void read_pixels(render::NativeSurface& surface, pixels::Picture& picture) override {
     paint(picture, static_cast<Pixels&>(surface));
   }
 
-  void write_pixels(render::NativeSurface& surface, const proto::Picture& picture) override {
+  void write_pixels(render::NativeSurface& surface, const pixels::Picture& picture) override {
     std::ranges::copy(picture.pixels, static_cast<Pixels&>(surface).picture.pixels.begin());
   }
 
   LaterRead read_later(render::NativeSurface& surface) override {
-    return [&surface](proto::Picture& picture, const std::function<void()>& begun) {
+    return [&surface](pixels::Picture& picture, const std::function<void()>& begun) {
       begun();
       paint(picture, static_cast<Pixels&>(surface));
     };

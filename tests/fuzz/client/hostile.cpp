@@ -88,7 +88,6 @@ void lie_about_context(const Message& truth, Choice& choice) {
   const auto lie = [&]() -> v1::ContextInfo& { return *choice.next().mutable_context_info(); };
   for (const v1::Api api : {v1::API_CORE, v1::API_GLES}) lie().set_api(api);
   for (const uint32_t count : {0, 1, 1000}) lie().set_vertex_attribs(count), lie().set_texture_coords(count);
-  // As from an older server, for which the client predicts nothing.
   lie().set_driver_id("");
   lie().set_initial_state("");
   lie().mutable_known_state()->clear();

@@ -3,7 +3,7 @@
 #include <condition_variable>
 #include <deque>
 
-#include "client_lib/transport/transport.h"
+#include "client_lib/link/transport/transport.h"
 #include "render_core/session.h"
 
 namespace glrelay::fuzz {

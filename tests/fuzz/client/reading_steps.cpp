@@ -9,9 +9,6 @@ namespace {
 
 constexpr std::array<GLushort, 4> kIndices = {0, 1, 2, 1};
 
-// The client cannot follow this call, and so has to ask.
-void lose_track() { gl::PixelStoref(GL_UNPACK_SWAP_BYTES, 0); }
-
 void point_at_three_vertices(MarkedMemory& memory) {
   gl::VertexPointer(2, GL_FLOAT, 0, memory.input<GLfloat>(6));
   gl::EnableClientState(GL_VERTEX_ARRAY);
@@ -31,6 +28,7 @@ void upload(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   gl::TexImage2D(GL_TEXTURE_2D, 0, GL_RGB, 3, 3, 0, GL_RGB, GL_UNSIGNED_BYTE, memory.input<char>(2 * 48 + 9));
   gl::PixelStoref(GL_UNPACK_ROW_LENGTH, 0);
   gl::PixelStorei(GL_UNPACK_ALIGNMENT, 1);
+  lose_track();
   gl::TexImage2D(GL_TEXTURE_2D, 0, GL_RGB, 3, 3, 0, GL_RGB, GL_UNSIGNED_BYTE, memory.input<char>(27));
 }
 

@@ -1,7 +1,7 @@
 // What the program does in front of a server that lies. Each array has exactly the size that GL allows it.
 #pragma once
 
-#include <glrelay/glrelay.h>
+#include <glrelay/gl.h>
 
 #include "tests/fuzz/client/marked_memory.h"
 
@@ -27,6 +27,9 @@ void with_program(Codec codec, const std::function<void(Program&)>& work);
 
 std::span<const Step> client_steps();
 // Those in which GL is given an array whose size it is not told.
+// The client cannot tell what this has popped, and so has to ask for all that gives pointers their meaning.
+inline void lose_track() { gl::PopClientAttrib(); }
+
 std::span<const Step> reading_steps();
 std::span<const Step> writing_steps();
 

@@ -28,6 +28,7 @@ void read_pixels(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/)
   gl::PixelStorei(GL_PACK_ROW_LENGTH, 20);
   gl::PixelStoref(GL_PACK_ROW_LENGTH, 0);
   gl::PixelStorei(GL_PACK_ALIGNMENT, 1);
+  lose_track();
   gl::ReadPixels(0, 0, 6, 3, GL_RGB, GL_UNSIGNED_BYTE, memory.output<char>(3 * 18));
   gl::GetnTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, 64, memory.output<char>(64));
 }
@@ -35,7 +36,7 @@ void read_pixels(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/)
 // An offset may happen to be the address of anything.
 void read_into_buffer(Program& /*program*/, MarkedMemory& memory, uint32_t /*value*/) {
   gl::BindBuffer(GL_PIXEL_PACK_BUFFER, 1);
-  gl::PixelStoref(GL_PACK_SWAP_BYTES, 0);
+  lose_track();
   gl::ReadPixels(0, 0, 2, 2, GL_RGBA, GL_UNSIGNED_BYTE, memory.output<char>(0));
 }
 

@@ -1,8 +1,8 @@
 // Every decoder of frames, as the bridge and the program run them. An input is a list of Frame messages.
 #include "client_lib/bridge/video_frames.h"
-#include "client_lib/link/frame_receiver.h"
-#include "proto/encoding/tile_encoder.h"
-#include "proto/frames/frame_message.h"
+#include "client_lib/link/frames/frame_receiver.h"
+#include "pixels/encoding/tile_encoder.h"
+#include "pixels/frames/frame_message.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -12,18 +12,18 @@ using Frames = std::vector<v1::Frame>;
 
 constexpr int kLargestSide = 100;
 
-Frames encode_frames(uint32_t width, uint32_t height, const proto::CodecPolicy& policy) {
+Frames encode_frames(uint32_t width, uint32_t height, const pixels::CodecPolicy& policy) {
   Frames frames;
-  proto::TileEncoder encoder;
+  pixels::TileEncoder encoder;
   for (uint32_t step = 0; step < 4; ++step) {
-    const auto picture = std::make_shared<proto::Picture>(width, height);
+    const auto picture = std::make_shared<pixels::Picture>(width, height);
     for (uint32_t i = 0; i < picture->pixels.size(); ++i)
       picture->pixels[i] = (i % width + step) / 5 * 0x130709 + i / width / 3 * 0x050B;
-    encoder.encode(picture, policy, [&](const proto::Patch& patch) {
+    encoder.encode(picture, policy, [&](const pixels::Patch& patch) {
       v1::Frame& frame = frames.emplace_back();
       frame.set_width(width);
       frame.set_height(height);
-      proto::write_rectangles(patch.rectangles, frame);
+      pixels::write_rectangles(patch.rectangles, frame);
       frame.set_codec(static_cast<v1::Codec>(patch.format));
       frame.set_pixels(proto::as_text(patch.pixels));
       frame.set_more(patch.more);
@@ -67,13 +67,13 @@ std::vector<std::string> describe_frames(const std::string& input) {
 
 std::vector<std::string> frame_seeds() {
   std::vector<std::string> seeds;
-  for (const proto::CodecPolicy& policy :
-       std::vector<proto::CodecPolicy>{{},
-                                       {.always_jpeg = true},
-                                       {.fast_link = true, .knows_video = true},
-                                       {.budget = UINT32_MAX, .knows_video = true},
-                                       {.always_video = true, .knows_video = true},
-                                       {.budget = 60, .always_video = true, .knows_video = true}}) {
+  for (const pixels::CodecPolicy& policy :
+       std::vector<pixels::CodecPolicy>{{},
+                                        {.always_jpeg = true},
+                                        {.fast_link = true, .knows_video = true},
+                                        {.budget = UINT32_MAX, .knows_video = true},
+                                        {.always_video = true, .knows_video = true},
+                                        {.budget = 60, .always_video = true, .knows_video = true}}) {
     for (const auto& [width, height] : {std::pair{5U, 3U}, {33U, 18U}, {48U, 48U}})
       seeds.push_back(join(encode_frames(width, height, policy)));
   }

@@ -1,4 +1,4 @@
-// What each target's input means. docs/fuzzing.md describes the formats.
+// What each target's input means. docs/internals/fuzz-targets.md describes the formats.
 #pragma once
 
 #include <functional>

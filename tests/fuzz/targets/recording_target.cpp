@@ -7,7 +7,6 @@
 #include "recording/contents.h"
 #include "recording/printer/session_printer.h"
 #include "recording/reader.h"
-#include "recording/replay_plan.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -61,7 +60,7 @@ void read_recording(const std::string& input, const std::function<void(const std
   };
   try {
     const Recording recording("/proc/self/fd/" + std::to_string(memory.get()));
-    plan_replay(recording.frames(), std::vector<bool>(recording.frames().size()));
+    recording.frames();
     const Contents contents(recording);
     std::vector<Position> shown;
     for (const FrameInfo& frame : contents.frames) shown.push_back(frame.position);

@@ -1,0 +1,86 @@
+// What --stats reports. Under `glrelay run` the counters are in shared memory, so they cover all of the
+// program's processes and survive however those end.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "client_lib/link/stats/local_renderer.h"
+
+namespace glrelay::client {
+
+// What a round trip is charged to: the program's call, and its pname if it has one.
+struct Cause {
+  const char* call = "(no call)";
+  uint32_t pname = 0;
+};
+
+// The round trips of one cause. Stage n counts those made while the number of frames so far had n bits.
+struct CauseCounter {
+  std::atomic<uint64_t> key;
+  std::array<char, 52> call;
+  uint32_t pname;
+  std::array<std::atomic<uint32_t>, 32> by_stage;
+};
+
+// Starts as zeros.
+struct Counters {
+  std::atomic<uint64_t> frames;
+  std::atomic<uint64_t> lossy_frames;
+  std::atomic<uint64_t> bytes_sent;
+  std::atomic<uint64_t> bytes_received;
+  std::atomic<uint64_t> round_trips;
+  std::atomic<uint64_t> wrong_claims;
+  std::atomic<uint64_t> failovers;
+  // By these, a process that the program starts can wait for the frames on their way.
+  struct Swaps {
+    std::atomic<uint64_t> begun;
+    std::atomic<uint64_t> shown;
+    std::atomic<double> last_begun_at;
+  } swaps;
+  // Its recording is then cut short.
+  std::atomic<bool> has_lost_session;
+  // So that `glrelay record` says it once, however many processes the program has.
+  std::array<CauseCounter, 2048> causes;
+  // What the round trips took, less what the server may have spent drawing, and how many crossed a far link.
+  std::atomic<uint64_t> far_round_trips;
+  std::atomic<uint64_t> latency_lost_us;
+  // From swap to screen, by whole milliseconds. The last counts all that took longer.
+  std::array<std::atomic<uint32_t>, 2001> frames_by_latency;
+  // The server measures the error only in the checking mode.
+  std::atomic<uint64_t> squared_error;
+  std::atomic<uint64_t> measured_pixels;
+
+  // As of the frame whose number is each power of two, and of the last.
+  struct Moment {
+    std::atomic<uint64_t> microseconds;
+    std::atomic<uint64_t> bytes_sent;
+  };
+  std::array<Moment, 64> at_stage;
+  Moment at_last_frame;
+  // A library with which one of the processes can render past glrelay.
+  LibraryName local_renderer;
+
+  void note_frame();
+  void note_round_trip(Cause cause);
+
+  void note_latency(double seconds) {
+    ++frames_by_latency[std::min(static_cast<size_t>(seconds * 1000), frames_by_latency.size() - 1)];
+  }
+  void note_error(uint64_t squared, uint64_t pixels) {
+    squared_error += squared;
+    measured_pixels += pixels;
+  }
+};
+
+// The name of the variable that holds the path of the shared counters.
+inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
+
+// Maps the file, which is grown to size if need be; with no path, private memory.
+// Throws std::system_error.
+std::shared_ptr<Counters> map_counters(const std::string& path);
+
+}  // namespace glrelay::client

@@ -1,0 +1,85 @@
+# Everything that the build needs of the system. All that is missing is named in one message.
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+set(missing "")
+
+# Makes the target PkgConfig::<name>. The other arguments are MODULE:PACKAGE, with Debian's name for the package.
+macro(need_modules name)
+  set(pairs ${ARGN})
+  list(TRANSFORM pairs REPLACE ":.*" "" OUTPUT_VARIABLE modules)
+  pkg_check_modules(${name} QUIET IMPORTED_TARGET GLOBAL ${modules})
+  foreach(module pair IN ZIP_LISTS modules pairs)
+    if(NOT ${name}_FOUND)
+      pkg_check_modules(has_${module} QUIET ${module})
+      if(NOT has_${module}_FOUND)
+        string(REPLACE ":" " (" pair ${pair})
+        string(APPEND missing "\n  the pkg-config module ${pair})")
+      endif()
+    endif()
+  endforeach()
+endmacro()
+
+# For a library that has no such module everywhere.
+macro(need_header name header package)
+  find_path(GLRELAY_${name}_INCLUDE ${header})
+  if(GLRELAY_${name}_INCLUDE)
+    include_directories(SYSTEM ${GLRELAY_${name}_INCLUDE})
+  else()
+    string(APPEND missing "\n  the header ${header} (${package})")
+  endif()
+endmacro()
+
+need_modules(contract libxxhash:libxxhash-dev libhwy:libhwy-dev)
+need_modules(packing liblz4:liblz4-dev libzstd:libzstd-dev)
+need_modules(jpeg libturbojpeg:libturbojpeg0-dev)
+need_modules(h264 openh264:libopenh264-dev)
+need_modules(png libpng:libpng-dev)
+need_modules(grpc grpc++:libgrpc++-dev)
+# Only the headers of these are used. Each library is loaded when a program needs it.
+need_modules(window_systems x11:libx11-dev x11-xcb:libx11-xcb-dev xcb:libxcb1-dev xcb-shm:libxcb-shm0-dev
+  xcb-damage:libxcb-damage0-dev xcb-xtest:libxcb-xtest0-dev wayland-client:libwayland-dev
+  wayland-egl-backend:libwayland-egl-backend-dev)
+need_header(GL GL/glx.h libgl-dev)
+need_header(EGL EGL/egl.h libegl-dev)
+need_header(GLVND glvnd/libglxabi.h libglvnd-core-dev)
+need_header(PROTOZERO protozero/pbf_reader.hpp libprotozero-dev)
+need_header(CLI11 CLI/CLI.hpp libcli11-dev)
+need_header(JSON nlohmann/json.hpp nlohmann-json3-dev)
+need_header(YUV libyuv/convert_argb.h libyuv-dev)
+find_library(GLRELAY_YUV yuv)
+if(NOT GLRELAY_YUV)
+  string(APPEND missing "\n  the library yuv (libyuv-dev)")
+endif()
+
+if(GLRELAY_SERVER)
+  need_modules(server_libraries spdlog:libspdlog-dev libcrypto:libssl-dev cpp-httplib:libcpp-httplib-dev
+    prometheus-cpp-core:prometheus-cpp-dev)
+  need_modules(seccomp libseccomp:libseccomp-dev)
+  need_header(ASIO asio/io_context.hpp libasio-dev)
+  include(CheckIncludeFileCXX)
+  check_include_file_cxx(GL/osmesa.h GLRELAY_OSMESA)
+endif()
+
+find_file(GLRELAY_GL_XML gl.xml PATHS /usr/share/khronos-api)
+if(NOT GLRELAY_GL_XML)
+  string(APPEND missing "\n  Khronos's gl.xml, which -DGLRELAY_GL_XML can name (khronos-api)")
+endif()
+
+# Debian installs Jinja2 for the system's Python, and that need not be the first on the PATH.
+function(runs_generator result python)
+  execute_process(COMMAND ${python} -c "import jinja2, tomllib" RESULT_VARIABLE failure OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failure EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(GLRELAY_PYTHON python3 HINTS /usr/bin VALIDATOR runs_generator)
+set(has_generator TRUE)
+runs_generator(has_generator ${GLRELAY_PYTHON})
+if(NOT has_generator)
+  string(APPEND missing "\n  Python 3.11 or later with Jinja2, which -DGLRELAY_PYTHON can name (python3-jinja2)")
+endif()
+
+if(missing)
+  message(FATAL_ERROR "glrelay needs these; the names in brackets are Debian's packages, which ./dev build installs:"
+    ${missing})
+endif()
