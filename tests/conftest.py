@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from harness.access import Secrets
@@ -8,6 +10,13 @@ from harness.processes import GLRELAY, Endpoint, Server, Xvfb
 
 def pytest_addoption(parser):
     parser.addoption("--drivers", default="strict", help=f"for test_drivers.py, with commas: {', '.join(DRIVERS)}")
+
+
+def pytest_configure():
+    """A shell's `&` ignores these, and every program would inherit that. A handler is not inherited."""
+    for number in (signal.SIGINT, signal.SIGQUIT):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 def pytest_generate_tests(metafunc):

@@ -83,6 +83,7 @@ def test_the_largest_client_of_a_token_that_takes_too_much_memory_is_ended(serve
         small.check()
 
 
+@pytest.mark.alone
 def test_a_greedy_token_leaves_the_others_a_place_and_is_held_back_while_they_draw(server):
     with contextlib.ExitStack() as sessions:
         for _ in range(4):

@@ -25,7 +25,6 @@ def weston():
 
 @pytest.fixture(scope="module")
 def scene():
-    BUILT.mkdir(exist_ok=True)
     protocol = "/usr/share/wayland-protocols/stable/xdg-shell/xdg-shell.xml"
     for kind, name in [("client-header", "xdg-shell.h"), ("private-code", "xdg-shell.c")]:
         subprocess.run(["wayland-scanner", kind, protocol, BUILT / name], check=True)

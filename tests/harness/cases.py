@@ -1,18 +1,23 @@
 """Builds and runs the small C programs in tests/e2e/cases, each of which knows whether it has passed."""
 
+import atexit
 import functools
+import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 from .processes import BUILD, ROOT, direct_environment, relayed_environment
 
 CASES = ROOT / "tests" / "e2e" / "cases"
-BUILT = BUILD / "cases"
+# Several processes run tests side by side.
+BUILT = Path(tempfile.mkdtemp(prefix="cases-", dir=BUILD))
+atexit.register(shutil.rmtree, BUILT)
 
 
 @functools.cache
 def case(name, *flags):
     """Returns the program's path."""
-    BUILT.mkdir(exist_ok=True)
     subprocess.run(["cc", CASES / f"{name}.c", "-o", BUILT / name, f"-I{BUILT}", *flags, "-Wl,--as-needed",
                     "-lOpenGL", "-lGLX", "-lEGL", "-lX11"], check=True)
     return str(BUILT / name)
