@@ -15,9 +15,6 @@ from harness.processes import GLRELAY, glrelay, relayed_environment
 from .programs import LAUNCHERS
 from .report import table
 
-FILM_FRAMES = 10_000
-MACHINES = (8, 64, 512)
-
 
 def launched(name, slowness=1):
     return lambda seconds: ["sh", LAUNCHERS / f"{name}.sh", f"{slowness * seconds:.0f}"]
@@ -112,16 +109,11 @@ def measure(name, server, display, options):
     [whole] = runs[1][1]
     drawing = (whole - start) / (len(live) - 1)
 
-    def speed_up(machines):
-        own = FILM_FRAMES / machines
-        return (start + drawing * FILM_FRAMES) / (start + passing * (FILM_FRAMES - own) + drawing * own)
-
     return [name, len(live), f"DIFFERENT in {', '.join(different)}" if different else "identical",
-            f"{last / first:.2f}", f"{start:.1f}", f"{1000 * drawing:.0f}", f"{1000 * passing:.2f}",
-            *(f"{speed_up(machines):.1f}" for machines in MACHINES)]
+            f"{last / first:.2f}", f"{start:.1f}", f"{1000 * drawing:.0f}", f"{1000 * passing:.2f}"]
 
 
 def run(server, display, options):
     table(["program", "frames", "whole, and in 2, 3 and 8 shards", "last of 8 to first", "start, s",
-           "a frame drawn, ms", "a frame passed, ms", *(f"predicted on {machines}" for machines in MACHINES)],
+           "a frame drawn, ms", "a frame passed, ms"],
           (measure(name, server, display, options) for name in PROGRAMS if options.scene in name))

@@ -1,4 +1,4 @@
-"""Runs the benchmarks. Each figure is a median of alternating runs, beside its peer's from the same runs."""
+"""Runs the benchmarks. Most figures are medians of alternating runs, beside its peer's from the same runs."""
 
 import argparse
 
