@@ -11,7 +11,7 @@ constexpr std::string_view kPrefixes[] = {
     "LD_LIBRARY_PATH=", "TMPDIR=", "GLIBC_TUNABLES=", "ASAN_", "UBSAN_", "TSAN_",
     // Mesa, its drivers, and the options of its drirc files.
     "MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "DRI_PRIME=", "DRIRC_CONFIGDIR=",
-    "LP_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",
+    "LP_", "GALLIVM_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",
     "mesa_", "radeonsi_", "allow_", "force_", "glsl_", "reuse_gl_names=",
     // libglvnd, Vulkan's loader, and NVIDIA's driver.
     "__EGL_", "VK_", "__GL_", "__NV_", "CUDA_VISIBLE_DEVICES=", "CUDA_DEVICE_ORDER="};
