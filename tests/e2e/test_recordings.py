@@ -54,6 +54,12 @@ def test_a_recording_of_each_version_gives_what_its_program_draws_directly(versi
     assert_same(pictures, direct_pictures(program(*FIXTURES[version]), display))
 
 
+def test_an_old_recording_that_does_not_place_its_flushed_frames_gives_them_all(egl_server, display, tmp_path):
+    live = record(egl_server, program("scenes", "front_buffer", 64, 48), display, tmp_path)[1]
+    old = FIXTURE.with_name("version-1-flushes.glr")
+    assert len(live) == 3 and rendered(old, tmp_path / "old", "--server", egl_server.address, shards=2) == live
+
+
 def exchanging(*pairs):
     """Makes the server seem to have a driver that sees the shaders otherwise."""
     def change(message):
