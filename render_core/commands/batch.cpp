@@ -4,6 +4,8 @@
 
 #include "proto/command_table.h"
 #include "proto/opcodes.h"
+#include "render_core/backends/color_names.h"
+#include "render_core/context/context.h"
 
 namespace glrelay::render {
 

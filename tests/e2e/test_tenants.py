@@ -19,7 +19,7 @@ from harness.wire import Bystander, call, ending_of, loop_for_ever, session_on
 
 TOKENS = """first-token-of-ann name=ann clients=2
 second-token-of-ann name=ann
-only-token-of-bob name=bob memory=200MiB
+only-token-of-bob name=bob memory=400MiB
 nameless-but-long
 """
 
@@ -75,11 +75,12 @@ def test_tokens_of_one_name_share_their_limit_of_clients(server):
 
 
 def test_the_largest_client_of_a_token_that_takes_too_much_memory_is_ended(server):
+    """The limit is over twice what an idle worker takes, which is 130 MiB with Mesa 25."""
     with Bystander(server, token="only-token-of-bob") as small, session_on(server, token="only-token-of-bob") as large:
-        for name in range(1, 16):
+        for name in range(1, 32):
             large.send(batch={"context": 1, "commands": call("BindBuffer", "II", 0x8892, name) + call(
                 "BufferData", "IqII", 0x8892, 16 << 20, 0x88E4, 0xFFFFFFFD)})
-        assert "took more than 200 MiB of memory, and this one the most" in ending_of(large).details()
+        assert "took more than 400 MiB of memory, and this one the most" in ending_of(large).details()
         small.check()
 
 

@@ -1,5 +1,6 @@
 #include <rapidcheck.h>
 
+#include "proto/relay.pb.h"
 #include "proto/wire/resuming.h"
 #include "tests/harness/catch.h"
 
