@@ -10,11 +10,14 @@ namespace glrelay::os {
 namespace {
 
 // `step` is bind or connect.
-Descriptor open_socket(const std::string& path, decltype(&connect) step) {
+Descriptor open_socket(const std::string& path, decltype(&connect) step, int seconds = 0) {
   sockaddr_un address{AF_UNIX, {}};
   if (path.copy(address.sun_path, sizeof address.sun_path - 1) != path.size())
     return errno = ENAMETOOLONG, Descriptor();
   Descriptor made(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  const timeval patience{seconds, 0};
+  for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO})
+    setsockopt(made.get(), SOL_SOCKET, option, &patience, sizeof patience);
   return made && step(made.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0
              ? std::move(made)
              : Descriptor();
@@ -42,7 +45,7 @@ Descriptor listen_at(const std::string& path) {
   return listener;
 }
 
-Descriptor connect_to(const std::string& path) { return open_socket(path, connect); }
+Descriptor connect_to(const std::string& path, int seconds) { return open_socket(path, connect, seconds); }
 
 Descriptor accept_from(const Descriptor& listener) {
   return Descriptor(

@@ -24,8 +24,8 @@ class PrivateFolder {
 
 // A path that starts with a zero is no file, and any user can reach it. Throws std::system_error.
 Descriptor listen_at(const std::string& path);
-// These two give no descriptor if they fail.
-Descriptor connect_to(const std::string& path);
+// These two give no descriptor if they fail. With `seconds`, no call on the socket waits for longer.
+Descriptor connect_to(const std::string& path, int seconds = 0);
 Descriptor accept_from(const Descriptor& listener);
 
 }  // namespace glrelay::os

@@ -19,14 +19,19 @@ inline constexpr const char* kImagesFeature = "images";
 inline constexpr const char* kPlanFeature = "plan";
 inline constexpr const char* kVideoFeature = "video";
 inline constexpr const char* kPixmapsFeature = "pixmaps";
+inline constexpr const char* kScaleFeature = "scale";
+inline constexpr const char* kDeltasFeature = "deltas";
 inline constexpr const char* kFeatures[] = {kSkipFeature,   kPredictFeature, kZstdFeature,  kRefuseFeature,
-                                            kImagesFeature, kPlanFeature,    kVideoFeature, kPixmapsFeature};
+                                            kImagesFeature, kPlanFeature,    kVideoFeature, kPixmapsFeature,
+                                            kScaleFeature,  kDeltasFeature};
 // These change what a server does, so a client asks for them only when it needs them.
 inline constexpr const char* kEffectsFeature = "effects";
 inline constexpr const char* kUndrawnFeature = "undrawn";
 inline constexpr const char* kDrainFeature = "drain";
 inline constexpr const char* kReadsFeature = "reads";
-inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature, kReadsFeature};
+inline constexpr const char* kMemoryFeature = "memory";
+inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature, kReadsFeature,
+                                         kMemoryFeature};
 
 // For a Hello or a Welcome.
 template <class Message>

@@ -83,10 +83,11 @@ void MessageOutput::verdicts(uint32_t context, const Verdicts& verdicts) {
   send_({.head = proto::as_bytes(head_), .wrong_claims = verdicts.wrong_claims});
 }
 
-void MessageOutput::show_on_screen(uint32_t surface, uint32_t window) {
-  if (screen_ == nullptr || !screen_->open(surface, window)) return;
+bool MessageOutput::show_on_screen(uint32_t surface, uint32_t window) {
+  if (screen_ == nullptr || !screen_->open(surface, window)) return false;
   const std::lock_guard lock(mutex_);
   on_screen_.insert(surface);
+  return true;
 }
 
 bool MessageOutput::is_on_screen(uint32_t surface) {
@@ -117,9 +118,9 @@ OutgoingMessage MessageOutput::wrap(const FrameHeader& header, const pixels::Pat
   frame.set_surface(header.surface);
   frame.set_width(header.width);
   frame.set_height(header.height);
-  pixels::write_rectangles(patch.rectangles, frame);
-  frame.set_codec(static_cast<v1::Codec>(patch.format));
-  frame.set_more(patch.more);
+  pixels::describe_patch(patch, frame);
+  frame.set_shared_at(is_shown ? 0 : header.shared_at);
+  frame.set_bytes_read(header.bytes_read);
   frame.set_swap(header.kind == FrameKind::kSwap);
   frame.set_refinement(header.kind == FrameKind::kRefinement);
   frame.set_squared_error(header.squared_error);

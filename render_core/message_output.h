@@ -23,8 +23,9 @@ class MessageOutput final : public Output {
   void frame(const FrameHeader& header, const pixels::Patch& patch) override;
 
   uint64_t screen_id() const { return screen_ != nullptr ? screen_->id() : 0; }
-  // If there is a screen, and it takes the window.
-  void show_on_screen(uint32_t surface, uint32_t window);
+  bool screen_shares_memory() const { return screen_ != nullptr && screen_->shares_memory(); }
+  // Says whether there is a screen, and it takes the window.
+  bool show_on_screen(uint32_t surface, uint32_t window);
   bool is_on_screen(uint32_t surface);
   void leave_screen(uint32_t surface);
 

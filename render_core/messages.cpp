@@ -53,13 +53,23 @@ v1::Driver describe_driver(const BackendTraits& traits) {
   return out;
 }
 
-pixels::CodecPolicy read_policy(const v1::SwapBuffers& swap, bool knows_video) {
+pixels::CodecPolicy read_policy(const v1::Hello& hello) {
+  return {.knows_video = proto::has_feature(hello, proto::kVideoFeature),
+          .knows_deltas = proto::has_feature(hello, proto::kDeltasFeature),
+          .may_scale = proto::has_feature(hello, proto::kScaleFeature)};
+}
+
+pixels::CodecPolicy read_policy(const v1::SwapBuffers& swap, pixels::CodecPolicy allowed) {
   return {.budget = std::min<uint64_t>(swap.byte_budget(), UINT32_MAX),
           .always_jpeg = swap.always_jpeg(),
           .always_video = swap.always_video(),
           .fast_link = swap.fast_link(),
           .keeps_alpha = swap.keeps_alpha(),
-          .knows_video = knows_video};
+          .knows_video = allowed.knows_video,
+          .lacks_decoder = swap.lacks_decoder(),
+          .knows_deltas = allowed.knows_deltas,
+          .may_scale = allowed.may_scale && !swap.always_jpeg() && !swap.always_video(),
+          .unpacking_time = 1e-6 * swap.unpacking_time()};
 }
 
 }  // namespace glrelay::render

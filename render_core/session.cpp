@@ -19,11 +19,14 @@ using proto::ProtocolError;
 
 class Session::State {
  public:
-  State(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver, Screen* screen)
+  State(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver, Screen* screen,
+        const SharedMemory& memory)
       : backend_(backend),
         limits_(limits),
         driver_(driver),
+        ticket_(memory.ticket),
         output_(std::move(send), screen),
+        frames_(output_, memory.bytes),
         scratch_(limits.memory) {
     limits_.surface_size = std::min(limits.surface_size, backend.traits().max_surface_size);
   }
@@ -73,7 +76,9 @@ class Session::State {
 
   pixels::SharedPicture picture() {
     Surface* surface = current_ != nullptr ? current_->framebuffer.draw_surface() : nullptr;
-    return surface != nullptr && !current_->may_be_in_begin_end() ? surface->front() : nullptr;
+    const pixels::SharedFrame front =
+        surface != nullptr && !current_->may_be_in_begin_end() ? surface->front() : nullptr;
+    return front ? front->picture() : nullptr;
   }
 
  private:
@@ -120,7 +125,9 @@ class Session::State {
         welcome.add_features(feature);
     }
     output_.client_predicts = asks_for(proto::kPredictFeature);
-    client_knows_video_ = asks_for(proto::kVideoFeature);
+    allowed_codecs_ = read_policy(hello);
+    client_may_share_ = asks_for(proto::kMemoryFeature);
+    if (client_may_share_) welcome.set_memory_ticket(ticket_);
     client_takes_refusals_ = asks_for(proto::kRefuseFeature);
     for (const char* mode : proto::kModes) {
       if (asks_for(mode)) welcome.add_features(mode);
@@ -192,13 +199,15 @@ class Session::State {
     }
     check_format(create.format());
     check_size(create.width(), create.height());
+    const bool is_on_screen = create.window() != 0 && output_.show_on_screen(create.surface(), create.window());
+    const bool shares_memory =
+        is_on_screen ? output_.screen_shares_memory() : client_may_share_ && create.shares_memory();
     const auto surface = std::make_shared<Surface>(
         backend_, frames_,
         SurfaceRequest{create.surface(), create.format(), create.width(), create.height(),
-                       create.double_buffered(), create.offscreen()});
+                       create.double_buffered(), create.offscreen(), shares_memory});
     give_size(*surface, create.width(), create.height());
     surfaces_[create.surface()] = surface;
-    if (create.window() != 0) output_.show_on_screen(create.surface(), create.window());
   }
 
   void give_size(Surface& surface, uint32_t width, uint32_t height) {
@@ -288,6 +297,8 @@ class Session::State {
     Context& context = *entry.context;
     if (current_ != &context) activate(context);
     ++context.batches;
+    // A driver flushes by itself too, as at a blit or a change of framebuffer.
+    frames_.reader.wait_until_reading();
     const proto::Bytes packed = proto::as_bytes(batch.commands());
     const proto::Bytes bytes = batch.zstd_size() != 0
                                    ? unpacker_.unpack(packed, batch.zstd_size())
@@ -313,9 +324,12 @@ class Session::State {
     // Moving would leave the frame's fences unfinished, and the client would have to ask about them.
     const bool can_move = current_ != nullptr && current_->unfinished.fences.empty() &&
                           current_->framebuffer.can_move_from(surface);
+    // So would keeping the frame on the GPU.
+    if (current_ != nullptr && !current_->unfinished.fences.empty() && backend_.traits().keeps_frames)
+      gl.Finish();
     surface.swap(output_.is_on_screen(swap.surface())
-                     ? pixels::CodecPolicy{.fast_link = true, .knows_video = true}
-                     : read_policy(swap, client_knows_video_),
+                     ? pixels::CodecPolicy{.fast_link = true, .knows_deltas = true}
+                     : read_policy(swap, allowed_codecs_),
                  {swap.measure_error(), swap.sample_error()}, can_move ? follow : nullptr);
     if (current_ != nullptr) report_finished(*current_);
   }
@@ -333,8 +347,9 @@ class Session::State {
   Backend& backend_;
   SessionLimits limits_;
   const v1::Driver* driver_;
+  const std::string ticket_;
   MessageOutput output_;
-  FrameSender frames_{output_};
+  FrameSender frames_;
   Player player_{frames_, [this](const v1::ServerMessage& message) { output_.send(message); }};
   Scratch scratch_;
   DrawingHistory history_;
@@ -343,7 +358,8 @@ class Session::State {
   bool welcomed_ = false;
   bool is_undrawn_ = false;
   bool client_takes_refusals_ = false;
-  bool client_knows_video_ = false;
+  bool client_may_share_ = false;
+  pixels::CodecPolicy allowed_codecs_;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   Images images_;
   std::map<uint32_t, ContextEntry> contexts_;
@@ -351,8 +367,8 @@ class Session::State {
 };
 
 Session::Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver,
-                 Screen* screen)
-    : state_(std::make_unique<State>(backend, limits, std::move(send), driver, screen)) {}
+                 Screen* screen, const SharedMemory& memory)
+    : state_(std::make_unique<State>(backend, limits, std::move(send), driver, screen, memory)) {}
 
 Session::~Session() = default;
 

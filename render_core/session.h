@@ -39,6 +39,8 @@ class Screen {
   virtual ~Screen() = default;
   // See Welcome.screen.
   virtual uint64_t id() const = 0;
+  // It has mapped the session's shared memory.
+  virtual bool shares_memory() const = 0;
   // False if the window is not there, or not the client's to draw in.
   virtual bool open(uint32_t surface, uint32_t window) = 0;
   // A piece of a frame. For the last, this returns once the frame is on the screen.
@@ -46,14 +48,20 @@ class Screen {
   virtual void close(uint32_t surface) = 0;
 };
 
+// See proto/wire/shared_frames.h. Both are empty where there is none.
+struct SharedMemory {
+  std::span<std::byte> bytes;
+  std::string ticket;
+};
+
 class Session {
  public:
   // Called from two threads, but never from both at once.
   using Send = std::function<void(const OutgoingMessage&)>;
 
-  // `driver` is for the Welcome. It and the screen have to outlive the session.
+  // `driver` is for the Welcome. It, the screen and the memory have to outlive the session.
   Session(Backend& backend, const SessionLimits& limits, Send send, const v1::Driver* driver = nullptr,
-          Screen* screen = nullptr);
+          Screen* screen = nullptr, const SharedMemory& memory = {});
   ~Session();
 
   // Throws proto::ProtocolError or BackendError, with the reason for the client; the session is over then.

@@ -97,7 +97,8 @@ class Server {
   Admission admission_{io_, settings_, access_, workers_};
   Services services_{admission_, access_};
   GrpcFront front_{io_, settings_, access_,
-                   [this](const std::shared_ptr<IncomingCall>& stream) { services_.route(stream); }};
+                   [this](const std::shared_ptr<IncomingCall>& stream) { services_.route(stream); },
+                   std::bind_front(&Admission::shared_file_for, &admission_)};
   std::optional<HttpFront> http_;
   std::string failure_;
   bool stopping_ = false;

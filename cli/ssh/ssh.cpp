@@ -26,12 +26,14 @@ constexpr double kLongestIdle = 3;
 constexpr size_t kLargestStats = 1 << 20;
 
 // The threads end with the process.
-void start_screen(os::Descriptor listener) {
+void start_screen(os::Descriptor listener, const std::string& server) {
   const uint64_t id = os::random_number();
   const os::BlockedSignals blocked;
-  std::thread([id, listener = std::move(listener)] {
+  std::thread([id, server, listener = std::move(listener)] {
     while (os::Descriptor worker = os::accept_from(listener))
-      std::thread([id, worker = std::move(worker)] { windows::serve_screen(worker.get(), id); }).detach();
+      std::thread([id, server, worker = std::move(worker)] {
+        windows::serve_screen(worker.get(), id, server);
+      }).detach();
   }).detach();
 }
 
@@ -143,7 +145,7 @@ int ssh(const Destination& destination, const RunOptions& options) {
   const std::string path = folder.path();
   std::vector<std::string> command = server::server_command();
   command.insert(command.end(), {"--screen", path + "/screen"});
-  start_screen(os::listen_at(command.back()));
+  start_screen(os::listen_at(command.back()), server::PrivateServer::socket_in(folder));
   const server::PrivateServer server(std::move(folder), command);
 
   const Login login(destination, {"-X", "-M", "-S", control_path(path), "-o", "ControlPersist=no"}, {"listen"});

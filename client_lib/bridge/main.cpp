@@ -51,10 +51,9 @@ void pass_to_server(BridgeMemory& memory, GrpcSession& server, VideoFrames& vide
   bool is_awaited = false;
   while (const auto message = next_message(memory.to_server)) {
     if (message->kind != kLeave) {
-      video.note_sent(message->bytes);
       is_awaited = is_awaited || message->kind == kRelayed;
       const bool holds = !is_awaited || memory.to_server.has_next();
-      server.send(message->bytes, holds);
+      server.send(video.note_sent(message->bytes), holds);
       is_awaited = is_awaited && holds;
     } else {
       server.leave();
@@ -100,10 +99,13 @@ void pass_to_program(BridgeMemory& memory, GrpcSession& server, ToProgram& progr
       return !arrival.was_video;
     });
     if (!arrival.was_video) continue;
+    double since = os::now();
     video.decode(message.frame(), [&](const v1::ServerMessage& piece) {
+      arrival.decoding = static_cast<float>(os::now() - since);
       program.relay(arrival, piece.ByteSizeLong(),
                     [&](std::byte* place) { return piece.SerializeToArray(place), true; });
       arrival.bytes = 0;
+      since = os::now();
     });
   }
   const Ending ending = server.finish();

@@ -4,8 +4,13 @@
 
 namespace glrelay::client {
 
-void VideoFrames::note_sent(proto::Bytes message) {
-  if (!sent_.parse_in_place(message.data(), message.size()) || sent_.has_batch()) return;
+proto::Bytes VideoFrames::note_sent(proto::Bytes message) {
+  if (!sent_.parse_in_place(message.data(), message.size()) || sent_.has_batch()) return message;
+  if (const v1::SwapBuffers& swap = sent_.swap_buffers();
+      (swap.byte_budget() != 0 || swap.always_video()) && !pixels::VideoDecoder::can_start()) {
+    sent_.mutable_swap_buffers()->set_lacks_decoder(true);
+    return proto::as_bytes(changed_ = sent_.SerializeAsString());
+  }
   const std::lock_guard lock(mutex_);
   const auto grow = [&](const auto& request) {
     Surface& surface = surfaces_[request.surface()];
@@ -15,6 +20,7 @@ void VideoFrames::note_sent(proto::Bytes message) {
   if (sent_.has_create_surface()) grow(sent_.create_surface());
   if (sent_.has_resize_surface()) grow(sent_.resize_surface());
   if (sent_.has_destroy_surface()) surfaces_.erase(sent_.destroy_surface().surface());
+  return message;
 }
 
 std::shared_ptr<pixels::VideoDecoder> VideoFrames::decoder_for(const v1::Frame& frame) {
@@ -35,23 +41,16 @@ void VideoFrames::decode(const v1::Frame& frame, const std::function<void(const 
   // This string keeps its memory.
   std::string pixels = std::move(*piece.mutable_pixels());
   piece = frame;
-  std::string& raw = *piece.mutable_pixels() = std::move(pixels);
-  piece.set_codec(v1::CODEC_RAW);
-  std::span<const pixels::Rectangle> rest = decoder ? patch.rectangles : patch.rectangles.first(0);
-  do {
-    const std::span<const pixels::Rectangle> areas = pixels::first_piece(rest);
-    rest = rest.subspan(areas.size());
-    raw.resize(4 * pixels::check_inside(areas, piece.width(), piece.height()));
-    auto* next = reinterpret_cast<uint32_t*>(raw.data());
-    for (const pixels::Rectangle& area : areas) {
-      decoder->read(area, next, area.width);
-      next += size_t{area.width} * area.height;
-    }
-    pixels::write_rectangles(areas, piece);
-    piece.set_more(patch.more || !rest.empty());
+  std::string& bytes = *piece.mutable_pixels() = std::move(pixels);
+  const auto pass_piece = [&](const pixels::Patch& raw) {
+    pixels::describe_patch(raw, piece);
+    bytes.assign(proto::as_text(raw.pixels));
     pass_on(piece_);
     piece.set_is_first(false);
-  } while (!rest.empty());
+    piece.set_bytes_read(0);
+  };
+  decoder ? decoder->for_each_raw_piece(patch, pass_piece)
+          : pass_piece({.rectangles = {}, .more = patch.more});
 }
 
 }  // namespace glrelay::client

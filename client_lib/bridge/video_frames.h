@@ -13,8 +13,9 @@ namespace glrelay::client {
 
 class VideoFrames {
  public:
-  // From the sending thread, with each of the program's messages.
-  void note_sent(proto::Bytes message);
+  // From the sending thread, with each of the program's messages. Returns what to send for it, which lasts
+  // until the next call.
+  proto::Bytes note_sent(proto::Bytes message);
 
   // From the receiving thread. Passes one or more messages on, which have no pixels if the surface has gone.
   // The frame is not used after the first. Throws proto::ProtocolError.
@@ -33,6 +34,7 @@ class VideoFrames {
   std::mutex mutex_;
   std::map<uint32_t, Surface> surfaces_;
   v1::ClientMessage sent_;
+  std::string changed_;
   std::vector<pixels::Rectangle> rectangles_;
   v1::ServerMessage piece_;
 };

@@ -25,6 +25,10 @@ v1::ClientMessage hello_for(const LinkOptions& options) {
   if (options.recording_mode.is_undrawn) hello.add_features(proto::kUndrawnFeature);
   if (options.recording_mode.draws_reads()) hello.add_features(proto::kReadsFeature);
   if (options.failover && options.failover->moves) hello.add_features(proto::kDrainFeature);
+  // A journal or a recording may meet another server, and a saved frame must not depend on a worker that has
+  // ended.
+  if (!options.recording.next_file && !options.failover && options.options.frames_out.empty())
+    hello.add_features(proto::kMemoryFeature);
   hello.set_frames_per_second(options.recording_mode.frames_per_second);
   return message;
 }
@@ -189,6 +193,7 @@ class ServerLink final : public Link {
     create.set_offscreen(options.offscreen);
     create.set_has_no_window(recorder_.is_on() && !options.presenter);
     create.set_window(window);
+    create.set_shares_memory(options.presenter && receiver && shares_memory());
     frames_.add_surface(create.surface(), std::move(receiver));
     send(message);
     return create.surface();
@@ -307,6 +312,18 @@ class ServerLink final : public Link {
     }
   }
 
+  // With the surfaces' lock held. A server with a screen is at the other end of an ssh login.
+  bool shares_memory() {
+    const v1::Welcome& welcome = channel_->welcome();
+    if (shares_memory_) return *shares_memory_;
+    const bool may_share =
+        welcome.screen() == 0 && (options_.codec == Codec::kAuto || options_.codec == Codec::kLossless);
+    const auto memory =
+        may_share ? SharedFrames::open(channel_->endpoint().socket_path(), welcome.memory_ticket()) : nullptr;
+    frames_.share(memory);
+    return shares_memory_.emplace(memory != nullptr);
+  }
+
   // The first ping may have waited for the worker to start, or for a busy processor, and few round trips
   // follow.
   void confirm_distance() {
@@ -368,6 +385,7 @@ class ServerLink final : public Link {
   Mailboxes mailboxes_{monitor_};
   FrameFlow frames_{monitor_, *counters_};
   std::mutex surfaces_mutex_;
+  std::optional<bool> shares_memory_;
   std::mutex settling_mutex_;
   // The one message for batches keeps its memory.
   std::mutex batch_mutex_;

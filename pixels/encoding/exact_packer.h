@@ -4,18 +4,18 @@
 #include <memory>
 #include <vector>
 
+#include "pixels/encoding/frame_source.h"
 #include "pixels/frames/frame_codec.h"
 
 namespace glrelay::pixels {
 
 class ExactPacker {
  public:
-  // It is raw if LZ4 or zstd would save nothing. Its pixels last until the next call.
-  Patch pack(ImageView image, std::span<const Rectangle> piece, PatchFormat format);
-  // What all pieces take together, or anything over `limit` if they take more than that.
-  uint64_t measure(ImageView image, std::span<const Rectangle> rectangles, PatchFormat format, uint64_t limit);
-  // The share of their size that LZ4 leaves of the rectangles, judged from two rows each of `count` of them.
-  double sample_ratio(ImageView image, std::span<const Rectangle> rectangles, size_t count);
+  // It is raw if compressing would save nothing. Its pixels last until the next call.
+  Patch pack(ImageView image, std::span<const Rectangle> band, PatchFormat format);
+  // The share of their size that LZ4 leaves of the rectangles, judged from a part of two rows each of `count`
+  // of them.
+  double sample_ratio(FrameSource& frame, std::span<const Rectangle> rectangles, size_t count);
 
  private:
   proto::Bytes gather(ImageView image, std::span<const Rectangle> rectangles);
@@ -23,6 +23,7 @@ class ExactPacker {
   proto::Bytes compress(proto::Bytes raw, PatchFormat format);
 
   std::vector<uint32_t> gathered_;
+  std::vector<uint8_t> deltas_;
   std::vector<char> compressed_;
   std::shared_ptr<void> zstd_;
 };

@@ -4,13 +4,55 @@
 #include <functional>
 #include <utility>
 
+#include "pixels/frames/bands.h"
+#include "pixels/frames/scaling.h"
+
 namespace glrelay::pixels {
+
+TileSet TileSet::all(uint32_t width, uint32_t height) {
+  TileSet tiles(width, height);
+  std::ranges::fill(tiles.has_, 1);
+  return tiles;
+}
 
 TileSet TileSet::of_changes(ImageView now, ImageView before) {
   TileSet changes(now.width, now.height);
-  for (uint32_t row = 0; row < tiles_in(now.height); ++row)
-    compare_tiles(now, before, row * kTileSide, &changes.has_[size_t{row} * changes.columns_]);
+  for_each_in_bands(all(now.width, now.height).rectangles(), [&](Rectangle row) {
+    compare_tiles(now, before, row.y, &changes.has_[size_t{row.y / kTileSide} * changes.columns_]);
+  });
   return changes;
+}
+
+void TileSet::remove(const TileSet& other) {
+  std::ranges::transform(has_, other.has_, has_.begin(), std::greater());
+}
+
+void TileSet::add_inside(Rectangle area) {
+  const auto end = [](uint32_t edge, uint32_t side) {
+    return edge == side ? tiles_in(side) : edge / kTileSide;
+  };
+  for (uint32_t row = tiles_in(area.y); row < end(area.y + area.height, height_); ++row) {
+    for (uint32_t column = tiles_in(area.x); column < end(area.x + area.width, width_); ++column)
+      has_[row * columns_ + column] = 1;
+  }
+}
+
+bool TileSet::covers(Rectangle area) const {
+  for (uint32_t row = area.y / kTileSide; row < tiles_in(area.y + area.height); ++row) {
+    for (uint32_t column = area.x / kTileSide; column < tiles_in(area.x + area.width); ++column) {
+      if (!has(row * columns_ + column)) return false;
+    }
+  }
+  return true;
+}
+
+TileSet TileSet::reduced(uint32_t scale) const {
+  TileSet small(reduced_side(width_, scale), reduced_side(height_, scale));
+  for (uint32_t row = 0; row < tiles_in(height_); ++row) {
+    for (uint32_t column = 0; column < columns_; ++column)
+      small.has_[row / scale * small.columns_ + column / scale] |= has_[row * columns_ + column];
+  }
+  return small;
 }
 
 void TileSet::add(const TileSet& other) {
@@ -36,10 +78,16 @@ void TileSet::around(size_t tile, Visit visit) const {
 }
 
 TileSet TileSet::grown() const {
-  TileSet wider(width_, height_);
-  for (size_t tile = 0; tile < has_.size(); ++tile) {
-    if (has(tile)) around(tile, [&](size_t each) { wider.has_[each] = 1; });
-  }
+  const auto spread = [](const std::vector<uint8_t>& from, size_t step, size_t line) {
+    std::vector<uint8_t> to = from;
+    for (size_t start = 0; start < from.size(); start += line) {
+      for (size_t at = start + step; at < start + line; ++at)
+        to[at] |= from[at - step], to[at - step] |= from[at];
+    }
+    return to;
+  };
+  TileSet wider = *this;
+  wider.has_ = spread(spread(has_, 1, columns_), columns_, has_.size());
   return wider;
 }
 

@@ -10,14 +10,17 @@
 namespace glrelay::pixels {
 
 // The values of relay.proto's Codec.
-enum class PatchFormat { kRaw = 0, kLz4 = 1, kJpeg = 2, kZstd = 3, kVideo = 4, kRuns = 5 };
+enum class PatchFormat { kRaw = 0, kLz4 = 1, kJpeg = 2, kZstd = 3, kVideo = 4, kDeltas = 6, kNibbles = 7 };
 
 // One message's worth of a frame.
 struct Patch {
   std::span<const Rectangle> rectangles;
   PatchFormat format = PatchFormat::kRaw;
-  proto::Bytes pixels;
+  proto::Bytes pixels = {};
   bool more = false;
+  // Unless it is 1, the rectangles are of the small picture, from which these of the frame are then enlarged.
+  uint32_t scale = 1;
+  std::span<const Rectangle> enlarged = {};
 };
 
 struct CodecPolicy {
@@ -30,17 +33,18 @@ struct CodecPolicy {
   // Copying is faster than compressing, except for very plain pictures.
   bool fast_link = false;
   bool keeps_alpha = false;
-  // The receiver has the feature "video", and so also decodes zstd and runs.
+  // The receiver has the feature "video", and so also decodes zstd.
   bool knows_video = false;
+  // It has that feature, but its library for H.264 does not start.
+  bool lacks_decoder = false;
+  // It has the feature "deltas", and so also decodes nibbles.
+  bool knows_deltas = false;
+  // The receiver has the feature "scale", and has taken this many seconds to unpack the last lossy frame.
+  bool may_scale = false;
+  double unpacking_time = 0;
+  // Of what is sent with loss.
+  uint32_t scale = 1;
 };
-
-// The first of some rows of tiles, as many as make up one patch.
-inline std::span<const Rectangle> first_piece(std::span<const Rectangle> rectangles) {
-  size_t count = 0;
-  for (uint64_t bytes = 0; count < rectangles.size() && bytes < proto::kChunkBytes; ++count)
-    bytes += uint64_t{4} * kTilePixels * tiles_in(rectangles[count].width);
-  return rectangles.first(count);
-}
 
 // Throws ProtocolError unless each has some width, and lies inside an image of this size. Returns their pixels.
 inline uint64_t check_inside(std::span<const Rectangle> rectangles, uint32_t width, uint32_t height) {
@@ -51,6 +55,16 @@ inline uint64_t check_inside(std::span<const Rectangle> rectangles, uint32_t wid
     pixels += uint64_t{area.width} * area.height;
   }
   return pixels;
+}
+
+// The same, and each also has to be a row of tiles, and together they are no more than the image.
+inline void check_rows(std::span<const Rectangle> rectangles, uint32_t width, uint32_t height) {
+  if (check_inside(rectangles, width, height) > uint64_t{width} * height)
+    throw proto::ProtocolError("a frame's rectangles overlap");
+  for (const Rectangle& area : rectangles) {
+    if (area.x % kTileSide != 0 || area.y % kTileSide != 0 || area.height == 0 || area.height > kTileSide)
+      throw proto::ProtocolError("a frame's rectangle is no row of tiles");
+  }
 }
 
 }  // namespace glrelay::pixels

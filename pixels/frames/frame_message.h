@@ -4,30 +4,44 @@
 #include <vector>
 
 #include "pixels/frames/frame_codec.h"
+#include "pixels/frames/scaling.h"
 #include "proto/protocol.h"
 #include "proto/relay.pb.h"
 
 namespace glrelay::pixels {
 
-inline void write_rectangles(std::span<const Rectangle> rectangles, v1::Frame& frame) {
-  frame.mutable_rectangles()->clear();
-  for (const Rectangle& area : rectangles) {
-    for (const uint32_t number : {area.x, area.y, area.width, area.height}) frame.add_rectangles(number);
-  }
+inline void write_rectangles(std::span<const Rectangle> rectangles, std::vector<uint32_t>& numbers) {
+  numbers.clear();
+  for (const Rectangle& area : rectangles)
+    numbers.insert(numbers.end(), {area.x, area.y, area.width, area.height});
+}
+
+// All of the patch but its pixels.
+inline void describe_patch(const Patch& patch, v1::Frame& frame) {
+  write_rectangles(patch.rectangles, *frame.mutable_rectangles());
+  write_rectangles(patch.enlarged, *frame.mutable_enlarged());
+  frame.set_codec(static_cast<v1::Codec>(patch.format));
+  frame.set_more(patch.more);
+  frame.set_scale(patch.scale != 1 ? patch.scale : 0);
 }
 
 // The patch points into both arguments. Throws ProtocolError.
 inline Patch read_patch(const v1::Frame& frame, std::vector<Rectangle>& rectangles) {
-  if (frame.rectangles_size() % 4 != 0 || frame.width() == 0 || frame.height() == 0 ||
-      std::max(frame.width(), frame.height()) > proto::kMaxSurfaceSize) {
+  const bool is_scaled = frame.scale() == 2 || frame.scale() == kLargestScale;
+  if (frame.rectangles_size() % 4 != 0 || frame.enlarged_size() % 4 != 0 || frame.width() == 0 ||
+      frame.height() == 0 || std::max(frame.width(), frame.height()) > proto::kMaxSurfaceSize ||
+      (!is_scaled && (frame.scale() != 0 || frame.enlarged_size() != 0))) {
     throw proto::ProtocolError("a frame has an impossible shape");
   }
   rectangles.clear();
-  for (int i = 0; i < frame.rectangles_size(); i += 4) {
-    rectangles.push_back(
-        {frame.rectangles(i), frame.rectangles(i + 1), frame.rectangles(i + 2), frame.rectangles(i + 3)});
+  for (const std::vector<uint32_t>* list : {&frame.rectangles(), &frame.enlarged()}) {
+    for (auto at = list->begin(); at != list->end(); at += 4)
+      rectangles.push_back({at[0], at[1], at[2], at[3]});
   }
-  return {rectangles, static_cast<PatchFormat>(frame.codec()), proto::as_bytes(frame.pixels()), frame.more()};
+  const size_t listed = frame.rectangles_size() / 4;
+  return {std::span(rectangles).first(listed), static_cast<PatchFormat>(frame.codec()),
+          proto::as_bytes(frame.pixels()),     frame.more(),
+          is_scaled ? frame.scale() : 1,       std::span(rectangles).subspan(listed)};
 }
 
 }  // namespace glrelay::pixels

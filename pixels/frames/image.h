@@ -1,6 +1,7 @@
 // Views of pixels, each 4 bytes: blue, green, red, alpha.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -15,6 +16,8 @@ struct BasicImageView {
   ptrdiff_t stride = 0;
 
   Pixel* row(uint32_t y) const { return top + stride * y; }
+  // NOLINTNEXTLINE(google-explicit-constructor): as a pointer converts to one to const.
+  operator BasicImageView<const Pixel>() const { return {top, width, height, stride}; }
 };
 
 using ImageView = BasicImageView<const uint32_t>;
@@ -28,5 +31,14 @@ struct Rectangle {
 
   bool operator==(const Rectangle&) const = default;
 };
+
+inline void copy_area(ImageView from, Rectangle area, MutableImageView to) {
+  for (uint32_t y = area.y; y < area.y + area.height; ++y)
+    std::copy_n(from.row(y) + area.x, area.width, to.row(y) + area.x);
+}
+
+inline void copy_image(ImageView from, MutableImageView to) {
+  copy_area(from, {0, 0, from.width, from.height}, to);
+}
 
 }  // namespace glrelay::pixels

@@ -11,13 +11,15 @@ constexpr uint32_t kAtlasWidth = kAtlasTiles * kTileSide;
 // Below this, halving the colour's resolution buys more than it costs.
 constexpr int kFullColorQuality = 70;
 
-// Calls visit(tile, corner) for each tile, which is smaller at the image's edge, and its place in the atlas.
+// Calls visit(strip, corner) for each run of tiles that lie side by side in the atlas too, and its place there.
+// A strip is smaller at the image's edge.
 template <class Visit>
-void for_each_tile(std::span<const Rectangle> rectangles, MutableImageView atlas, Visit visit) {
+void for_each_strip(std::span<const Rectangle> rectangles, MutableImageView atlas, Visit visit) {
   uint32_t number = 0;
   for (const Rectangle& area : rectangles) {
-    for (uint32_t x = 0; x < area.width; x += kTileSide, ++number) {
-      visit(Rectangle{area.x + x, area.y, std::min(kTileSide, area.width - x), area.height},
+    for (uint32_t x = 0, width = 0; x < area.width; x += width, number += tiles_in(width)) {
+      width = std::min(area.width - x, (kAtlasTiles - number % kAtlasTiles) * kTileSide);
+      visit(Rectangle{area.x + x, area.y, width, area.height},
             atlas.row(number / kAtlasTiles * kTileSide) + size_t{number % kAtlasTiles} * kTileSide);
     }
   }
@@ -43,15 +45,12 @@ MutableImageView JpegAtlas::resize_for(std::span<const Rectangle> rectangles) {
 proto::Bytes JpegAtlas::compress(ImageView image, std::span<const Rectangle> rectangles, int quality) {
   const MutableImageView atlas = resize_for(rectangles);
   std::fill_n(atlas.row(atlas.height - kTileSide), kAtlasWidth * kTileSide, 0);
-  for_each_tile(rectangles, atlas, [&](Rectangle tile, uint32_t* corner) {
-    // Repeating the edge into the rest of the tile keeps a sharp border from ringing into the picture.
+  for_each_strip(rectangles, atlas, [&](Rectangle strip, uint32_t* corner) {
+    // Repeating the edge into the rest of a tile keeps a sharp border from ringing into the picture.
     for (uint32_t y = 0; y < kTileSide; ++y, corner += kAtlasWidth) {
-      const uint32_t* row = image.row(tile.y + std::min(y, tile.height - 1)) + tile.x;
-      if (tile.width == kTileSide) {
-        std::memcpy(corner, row, sizeof(uint32_t) * kTileSide);
-      } else {
-        std::fill(std::copy_n(row, tile.width, corner), corner + kTileSide, row[tile.width - 1]);
-      }
+      const uint32_t* row = image.row(strip.y + std::min(y, strip.height - 1)) + strip.x;
+      std::fill(std::copy_n(row, strip.width, corner), corner + size_t{kTileSide} * tiles_in(strip.width),
+                row[strip.width - 1]);
     }
   });
   if (!compressor_) compressor_.reset(tjInitCompress());
@@ -82,9 +81,9 @@ void JpegAtlas::decompress(proto::Bytes jpeg, std::span<const Rectangle> rectang
                     TJFLAG_FASTUPSAMPLE | TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS) != 0) {
     throw proto::ProtocolError("a frame's JPEG data is damaged");
   }
-  for_each_tile(rectangles, atlas, [&](Rectangle tile, const uint32_t* corner) {
-    for (uint32_t y = 0; y < tile.height; ++y)
-      std::copy_n(corner + size_t{y} * kAtlasWidth, tile.width, image.row(tile.y + y) + tile.x);
+  for_each_strip(rectangles, atlas, [&](Rectangle strip, const uint32_t* corner) {
+    for (uint32_t y = 0; y < strip.height; ++y)
+      std::copy_n(corner + size_t{y} * kAtlasWidth, strip.width, image.row(strip.y + y) + strip.x);
   });
 }
 

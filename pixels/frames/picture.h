@@ -12,6 +12,9 @@ struct Picture {
   Picture(uint32_t width, uint32_t height) : width(width), height(height), pixels(size_t{width} * height) {}
 
   ImageView view() const { return {pixels.data() + pixels.size() - width, width, height, -ptrdiff_t{width}}; }
+  MutableImageView writable() {
+    return {pixels.data() + pixels.size() - width, width, height, -ptrdiff_t{width}};
+  }
 
   uint32_t width;
   uint32_t height;

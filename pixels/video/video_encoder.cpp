@@ -1,10 +1,10 @@
 #include "pixels/video/video_encoder.h"
 
-#include <libyuv/convert_from_argb.h>
 #include <wels/codec_api.h>
 #include <algorithm>
 #include <cmath>
 
+#include "os/tasks.h"
 #include "proto/protocol.h"
 
 namespace glrelay::pixels {
@@ -21,6 +21,8 @@ constexpr double kStepsPerHalving = 6;
 constexpr double kLargestPicture = 4;
 // What a tile of a key picture typically takes at the usual quantizer.
 constexpr double kKeyBytesPerTile = 20;
+
+constexpr int kPixelsPerSlice = 200'000;
 
 // At finer quantizers, smoothing the edges of blocks takes a fifth of the time and cannot be seen.
 constexpr int kFinestSmoothed = 32;
@@ -51,7 +53,14 @@ class VideoEncoder::Library {
     // The library's own control takes many pictures to follow a new rate.
     settings_.iRCMode = RC_OFF_MODE;
     settings_.iComplexityMode = LOW_COMPLEXITY;
-    settings_.iMultipleThreadIdc = 1;
+    // Slices cost some bytes, and half of the cores are left for drawing and for the rest of the way.
+    settings_.iMultipleThreadIdc =
+        std::clamp<int>(std::min<int>(os::task_threads() / 2, width * height / kPixelsPerSlice), 1, 4);
+    if (settings_.iMultipleThreadIdc > 1)
+      layer.sSliceArgument = {.uiSliceMode = SM_FIXEDSLCNUM_SLICE,
+                              .uiSliceNum = settings_.iMultipleThreadIdc,
+                              .uiSliceMbNum = {},
+                              .uiSliceSizeConstraint = 0};
     settings_.bEnableFrameSkip = settings_.bEnableAdaptiveQuant = settings_.bEnableSceneChangeDetect = false;
     settings_.bEnableBackgroundDetection = false;
     if (encoder_->InitializeExt(&settings_) != 0) throw std::runtime_error("cannot set the video encoder up");
@@ -73,10 +82,14 @@ class VideoEncoder::Library {
     picture.pData[1] = planes + luma;
     picture.pData[2] = planes + luma + luma / 4;
     SFrameBSInfo result{};
-    if (encoder_->EncodeFrame(&picture, &result) != 0) return {};
+    has_failed = has_failed || encoder_->EncodeFrame(&picture, &result) != 0;
+    if (has_failed) return {};
     // The layers follow each other in memory.
     return std::as_bytes(std::span(result.sLayerInfo[0].pBsBuf, result.iFrameSizeInBytes));
   }
+
+  // The library frees its state when a picture overflows its buffer, and encodes nothing from then on.
+  bool has_failed = false;
 
  private:
   std::unique_ptr<ISVCEncoder, decltype(&WelsDestroySVCEncoder)> encoder_{nullptr, WelsDestroySVCEncoder};
@@ -84,39 +97,13 @@ class VideoEncoder::Library {
 };
 
 VideoEncoder::VideoEncoder(uint32_t width, uint32_t height)
-    : width_(video_side(width)),
-      height_(video_side(height)),
-      library_(std::make_unique<Library>(width_, height_)),
-      planes_(size_t{3} * width_ * height_ / 2, 128) {
-  std::fill_n(planes_.begin(), width_ * height_, 0);
-}
+    : planes_(width, height), library_(std::make_unique<Library>(planes_.width, planes_.height)) {}
 
 VideoEncoder::~VideoEncoder() = default;
 
-void VideoEncoder::convert(ImageView image, Rectangle area) {
-  ImageView source{image.row(area.y) + area.x, static_cast<uint32_t>(video_side(area.width)), kTileSide,
-                   image.stride};
-  if (area.width != source.width || area.height != source.height) {
-    // Repeating the edge into the rest of a tile keeps a sharp border from ringing into the picture.
-    padded_.resize(size_t{source.width} * kTileSide);
-    for (uint32_t y = 0; y < kTileSide; ++y) {
-      const uint32_t* row = source.row(std::min(y, area.height - 1));
-      uint32_t* copy = &padded_[size_t{y} * source.width];
-      std::fill(std::copy_n(row, area.width, copy), copy + source.width, row[area.width - 1]);
-    }
-    source.top = padded_.data();
-    source.stride = source.width;
-  }
-  const size_t luma = size_t{1} * width_ * height_;
-  uint8_t* blue = &planes_[luma + size_t{area.y} * width_ / 4 + area.x / 2];
-  libyuv::ARGBToJ420(reinterpret_cast<const uint8_t*>(source.top), static_cast<int>(4 * source.stride),
-                     &planes_[size_t{area.y} * width_ + area.x], width_, blue, width_ / 2, blue + luma / 4,
-                     width_ / 2, static_cast<int>(source.width), kTileSide);
-}
-
-proto::Bytes VideoEncoder::encode(ImageView image, std::span<const Rectangle> rectangles, uint64_t budget) {
-  double tiles = 0;
-  for (const Rectangle& area : rectangles) convert(image, area), tiles += tiles_in(area.width);
+proto::Bytes VideoEncoder::encode(size_t tile_count, uint64_t budget) {
+  if (library_->has_failed) library_ = std::make_unique<Library>(planes_.width, planes_.height);
+  const auto tiles = static_cast<double>(tile_count);
   const auto wanted = static_cast<double>(budget);
   if (budget == 0) {
     quantizer_ = kUsual;
@@ -129,12 +116,12 @@ proto::Bytes VideoEncoder::encode(ImageView image, std::span<const Rectangle> re
     quantizer_ += steps < -1 ? -1 : std::max(0.0, std::floor(steps + 0.25));
   }
   quantizer_ = std::clamp(std::round(quantizer_), kFinest, kCoarsest);
-  proto::Bytes coded = library_->encode(planes_.data(), static_cast<int>(quantizer_), needs_key_);
+  proto::Bytes coded = library_->encode(planes_.bytes.data(), static_cast<int>(quantizer_), needs_key_);
   while (budget != 0 && static_cast<double>(coded.size()) > kLargestPicture * wanted &&
          quantizer_ < kCoarsest) {
     quantizer_ = std::min(std::round(quantizer_ + steps_to_fit(static_cast<double>(coded.size()), 2 * wanted)),
                           kCoarsest);
-    coded = library_->encode(planes_.data(), static_cast<int>(quantizer_), needs_key_ = true);
+    coded = library_->encode(planes_.bytes.data(), static_cast<int>(quantizer_), needs_key_ = true);
   }
   // Each change of the quantizer makes the next size jump, and an average keeps that from causing another.
   const double latest = static_cast<double>(coded.size()) / tiles * growth_at(quantizer_);

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "pixels/video/video_size.h"
+#include "pixels/video/yuv.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::pixels {
@@ -16,21 +16,20 @@ class VideoEncoder {
   VideoEncoder(uint32_t width, uint32_t height);
   ~VideoEncoder();
 
-  // The rectangles are rows of whole tiles. With no budget, the quality is fixed. The bytes last until the next
-  // call. There are none if one message cannot hold them, and the stream then starts anew.
-  proto::Bytes encode(ImageView image, std::span<const Rectangle> rectangles, uint64_t budget);
+  // What is encoded next. The caller brings the tiles that matter up to date.
+  VideoPicture picture() { return planes_.picture(); }
+  // `tiles` is how many those are. With no budget, the quality is fixed. The bytes last until the next call.
+  // There are none if the library fails or one message cannot hold them, and the stream then starts anew.
+  proto::Bytes encode(size_t tiles, uint64_t budget);
+  // The higher, the worse the last picture was.
+  double quantizer() const { return quantizer_; }
 
  private:
   class Library;
 
-  void convert(ImageView image, Rectangle area);
-
-  const int width_;
-  const int height_;
-  const std::unique_ptr<Library> library_;
-  // Luma, and then the two planes of chroma. What has not been listed lately is out of date.
-  std::vector<uint8_t> planes_;
-  std::vector<uint32_t> padded_;
+  // What has not been listed lately is out of date.
+  VideoPlanes planes_;
+  std::unique_ptr<Library> library_;
   bool needs_key_ = true;
   double quantizer_ = 0;
   // What a tile is expected to take at the usual quantizer. Zero after a key picture.

@@ -12,6 +12,7 @@ enum ScreenMessage : uint32_t {
   kOpenWindow,   // A ScreenWindow. The answer is 1 if the screen takes it, and else 0.
   kCloseWindow,  // A ScreenWindow, of which only the surface counts.
   kShowFrame,    // A ServerMessage with a Frame. The last piece is answered once it is on the screen.
+  kShareMemory,  // The session's ticket. The answer is 1 if the screen has mapped its memory, and else 0.
 };
 
 struct ScreenWindow {

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "os/shared_library.h"
-#include "pixels/frames/picture.h"
+#include "pixels/encoding/frame_source.h"
 #include "proto/image_source.h"
 #include "proto/object_kinds.h"
 #include "render_core/backends/color_names.h"
@@ -114,6 +114,8 @@ struct BackendTraits {
   // One surface can be read while another is drawn to.
   bool has_read_surface = false;
   bool can_read_later = false;
+  // See Backend::keep_frame().
+  bool keeps_frames = false;
   // A context can draw to a surface of any format, or to none.
   bool has_free_contexts = false;
   bool has_images = false;
@@ -139,14 +141,19 @@ class Backend {
   // Any of them may be null. Whatever is destroyed must not be current.
   virtual void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) = 0;
 
-  // Neither depends on, nor changes, the current context's state. The picture has the surface's size.
-  virtual void read_pixels(NativeSurface& surface, pixels::Picture& picture) = 0;
+  // Neither depends on, nor changes, the current context's state. The pixels have the surface's size, and no
+  // gaps between their rows.
+  virtual void read_pixels(NativeSurface& surface, pixels::MutableImageView to) = 0;
   virtual void write_pixels(NativeSurface& surface, const pixels::Picture& picture) = 0;
+
+  // A copy of what has been drawn so far, which stays on the GPU. This waits for nothing, and the frame can be
+  // used on any thread. Null where that does not work.
+  virtual pixels::SharedFrame keep_frame(NativeSurface& /*surface*/) { return nullptr; }
 
   // For a surface of the driver's own with one sample a pixel, which the current context has drawn. The result
   // reads what has been drawn so far. It is called once, on the one other thread that may do so, while the
   // surface is not current. It calls `begun` once more drawing can be flushed without holding it up.
-  using LaterRead = std::function<void(pixels::Picture&, const std::function<void()>& begun)>;
+  using LaterRead = std::function<void(pixels::MutableImageView, const std::function<void()>& begun)>;
   virtual LaterRead read_later(NativeSurface& /*surface*/) {
     throw BackendError("the back end reads only at once");
   }

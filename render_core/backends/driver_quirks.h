@@ -23,6 +23,10 @@ enum Quirk : uint32_t {
   kSharesFramebuffers = 1 << 6,
   // glColor and its like work while conditional rendering discards the draws. GL leaves that undefined.
   kKeepsValuesUnderCondition = 1 << 7,
+  // It reads a surface without alpha pixel by pixel as BGRA, and up to three times as fast as RGBA.
+  kReadsOpaqueAsRgba = 1 << 8,
+  // A mapping is the buffer's own memory, so it can be read even if it is only for writing, and with no wait.
+  kMapsPlainMemory = 1 << 9,
 };
 
 struct QuirkRow {
@@ -38,8 +42,10 @@ inline constexpr QuirkRow kQuirkRows[] = {
     {QuirkRow::kInRenderer, "softpipe", kIsSoftware},
     {QuirkRow::kInRenderer, "SwiftShader", kIsSoftware},
     {QuirkRow::kStartsRenderer, "llvmpipe",
-     kIsSelfContained | kReadsClientArrays | kMultisamplesSlowly | kReadsAfterFlushes},
-    {QuirkRow::kStartsRenderer, "softpipe", kIsSelfContained | kReadsClientArrays | kMultisamplesSlowly},
+     kIsSelfContained | kReadsClientArrays | kMultisamplesSlowly | kReadsAfterFlushes | kReadsOpaqueAsRgba |
+         kMapsPlainMemory},
+    {QuirkRow::kStartsRenderer, "softpipe",
+     kIsSelfContained | kReadsClientArrays | kMultisamplesSlowly | kMapsPlainMemory},
     {QuirkRow::kStartsRenderer, "zink", kLoadsAnotherDriver},
     {QuirkRow::kInVersion, "Mesa", kSharesFramebuffers | kKeepsValuesUnderCondition},
 };

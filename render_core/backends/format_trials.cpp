@@ -93,7 +93,7 @@ class Trials {
     if (format.srgb) gl.Disable(GL_FRAMEBUFFER_SRGB);
     const bool had_error = gl.GetError() != GL_NO_ERROR;
     pixels::Picture picture(kSide, kSide);
-    backend_.read_pixels(surface, picture);
+    backend_.read_pixels(surface, picture.writable());
     const uint32_t expected = (format.alpha_bits != 0 ? 0x40000000 : 0xFF000000) |
                               (format.srgb ? 0xBC0000 : 0x800000) | (turn ? 0xFF00 : 0xFF);
     return !had_error &&

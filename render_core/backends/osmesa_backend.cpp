@@ -108,9 +108,9 @@ class OsMesaBackend final : public Backend {
     surface_->content = context_->content;
   }
 
-  void read_pixels(NativeSurface& surface, pixels::Picture& picture) override {
+  void read_pixels(NativeSurface& surface, pixels::MutableImageView to) override {
     if (&surface == surface_) copy_out();
-    picture = static_cast<OsSurface&>(surface).picture;
+    pixels::copy_image(static_cast<OsSurface&>(surface).picture.view(), to);
   }
 
   void write_pixels(NativeSurface& native, const pixels::Picture& picture) override {

@@ -1,5 +1,6 @@
 #include "render_core/backends/renderbuffers.h"
 
+#include "render_core/backends/frame_reading.h"
 #include "render_core/backends/functions.h"
 
 namespace glrelay::render {
@@ -21,11 +22,6 @@ class BoundFramebuffer {
  private:
   GLuint name_ = 0;
 };
-
-// OpenGL ES need not transfer BGRA.
-void swap_red_and_blue(std::vector<uint32_t>& pixels) {
-  for (uint32_t& pixel : pixels) pixel = (pixel & 0xFF00FF00) | (pixel >> 16 & 0xFF) | (pixel & 0xFF) << 16;
-}
 
 // How the image for depth and stencil is transferred without loss.
 struct DepthTransfer {
@@ -130,13 +126,12 @@ void Renderbuffers::resolve(bool with_depth) const {
   if (gl.GetError() != GL_NO_ERROR) throw BackendError("the driver cannot resolve a multisampled surface");
 }
 
-void Renderbuffers::read(pixels::Picture& picture) const {
+void Renderbuffers::read(pixels::MutableImageView to) const {
   if (format_.samples != 0) resolve(false);
   const BoundFramebuffer from(GL_READ_FRAMEBUFFER);
   attach(GL_READ_FRAMEBUFFER, 1, format_.samples != 0);
-  gl.ReadPixels(0, 0, width_, height_, dialect_.gles ? GL_RGBA : GL_BGRA, GL_UNSIGNED_BYTE,
-                picture.pixels.data());
-  if (dialect_.gles) swap_red_and_blue(picture.pixels);
+  // OpenGL ES need not transfer BGRA.
+  read_frame({.prefers_rgba = dialect_.gles}, to);
 }
 
 bool Renderbuffers::fill(GLenum internal_format, GLenum format, GLenum type, const void* pixels,
@@ -156,7 +151,7 @@ bool Renderbuffers::fill(GLenum internal_format, GLenum format, GLenum type, con
 
 void Renderbuffers::write(const pixels::Picture& picture) const {
   std::vector<uint32_t> pixels = picture.pixels;
-  swap_red_and_blue(pixels);
+  swap_red_and_blue(pixels.data(), pixels.size());
   if (!fill(color_format_of(format_, true), GL_RGBA, GL_UNSIGNED_BYTE, pixels.data(), GL_COLOR_ATTACHMENT0,
             GL_COLOR_BUFFER_BIT) &&
       !dialect_.gles)
@@ -165,7 +160,7 @@ void Renderbuffers::write(const pixels::Picture& picture) const {
 
 Renderbuffers::Contents Renderbuffers::take() const {
   Contents contents{pixels::Picture(width_, height_)};
-  read(contents.colors);
+  read(contents.colors.writable());
   if (drawn_.depth == 0) return contents;
   if (format_.samples != 0) resolve(true);
   const DepthTransfer transfer = transfer_of(depth_format_of(format_, dialect_.gles));

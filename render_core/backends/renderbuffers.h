@@ -32,7 +32,7 @@ class Renderbuffers {
   void attach(GLenum target, int colors, bool resolved) const;
   // Brings the resolved copy of a multisampled surface up to date.
   void resolve(bool with_depth) const;
-  void read(pixels::Picture& picture) const;
+  void read(pixels::MutableImageView to) const;
   void write(const pixels::Picture& picture) const;
 
   // All that the renderbuffers hold, on its way to another share group.

@@ -240,11 +240,17 @@ void SupplyingBackend::resolve_read_surface() {
   context_->stand_in_for(read_, true, true);
 }
 
-void SupplyingBackend::read_pixels(NativeSurface& native, pixels::Picture& picture) {
+void SupplyingBackend::read_pixels(NativeSurface& native, pixels::MutableImageView to) {
   auto& surface = static_cast<Surface&>(native);
-  if (!surface.is_supplied) return driver_->read_pixels(*surface.base, picture);
-  if (surface.images) return within(*surface.group->helper, [&] { surface.images->read(picture); });
-  picture = surface.picture.value_or(pixels::Picture(surface.width, surface.height));
+  if (!surface.is_supplied) return driver_->read_pixels(*surface.base, to);
+  if (surface.images) return within(*surface.group->helper, [&] { surface.images->read(to); });
+  pixels::copy_image(surface.picture.value_or(pixels::Picture(surface.width, surface.height)).view(), to);
+}
+
+// Renderbuffers are in the program's share group, which the context for frames is not.
+pixels::SharedFrame SupplyingBackend::keep_frame(NativeSurface& native) {
+  auto& surface = static_cast<Surface&>(native);
+  return surface.is_supplied ? nullptr : driver_->keep_frame(*surface.base);
 }
 
 void SupplyingBackend::write_pixels(NativeSurface& native, const pixels::Picture& picture) {

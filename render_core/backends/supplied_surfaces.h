@@ -33,7 +33,8 @@ class SupplyingBackend final : public Backend {
   std::unique_ptr<NativeContext> create_context(const ContextRequest& request, NativeContext* share) override;
   std::unique_ptr<NativeSurface> create_surface(uint32_t format, uint32_t width, uint32_t height) override;
   void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) override;
-  void read_pixels(NativeSurface& surface, pixels::Picture& picture) override;
+  void read_pixels(NativeSurface& surface, pixels::MutableImageView to) override;
+  pixels::SharedFrame keep_frame(NativeSurface& surface) override;
   void write_pixels(NativeSurface& surface, const pixels::Picture& picture) override;
   LaterRead read_later(NativeSurface& surface) override;
   void resolve_read_surface() override;

@@ -58,6 +58,7 @@ std::unordered_set<GLenum> find_known_state(Api api, bool gles1) {
                                GL_READ_BUFFER,
                                GL_RASTERIZER_DISCARD,
                                GL_NUM_WINDOW_RECTANGLES_EXT,
+                               GL_DEPTH_BOUNDS_TEST_EXT,
                                GL_PACK_INVERT_MESA,
                                kPackReverseRowOrder};
   const bool has_fixed_function = api == Api::kCompatibility || gles1;

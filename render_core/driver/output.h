@@ -28,6 +28,8 @@ struct FrameHeader {
   // See Frame in relay.proto.
   double waited = 0;
   std::string samples = {};
+  uint64_t shared_at = 0;
+  uint64_t bytes_read = 0;
 };
 
 // What a client would otherwise have to ask for.

@@ -64,7 +64,8 @@ class Player::BatchRun final : public Performer {
           "a glReadPixels that is to be a frame is empty, or past the server's limit (--max-surface-size)");
     unmute();
     const pixels::SharedPicture picture = read_picture(context_, area);
-    player_.frames_.submit({{0, picture->width, picture->height, FrameKind::kFlush}, picture, {}});
+    player_.frames_.submit(
+        {{0, picture->width, picture->height, FrameKind::kFlush}, pixels::frame_of(picture), {}});
   }
 
   Player& player_;

@@ -66,6 +66,41 @@ GLuint name_of(Context& context, const own::MapBufferRange& request) {
   return index < proto::kBufferTargets.size() ? Context::integer(proto::kBufferTargets[index].binding) : 0;
 }
 
+// What the mapped range holds. Reading a mapping that is only for writing is undefined, and on a GPU it is
+// uncached memory, so the driver is asked for a copy. That may move the mapping.
+proto::Bytes contents_of(Context& context, GLuint name, Mapping& mapping, std::vector<std::byte>& copy) {
+  // Before OpenGL ES 3, a buffer has no other way out.
+  if ((mapping.access & GL_MAP_READ_BIT) != 0 || context.description().has(kMapsPlainMemory) ||
+      (context.api() == Api::kGles && !context.has_state(GL_COPY_WRITE_BUFFER_BINDING)))
+    return {mapping.data, mapping.length};
+  const GLenum target = mapping.target != GL_NONE ? mapping.target : GL_ARRAY_BUFFER;
+  const BoundBuffer bound(target, name);
+  const auto offset = static_cast<GLintptr>(mapping.offset);
+  const auto length = static_cast<GLsizeiptr>(mapping.length);
+  const bool is_in_the_way = (mapping.access & GL_MAP_PERSISTENT_BIT) == 0;
+  copy.assign(mapping.length, {});
+  if (is_in_the_way) gl.UnmapBuffer(target);
+  if (context.api() != Api::kGles) {
+    gl.GetBufferSubData(target, offset, length, copy.data());
+  } else {
+    const GLenum other = target == GL_COPY_WRITE_BUFFER ? GL_COPY_READ_BUFFER : GL_COPY_WRITE_BUFFER;
+    GLuint readable = 0;
+    gl.GenBuffers(1, &readable);
+    {
+      const BoundBuffer staging(other, readable);
+      gl.BufferData(other, length, nullptr, GL_STREAM_READ);
+      gl.CopyBufferSubData(target, other, offset, 0, length);
+      if (const void* bytes = gl.MapBufferRange(other, 0, length, GL_MAP_READ_BIT))
+        std::memcpy(copy.data(), bytes, copy.size());
+      gl.UnmapBuffer(other);
+    }
+    gl.DeleteBuffers(1, &readable);
+  }
+  if (is_in_the_way)
+    mapping.data = static_cast<std::byte*>(gl.MapBufferRange(target, offset, length, mapping.access));
+  return copy;
+}
+
 void note_indexed_binding(Context& context, GLenum target) {
   if (target != GL_UNIFORM_BUFFER) hook::draws_leave_traces(context);
 }
@@ -92,7 +127,11 @@ void handle::BindBufferRange(Context& context, GLenum target, GLuint index, GLui
 
 void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
   const GLuint name = map(context, command) != nullptr ? name_of(context, command) : 0;
-  const Mapping mapping = name != 0 ? find_mapping(context, name) : Mapping{};
+  Mapping mapping = name != 0 ? find_mapping(context, name) : Mapping{};
+  const bool is_invalidated = (mapping.access & proto::kInvalidatingMap) != 0;
+  std::vector<std::byte> copy;
+  const proto::Bytes contents =
+      mapping.data != nullptr && !is_invalidated ? contents_of(context, name, mapping, copy) : proto::Bytes();
   proto::Writer& out = context.start_reply();
   if (mapping.data != nullptr) {
     own::MapBufferRange::Reply reply{mapping.offset,
@@ -101,19 +140,20 @@ void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
                                      mapping.access,
                                      proto::MapContent::kFollows,
                                      0};
-    if ((mapping.access & proto::kInvalidatingMap) != 0) {
+    if (is_invalidated) {
       // Both ends start from zeros, so that only what the program writes has to travel.
       std::memset(mapping.data, 0, mapping.length);
       reply.content = proto::MapContent::kZeros;
     } else if (command.kept != proto::ContentHash{} &&
-               command.kept == proto::content_hash(mapping.data, mapping.length)) {
+               command.kept == proto::content_hash(contents.data(), contents.size())) {
       reply.content = proto::MapContent::kKept;
     }
     out.put(reply);
-    if (reply.content == proto::MapContent::kFollows) out.bytes({mapping.data, mapping.length});
+    if (reply.content == proto::MapContent::kFollows) out.bytes(contents);
     context.group->mapping_twins.erase(name);
     if ((mapping.access & GL_MAP_PERSISTENT_BIT) != 0) {
-      context.group->mapping_twins[name].assign(mapping.data, mapping.data + mapping.length);
+      std::vector<std::byte>& twin = context.group->mapping_twins[name] = {contents.begin(), contents.end()};
+      twin.resize(mapping.length);
     }
   }
   context.send_reply();
@@ -167,15 +207,16 @@ void raw::ReadMappings(Context& context) {
   proto::Writer& out = context.start_reply();
   if (!context.outside_begin_end()) return context.send_reply();
   auto& twins = context.group->mapping_twins;
+  std::vector<std::byte> copy;
   for (auto twin = twins.begin(); twin != twins.end();) {
-    const Mapping mapping = find_mapping(context, twin->first);
+    Mapping mapping = find_mapping(context, twin->first);
     if ((mapping.access & GL_MAP_PERSISTENT_BIT) == 0 || mapping.length != twin->second.size()) {
       twin = twins.erase(twin);
       continue;
     }
     out.put(buffer_names(context).to_client(twin->first));
     proto::RunWriter runs(out);
-    proto::add_changes(runs, {mapping.data, mapping.length}, twin->second.data(), 0, 0);
+    proto::add_changes(runs, contents_of(context, twin->first, mapping, copy), twin->second.data(), 0, 0);
     ++twin;
   }
   context.send_reply();

@@ -1,38 +1,12 @@
 // Framebuffers: the commands that touch the default framebuffer, which the surface has to know of.
 #include "proto/wire/byte_runs.h"
+#include "render_core/gl/fresh_frames.h"
 #include "render_core/gl/handlers.h"
 
 namespace glrelay::render {
 namespace {
 
 using Read = DefaultFramebuffer::Read;
-
-constexpr GLbitfield kAllBuffers =
-    GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | GL_ACCUM_BUFFER_BIT;
-
-GLbitfield buffers_of(const PixelFormat& format) {
-  return GL_COLOR_BUFFER_BIT | (format.depth_bits != 0 ? GL_DEPTH_BUFFER_BIT : 0) |
-         (format.stencil_bits != 0 ? GL_STENCIL_BUFFER_BIT : 0) |
-         (format.accum_bits != 0 ? GL_ACCUM_BUFFER_BIT : 0);
-}
-
-bool clears_everything(Context& context, GLbitfield mask) {
-  const GLbitfield needed =
-      context.history.buffers_written & buffers_of(context.framebuffer.draw_surface()->format());
-  const GLbitfield allowed =
-      context.api() == Api::kCompatibility ? kAllBuffers : kAllBuffers & ~GL_ACCUM_BUFFER_BIT;
-  if ((needed & ~mask) != 0 || (mask & ~allowed) != 0 || context.history.draws_leave_traces ||
-      !context.framebuffer.draws_to_surface_alone())
-    return false;
-  std::array<GLint, 4> colors{};
-  gl.GetIntegerv(GL_COLOR_WRITEMASK, colors.data());
-  return std::ranges::count(colors, 0) == 0 && Context::integer(GL_SCISSOR_TEST) == 0 &&
-         ((needed & GL_DEPTH_BUFFER_BIT) == 0 || Context::integer(GL_DEPTH_WRITEMASK) != 0) &&
-         ((needed & GL_STENCIL_BUFFER_BIT) == 0 || (Context::integer(GL_STENCIL_WRITEMASK) & 0xFF) == 0xFF) &&
-         (!context.has_state(GL_DRAW_BUFFER0) || Context::integer(GL_DRAW_BUFFER0) != GL_NONE) &&
-         context.integer_if_known(GL_RASTERIZER_DISCARD) == 0 &&
-         context.integer_if_known(GL_NUM_WINDOW_RECTANGLES_EXT) == 0;
-}
 
 // The surface, if the command runs now and its accumulation buffer is not the driver's.
 Surface* accumulating_surface(Context& context) {
@@ -104,6 +78,24 @@ void handle::Clear(Context& context, GLbitfield mask) {
   context.framebuffer.end_draw();
   if (has_missed_it) gl.Clear(GL_ACCUM_BUFFER_BIT);
   clear_accumulation(context);
+}
+
+void handle::BlitFramebuffer(Context& context, GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0,
+                             GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter) {
+  const auto blit = [&] {
+    gl.BlitFramebuffer(srcX0, srcY0, srcX1, srcY1, dstX0, dstY0, dstX1, dstY1, mask, filter);
+  };
+  if (context.list_mode != 0 || context.framebuffer.may_draw_to_surface())
+    context.history.buffers_written |= mask & kAllBuffers;
+  if (Surface* surface = context.framebuffer.draw_surface();
+      surface != nullptr && surface->is_untouched() &&
+      blit_covers_everything(context, {srcX0, srcY0, srcX1, srcY1}, {dstX0, dstY0, dstX1, dstY1}, mask)) {
+    if (context.succeeds(blit)) surface->start_fresh();
+    return;
+  }
+  context.framebuffer.note_draw();
+  hook::framebuffer_is_blitted(context);
+  blit();
 }
 
 void handle::ClearBufferfv(Context& context, GLenum buffer, GLint drawbuffer, const GLfloat* value) {

@@ -122,7 +122,7 @@ bool DefaultFramebuffer::draws_to_surface_alone() {
 }
 
 bool DefaultFramebuffer::can_move_from(const Surface& surface) {
-  return draw_.get() == &surface && read_ == draw_ && draws_to_surface_alone() && zero.is_bound(Side::kRead);
+  return draw_.get() == &surface && read_ == draw_ && draws_to_surface_alone();
 }
 
 void DefaultFramebuffer::read_choice() {

@@ -16,7 +16,7 @@ class ErrorMeter {
     }
     if (patch.format != pixels::PatchFormat::kVideo) return tiles_.apply(patch, seen_);
     video_.decode(patch, width, height);
-    for (const pixels::Rectangle& area : patch.rectangles) video_.read(area, seen_.row(area.y) + area.x, width);
+    video_.for_each_raw_piece(patch, [&](const pixels::Patch& piece) { tiles_.apply(piece, seen_); });
   }
 
   const std::vector<uint32_t>& pixels() const { return pixels_; }
@@ -37,10 +37,10 @@ class ErrorMeter {
   }
 
  private:
-  pixels::TileDecoder tiles_;
-  pixels::VideoDecoder video_;
   std::vector<uint32_t> pixels_;
   pixels::MutableImageView seen_;
+  pixels::TileDecoder tiles_;
+  pixels::VideoDecoder video_;
 };
 
 }  // namespace glrelay::render

@@ -1,40 +1,8 @@
 #include "render_core/surfaces/frame_sender.h"
 
-#include <cmath>
-
-#include "pixels/encoding/tile_encoder.h"
-#include "pixels/frames/error_samples.h"
-#include "proto/steps.h"
-#include "render_core/surfaces/error_meter.h"
+#include <utility>
 
 namespace glrelay::render {
-namespace {
-
-using Clock = std::chrono::steady_clock;
-
-constexpr std::chrono::milliseconds kRestTime{150};
-constexpr std::chrono::milliseconds kRefineInterval{17};
-// For a read to get into the driver. If it has not, it only takes longer.
-constexpr std::chrono::microseconds kReadsHeadStart{100};
-// The swaps may have stopped only because the link is jammed, so refining gathers speed over half a second.
-constexpr double kFirstRefiningShare = 0.2;
-constexpr double kRefiningGrowth = 1.055;
-
-}  // namespace
-
-struct FrameSender::Encoding {
-  pixels::TileEncoder encoder;
-  FrameHeader refinement{};
-  bool has_sent = false;
-  pixels::CodecPolicy policy;
-  double sent_at = 0;
-  double interval = proto::kFrameTime;
-  Clock::time_point refine_at;
-  // Of the budget.
-  double refining_share = 0;
-  std::optional<ErrorMeter> meter;
-};
-
 FrameSender::~FrameSender() {
   {
     const std::lock_guard lock(mutex_);
@@ -61,7 +29,6 @@ void FrameSender::submit(FrameJob job) {
     wait_for_earlier(lock, [&] { return !waiting_; });
     if (failure_) std::rethrow_exception(failure_);
     if (job.header.kind == FrameKind::kSwap) job.header.waited = clock.end_frame();
-    unread_ += job.read ? 1 : 0;
     waiting_ = std::move(job);
   }
   changed_.notify_all();
@@ -81,20 +48,6 @@ void FrameSender::wait_until_exact() {
   if (failure_) std::rethrow_exception(failure_);
 }
 
-void FrameSender::wait_until_reading() {
-  std::unique_lock lock(mutex_);
-  wait_for_earlier(lock, [&] { return unread_ == (reading_since_ ? 1 : 0); });
-  if (!reading_since_ || failure_) return;
-  clock.pause();
-  changed_.wait_until(lock, *reading_since_ + kReadsHeadStart, [&] { return unread_ == 0; });
-  clock.resume();
-}
-
-void FrameSender::wait_until_read() {
-  std::unique_lock lock(mutex_);
-  wait_for_earlier(lock, [&] { return unread_ == 0; });
-}
-
 void FrameSender::forget(uint32_t surface) {
   wait_until_sent();
   const std::lock_guard lock(mutex_);
@@ -106,28 +59,32 @@ void FrameSender::run() {
   while (!stopping_ && !failure_) {
     auto next = encodings_.end();
     for (auto at = encodings_.begin(); at != encodings_.end(); ++at) {
-      if (!at->second->encoder.is_exact() &&
-          (next == encodings_.end() || at->second->refine_at < next->second->refine_at))
+      if (!at->second->is_exact() &&
+          (next == encodings_.end() || at->second->refine_at() < next->second->refine_at()))
         next = at;
     }
-    if (!waiting_ && (next == encodings_.end() || (!is_urgent_ && next->second->refine_at > Clock::now()))) {
+    constexpr double kIdleTime = 3600;
+    const std::chrono::duration<double> due(next != encodings_.end() ? next->second->refine_at() - os::now()
+                                                                     : kIdleTime);
+    if (!waiting_ && (next == encodings_.end() || (!is_urgent_ && due.count() > 0))) {
       if (std::exchange(is_urgent_, false)) changed_.notify_all();
-      changed_.wait_until(
-          lock, next != encodings_.end() ? next->second->refine_at : Clock::now() + std::chrono::hours(1));
+      changed_.wait_for(lock, due);
       continue;
     }
-    const std::optional<FrameJob> job = std::exchange(waiting_, std::nullopt);
+    std::optional<FrameJob> job = std::exchange(waiting_, std::nullopt);
     const uint32_t surface = job ? job->header.surface : next->first;
     std::exception_ptr failure;
     try {
-      std::shared_ptr<Encoding>& kept = encodings_[surface];
-      if (!kept) kept = std::make_shared<Encoding>();
-      const std::shared_ptr<Encoding> encoding = kept;
+      std::shared_ptr<SurfaceEncoding>& kept = encodings_[surface];
+      if (!kept) kept = std::make_shared<SurfaceEncoding>(output_, link_, places);
+      const std::shared_ptr<SurfaceEncoding> encoding = kept;
       const bool is_urgent = is_urgent_;
       sending_ = true;
       lock.unlock();
       changed_.notify_all();
-      job ? send(*job, *encoding) : refine(*encoding, is_urgent);
+      if (job && job->read.valid()) job->read.get();
+      !job ? encoding->refine(is_urgent) : job->frame ? encoding->send(*job) : output_.frame(job->header, {});
+      job.reset();
     } catch (...) {
       failure = std::current_exception();
     }
@@ -136,65 +93,6 @@ void FrameSender::run() {
     sending_ = false;
     changed_.notify_all();
   }
-}
-
-void FrameSender::send(const FrameJob& job, Encoding& encoding) {
-  if (job.read) {
-    job.read([this] {
-      std::unique_lock lock(mutex_);
-      reading_since_ = Clock::now();
-      lock.unlock();
-      changed_.notify_all();
-    });
-    std::unique_lock lock(mutex_);
-    --unread_;
-    reading_since_.reset();
-    lock.unlock();
-    changed_.notify_all();
-  }
-  FrameHeader header = job.header;
-  if (!job.picture) return output_.frame(header, {});
-  bool changed = false;
-  encoding.refinement = {header.surface, header.width, header.height, FrameKind::kRefinement};
-  encoding.policy = job.policy;
-  const double now = os::now();
-  encoding.interval += (std::min(now - std::exchange(encoding.sent_at, now), 0.05) - encoding.interval) / 8;
-  if (job.error.whole && !encoding.meter) encoding.meter.emplace();
-  encoding.encoder.encode(
-      job.picture, link_.plan(job.policy, encoding.interval, now), [&](const pixels::Patch& patch) {
-        changed = changed || !patch.rectangles.empty();
-        if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
-        if (!patch.more && job.error.whole)
-          header.squared_error = encoding.meter->squared_error(job.picture->view());
-        if (!patch.more && job.error.samples && !encoding.encoder.is_exact())
-          header.samples = pixels::take_samples(job.picture->view(), proto::message_at(header.position));
-        if (!changed && !job.is_sent_unchanged) return;
-        header.is_first = !std::exchange(encoding.has_sent, true);
-        emit(header, patch);
-      });
-  encoding.refine_at = Clock::now() + kRestTime;
-  encoding.refining_share = kFirstRefiningShare;
-}
-
-void FrameSender::refine(Encoding& encoding, bool is_urgent) {
-  const FrameHeader& header = encoding.refinement;
-  pixels::CodecPolicy policy = link_.plan(encoding.policy, proto::kFrameTime, os::now());
-  policy.budget =
-      static_cast<uint64_t>(std::ceil(encoding.refining_share * static_cast<double>(policy.budget)));
-  // A budget still says that the link is worth compressing for.
-  if (is_urgent && policy.budget != 0) policy.budget = UINT32_MAX;
-  encoding.refining_share = std::min(kRefiningGrowth * encoding.refining_share, 1.0);
-  encoding.encoder.refine(policy, [&](const pixels::Patch& patch) {
-    if (encoding.meter) encoding.meter->apply(patch, header.width, header.height);
-    emit(header, patch);
-  });
-  encoding.refine_at = Clock::now() + kRefineInterval;
-}
-
-void FrameSender::emit(const FrameHeader& header, const pixels::Patch& patch) {
-  // About what the message, gRPC and each rectangle add.
-  link_.spend(patch.pixels.size() + header.samples.size() + 50 + 6 * patch.rectangles.size());
-  output_.frame(header, patch);
 }
 
 }  // namespace glrelay::render

@@ -16,7 +16,7 @@ void Surface::give_up() {
 }
 
 void Surface::allocate(uint32_t format, uint32_t width, uint32_t height) {
-  sender_.wait_until_read();
+  sender_.reader.wait_until_read();
   spare_.reset();
   moved_ = false;
   native_ = backend_.create_surface(format, width, height);
@@ -35,26 +35,35 @@ void Surface::stop_showing() {
 
 bool Surface::holds(ColorBuffer buffer) const { return !request_.double_buffered || held_ == buffer; }
 
-std::shared_ptr<pixels::Picture> Surface::free_picture() {
-  const auto free = std::ranges::find_if(pool_, [](const auto& picture) { return picture.use_count() == 1; });
-  // Counting one more owner is what puts the sender's last look at the picture before our first write to it.
-  if (free != pool_.end()) std::shared_ptr(*free).reset();
-  return free != pool_.end()
-             ? *free
-             : pool_.emplace_back(std::make_shared<pixels::Picture>(request_.width, request_.height));
+std::shared_ptr<MemoryFrame> Surface::free_frame() {
+  if (auto unused = pixels::find_unused(pool_)) return unused;
+  const auto place =
+      request_.shares_memory ? sender_.places.take(request_.width, request_.height, pool_.size()) : nullptr;
+  return pool_.emplace_back(std::make_shared<MemoryFrame>(request_.width, request_.height, place));
 }
 
-pixels::SharedPicture Surface::read_back() {
-  auto picture = free_picture();
-  backend_.read_pixels(*native_, *picture);
-  return picture;
+pixels::SharedFrame Surface::read_back() {
+  if (pixels::SharedFrame kept = backend_.keep_frame(*native_)) return kept;
+  const std::shared_ptr<MemoryFrame> frame = free_frame();
+  backend_.read_pixels(*native_, frame->renew());
+  return frame;
 }
 
-pixels::SharedPicture Surface::pixels(ColorBuffer buffer) {
+pixels::SharedFrame Surface::frame_in(ColorBuffer buffer) {
   if (request_.double_buffered && buffer != ColorBuffer::kBack) start_ = Start::kInherited;
   if (holds(buffer)) return read_back();
-  sender_.wait_until_read();
-  return waiting_ ? waiting_ : std::make_shared<pixels::Picture>(request_.width, request_.height);
+  sender_.reader.wait_until_read();
+  return waiting_ ? waiting_
+                  : pixels::frame_of(std::make_shared<pixels::Picture>(request_.width, request_.height));
+}
+
+pixels::SharedPicture Surface::pixels(ColorBuffer buffer) { return frame_in(buffer)->picture(); }
+
+FrameJob Surface::job_for(FrameKind kind, pixels::SharedFrame frame) const {
+  return {.header = {request_.id, request_.width, request_.height, kind},
+          .frame = std::move(frame),
+          .policy = policy_,
+          .is_shared = request_.shares_memory};
 }
 
 void Surface::change_pixels(ColorBuffer buffer, const std::function<void(pixels::Picture&)>& change) {
@@ -63,7 +72,7 @@ void Surface::change_pixels(ColorBuffer buffer, const std::function<void(pixels:
       continue;
     const auto picture = std::make_shared<pixels::Picture>(*pixels(each));
     change(*picture);
-    holds(each) ? backend_.write_pixels(*native_, *picture) : void(waiting_ = picture);
+    holds(each) ? backend_.write_pixels(*native_, *picture) : void(waiting_ = pixels::frame_of(picture));
   }
 }
 
@@ -73,8 +82,8 @@ Accumulation& Surface::accumulation() {
   return accumulation_ ? *accumulation_ : accumulation_.emplace(request_.width, request_.height);
 }
 
-pixels::SharedPicture Surface::front() {
-  sender_.wait_until_read();
+pixels::SharedFrame Surface::front() {
+  sender_.reader.wait_until_read();
   return holds(ColorBuffer::kFront) ? read_back() : waiting_;
 }
 
@@ -86,7 +95,7 @@ void Surface::start_fresh() {
 bool Surface::inherit() {
   if (is_untouched()) start_ = Start::kInherited;
   if (!std::exchange(moved_, false)) return false;
-  sender_.wait_until_read();
+  sender_.reader.wait_until_read();
   native_.swap(spare_);
   return true;
 }
@@ -114,7 +123,7 @@ void Surface::draw_to(ColorBuffer buffer) {
 
 bool Surface::has_spare() {
   const BackendTraits& traits = backend_.traits();
-  if (!traits.can_read_later || format().samples != 0 || keeps_accumulation() ||
+  if (!traits.can_read_later || traits.keeps_frames || format().samples != 0 || keeps_accumulation() ||
       std::ranges::count(traits.supplied_formats, format()) != 0)
     return false;
   try {
@@ -125,17 +134,17 @@ bool Surface::has_spare() {
   return spare_ != nullptr;
 }
 
-void Surface::move_to_spare(FrameJob& job) {
+void Surface::move_to_spare(FrameJob& job, const std::function<void()>& follow) {
   // This frame is queued as early as it can be, so that the rasterizer goes straight on to it.
-  sender_.wait_until_reading();
   Backend::LaterRead read = backend_.read_later(*native_);
   // The next frame is drawn where the last one was.
-  sender_.wait_until_read();
-  const auto picture = free_picture();
-  job.read = [picture, read = std::move(read)](const std::function<void()>& begun) { read(*picture, begun); };
-  job.picture = waiting_ = picture;
+  sender_.reader.wait_until_read();
+  const std::shared_ptr<MemoryFrame> frame = free_frame();
   native_.swap(spare_);
   moved_ = true;
+  follow();
+  job.read = sender_.reader.start(std::bind_front(std::move(read), frame->renew()));
+  job.frame = waiting_ = frame;
 }
 
 void Surface::swap(const pixels::CodecPolicy& policy, ErrorQuestions error,
@@ -144,15 +153,17 @@ void Surface::swap(const pixels::CodecPolicy& policy, ErrorQuestions error,
   const bool draws_to_back = !request_.double_buffered || drawn_ == ColorBuffer::kBack;
   const bool fresh = start_ == Start::kFresh && draws_to_back;
   const bool sends_pixels = shows_frame() && sender_.cue.wants_pixels();
-  FrameJob job{{request_.id, request_.width, request_.height, FrameKind::kSwap, fresh}, nullptr, policy, error};
+  FrameJob job = job_for(FrameKind::kSwap, nullptr);
+  job.header.fresh = fresh;
+  job.error = error;
   if (fresh && follow && sends_pixels && request_.double_buffered && has_spare()) {
-    move_to_spare(job);
-    follow();
+    move_to_spare(job, follow);
   } else if (!is_left_out_ && (request_.double_buffered || sends_pixels)) {
-    const pixels::SharedPicture back = pixels(ColorBuffer::kBack);
-    if (request_.double_buffered && held_ == ColorBuffer::kFront) backend_.write_pixels(*native_, *back);
+    const pixels::SharedFrame back = frame_in(ColorBuffer::kBack);
+    if (request_.double_buffered && held_ == ColorBuffer::kFront)
+      backend_.write_pixels(*native_, *back->picture());
     if (request_.double_buffered) waiting_ = back;
-    if (sends_pixels) job.picture = back;
+    if (sends_pixels) job.frame = back;
   }
   sender_.submit(std::move(job));
   front_drawn_ = drawn_ != ColorBuffer::kBack;
@@ -161,19 +172,17 @@ void Surface::swap(const pixels::CodecPolicy& policy, ErrorQuestions error,
 }
 
 void Surface::show_front_again() {
-  if (pixels::SharedPicture picture = shows_frame() ? front() : nullptr)
-    sender_.submit(
-        {{request_.id, request_.width, request_.height, FrameKind::kRefinement}, std::move(picture), {}});
+  FrameJob job = job_for(FrameKind::kRefinement, shows_frame() ? front() : nullptr);
+  job.policy = {};
+  if (job.frame) sender_.submit(std::move(job));
 }
 
 void Surface::flush() {
   if (!may_show_flush()) return;
-  sender_.submit({{request_.id, request_.width, request_.height, FrameKind::kFlush},
-                  sender_.cue.wants_pixels() ? pixels(ColorBuffer::kFront) : nullptr,
-                  policy_,
-                  {},
-                  nullptr,
-                  std::exchange(is_overdrawn_, false)});
+  FrameJob job =
+      job_for(FrameKind::kFlush, sender_.cue.wants_pixels() ? frame_in(ColorBuffer::kFront) : nullptr);
+  job.is_sent_unchanged = std::exchange(is_overdrawn_, false);
+  sender_.submit(std::move(job));
   front_drawn_ = drawn_ != ColorBuffer::kBack;
 }
 

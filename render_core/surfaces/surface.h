@@ -1,5 +1,5 @@
 // A window or pbuffer. Back ends have one colour buffer per surface, so that buffer holds whichever of front
-// and back the program is using, and the other waits in memory.
+// and back the program is using, and the other waits as a frame: on the GPU, or in memory.
 //
 // A frame is fresh if it is sure to show nothing of those before it. After a fresh frame, the next is expected
 // to be fresh too. The surface then moves to a spare buffer at the swap, so that the next frame's vertices are
@@ -10,6 +10,7 @@
 #include "render_core/backends/backend.h"
 #include "render_core/surfaces/accumulation.h"
 #include "render_core/surfaces/frame_sender.h"
+#include "render_core/surfaces/sharing/memory_frame.h"
 
 namespace glrelay::render {
 
@@ -20,6 +21,7 @@ struct SurfaceRequest {
   uint32_t height;
   bool double_buffered;
   bool offscreen;
+  bool shares_memory = false;
 };
 
 class Surface {
@@ -28,7 +30,7 @@ class Surface {
   Surface(Backend& backend, FrameSender& sender, const SurfaceRequest& request);
   Surface(const Surface&) = delete;
   Surface& operator=(const Surface&) = delete;
-  ~Surface() { sender_.wait_until_read(); }
+  ~Surface() { sender_.reader.wait_until_read(); }
 
   const SurfaceRequest& request() const { return request_; }
   const PixelFormat& format() const { return backend_.traits().formats[request_.format]; }
@@ -71,7 +73,7 @@ class Surface {
   // The next swap sends no pixels. If its draws have been left out, it keeps none either.
   void skip_frame(bool is_left_out);
   // What a viewer would see now. Null before the first frame.
-  pixels::SharedPicture front();
+  pixels::SharedFrame front();
 
   // Tells the surface where the program draws.
   void draw_to(ColorBuffer buffer);
@@ -90,9 +92,11 @@ class Surface {
   void allocate(uint32_t format, uint32_t width, uint32_t height);
   bool shows_frame() const { return !request_.offscreen && !skips_pixels_ && !has_given_up_; }
   bool has_spare();
-  std::shared_ptr<pixels::Picture> free_picture();
-  pixels::SharedPicture read_back();
-  void move_to_spare(FrameJob& job);
+  std::shared_ptr<MemoryFrame> free_frame();
+  pixels::SharedFrame read_back();
+  pixels::SharedFrame frame_in(ColorBuffer buffer);
+  FrameJob job_for(FrameKind kind, pixels::SharedFrame frame) const;
+  void move_to_spare(FrameJob& job, const std::function<void()>& follow);
 
   Backend& backend_;
   FrameSender& sender_;
@@ -109,9 +113,8 @@ class Surface {
   ColorBuffer held_ = ColorBuffer::kBack;
   ColorBuffer drawn_ = ColorBuffer::kBack;
   // The buffer that is not held. Null while it is all zeros.
-  pixels::SharedPicture waiting_;
-  // A picture that only this list holds is free for the next frame.
-  std::vector<std::shared_ptr<pixels::Picture>> pool_;
+  pixels::SharedFrame waiting_;
+  std::vector<std::shared_ptr<MemoryFrame>> pool_;
   std::optional<Accumulation> accumulation_;
   pixels::CodecPolicy policy_;
   bool front_drawn_ = false;

@@ -6,7 +6,6 @@
 #include <grpcpp/server_builder.h>
 #include <sys/stat.h>
 
-#include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
 #include <asio/steady_timer.hpp>
 #include <thread>
@@ -175,14 +174,6 @@ class GrpcIncomingCall final : public IncomingCall, public std::enable_shared_fr
   bool closed_ = false;
 };
 
-// gRPC would replace a live server's socket without a word.
-void check_socket_is_free(asio::io_context& io, const std::string& path) {
-  asio::error_code error;
-  asio::local::stream_protocol::socket(io).connect(path, error);
-  if (!error)
-    throw std::runtime_error("cannot listen on unix:" + os::printable(path) + " (another server is using it)");
-}
-
 void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
   const int handshake_ms = 1000 * static_cast<int>(limits.handshake_time);
   builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message));
@@ -202,7 +193,7 @@ void set_limits(grpc::ServerBuilder& builder, const Limits& limits) {
 class GrpcFront::Server {
  public:
   Server(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
-         std::function<void(std::shared_ptr<IncomingCall>)> on_call)
+         std::function<void(std::shared_ptr<IncomingCall>)> on_call, const UnixDoor::FileFor& file_for)
       : address(settings.listen),
         io_(io),
         on_call_(std::move(on_call)),
@@ -210,12 +201,17 @@ class GrpcFront::Server {
     grpc::ServerBuilder builder;
     if (address.path.empty()) {
       address.port = door_.emplace(io, address, settings.limits).port();
-      acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
-          grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials_);
     } else {
-      check_socket_is_free(io, address.path);
-      builder.AddListeningPort(address.text(), credentials_);
+      const mode_t usual_mask = umask(0);
+      umask(usual_mask);
+      unix_door_.emplace(io, address.path,
+                         access.get()->goes_by_user()  ? 0077
+                         : settings.access.is_insecure ? 0
+                                                       : usual_mask,
+                         settings.limits, file_for);
     }
+    acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
+        grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials_);
     builder.RegisterAsyncGenericService(&service_);
     set_limits(builder, settings.limits);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES,
@@ -230,23 +226,19 @@ class GrpcFront::Server {
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
     queue_ = builder.AddCompletionQueue();
-    // Nothing else makes a file yet.
-    const mode_t usual_mask = umask(0);
-    umask(access.get()->goes_by_user() ? 0077 : settings.access.is_insecure ? 0 : usual_mask);
     server_ = builder.BuildAndStart();
-    umask(usual_mask);
     if (!server_) {
       throw std::runtime_error("cannot listen on " + os::printable(settings.listen.text()) +
                                "; is it in use, or not this machine's?");
     }
     accept();
-    if (door_) {
-      door_->open([this](int listener, int connection) {
-        grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters{
-            listener, connection, {}};
-        acceptor_->HandleNewConnection(&parameters);
-      });
-    }
+    const auto hand_over = [this](int listener, int connection) {
+      grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters{
+          listener, connection, {}};
+      acceptor_->HandleNewConnection(&parameters);
+    };
+    if (door_) door_->open(hand_over);
+    if (unix_door_) unix_door_->open(hand_over);
     poller_ = std::thread([this] { poll(); });
   }
 
@@ -263,6 +255,7 @@ class GrpcFront::Server {
   void stop(std::function<void()> done) {
     if (std::exchange(stopping_, true)) return;
     if (door_) door_->close();
+    if (unix_door_) unix_door_->close();
     stopped_ = std::move(done);
     stopper_ = std::thread([this] {
       server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
@@ -297,8 +290,9 @@ class GrpcFront::Server {
   asio::io_context& io_;
   std::function<void(std::shared_ptr<IncomingCall>)> on_call_;
   const std::shared_ptr<grpc::ServerCredentials> credentials_;
-  // Neither is there for a Unix socket, which only those can reach whom its file lets in.
+  // There is one of the two. Only those can reach a Unix socket whom its file lets in.
   std::optional<TcpDoor> door_;
+  std::optional<UnixDoor> unix_door_;
   std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor_;
   grpc::AsyncGenericService service_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
@@ -313,8 +307,9 @@ class GrpcFront::Server {
 };
 
 GrpcFront::GrpcFront(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
-                     std::function<void(std::shared_ptr<IncomingCall>)> on_call)
-    : server_(std::make_unique<Server>(io, settings, access, std::move(on_call))) {}
+                     std::function<void(std::shared_ptr<IncomingCall>)> on_call,
+                     const UnixDoor::FileFor& file_for)
+    : server_(std::make_unique<Server>(io, settings, access, std::move(on_call), file_for)) {}
 
 GrpcFront::~GrpcFront() = default;
 

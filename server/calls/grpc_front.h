@@ -10,6 +10,7 @@
 
 #include "proto/relay.pb.h"
 #include "server/calls/access.h"
+#include "server/calls/unix_door.h"
 
 namespace glrelay::server {
 
@@ -72,7 +73,7 @@ class GrpcFront {
  public:
   // Throws std::runtime_error if it cannot listen.
   GrpcFront(asio::io_context& io, const Settings& settings, const CurrentAccess& access,
-            std::function<void(std::shared_ptr<IncomingCall>)> on_call);
+            std::function<void(std::shared_ptr<IncomingCall>)> on_call, const UnixDoor::FileFor& file_for);
   ~GrpcFront();
 
   // With the real port, if 0 was asked for.

@@ -26,7 +26,8 @@ class PrivateServer {
   PrivateServer& operator=(const PrivateServer&) = delete;
   ~PrivateServer() { stop(); }
 
-  std::string socket() const { return folder_.path() + "/socket"; }
+  static std::string socket_in(const os::PrivateFolder& folder) { return folder.path() + "/socket"; }
+  std::string socket() const { return socket_in(folder_); }
   std::string address() const { return "unix:" + socket(); }
   pid_t pid() const { return pid_; }
   // From an owner that waits for any child: this one has ended, and its id may soon be another's.

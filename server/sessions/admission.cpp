@@ -79,6 +79,13 @@ void Admission::let_go(const std::shared_ptr<IncomingCall>& stream) {
   answer(*stream, serialized(v1::Nothing()));
 }
 
+const os::Descriptor* Admission::shared_file_for(const std::string& ticket) const {
+  for (const auto& [id, session] : sessions_) {
+    if (const os::Descriptor* file = session->worker().shared_file_for(ticket)) return file;
+  }
+  return nullptr;
+}
+
 void Admission::review_access() {
   const std::shared_ptr<const Access> access = access_.get();
   for (const auto& [id, session] : Sessions(sessions_)) {

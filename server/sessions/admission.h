@@ -21,6 +21,8 @@ class Admission {
   void consider(const std::shared_ptr<IncomingCall>& stream);
   // For the method Leave.
   void let_go(const std::shared_ptr<IncomingCall>& stream);
+  // That of the session which has this ticket, or null.
+  const os::Descriptor* shared_file_for(const std::string& ticket) const;
   // The tokens and the authorities have been read again.
   void review_access();
   // Waits for a call's first message, for as long as a handshake may take.

@@ -1,6 +1,7 @@
 #include "server/sessions/limit_keeper.h"
 
 #include "os/clock.h"
+#include "os/tasks.h"
 #include "server/settings/units.h"
 #include "server/tenants/processor_time.h"
 
@@ -15,7 +16,7 @@ constexpr std::chrono::milliseconds kTurn{8};
 }  // namespace
 
 LimitKeeper::LimitKeeper(asio::io_context& io, const Limits& limits, const Sessions& sessions)
-    : limits_(limits), sessions_(sessions), memory_timer_(io), turn_timer_(io), shares_(usable_cores()) {}
+    : limits_(limits), sessions_(sessions), memory_timer_(io), turn_timer_(io), shares_(os::usable_cores()) {}
 
 void LimitKeeper::note_sessions() {
   const auto is_limited = [&](const auto& entry) {

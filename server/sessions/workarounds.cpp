@@ -5,6 +5,8 @@
 #include <fstream>
 #include <utility>
 
+#include "os/driver_prefixes.h"
+
 namespace glrelay::server {
 namespace {
 
@@ -37,11 +39,14 @@ void Workarounds::read_file(const std::string& path) {
 
 bool Workarounds::exist_for(const std::string& program) {
   if (!std::exchange(is_read_, true)) {
-    const char* folder = std::getenv("DRIRC_CONFIGDIR");
-    std::error_code missing;
-    for (const auto& entry :
-         std::filesystem::directory_iterator(folder != nullptr ? folder : "/usr/share/drirc.d", missing))
-      read_file(entry.path());
+    std::vector<std::filesystem::path> folders = {os::variable("DRIRC_CONFIGDIR", "/usr/share/drirc.d")};
+    for (const std::filesystem::path& prefix : os::driver_prefixes()) {
+      folders.push_back(prefix / "share/drirc.d");
+      read_file(prefix / "etc/drirc");
+    }
+    for (std::error_code missing; const std::filesystem::path& folder : folders) {
+      for (const auto& entry : std::filesystem::directory_iterator(folder, missing)) read_file(entry.path());
+    }
     read_file("/etc/drirc");
   }
   const auto matches = [&](const auto& pattern) {

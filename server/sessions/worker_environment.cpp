@@ -8,7 +8,7 @@ namespace {
 
 // clang-format off
 constexpr std::string_view kPrefixes[] = {
-    "LD_LIBRARY_PATH=", "TMPDIR=", "GLIBC_TUNABLES=", "ASAN_", "UBSAN_", "TSAN_",
+    "LD_LIBRARY_PATH=", "TMPDIR=", "GLIBC_TUNABLES=", "GLRELAY_FRAMES_ON=", "ASAN_", "UBSAN_", "TSAN_",
     // Mesa, its drivers, and the options of its drirc files.
     "MESA_", "EGL_LOG_LEVEL=", "LIBGL_", "GALLIUM_", "DRI_PRIME=", "DRIRC_CONFIGDIR=",
     "LP_", "GALLIVM_", "SOFTPIPE_", "ZINK_", "AMD_DEBUG=", "R600_DEBUG=", "RADV_", "INTEL_DEBUG=", "NOUVEAU_", "NVK_",

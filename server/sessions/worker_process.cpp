@@ -11,7 +11,11 @@
 #include "os/clock.h"
 #include "os/printable.h"
 #include "os/process.h"
+#include "os/random.h"
+#include "os/sharing/sealed_memory.h"
 #include "proto/protocol.h"
+#include "proto/wire/shared_frames.h"
+#include "server/calls/tokens.h"
 #include "server/sessions/worker_environment.h"
 #include "server/worker/sandbox/denials.h"
 
@@ -44,8 +48,12 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
   worker->on_denial_ = std::move(on_denial);
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
+  if (!settings.listen.path.empty()) worker->shared_file_ = os::make_sealed_file(proto::kSharedBytes);
+  if (worker->shared_file_) worker->ticket_ = os::hex(os::random_number()) + os::hex(os::random_number());
+  asio::write(worker->log_, asio::buffer(worker->ticket_));
   std::vector<int> descriptors = {log.native_handle(), log.native_handle(), log.native_handle(),
-                                  socket.native_handle()};
+                                  socket.native_handle(),
+                                  worker->shared_file_ ? worker->shared_file_.get() : log.native_handle()};
   asio::local::stream_protocol::socket screen(io);
   if (!settings.screen.empty()) {
     screen.connect(settings.screen);
@@ -116,11 +124,18 @@ std::optional<WorkerProcess::Footprint> WorkerProcess::footprint() const {
   std::istringstream status(text);
   for (std::string line; std::getline(status, line);) {
     const auto number = [&] { return std::strtoull(line.c_str() + line.find(':') + 1, nullptr, 10); };
-    for (const char* kind : {"RssAnon:", "RssShmem:", "VmPTE:", "VmSwap:"})
+    for (const char* kind : {"RssAnon:", "VmPTE:", "VmSwap:"})
       footprint.bytes += line.starts_with(kind) ? 1024 * number() : 0;
+    // A worker can hide shared pages from its own count, by dropping them from its page tables.
+    if (line.starts_with("RssShmem:"))
+      footprint.bytes += std::max<uint64_t>(1024 * number(), os::bytes_in_use(shared_file_));
     if (line.starts_with("Threads:")) footprint.threads = number();
   }
   return footprint;
+}
+
+const os::Descriptor* WorkerProcess::shared_file_for(const std::string& ticket) const {
+  return shared_file_ && is_same_secret(ticket_, ticket) ? &shared_file_ : nullptr;
 }
 
 void WorkerProcess::read(std::function<void(std::optional<WorkerMessage>)> done) {
@@ -187,6 +202,8 @@ void WorkerProcess::when_exited(std::function<void(int)> handler) {
 
 void WorkerProcess::exited(int status) {
   status_ = status;
+  // A client that kept the file would otherwise keep memory that counts as the server's.
+  if (shared_file_) os::empty_file(std::exchange(shared_file_, {}), proto::kSharedBytes);
   if (on_exit_) std::exchange(on_exit_, nullptr)(status);
 }
 

@@ -62,6 +62,9 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   // From whoever reaps children.
   void exited(int status);
 
+  // The file of proto/wire/shared_frames.h, for whoever shows its ticket; or null.
+  const os::Descriptor* shared_file_for(const std::string& ticket) const;
+
   // Takes in what the worker has logged so far.
   void catch_up_on_log();
 
@@ -78,6 +81,9 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   pid_t pid_ = 0;
   // /proc/PID/status. Under hidepid, it can no longer be opened once the worker has hidden its memory.
   os::Descriptor status_file_;
+  // Only on a server at a Unix socket, and until the worker has exited.
+  os::Descriptor shared_file_;
+  std::string ticket_;
   bool is_held_ = false;
   std::optional<int> status_;
   std::function<void(int)> on_exit_;

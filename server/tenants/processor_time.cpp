@@ -1,6 +1,5 @@
 #include "server/tenants/processor_time.h"
 
-#include <sched.h>
 #include <ctime>
 #include <filesystem>
 #include <fstream>
@@ -25,15 +24,6 @@ double time_waited(pid_t process) {
     nanoseconds += waited;
   }
   return 1e-9 * nanoseconds;
-}
-
-double usable_cores() {
-  cpu_set_t allowed;
-  const double cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : CPU_SETSIZE;
-  double quota = 0;
-  double period = 0;
-  std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period;
-  return quota > 0 && period > 0 ? std::min(cores, quota / period) : cores;
 }
 
 }  // namespace glrelay::server

@@ -8,7 +8,5 @@ namespace glrelay::server {
 double time_run(pid_t process);
 // For a processor, while they could have run.
 double time_waited(pid_t process);
-// Those that this process may use, as far as its affinity and its container's quota say.
-double usable_cores();
 
 }  // namespace glrelay::server

@@ -4,7 +4,10 @@
 #include <mutex>
 
 #include "os/message_socket.h"
+#include "os/sharing/sealed_memory.h"
+#include "os/tasks.h"
 #include "proto/relay.pb.h"
+#include "proto/wire/shared_frames.h"
 #include "render_core/session.h"
 #include "server/worker/preview.h"
 #include "server/worker/screen_socket.h"
@@ -51,7 +54,15 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
   due = Clock::now() + kPreviewInterval;
 }
 
-[[noreturn]] void serve(const WorkerSettings& settings) {
+// The sandbox allows no shared mapping, and the worker keeps no descriptor of this one.
+render::SharedMemory map_shared_memory(const std::string& ticket) {
+  const std::span<std::byte> bytes = os::map_sealed_file(os::Descriptor(kSharedFile), proto::kSharedBytes);
+  return {bytes, bytes.empty() ? "" : ticket};
+}
+
+[[noreturn]] void serve(const WorkerSettings& settings, const std::string& ticket) {
+  const render::SharedMemory memory = map_shared_memory(ticket);
+  os::usable_cores();
   StartedDriver driver = start_driver(settings.backend, settings.device, settings.limits.memory);
   watchdog.start(settings.batch_time);
   send_message(kReady, proto::as_bytes(driver.about.SerializeAsString()));
@@ -63,7 +74,7 @@ void send_preview(render::Session& session, const v1::ClientMessage& message) {
           send_message(kWrongClaim, std::as_bytes(std::span(&opcode, 1)));
         send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
       },
-      &driver.about, settings.has_screen ? new ScreenSocket(kScreenSocket) : nullptr);
+      &driver.about, settings.has_screen ? new ScreenSocket(kScreenSocket, memory.ticket) : nullptr, memory);
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
     const auto arrived = proto::Reader(received->bytes).get<double>();
@@ -89,8 +100,8 @@ int main(int argc, char** argv) {
     return 2;
   }
   // The server process ends this input once it has opened the file that tells of our memory.
-  for (char none = 0; TEMP_FAILURE_RETRY(read(STDIN_FILENO, &none, 1)) > 0;) {
-  }
+  std::string ticket;
+  for (char next = 0; TEMP_FAILURE_RETRY(read(STDIN_FILENO, &next, 1)) > 0;) ticket += next;
   // Mesa 22 does not know this variable, and takes the process's name.
   if (char* program = std::getenv("MESA_DRICONF_EXECUTABLE_OVERRIDE"))
     program_invocation_name = program_invocation_short_name = program;
@@ -104,7 +115,8 @@ int main(int argc, char** argv) {
                             {number(3), number(4), number(5), std::stoull(argv[6])},
                             number(7),
                             number(8) != 0,
-                            number(9) != 0});
+                            number(9) != 0},
+                           ticket);
   } catch (const std::exception& error) {
     const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     const char* reason = out_of_memory ? "the client's worker ran out of memory" : error.what();

@@ -11,12 +11,19 @@ namespace glrelay::server {
 
 class ScreenSocket final : public render::Screen {
  public:
-  explicit ScreenSocket(int socket) : socket_(socket), id_(answer()) {}
+  ScreenSocket(int socket, std::string ticket) : socket_(socket), id_(answer()), ticket_(std::move(ticket)) {}
 
   uint64_t id() const override { return id_; }
 
+  bool shares_memory() const override { return shares_memory_; }
+
   bool open(uint32_t surface, uint32_t window) override {
     const std::lock_guard lock(mutex_);
+    // The server honours a ticket only once its worker has a client.
+    if (!ticket_.empty()) {
+      send(proto::kShareMemory, proto::as_bytes(std::exchange(ticket_, "")));
+      shares_memory_ = answer() != 0;
+    }
     send_window(proto::kOpenWindow, {surface, window});
     return answer() != 0;
   }
@@ -53,6 +60,8 @@ class ScreenSocket final : public render::Screen {
   std::mutex mutex_;
   os::MessageSocket socket_;
   const uint64_t id_;
+  std::string ticket_;
+  bool shares_memory_ = false;
 };
 
 }  // namespace glrelay::server

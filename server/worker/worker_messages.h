@@ -6,8 +6,10 @@
 namespace glrelay::server {
 
 inline constexpr int kWorkerSocket = 3;
+// The file of proto/wire/shared_frames.h, if the worker's standard input has a ticket for it.
+inline constexpr int kSharedFile = 4;
 // Only for a server that has a screen.
-inline constexpr int kScreenSocket = 4;
+inline constexpr int kScreenSocket = 5;
 inline constexpr int kExitWatchdog = 75;
 
 enum WorkerMessageKind : uint32_t {

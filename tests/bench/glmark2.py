@@ -23,17 +23,20 @@ SCENES = {
 }
 
 
-def command(scenes, seconds):
+WARM_UP = 0.3
+
+
+def command(scenes, seconds, size="1280x720"):
     # Each scene runs briefly first, so that no way of rendering is timed while it compiles shaders.
     return [
         "glmark2",
         "--size",
-        "1280x720",
+        size,
         "--reuse-context",
         *[
             part
             for scene in scenes
-            for length in (0.3, seconds)
+            for length in (WARM_UP, seconds)
             for part in ("-b", f"{SCENES[scene]}:duration={length}")
         ],
     ]

@@ -4,12 +4,12 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import calls, distance, farm, indices, latency, loopback, programs, shards, ssh, tenants, undrawn, vnc
+from . import calls, distance, farm, indices, latency, loopback, pixels, programs, shards, ssh, tenants, undrawn, vnc
 
 from .report import chart
 
-PARTS = {"loopback": loopback, "indices": indices, "calls": calls, "latency": latency, "distance": distance,
-         "vnc": vnc, "ssh": ssh, "shards": shards, "undrawn": undrawn, "tenants": tenants}
+PARTS = {"loopback": loopback, "pixels": pixels, "indices": indices, "calls": calls, "latency": latency,
+         "distance": distance, "vnc": vnc, "ssh": ssh, "shards": shards, "undrawn": undrawn, "tenants": tenants}
 # These install several gigabytes, so they run only when they are named.
 LARGE_PARTS = {"programs": programs, "farm": farm}
 
@@ -23,6 +23,8 @@ def main():
         "--seconds", type=float, default=2, help="for each scene in each round; thrice across a link"
     )
     parser.add_argument("--scene", default="", help="only the scenes or programs whose name contains this")
+    parser.add_argument("--size", default="", help="for pixels: only the sizes that contain this")
+    parser.add_argument("--way", default="", help="for pixels: beside direct, only the columns that match this")
     parser.add_argument("--no-stills", action="store_true", help="do not compare the programs' still pictures")
     parser.add_argument("--links", type=int, default=2, help="how many of the slow links to measure, the slowest first")
     parser.add_argument("--backend", default="auto", choices=["auto", "egl", "osmesa"])

@@ -3,14 +3,16 @@
 import contextlib
 import os
 import re
+import shutil
 import subprocess
+import tempfile
 import urllib.request
 from collections import Counter
 
 import pytest
 
 from harness.command_line import assert_fails_with
-from harness.drivers import DRIVERS, LLVMPIPE, STRICT
+from harness.drivers import DRIVERS, HAS_LANDLOCK, LLVMPIPE, STRICT
 from harness.pictures import program, relayed_output, relayed_pictures
 from harness.processes import BUILD, GLRELAY, Server, glrelay
 from harness.wire import ending_of, session_on
@@ -52,6 +54,11 @@ def test_all_spreads_workers_over_the_gpus_that_work():
     ({"DRI_PRIME": "1"}, "all", "Strict <GPU> 1"),
     ({"DRI_PRIME": "2"}, "all", "Strict <GPU> 0"),
     ({"CUDA_VISIBLE_DEVICES": "1"}, "0", "Strict <GPU> 1"),
+    ({"CUDA_VISIBLE_DEVICES": "2", "__GL_STRICT": "fastest-last"}, "0", "Strict <GPU> 0"),
+    ({"CUDA_VISIBLE_DEVICES": "1", "__GL_STRICT": "no-cuda"}, "0", "Strict <GPU> 1"),
+    ({"CUDA_VISIBLE_DEVICES": "GPU-a1a1a1a1-a1", "__GL_STRICT": "no-cuda"}, "0", "Strict <GPU> 1"),
+    ({"CUDA_VISIBLE_DEVICES": "1,-1,0", "__GL_STRICT": "no-cuda"}, "0", "Strict <GPU> 1"),
+    *(({"CUDA_VISIBLE_DEVICES": none}, "all", "llvmpipe") for none in ("", "NoDevFiles", "7")),
     ({}, "software", "llvmpipe"),
 ])
 def test_the_usual_variables_choose_a_gpu(variables, device, renderer):
@@ -103,6 +110,18 @@ def test_doctor_examines_this_machine(name, profile):
                  r"OpenGL core +\d", r"Formats +\d+", "Everything works"):
         assert re.search(f"^{line}", done.stdout, re.MULTILINE), done.stdout
     assert done.stdout.isascii() and "/tmp" not in done.stdout
+
+
+@pytest.mark.skipif(not HAS_LANDLOCK, reason="only Landlock limits what a starting driver opens")
+def test_a_driver_under_another_prefix_reads_its_own_settings_and_makes_its_files():
+    with tempfile.TemporaryDirectory(dir="/tmp") as prefix:
+        for folder in ("lib", "share/drirc.d"):
+            os.makedirs(f"{prefix}/{folder}")
+        shutil.copy(BUILD / "strict" / "libEGL.so.1", f"{prefix}/lib")
+        os.chmod(prefix, 0o755)
+        variables = {"LD_LIBRARY_PATH": f"{prefix}/lib/", "__GL_STRICT": f"under-prefix={prefix}"}
+        with STRICT.server(variables=variables) as server:
+            assert server.status()["denials"] == []
 
 
 def test_doctor_tells_of_formats_that_fail_and_of_those_that_are_supplied():

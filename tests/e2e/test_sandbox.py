@@ -1,6 +1,5 @@
 """What a worker cannot do, and cannot see."""
 
-import ctypes
 import os
 import shutil
 import socket
@@ -12,12 +11,11 @@ from pathlib import Path
 
 import pytest
 
+from harness.drivers import HAS_LANDLOCK
 from harness.pictures import PROGRAMS, program
 from harness.processes import BUILD, Server, status_of, wait_until
 from harness.wire import call, ending_of, session_on
 from wire_client import messages
-
-HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
 
 
 def intrusions(when, profile="software", launcher=()):
@@ -32,8 +30,8 @@ def intrusions(when, profile="software", launcher=()):
 
 
 def test_a_running_worker_cannot_open_a_file_make_a_socket_or_start_a_program():
-    everything = ["read", "write", "create", "library", "library-for-writing", "way-round", "socket", "fork", "signal",
-                  "shared-memory", "program"]
+    everything = ["read", "write", "create", "library", "library-for-writing", "rename", "root", "way-round", "socket",
+                  "fork", "signal", "shared-memory", "program"]
     assert intrusions("free") == everything
     assert intrusions("running") == []
 

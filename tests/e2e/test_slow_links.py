@@ -2,16 +2,21 @@
 
 import collections
 import json
+import os
+import re
+import shutil
 import subprocess
+import tempfile
 
 import numpy
 import pytest
 
 from bench.frame_log import read_frames
 from bench.glmark2 import SCENES, with_stats
+from harness.cases import case
 from harness.link import Link
 from harness.pictures import assert_same, direct_pictures, program, psnr, relayed_pictures
-from harness.processes import UNWATCHED,  Endpoint, relayed_environment
+from harness.processes import BUILD, PRELOAD, UNWATCHED, Endpoint, Server, relayed_environment
 from harness.wire import intercepting, messages
 
 
@@ -107,6 +112,23 @@ def test_video_goes_on_through_resizes_and_dropped_connections(egl_server, displ
     assert link.cuts > 2 and json.loads((tmp_path / "stats.json").read_text())["lossy_frames"] >= 4
     # A picture that has rested during an outage is exact already.
     assert [psnr(*pair) > 32 for pair in zip(pictures, direct_pictures(command, display))] == [True] * 4
+
+
+@pytest.mark.parametrize("side", ["server", "client"])
+def test_jpeg_serves_where_openh264_is_a_stand_in(display, side):
+    linked = subprocess.check_output(["ldd", BUILD / "lib/glrelay/glrelay-bridge"], text=True)
+    codecs = collections.Counter()
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        stand_in = shutil.copy(case("no_h264", "-shared", "-fPIC"), f"{folder}/{re.search(r'libopenh264[.so0-9]+', linked)[0]}")
+        os.chmod(folder, 0o755)
+        command = program("scenes", "rest", 200, 150)
+        # The bridge gets no library path unless it needs one.
+        wrapper = ["env", f"LD_PRELOAD={PRELOAD} {stand_in}"] if side == "client" else UNWATCHED
+        with (Server(env={**os.environ, "LD_LIBRARY_PATH": folder * (side == "server")}) as server,
+              intercepting(server, on_received=lambda message: codecs.update([message.frame.codec])) as spy):
+            rested = relayed_pictures(spy, [*wrapper, *command], display, ["--codec", "video"])[1]
+    assert codecs[messages.CODEC_JPEG] > 0 == codecs[messages.CODEC_H264]
+    assert_same([rested], direct_pictures(command, display)[1:])
 
 
 def test_damaged_video_ends_the_program_with_one_line(egl_server, display):

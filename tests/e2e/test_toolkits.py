@@ -11,7 +11,7 @@ from harness.processes import Xvfb
 @pytest.mark.parametrize("command", [
     "server_grab", "server_grab bind", "grabs_at_any_moment", "shown_during_grab", "shown_during_grab first",
     "swap_after_x_drawing", "x_drawing_between_swaps", "sgix_fbconfig", "texture_from_pixmap", "texture_from_pbuffer",
-    "egl_images", "thread_rules", "partial_redraws"])
+    "egl_images", "thread_rules", "partial_redraws", "frames_begun_by_blits"])
 def test_a_case_passes(launcher, display, command):
     name, *arguments = command.split()
     passes(launcher, [case(name), *arguments], display)

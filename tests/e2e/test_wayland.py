@@ -1,6 +1,7 @@
 """EGL on Wayland, under a headless Weston and with no X server."""
 
 import contextlib
+import json
 import re
 import subprocess
 
@@ -9,7 +10,7 @@ import pytest
 from harness.cases import BUILT, case, passes, run_case
 from harness.link import Link
 from harness.pictures import glmark2_validates
-from harness.processes import (ROOT, UNWATCHED, Background, Endpoint, direct_environment, read_line,
+from harness.processes import (GLRELAY, ROOT, UNWATCHED, Background, Endpoint, direct_environment, read_line,
                                relayed_environment, wait_until)
 from harness.weston import Weston
 
@@ -62,6 +63,13 @@ def test_a_translucent_window_equals_the_direct_one_after_each_resize(egl_server
                 step(line)
                 # Across a far link, the last frame arrives after its swap.
                 assert wait_until(lambda: weston.window() == expected) if round_trip else weston.window() == expected
+
+
+@pytest.mark.threads
+def test_so_does_one_whose_frames_are_in_shared_memory(weston, scene, direct, tmp_path):
+    with stepping(weston, [GLRELAY, "run", "--stats", tmp_path / "stats", "--", scene], direct_environment()) as step:
+        assert [step(line) or weston.window() for line in STEPS] == direct
+    assert json.loads((tmp_path / "stats").read_text())["shared_frames"] >= len(STEPS)
 
 
 @pytest.mark.parametrize("wrapper", [[], UNWATCHED], ids=["watched", "unwatched"])

@@ -1,6 +1,7 @@
 """The drivers that a machine with no GPU can run."""
 
 import atexit
+import ctypes
 import functools
 import os
 import shutil
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field
 from .processes import BUILD, Server, direct_environment
 
 HAS_OSMESA = "GLRELAY_OSMESA:INTERNAL=1" in (BUILD / "CMakeCache.txt").read_text()
+HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
 BACKENDS = ["egl", "osmesa"] if HAS_OSMESA else ["egl"]
 
 
@@ -50,7 +52,8 @@ LLVMPIPE = Driver("llvmpipe")
 STRICT = Driver("llvmpipe", is_strict=True)
 DRIVERS = {
     "llvmpipe": LLVMPIPE,
-    "zink": Driver("zink", {"GALLIUM_DRIVER": "zink"}),
+    "zink": Driver("zink", {"GALLIUM_DRIVER": "zink", "GLRELAY_FRAMES_ON": "gpu"}),
+    "shaders": Driver("llvmpipe", {"GLRELAY_FRAMES_ON": "gpu"}),
     "softpipe": Driver("softpipe", {"GALLIUM_DRIVER": "softpipe"}),
     "glthread": Driver("llvmpipe", {"mesa_glthread": "true"}),
     "strict": STRICT,

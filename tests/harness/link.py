@@ -10,17 +10,18 @@ import time
 class Link:
     """`target` is (host, port) or a Unix socket's path. `round_trip` is in seconds, `rate` in bits per second.
 
-    The rate can be changed at any time. `carried` counts the bytes of both directions.
+    With `path`, it listens on a Unix socket. The rate can be changed at any time. `carried` counts the bytes of both directions.
     """
 
     # What a router would queue before TCP has to slow down.
     QUEUE_SECONDS = 0.2
 
-    def __init__(self, target, round_trip=0.0, rate=None, port=0):
+    def __init__(self, target, round_trip=0.0, rate=None, port=0, path=None):
         self._target, self._delay, self.rate = target, round_trip / 2, rate
-        self._listener = socket.create_server(("127.0.0.1", port))
-        self.port = self._listener.getsockname()[1]
-        self.address = f"127.0.0.1:{self.port}"
+        self._listener = socket.create_server(path or ("127.0.0.1", port),
+                                              family=socket.AF_UNIX if path else socket.AF_INET)
+        self.port = None if path else self._listener.getsockname()[1]
+        self.address = f"unix:{path}" if path else f"127.0.0.1:{self.port}"
         self._sockets = []
         self._gaps, self._until_cut, self._lock = iter(()), math.inf, threading.Lock()
         self.cuts = self.carried = 0

@@ -76,8 +76,17 @@ const char* query_device_string(EGLDeviceEXT device, EGLint name) {
 EGLBoolean query_device_attribute(EGLDeviceEXT device, EGLint name, EGLAttrib* value) {
   const char* visible = std::getenv("CUDA_VISIBLE_DEVICES");
   *value = 0;
-  return static_cast<EGLBoolean>(name == EGL_CUDA_DEVICE_NV &&
-                                 (visible == nullptr || std::strchr(visible, '0' + gpu_of(device)) != nullptr));
+  // CUDA's order is by speed, and need not be the bus's.
+  return static_cast<EGLBoolean>(
+      name == EGL_CUDA_DEVICE_NV && !is_told("no-cuda") && names_a_thread() &&
+      (visible == nullptr ||
+       std::strchr(visible, (is_told("fastest-last") ? '2' - gpu_of(device) : '0' + gpu_of(device))) !=
+           nullptr));
+}
+
+EGLBoolean query_device_binary(EGLDeviceEXT device, EGLint name, EGLint room, void* value, EGLint* size) {
+  std::memset(value, 0xA0 + gpu_of(device), *size = room);
+  return static_cast<EGLBoolean>(name == EGL_DEVICE_UUID_EXT);
 }
 
 EGLint surface_value(EGLDisplay display, EGLSurface surface, EGLint name) {
@@ -105,7 +114,7 @@ EGLDisplay eglGetPlatformDisplay(EGLenum platform, void* native_display, const E
 }
 
 EGLBoolean eglInitialize(EGLDisplay dpy, EGLint* major, EGLint* minor) {
-  if (chosen_gpu == 2 || (chosen_gpu >= 0 && use_the_system() != nullptr))
+  if (chosen_gpu == 2 || !starts_under_prefix() || (chosen_gpu >= 0 && use_the_system() != nullptr))
     return fail<EGLBoolean>(EGL_NOT_INITIALIZED);
   return MESA(eglInitialize)(dpy, major, minor);
 }
@@ -152,6 +161,7 @@ EGLBoolean eglMakeCurrent(EGLDisplay dpy, EGLSurface draw, EGLSurface read, EGLC
   if (surface_value(dpy, draw, EGL_WIDTH) > kWidestBindable) return fail<EGLBoolean>(EGL_BAD_ALLOC);
   if (MESA(eglMakeCurrent)(dpy, draw, read, ctx) == EGL_FALSE) return EGL_FALSE;
   if (ctx == EGL_NO_CONTEXT) return EGL_TRUE;
+  if (chosen_gpu >= 0 && !opens_the_root()) std::abort();
   const std::lock_guard lock(mutex);
   current = {MESA(eglQueryAPI)() == EGL_OPENGL_ES_API, chosen_gpu, multisampled.contains(read)};
   // EGL_KHR_no_config_context: the first binding decides the draw buffer and the read buffer.
@@ -181,6 +191,11 @@ EGLint eglClientWaitSync(EGLDisplay dpy, EGLSync sync, EGLint flags, EGLTime tim
   return MESA(eglClientWaitSync)(dpy, sync, flags, timeout);
 }
 
+EGLBoolean eglWaitSync(EGLDisplay dpy, EGLSync sync, EGLint flags) {
+  // The GPU's wait is for ever too.
+  return eglClientWaitSync(dpy, sync, flags, EGL_FOREVER) != EGL_FALSE ? EGL_TRUE : EGL_FALSE;
+}
+
 EGLint eglGetError() {
   const EGLint error = MESA(eglGetError)();
   return own_error != EGL_SUCCESS ? std::exchange(own_error, EGL_SUCCESS) : error;
@@ -192,10 +207,12 @@ __eglMustCastToProperFunctionPointerType eglGetProcAddress(const char* procname)
         [](const char* name) { return reinterpret_cast<void*>(MESA(eglGetProcAddress)(name)); });
     Functions all = {wrap("eglQueryDevicesEXT", query_devices),
                      wrap("eglQueryDeviceStringEXT", query_device_string),
-                     wrap("eglQueryDeviceAttribEXT", query_device_attribute)};
-    for (Functions some : {state_functions(), debug_functions(), program_functions(), numbering_functions()})
+                     wrap("eglQueryDeviceAttribEXT", query_device_attribute),
+                     wrap("eglQueryDeviceBinaryEXT", query_device_binary)};
+    for (Functions some : {state_functions(), debug_functions(), mapping_functions(), program_functions(),
+                           numbering_functions()})
       all.merge(some);
-    return all;
+    return every_function(all);
   }();
   const auto found = own.find(procname);
   return found != own.end() ? reinterpret_cast<void (*)()>(found->second) : MESA(eglGetProcAddress)(procname);

@@ -41,12 +41,22 @@ bool is_told(const char* word);
 // What NVIDIA's driver asks of the system for each context. Returns the first thing that is denied, or null.
 const char* use_the_system();
 void note_flush();
+// Before each GL call: what has been written to mappings reaches Mesa.
+void pass_writes_on();
+// What its GLX library does in each frame, and its CUDA part as it starts.
+bool opens_the_root();
+bool names_a_thread();
+// What Mesa from conda-forge does as it starts, if "under-prefix=FOLDER" ends what it is told.
+bool starts_under_prefix();
 
 Functions state_functions();
 Functions debug_functions();
+Functions mapping_functions();
 Functions program_functions();
 // Generated. The calls that make objects or take a uniform's location.
 Functions numbering_functions();
+// Generated too. Every call, which runs pass_writes_on() and then the layer's own version or Mesa's.
+Functions every_function(const Functions& own);
 
 // For the generated calls.
 GLint mesa_location(GLint location);

@@ -93,6 +93,11 @@ void draw_arrays(GLenum mode, GLint first, GLsizei count) {
   if (!current.is_gles || !is_told("no-es-draws")) mesa.DrawArrays(mode, first, count);
 }
 
+// For a test that the trial of frames on the GPU notices.
+void rectangle(GLint left, GLint bottom, GLint right, GLint top) {
+  if (!is_told("no-rectangles")) mesa.Recti(left, bottom, right, top);
+}
+
 void flush() {
   mesa.Flush();
   note_flush();
@@ -119,6 +124,7 @@ Functions state_functions() {
           wrap("glGetString", get_string),
           wrap("glGetStringi", get_indexed_string),
           wrap("glDrawArrays", draw_arrays),
+          wrap("glRecti", rectangle),
           wrap("glFlush", flush),
           wrap("glFinish", finish)};
 }

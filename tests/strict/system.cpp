@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "os/descriptor.h"
+#include "os/variables.h"
 #include "tests/strict/layer.h"
 
 namespace strict {
@@ -20,6 +21,24 @@ using glrelay::os::Descriptor;
 bool is_told(const char* word) {
   const char* words = std::getenv("__GL_STRICT");
   return words != nullptr && std::strstr(words, word) != nullptr;
+}
+
+bool opens_the_root() {
+  const Descriptor root(open("/", O_RDONLY));
+  return root && Descriptor(dup(root.get()));
+}
+
+bool starts_under_prefix() {
+  if (!is_told("under-prefix=")) return true;
+  const std::string prefix = std::strchr(std::getenv("__GL_STRICT"), '=') + 1;
+  std::string name = glrelay::os::variable("XDG_RUNTIME_DIR", "/tmp") + "/mesa-shared-XXXXXX";
+  const Descriptor file(mkstemp(name.data()));
+  return file && unlink(name.c_str()) == 0 && Descriptor(open((prefix + "/share/drirc.d").c_str(), O_RDONLY));
+}
+
+bool names_a_thread() {
+  const std::string path = "/proc/" + std::to_string(getpid()) + "/task/" + std::to_string(gettid()) + "/comm";
+  return Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666)).write_all("cuda", 4);
 }
 
 const char* use_the_system() {

@@ -18,7 +18,7 @@ struct Pipe {
     const auto picture = std::make_shared<glrelay::pixels::Picture>(width, height);
     for (uint32_t y = 0; y < height; ++y)
       std::copy_n(&frame[size_t{y} * width], width, &picture->pixels[size_t{height - 1 - y} * width]);
-    return carry([&](const auto& emit) { encoder.encode(picture, policy, emit); });
+    return carry([&](const auto& emit) { encoder.encode(frame_of(picture), policy, emit); });
   }
 
   size_t refine(glrelay::pixels::CodecPolicy policy) {

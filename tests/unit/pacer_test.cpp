@@ -77,6 +77,19 @@ Outcome swap_frames(double round_trip, const std::function<double(int)>& period)
 
 }  // namespace
 
+TEST_CASE("a gigabit link is limited only by frames that are too large for it, and until it gets faster") {
+  constexpr double kGigabit = 118e6;
+  Wire wire(0.0003);
+  wire.send(100, kGigabit, 1'800'000);
+  CHECK_FALSE(wire.was_limited);
+  wire.send(6, kGigabit, 8'000'000);
+  CHECK((wire.pacer.is_limited() && wire.pacer.policy().fast_link));
+  wire.send(100, kGigabit, 1'400'000);
+  CHECK(std::abs(wire.share(kGigabit) - 0.8) < 0.05);
+  wire.send(20, 10 * kGigabit, 1'400'000);
+  CHECK_FALSE(wire.pacer.is_limited());
+}
+
 TEST_CASE("a frame's budget follows the link's rate") {
   Wire wire(GENERATE(0.0002, 0.03));
   wire.send(60, 6.25e6, 50000);

@@ -1,7 +1,7 @@
 
 #include <random>
 
-#include "pixels/frames/runs.h"
+#include "pixels/frames/nibbles.h"
 #include "tests/unit/frame_pipe.h"
 
 using namespace glrelay::pixels;
@@ -12,14 +12,19 @@ TEST_CASE("a run of frames arrives exactly, at any size") {
       GENERATE(table<uint32_t, uint32_t>({{1, 1}, {31, 17}, {333, 211}, {2049, 1025}, {16384, 40}}));
   std::mt19937 random(width);
   std::vector<uint32_t> frame(size_t{width} * height);
-  const bool knows_video = GENERATE(false, true);
+  const auto [knows_video, knows_deltas] =
+      GENERATE(table<bool, bool>({{false, false}, {true, false}, {true, true}}));
   Pipe pipe;
   for (int round = 0; round < 6; ++round) {
     const size_t start = round == 0 ? 0 : random() % frame.size();
     const size_t end = round == 0 ? frame.size() : start + 1 + random() % (frame.size() - start);
     for (size_t i = start; i < end; ++i) frame[i] = round % 2 == 0 ? random() : i / 50;
     pipe.send(frame, width,
-              {.budget = round < 2 ? UINT32_MAX : 0, .fast_link = round >= 4, .knows_video = knows_video});
+              {.budget = round < 2 ? UINT32_MAX : 0,
+               .fast_link = round >= 4,
+               .knows_video = knows_video,
+               .knows_deltas = knows_deltas});
+    REQUIRE((knows_deltas || pipe.formats.upper_bound(PatchFormat::kVideo) == pipe.formats.end()));
     REQUIRE((knows_video || pipe.formats.upper_bound(PatchFormat::kLz4) == pipe.formats.end()));
     REQUIRE(std::ranges::equal(pipe.received, frame));
   }
@@ -82,7 +87,8 @@ TEST_CASE("a patch that does not fit its image changes nothing") {
                                               {{0, 0, 2, 2}, PatchFormat::kJpeg},
                                               {{0, 0, 2, 2}, PatchFormat::kZstd},
                                               {{0, 0, 2, 2}, PatchFormat::kVideo},
-                                              {{0, 0, 2, 2}, PatchFormat::kRuns},
+                                              {{0, 0, 2, 2}, PatchFormat::kDeltas},
+                                              {{0, 0, 2, 2}, PatchFormat::kNibbles},
                                               {{0, 0, 2, 2}, static_cast<PatchFormat>(99)}}));
   CHECK_THROWS_AS(
       TileDecoder().apply({{&area, 1}, codec, std::as_bytes(std::span(pixels))}, {image.data(), 4, 4, 4}),
@@ -90,22 +96,29 @@ TEST_CASE("a patch that does not fit its image changes nothing") {
   CHECK(image == std::vector<uint32_t>(16, 7));
 }
 
-TEST_CASE("runs of every length arrive exactly, and any other number of bytes is refused") {
+TEST_CASE("nibbles of every width and size arrive exactly, and any other number of bytes is refused") {
   std::mt19937 random(7421);
   for (uint32_t width = 1; width < 80; ++width) {
-    std::vector<uint32_t> image(size_t{width} * 3);
-    uint32_t pixel = 0;
-    for (uint32_t& each : image) each = pixel = random() % (1 + width % 7) == 0 ? random() : pixel;
-    const Rectangle all{0, 0, width, 3};
-    std::vector<uint32_t> memory;
-    const Bytes encoded = encode_runs({image.data(), width, 3, width}, {&all, 1}, memory);
+    std::vector<uint32_t> image(size_t{width} * 4);
+    // Each byte differs from the one above by nothing, by what a nibble holds, by one more than that, or by
+    // anything.
+    constexpr std::array<uint32_t, 4> kSpreads = {1, 16, 17, 256};
+    auto* bytes = reinterpret_cast<uint8_t*>(image.data());
+    for (size_t at = 0; at < 4 * image.size(); ++at) {
+      const uint32_t spread = kSpreads.at((width >> at % 4) % 4);
+      bytes[at] = at < 4 * width ? random() : bytes[at - size_t{4} * width] + random() % spread - spread / 2;
+    }
+    const std::array<Rectangle, 3> all = {{{0, 3, width, 1}, {0, 0, width, 2}, {0, 2, width, 1}}};
+    std::vector<uint8_t> memory;
+    const Bytes encoded = encode_nibbles({image.data(), width, 4, width}, all, memory);
     // A copy of just this size, so that a sanitizer sees any read past it.
-    const std::vector<std::byte> runs(encoded.begin(), encoded.end());
+    std::vector<std::byte> packed(encoded.begin(), encoded.end());
     std::vector<uint32_t> decoded(image.size());
-    const MutableImageView target{decoded.data(), width, 3, width};
-    CHECK_THROWS_AS(decode_runs(Bytes(runs).first(runs.size() - 4), {&all, 1}, target), ProtocolError);
-    CHECK_THROWS_AS(decode_runs({encoded.data(), encoded.size() + 4}, {&all, 1}, target), ProtocolError);
-    decode_runs(runs, {&all, 1}, target);
+    const MutableImageView target{decoded.data(), width, 4, width};
+    CHECK_THROWS_AS(decode_nibbles(Bytes(packed).first(packed.size() - 8), all, target), ProtocolError);
+    decode_nibbles(packed, all, target);
+    packed.resize(packed.size() + 8);
+    CHECK_THROWS_AS(decode_nibbles(packed, all, target), ProtocolError);
     REQUIRE(decoded == image);
   }
 }

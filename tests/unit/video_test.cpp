@@ -33,17 +33,18 @@ Pipe::Pixels waves(uint32_t frame, uint32_t scene = 1, uint32_t width = kWidth, 
 }
 
 v1::Frame video_frame(const Pipe::Pixels& pixels, uint32_t width, uint32_t height) {
-  TileSet tiles(width, height);
-  for (size_t tile = 0; tile < tiles.capacity(); ++tile) tiles.set(tile, true);
+  const TileSet tiles = TileSet::all(width, height);
   v1::Frame frame;
   frame.set_surface(1);
   frame.set_width(width);
   frame.set_height(height);
   frame.set_codec(v1::CODEC_H264);
   frame.set_is_first(true);
-  write_rectangles(tiles.rectangles(), frame);
-  frame.set_pixels(as_text(
-      VideoEncoder(width, height).encode({pixels.data(), width, height, width}, tiles.rectangles(), 0)));
+  write_rectangles(tiles.rectangles(), *frame.mutable_rectangles());
+  VideoEncoder encoder(width, height);
+  for (const pixels::Rectangle& area : tiles.rectangles())
+    convert_to_yuv({pixels.data(), width, height, width}, area, encoder.picture());
+  frame.set_pixels(as_text(encoder.encode(tiles.count(), 0)));
   return frame;
 }
 
@@ -97,6 +98,24 @@ TEST_CASE("video follows a smaller budget, a cut and a new size at once") {
     CHECK(pipe.formats == std::set{PatchFormat::kVideo});
     CHECK(pipe.psnr(waves(0, 1, side, side + 5)) > 33);
   }
+}
+
+TEST_CASE("video comes back after pictures that were too much for its library") {
+  Pipe pipe;
+  std::mt19937 random(1);
+  constexpr CodecPolicy kAmple{.budget = 10'000'000, .always_video = true, .knows_video = true};
+  bool has_failed = false;
+  for (int frame = 0; frame < 6; ++frame) {
+    Pipe::Pixels noise(size_t{kWidth} * kHeight);
+    std::ranges::generate(noise, [&] { return random() % 2 == 0 ? 0xFFFFFFFF : random() | 0xFF000000; });
+    pipe.send(noise, kWidth, kAmple);
+    has_failed = has_failed || pipe.formats.contains(PatchFormat::kJpeg);
+  }
+  // Newer versions of the library have a larger buffer.
+  if (!has_failed) WARN("this OpenH264 takes noise");
+  pipe.send(waves(0), kWidth, kAmple);
+  CHECK(pipe.formats == std::set{PatchFormat::kVideo});
+  CHECK(pipe.psnr(waves(0)) > 33);
 }
 
 TEST_CASE("a surface that is too large for video gets JPEG") {

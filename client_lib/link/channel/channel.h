@@ -29,6 +29,7 @@ class Channel {
   Channel& operator=(const Channel&) = delete;
   ~Channel();
 
+  const Endpoint& endpoint() const { return endpoint_; }
   const ServerInfo& server() const { return server_; }
   const v1::Welcome& welcome() const { return welcome_.welcome(); }
   // Why the server has ended the session, from the time that `on_end` runs.

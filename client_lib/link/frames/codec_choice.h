@@ -15,14 +15,14 @@ struct CodecChoice {
 
   // `is_only_shown`: the frame goes to a presenter, and is neither saved nor recorded.
   void ask(bool is_only_shown, const pixels::CodecPolicy& link, v1::SwapBuffers& swap) const {
-    // Runs cost next to nothing, so they serve every link that is not limited.
-    swap.set_fast_link(link.budget == 0);
+    swap.set_fast_link(link.fast_link);
     if (!is_only_shown || codec == Codec::kLossless) {
       // No frame is this large, but the server now knows that compressing hard is worth its time.
       if (link.budget != 0) swap.set_byte_budget(UINT32_MAX);
       return;
     }
     swap.set_byte_budget(link.budget);
+    swap.set_unpacking_time(static_cast<uint32_t>(1e6 * std::min(link.unpacking_time, 1.0)));
     swap.set_always_jpeg(codec == Codec::kJpeg);
     swap.set_always_video(codec == Codec::kVideo);
     swap.set_measure_error(measures_error);

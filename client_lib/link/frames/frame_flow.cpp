@@ -44,13 +44,20 @@ void FrameFlow::receive(const v1::SurfaceRefusal& refusal) {
     found->second.refusal = refusal;
 }
 
+void FrameFlow::share(std::shared_ptr<const SharedFrames> memory) {
+  const auto lock = monitor_.lock();
+  shared_ = std::move(memory);
+}
+
 pixels::CodecPolicy FrameFlow::begin_swap(uint32_t surface) {
   const auto lock = monitor_.lock();
   const double now = os::now();
   surfaces_[surface].swaps.add(now);
   ++counters_.swaps.begun;
   counters_.swaps.last_begun_at = now;
-  return pacer_.policy();
+  pixels::CodecPolicy policy = shared_ ? pixels::CodecPolicy{.fast_link = true} : pacer_.policy();
+  policy.unpacking_time = surfaces_[surface].unpacking_time;
+  return policy;
 }
 
 void FrameFlow::wait_for_room(uint32_t surface) {
@@ -131,7 +138,7 @@ double FrameFlow::note_arrival(uint64_t server_time, const Arrival& arrival, boo
   const double waited =
       pacer_.note_arrival(1e-6 * static_cast<double>(server_time), arrival.time, arrival.bytes, more);
   is_far_ = pacer_.is_far();
-  is_narrow_ = pacer_.policy().budget != 0;
+  is_narrow_ = !pacer_.policy().fast_link;
   return waited;
 }
 
@@ -145,13 +152,22 @@ void FrameFlow::receive(const v1::Pong& pong, const Arrival& arrival) {
 
 void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
   auto lock = monitor_.lock();
-  const double waited = 1e-6 * frame.waited() + note_arrival(frame.time(), arrival, frame.more());
+  // A lent frame's few bytes say nothing of the link.
+  Loan lent = shared_ && frame.shared_at() != 0
+                  ? shared_->borrow(frame.shared_at(), frame.width(), frame.height())
+                  : nullptr;
+  const double waited = 1e-6 * frame.waited() +
+                        note_arrival(frame.time(), {arrival.time, lent ? 0 : arrival.bytes}, frame.more());
   auto found = surfaces_.find(frame.surface());
   // The front buffer of a surface can be flushed just before the surface is destroyed.
   if (found == surfaces_.end()) return;
   const std::shared_ptr<FrameReceiver> receiver = found->second.receiver;
   lock.unlock();
-  if (receiver && !frame.is_shown()) receiver->receive(frame);
+  if (receiver && !frame.is_shown()) receiver->receive(frame, std::move(lent));
+  counters_.bytes_read_back += frame.bytes_read();
+  counters_.shared_frames += frame.shared_at() != 0 ? 1 : 0;
+  counters_.scaled_frames += frame.enlarged_size() != 0 ? 1 : 0;
+  frame_decoding_ += arrival.decoding;
   frame_is_lossy_ = frame_is_lossy_ || arrival.was_video || frame.codec() == v1::CODEC_JPEG;
   frame_bytes_ += arrival.bytes;
   if (frame.more() || frame.refinement()) return;
@@ -165,6 +181,9 @@ void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
   lock.lock();
   found = surfaces_.find(frame.surface());
   is_unsettled_ = is_unsettled_ || is_lossy;
+  if (const double decoding = std::exchange(frame_decoding_, 0);
+      is_lossy && receiver && found != surfaces_.end())
+    found->second.unpacking_time = decoding + receiver->unpacking_time();
   if (!frame.swap() || found == surfaces_.end() || found->second.swaps.empty()) return;
   const double now = os::now();
   const double delay = found->second.swaps.take(now, waited, pacer_.round_trip());

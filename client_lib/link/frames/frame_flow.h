@@ -29,6 +29,9 @@ class FrameFlow {
   std::string refusal(uint32_t surface, Size size) const;
   void forget_refusal(uint32_t surface);
 
+  // Frames may be lent in this memory from now on.
+  void share(std::shared_ptr<const SharedFrames> memory);
+
   // Before a swap is sent. Returns what the link can carry.
   pixels::CodecPolicy begin_swap(uint32_t surface);
   // After it: returns once few enough of the surface's frames are on their way.
@@ -60,7 +63,7 @@ class FrameFlow {
   // The shortest so far.
   double round_trip() const;
   bool is_far() const { return is_far_; }
-  // The link is limited, or has not yet shown that it is not.
+  // The link is slow, or has not yet shown that it is not.
   bool is_narrow() const { return is_narrow_; }
 
  private:
@@ -68,6 +71,8 @@ class FrameFlow {
     std::shared_ptr<FrameReceiver> receiver;
     SwapQueue swaps = {};
     v1::SurfaceRefusal refusal = {};
+    // See SwapBuffers in relay.proto.
+    double unpacking_time = 0;
   };
 
   double note_arrival(uint64_t server_time, const Arrival& arrival, bool more);
@@ -75,6 +80,7 @@ class FrameFlow {
   Monitor& monitor_;
   Counters& counters_;
   std::map<uint32_t, SurfaceFrames> surfaces_;
+  std::shared_ptr<const SharedFrames> shared_;
   Pacer pacer_;
   uint64_t last_pong_ = 0;
   bool is_unsettled_ = false;
@@ -84,6 +90,7 @@ class FrameFlow {
   FrameLog log_;
   uint64_t frame_bytes_ = 0;
   bool frame_is_lossy_ = false;
+  double frame_decoding_ = 0;
 };
 
 }  // namespace glrelay::client

@@ -9,6 +9,9 @@ namespace {
 
 // Bytes per second.
 constexpr double kLimitedBelow = 40e6;
+// Up to this, which is a little over a gigabit, a link is limited once each frame takes it so long.
+constexpr double kOutgrownBelow = 160e6;
+constexpr double kLongService = 1.6 * proto::kFrameTime;
 // The rest lets the link catch up after a frame that came out larger than planned.
 constexpr double kUsableShare = 0.8;
 // Until a distant link has been measured. Guessing too high would start with a queue of exact frames.
@@ -74,9 +77,16 @@ void Pacer::add(const Sample& sample, double now) {
   for (auto each = samples_.rbegin(); each != samples_.rend() && recent.service < kRecentService; ++each)
     recent.bytes += each->bytes, recent.service += each->service;
   rate_ = recent.rate();
-  limited_ = limited_ ? best_rate_ < 1.5 * kLimitedBelow
-                      : recent.service >= kRecentService && std::max(rate_, best_rate_) < kLimitedBelow &&
-                            (is_far() || is_steadily_slow());
+  if (limited_) return void(limited_ = best_rate_ < 1.5 * limit_);
+  const double best = std::max(rate_, best_rate_);
+  limit_ = std::max(best, kLimitedBelow);
+  limited_ = recent.service >= kRecentService &&
+             (best < kLimitedBelow ? is_far() || is_steadily_slow() : best < kOutgrownBelow && is_outgrown());
+}
+
+bool Pacer::is_outgrown() const {
+  return is_even() && std::all_of(samples_.end() - 3, samples_.end(),
+                                  [&](const Sample& each) { return each.bytes > kLongService * best_rate_; });
 }
 
 // A link takes the same time for each byte. A busy processor holds frames up by whatever it happens to be
@@ -84,7 +94,10 @@ void Pacer::add(const Sample& sample, double now) {
 bool Pacer::is_steadily_slow() const {
   double service = 0;
   for (const Sample& each : samples_) service += each.service;
-  if (service > kLongestDoubt) return true;
+  return service > kLongestDoubt || is_even();
+}
+
+bool Pacer::is_even() const {
   if (samples_.size() < 3) return false;
   const auto last = samples_.rbegin();
   const auto [slowest, fastest] = std::minmax({last[0].rate(), last[1].rate(), last[2].rate()});
@@ -106,9 +119,11 @@ bool Pacer::is_far() const { return round_trip_ > kNearby; }
 
 pixels::CodecPolicy Pacer::policy() const {
   const bool guesses = round_trip_ > 5 * kNearby && !limited_ && best_rate_ < kLimitedBelow;
-  if (!guesses && !limited_) return {};
+  if (!guesses && !limited_) return {.fast_link = true};
   const double planned = (samples_.empty() ? kFirstGuess : rate_) / std::min(1 + queue_ / kHalvingQueue, 3.0);
-  return {static_cast<uint64_t>(std::max(kSmallestBudget, kUsableShare * planned * proto::kFrameTime))};
+  return {
+      .budget = static_cast<uint64_t>(std::max(kSmallestBudget, kUsableShare * planned * proto::kFrameTime)),
+      .fast_link = rate_ > 1.5 * kLimitedBelow};
 }
 
 }  // namespace glrelay::client

@@ -48,6 +48,8 @@ class Pacer {
 
   void add(const Sample& sample, double now);
   bool is_steadily_slow() const;
+  bool is_even() const;
+  bool is_outgrown() const;
 
   double round_trip_ = 0;
   // The least that (arrived - sent) has been: the clocks' difference plus the way here.
@@ -63,6 +65,8 @@ class Pacer {
   // How long the last frame has waited in the link.
   double queue_ = 0;
   bool limited_ = false;
+  // The rate below which the link has been found limited.
+  double limit_ = 0;
 };
 
 }  // namespace glrelay::client

@@ -3,6 +3,7 @@
 
 #include <glrelay/glrelay.h>
 
+#include "client_lib/link/frames/shared_frames.h"
 #include "proto/wire/byte_runs.h"
 
 namespace glrelay::client {
@@ -12,6 +13,9 @@ class WindowPresenter : public Presenter {
   // In place of end_frame(). A refinement can come long after its swap, and must not cover what others have
   // drawn.
   virtual void end_refinement(std::span<const Rectangle> changed) = 0;
+  // In place of begin_frame() and end_frame(), if the window system can show the frame from where it lies. The
+  // next begin_frame() then starts from its pixels.
+  virtual bool show_lent(const Loan& /*frame*/, std::span<const Rectangle> /*changed*/) { return false; }
   // The window system blends the window by its alpha.
   virtual bool shows_alpha() const = 0;
   // The program sets the size itself, for the next frame that it begins.

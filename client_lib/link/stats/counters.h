@@ -30,6 +30,9 @@ struct CauseCounter {
 struct Counters {
   std::atomic<uint64_t> frames;
   std::atomic<uint64_t> lossy_frames;
+  std::atomic<uint64_t> scaled_frames;
+  std::atomic<uint64_t> shared_frames;
+  std::atomic<uint64_t> bytes_read_back;
   std::atomic<uint64_t> bytes_sent;
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;

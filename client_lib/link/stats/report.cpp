@@ -80,6 +80,9 @@ std::string stats_text(const Counters& counters) {
   steady["bytes_sent"] = counters.at_last_frame.bytes_sent - since.bytes_sent;
   Json stats = {{"frames", frames},
                 {"lossy_frames", counters.lossy_frames.load()},
+                {"scaled_frames", counters.scaled_frames.load()},
+                {"shared_frames", counters.shared_frames.load()},
+                {"bytes_read_back", counters.bytes_read_back.load()},
                 {"bytes_sent", counters.bytes_sent.load()},
                 {"bytes_received", counters.bytes_received.load()},
                 {"round_trips", counters.round_trips.load()},

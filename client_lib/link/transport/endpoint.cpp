@@ -23,6 +23,7 @@ Endpoint::Endpoint(const std::string& server, const Credentials& credentials,
                    std::optional<FailoverOptions> failover) try
     : name_(os::printable(server)), server_name_(credentials.tls_name), failover_(std::move(failover)) {
   const proto::Address address = proto::Address::parse(server);
+  socket_path_ = address.path;
   target_ = address.path.empty() ? "dns:///" + address.text() : "unix:" + address.path;
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
     throw Error("--tls-cert and --tls-key go together");

@@ -19,6 +19,8 @@ class Endpoint {
 
   // Printable.
   const std::string& name() const { return name_; }
+  // Empty unless the server is at a Unix socket.
+  const std::string& socket_path() const { return socket_path_; }
   TransportPointer open(const char* method) const;
   std::string describe(Ending ending, bool was_welcomed) const;
   std::string no_answer() const { return describe({false, "no answer"}, false); }
@@ -26,6 +28,7 @@ class Endpoint {
  private:
   std::string name_;
   std::string target_;
+  std::string socket_path_;
   std::string authorities_;
   std::string certificate_;
   std::string key_;

@@ -62,6 +62,8 @@ struct Arrival {
   // Zero for the further pieces of a video frame.
   uint32_t bytes;
   bool was_video = false;
+  // The seconds that the bridge has taken to make this piece of a video frame.
+  float decoding = 0;
 };
 
 struct Received {

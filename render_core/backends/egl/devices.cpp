@@ -2,10 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <filesystem>
 #include <fstream>
 #include <numeric>
 #include <span>
+#include <sstream>
+
+#include "os/variables.h"
 
 namespace glrelay::render {
 namespace {
@@ -15,10 +19,7 @@ namespace fs = std::filesystem;
 // Newer than the headers that this may be built with.
 constexpr EGLint kRenderNodeFile = 0x3377;
 
-std::string variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
+using os::variable;
 
 void read_pci_identity(EglDevice& gpu) {
   std::error_code unknown;
@@ -35,17 +36,56 @@ void read_pci_identity(EglDevice& gpu) {
   gpu.pci_ids = id("vendor") + ":" + id("device");
 }
 
-// NVIDIA's EGL lists every GPU, but gives a CUDA number only for those that CUDA may see. Where CUDA is not
-// installed it gives none at all, and then none is hidden.
+// As nvidia-smi writes it, or empty.
+std::string uuid_of(const EglLibrary& egl, const EglDevice& gpu) {
+  const auto query = egl.extension<PFNEGLQUERYDEVICEBINARYEXTPROC>("eglQueryDeviceBinaryEXT");
+  std::array<uint8_t, 16> bytes{};
+  EGLint size = 0;
+  if (query == nullptr || query(gpu.handle, EGL_DEVICE_UUID_EXT, bytes.size(), bytes.data(), &size) != EGL_TRUE)
+    return "";
+  std::string text = "GPU";
+  for (size_t at = 0; at < bytes.size(); ++at) {
+    if (at == 0 || (at % 2 == 0 && at >= 4 && at <= 10)) text += '-';
+    text += {"0123456789abcdef"[bytes.at(at) >> 4], "0123456789abcdef"[bytes.at(at) & 15]};
+  }
+  return text;
+}
+
+// Reads the variable as CUDA does: numbers in the order of the bus, or starts of UUIDs, up to the first that
+// names no GPU.
+std::vector<EglDevice> named_gpus(const EglLibrary& egl, std::vector<EglDevice> gpus) {
+  std::erase_if(gpus, [](const EglDevice& gpu) { return !gpu.knows_cuda; });
+  std::ranges::stable_sort(gpus, {}, &EglDevice::pci_address);
+  std::vector<EglDevice> named;
+  std::istringstream list(variable("CUDA_VISIBLE_DEVICES"));
+  for (std::string entry; std::getline(list >> std::ws, entry, ',');) {
+    size_t number =
+        std::ranges::find_if(gpus,
+                             [&](const EglDevice& gpu) {
+                               return entry.starts_with("GPU-") && uuid_of(egl, gpu).starts_with(entry);
+                             }) -
+        gpus.begin();
+    std::from_chars(entry.data(), entry.data() + entry.size(), number);
+    if (number >= gpus.size()) break;
+    named.push_back(gpus[number]);
+  }
+  return named;
+}
+
+// NVIDIA's EGL lists every GPU, but gives a CUDA number only for those that CUDA may see. It gives none at all
+// where CUDA is not installed or does not start, and a job must not take another's GPU then either.
 void drop_hidden_from_cuda(const EglLibrary& egl, std::vector<EglDevice>& gpus) {
   const auto query = egl.extension<PFNEGLQUERYDEVICEATTRIBEXTPROC>("eglQueryDeviceAttribEXT");
   if (query == nullptr || std::getenv("CUDA_VISIBLE_DEVICES") == nullptr) return;
   std::vector<EglDevice> visible;
   std::ranges::copy_if(gpus, std::back_inserter(visible), [&](const EglDevice& gpu) {
     EGLAttrib number = 0;
-    return query(gpu.handle, EGL_CUDA_DEVICE_NV, &number) == EGL_TRUE;
+    return gpu.knows_cuda && query(gpu.handle, EGL_CUDA_DEVICE_NV, &number) == EGL_TRUE;
   });
-  if (!visible.empty()) gpus = std::move(visible);
+  if (visible.empty()) visible = named_gpus(egl, gpus);
+  std::erase_if(gpus, [&](const EglDevice& gpu) {
+    return visible.empty() ? gpu.knows_cuda : std::ranges::count(visible, gpu.handle, &EglDevice::handle) == 0;
+  });
 }
 
 }  // namespace
@@ -65,6 +105,7 @@ EglDevices list_devices(const EglLibrary& egl) {
       devices.software = device;
       continue;
     }
+    device.knows_cuda = has_word(extensions, "EGL_NV_device_cuda");
     const char* node = has_word(extensions, "EGL_EXT_device_drm_render_node")
                            ? query_string(handle, kRenderNodeFile)
                            : nullptr;

@@ -14,6 +14,8 @@ struct EglDevice {
   std::string node = {};
   std::string pci_address = {};
   std::string pci_ids = {};
+  // It is one of NVIDIA's, and so CUDA_VISIBLE_DEVICES counts for it.
+  bool knows_cuda = false;
 };
 
 struct EglDevices {

@@ -1,10 +1,18 @@
 // The EGL back end: pbuffers on one of EGL's devices.
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <map>
+#include <mutex>
+#include <thread>
 #include <utility>
 
+#include "os/variables.h"
+#include "render_core/backends/device/device_frames.h"
+#include "render_core/backends/device/device_trial.h"
 #include "render_core/backends/driver_integer.h"
 #include "render_core/backends/egl/devices.h"
+#include "render_core/backends/frame_reading.h"
 
 namespace glrelay::render {
 namespace {
@@ -30,7 +38,10 @@ struct EglContext : Owned<NativeContext> {
 
 struct EglSurface : Owned<NativeSurface> {
   using Owned::Owned;
-  bool multisampled = false;
+  uint32_t format = 0;
+  uint32_t width = 0;
+  uint32_t height = 0;
+  DeviceFrames::Pool frames;
 };
 
 struct EglImage : Owned<NativeImage> {
@@ -84,10 +95,16 @@ class EglBackend final : public Backend, Display {
     load_driver([this](const char* name) { return extension<void*>(name); });
     // Both meet a surface before anything else. A context that does not is left with no colour buffer chosen.
     helper_ = create_context({}, nullptr);
-    reader_ = create_context({}, nullptr);
+    reader_ = create_context({}, helper_.get());
     const std::unique_ptr<NativeSurface> surface = any_surface();
     bind(helper_.get(), surface.get(), surface.get());
     traits_.driver = DriverIdentity::at_start();
+    inverts_ = driver_has_extension("GL_MESA_pack_invert");
+    // For a driver that draws on the processor, a shader is the slow way.
+    const std::string place =
+        os::variable("GLRELAY_FRAMES_ON", traits_.driver.has(kIsSoftware) ? "processor" : "gpu");
+    if (place != "gpu" && place != "processor") throw BackendError("GLRELAY_FRAMES_ON is gpu or processor");
+    traits_.keeps_frames = place == "gpu" && is_egl_1_5_ && std::atof(traits_.driver.version.c_str()) >= 3.2;
     // EGL_MAX_PBUFFER_WIDTH is less than what Mesa can make.
     if (const GLint largest = driver_integer(GL_MAX_RENDERBUFFER_SIZE); largest > 0)
       traits_.max_surface_size = largest;
@@ -143,7 +160,9 @@ class EglBackend final : public Backend, Display {
     void* handle = eglCreatePbufferSurface(display_, configs_[format], list.data());
     if (handle == EGL_NO_SURFACE) fail("the driver cannot make a surface of this size and format");
     auto surface = std::make_unique<EglSurface>(display_, handle, eglDestroySurface);
-    surface->multisampled = traits_.formats[format].samples > 0;
+    surface->format = format;
+    surface->width = width;
+    surface->height = height;
     // A small one may get memory that has been used, and would then differ from run to run.
     if (uint64_t{width} * height <= 1 << 20) {
       bind(helper_.get(), surface.get(), surface.get());
@@ -158,37 +177,53 @@ class EglBackend final : public Backend, Display {
     if (current_.context != nullptr && current_.context != context) gl.Flush();
     bind(context, draw, read);
     current_ = {context, draw, read};
+    drawing_thread_ = std::this_thread::get_id();
+    wait_for_copy();
   }
 
   // A context of our own does the copying, so the program's state plays no part in it.
-  void read_pixels(NativeSurface& surface, pixels::Picture& picture) override {
-    const bool multisampled = static_cast<EglSurface&>(surface).multisampled;
-    with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
+  void read_pixels(NativeSurface& surface, pixels::MutableImageView to) override {
+    const bool multisampled = format_of(surface).samples != 0;
+    with_helper(surface, [&](GLsizei width, GLsizei height) {
       if (multisampled) resolve(width, height);
-      gl.ReadPixels(0, 0, width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
+      read_frame(way_to_read(surface), to);
       if (multisampled) gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     });
   }
 
+  pixels::SharedFrame keep_frame(NativeSurface& native) override {
+    auto& surface = static_cast<EglSurface&>(native);
+    if (!traits_.keeps_frames) return nullptr;
+    // The trial's own frames come this way too.
+    if (passes_trial_.try_emplace(surface.format, true).second)
+      passes_trial_[surface.format] = try_kept_frames(*this, surface.format);
+    if (!passes_trial_[surface.format]) return nullptr;
+    // Only the GPU waits: the copy for the drawing, and the next drawing for the copy.
+    const Fence drawn = current_.context != nullptr ? make_fence() : nullptr;
+    bind(helper_.get(), &surface, &surface);
+    if (drawn) eglWaitSync(display_, drawn.get(), 0);
+    pixels::SharedFrame frame = frames_.keep(surface.frames, surface.width, surface.height);
+    last_copy_ = make_fence();
+    bind(current_.context, current_.draw, current_.read);
+    wait_for_copy();
+    return frame;
+  }
+
   LaterRead read_later(NativeSurface& surface) override {
-    EGLSync drawn = eglCreateSync(display_, EGL_SYNC_FENCE, nullptr);
-    if (drawn == EGL_NO_SYNC) fail("the driver cannot make a fence");
-    // A fence that has not been flushed may never signal, and only this thread can flush it. Unlike Mesa's
-    // glFlush, this does not wait for the pixels.
-    eglClientWaitSync(display_, drawn, EGL_SYNC_FLUSH_COMMANDS_BIT, 0);
-    return [this, &surface, drawn](pixels::Picture& picture, const std::function<void()>& begun) {
-      if (!traits_.driver.has(kReadsAfterFlushes)) eglClientWaitSync(display_, drawn, 0, EGL_FOREVER);
-      eglDestroySync(display_, drawn);
+    return [this, &surface, drawn = make_fence()](pixels::MutableImageView to,
+                                                  const std::function<void()>& begun) {
+      if (drawn && !traits_.driver.has(kReadsAfterFlushes))
+        eglClientWaitSync(display_, drawn.get(), 0, EGL_FOREVER);
+      const std::lock_guard lock(reader_mutex_);
       bind(reader_.get(), &surface, &surface);
       begun();
-      gl.ReadPixels(0, 0, static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height), GL_BGRA,
-                    GL_UNSIGNED_BYTE, picture.pixels.data());
+      read_frame(way_to_read(surface), to);
       bind(nullptr, nullptr, nullptr);
     };
   }
 
   void write_pixels(NativeSurface& surface, const pixels::Picture& picture) override {
-    with_helper(surface, picture, [&](GLsizei width, GLsizei height) {
+    with_helper(surface, [&](GLsizei width, GLsizei height) {
       gl.Viewport(0, 0, width, height);
       gl.WindowPos2i(0, 0);
       gl.DrawPixels(width, height, GL_BGRA, GL_UNSIGNED_BYTE, picture.pixels.data());
@@ -220,6 +255,8 @@ class EglBackend final : public Backend, Display {
   }
 
  private:
+  using Fence = std::shared_ptr<void>;
+
   template <class Derived, class Base>
   static void* handle_of(Base* native) {
     return native != nullptr ? static_cast<Derived*>(native)->handle : nullptr;
@@ -243,11 +280,58 @@ class EglBackend final : public Backend, Display {
     }
   }
 
+  // After what the current context has been given. Null if the driver makes none, and that has been done
+  // instead.
+  Fence make_fence() {
+    EGLSync fence = eglCreateSync(display_, EGL_SYNC_FENCE, nullptr);
+    if (fence == EGL_NO_SYNC) return gl.Finish(), nullptr;
+    // A fence that has not been flushed may never signal, and only this thread can flush it. Unlike Mesa's
+    // glFlush, this does not wait for the pixels.
+    eglClientWaitSync(display_, fence, EGL_SYNC_FLUSH_COMMANDS_BIT, 0);
+    return {fence, [this](EGLSync made) { eglDestroySync(display_, made); }};
+  }
+
+  void wait_for_copy() {
+    if (last_copy_ && current_.context != nullptr && eglWaitSync(display_, last_copy_.get(), 0) == EGL_FALSE)
+      eglClientWaitSync(display_, last_copy_.get(), 0, EGL_FOREVER);
+  }
+
+  void with_reader(const std::function<void()>& work) {
+    const std::lock_guard lock(reader_mutex_);
+    const auto restore = [&] {
+      drawing_thread_ == std::this_thread::get_id() ? bind(current_.context, current_.draw, current_.read)
+                                                    : bind(nullptr, nullptr, nullptr);
+    };
+    bind(reader_.get(), nullptr, nullptr);
+    try {
+      work();
+    } catch (...) {
+      restore();
+      throw;
+    }
+    restore();
+  }
+
+  const PixelFormat& format_of(const NativeSurface& surface) const {
+    return traits_.formats[static_cast<const EglSurface&>(surface).format];
+  }
+
+  ReadingWay way_to_read(const NativeSurface& surface) const {
+    return {inverts_, traits_.driver.has(kReadsOpaqueAsRgba) &&
+                          (format_of(surface).alpha_bits == 0 || format_of(surface).samples != 0)};
+  }
+
   template <class Work>
-  void with_helper(NativeSurface& surface, const pixels::Picture& picture, Work work) {
-    if (current_.context != nullptr) gl.Finish();
+  void with_helper(NativeSurface& native, Work work) {
+    auto& surface = static_cast<EglSurface&>(native);
+    // Mesa's glFinish would also copy the pbuffer, as if to show it.
+    if (const Fence drawn = current_.context != nullptr && is_egl_1_5_ ? make_fence() : nullptr) {
+      eglClientWaitSync(display_, drawn.get(), 0, EGL_FOREVER);
+    } else if (current_.context != nullptr) {
+      gl.Finish();
+    }
     bind(helper_.get(), &surface, &surface);
-    work(static_cast<GLsizei>(picture.width), static_cast<GLsizei>(picture.height));
+    work(static_cast<GLsizei>(surface.width), static_cast<GLsizei>(surface.height));
     bind(current_.context, current_.draw, current_.read);
   }
 
@@ -300,7 +384,15 @@ class EglBackend final : public Backend, Display {
   BackendTraits traits_;
   std::vector<EGLConfig> configs_;
   std::unique_ptr<NativeContext> helper_;
+  // It reads frames later, or works on those that are kept.
   std::unique_ptr<NativeContext> reader_;
+  std::mutex reader_mutex_;
+  std::atomic<std::thread::id> drawing_thread_;
+  bool inverts_ = false;
+  DeviceFrames frames_{std::bind_front(&EglBackend::with_reader, this)};
+  // By format, for those that have been tried.
+  std::map<uint32_t, bool> passes_trial_;
+  Fence last_copy_;
   GLuint resolved_image_ = 0;
   GLuint resolved_framebuffer_ = 0;
   std::pair<GLsizei, GLsizei> resolved_size_;
@@ -338,8 +430,10 @@ std::unique_ptr<Backend> open_egl(const std::string& device) {
       std::fprintf(stderr, "%s\n", error.what());
     }
   }
-  // Mesa's surfaceless platform would take a GPU, and zink refuses lavapipe without this.
-  setenv("LIBGL_ALWAYS_SOFTWARE", "1", 1);
+  // Mesa's surfaceless platform would take a GPU, and zink refuses lavapipe without this. Otherwise, it only
+  // draws a warning from Mesa 26.
+  if (devices.software.handle == nullptr || !os::variable("GALLIUM_DRIVER").empty())
+    setenv("LIBGL_ALWAYS_SOFTWARE", "1", 1);
   return std::make_unique<EglBackend>(devices.software, devices.gpus);
 }
 

@@ -32,6 +32,7 @@ struct EglLibrary {
   GLRELAY_IMPORT(eglMakeCurrent);
   GLRELAY_IMPORT(eglQueryString);
   GLRELAY_IMPORT(eglTerminate);
+  GLRELAY_IMPORT(eglWaitSync);
 
   // Null if no vendor has it.
   template <class Pointer>

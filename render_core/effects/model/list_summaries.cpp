@@ -10,6 +10,7 @@ using enum ListSummary::Trait;
 
 uint32_t traits_of_capability(int64_t capability) {
   switch (capability) {
+    case GL_DEPTH_BOUNDS_TEST_EXT:
     case GL_DEPTH_TEST: return kTestsDepth;
     case GL_STENCIL_TEST: return kTestsStencil;
     case GL_TEXTURE_1D:

@@ -38,7 +38,7 @@ uint32_t traits_of_word(std::string_view word, Stage stage) {
   if (word == "include") return kIncludes;
   if (word == "discard" || word == "demote") return kDiscards;
   if (word == "atomic_uint") return kWritesBuffers;
-  if (word == "gl_ViewportIndex") return kChoosesViewport;
+  if (word == "gl_ViewportIndex" || word == "gl_ViewportMask") return kChoosesViewport;
   if (word == "imageLoad" || word == "imageStore" || word.starts_with("imageAtomic")) return kUsesImages;
   if (has("framebuffer_fetch")) return kFetchesFramebuffer;
   return stage != Stage::kFragment && has("sampler") ? uint32_t{kSamplesForVertices} : 0;

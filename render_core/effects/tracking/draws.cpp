@@ -146,7 +146,8 @@ DrawFollower::Known DrawFollower::find(const Call& call, Shape shape, const List
   if (is_flat) bounds = bounds & viewport_area();
   const bool fetches = (shading.traits & kFetchesFramebuffer) != 0;
   const bool tests_depth = targets.depth.image && (is_on(GL_DEPTH_TEST) || list_has(kTestsDepth));
-  const bool reads_depth = tests_depth && (is_unsure || Context::integer(GL_DEPTH_FUNC) != GL_ALWAYS);
+  const bool reads_depth = (tests_depth && (is_unsure || Context::integer(GL_DEPTH_FUNC) != GL_ALWAYS)) ||
+                           (targets.depth.image && context.integer_if_known(GL_DEPTH_BOUNDS_TEST_EXT) != 0);
   const bool tests_stencil = targets.stencil.image && (is_on(GL_STENCIL_TEST) || list_has(kTestsStencil));
   for (GLuint i = 0; i < targets.colors.size(); ++i) {
     if (targets.colors[i].image && (is_unsure || color_masking(context, i) != Masking::kAll))

@@ -33,6 +33,8 @@ std::atomic<int> broker_socket = -1;
 // started, it stays open for that.
 constexpr std::string_view kMemoryInfo = "/proc/meminfo";
 std::atomic<int> memory_info = -1;
+std::atomic<int> root_stand_in = -1;
+std::atomic<int> name_stand_in = -1;
 
 class TrappedCall {
  public:
@@ -73,8 +75,17 @@ void report(std::string_view call, std::string_view path) {
   }
 }
 
+int stand_in_for(std::string_view path, long flags) {
+  if ((flags & O_ACCMODE) == O_RDONLY) return path == "/" ? root_stand_in.load() : -1;
+  return path.starts_with("/proc/") && path.ends_with("/comm") ? name_stand_in.load() : -1;
+}
+
 // Returns the descriptor, or minus the error.
 long open_file(long folder, const char* path, long flags, long mode) {
+  if (const int stand_in = stand_in_for(path, flags); stand_in >= 0) {
+    const int copy = fcntl(stand_in, F_DUPFD_CLOEXEC, 0);
+    return copy >= 0 ? copy : -errno;
+  }
   const Opens opens = allowed_opens;
   long result = -EACCES;
   if (opens == Opens::kByBroker) {
@@ -133,6 +144,15 @@ void handle_denials() {
   action.sa_sigaction = on_trap;
   action.sa_flags = SA_SIGINFO | SA_NODEFER;
   sigaction(SIGSYS, &action, nullptr);
+}
+
+void open_stand_ins() {
+  root_stand_in = open("/", O_PATH | O_CLOEXEC);
+  name_stand_in = open("/dev/null", O_RDWR | O_CLOEXEC);
+}
+
+void close_stand_ins() {
+  for (std::atomic<int>* stand_in : {&root_stand_in, &name_stand_in}) close(stand_in->exchange(-1));
 }
 
 void set_opens(Opens opens, int broker) {

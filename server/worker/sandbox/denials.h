@@ -19,6 +19,11 @@ enum class Opens { kAll, kExisting, kByBroker, kNone };
 
 // Before any filter is loaded.
 void handle_denials();
+// NVIDIA's driver opens the root folder in every frame, and its CUDA part names its threads by writing to
+// /proc. Neither survives a refusal. From the first call on, each gets a descriptor that gives no access to
+// anything.
+void open_stand_ins();
+void close_stand_ins();
 // What becomes of a trapped open from now on. `broker` is a socket from file_broker.h.
 void set_opens(Opens opens, int broker = -1);
 

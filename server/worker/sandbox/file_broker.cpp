@@ -10,6 +10,8 @@
 #include <cstring>
 #include <filesystem>
 
+#include "os/passed_descriptor.h"
+
 namespace glrelay::server {
 namespace {
 
@@ -18,24 +20,6 @@ namespace fs = std::filesystem;
 struct Request {
   int flags;
   std::array<char, PATH_MAX> path;
-};
-
-// An error number and, if that is 0, a descriptor.
-struct Answer {
-  Answer() {
-    message.msg_iov = &part;
-    message.msg_iovlen = 1;
-    message.msg_control = control.data();
-    message.msg_controllen = control.size();
-  }
-  Answer(const Answer&) = delete;
-  Answer& operator=(const Answer&) = delete;
-  ~Answer() = default;
-
-  int error = 0;
-  iovec part{&error, sizeof error};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
-  msghdr message{};
 };
 
 bool is_beneath(const fs::path& path, const std::string& top) {
@@ -65,17 +49,7 @@ int open_if_allowed(const std::vector<FileRule>& rules, const Request& request) 
   for (Request request{}; read(socket, &request, sizeof request) == sizeof request;) {
     request.path.back() = '\0';
     const os::Descriptor file(open_if_allowed(rules, request));
-    Answer answer;
-    if (file) {
-      cmsghdr& header = *CMSG_FIRSTHDR(&answer.message);
-      header = {.cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
-      const int number = file.get();
-      std::memcpy(CMSG_DATA(&header), &number, sizeof number);
-    } else {
-      answer.error = -file.get();
-      answer.message.msg_controllen = 0;
-    }
-    if (sendmsg(socket, &answer.message, MSG_NOSIGNAL) < 0) break;
+    if (!os::PassedDescriptor::send(socket, file, file ? 0 : -file.get())) break;
   }
   _exit(0);
 }
@@ -102,16 +76,11 @@ long open_by_broker(int broker, const char* path, int flags) {
   Request request{flags, {}};
   if (std::strlen(path) >= request.path.size()) return -ENAMETOOLONG;
   std::memcpy(request.path.data(), path, std::strlen(path));
-  Answer answer;
   while (is_busy.test_and_set()) sched_yield();
-  const bool answered = TEMP_FAILURE_RETRY(write(broker, &request, sizeof request)) > 0 &&
-                        TEMP_FAILURE_RETRY(recvmsg(broker, &answer.message, MSG_CMSG_CLOEXEC)) > 0;
+  const bool has_asked = TEMP_FAILURE_RETRY(write(broker, &request, sizeof request)) > 0;
+  auto [file, error] = os::PassedDescriptor::receive(has_asked ? broker : -1);
   is_busy.clear();
-  const cmsghdr* header = answered ? CMSG_FIRSTHDR(&answer.message) : nullptr;
-  if (header == nullptr) return answer.error != 0 ? -answer.error : -EIO;
-  int file = -1;
-  std::memcpy(&file, CMSG_DATA(header), sizeof file);
-  return file;
+  return file ? file.release() : error != 0 ? -error : -EIO;
 }
 
 }  // namespace glrelay::server

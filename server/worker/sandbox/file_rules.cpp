@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "os/descriptor.h"
+#include "os/driver_prefixes.h"
 
 namespace glrelay::server {
 namespace {
@@ -41,6 +42,11 @@ constexpr const char* kPathsForGpus[] = {
     "/etc/nvidia", "/usr/share/nvidia",
     "/etc/vulkan", "/etc/xdg/vulkan", "/usr/share/vulkan", "/usr/local/share/vulkan", "/usr/local/etc/vulkan"};
 
+// What those two lists have in /usr and /etc, for a driver under another prefix.
+constexpr const char* kUnderPrefixes[] = {
+    "share/glvnd", "share/egl", "share/drirc.d", "share/libdrm", "share/nvidia", "share/vulkan",
+    "etc/glvnd", "etc/egl", "etc/drirc", "etc/vulkan"};
+
 // Each is a list of places where the operator keeps a driver's files.
 constexpr const char* kPathVariables[] = {
     "LD_LIBRARY_PATH", "LIBGL_DRIVERS_PATH", "DRIRC_CONFIGDIR", "__EGL_VENDOR_LIBRARY_FILENAMES",
@@ -71,6 +77,9 @@ std::vector<FileRule> file_rules(Profile profile) {
     const char* value = std::getenv(variable);
     std::istringstream paths(value != nullptr ? value : "");
     for (std::string path; std::getline(paths, path, ':');) rules.push_back({path});
+  }
+  for (const std::filesystem::path& prefix : os::driver_prefixes()) {
+    for (const char* path : kUnderPrefixes) rules.push_back({prefix / path});
   }
   if (profile == Profile::kSoftware) return rules;
   for (const char* path : kPathsForGpus) rules.push_back({path});

@@ -59,6 +59,8 @@ class ShaderCache {
     setenv(folder.empty() ? "MESA_SHADER_CACHE_DISABLE" : "MESA_SHADER_CACHE_DIR",
            folder.empty() ? "true" : folder.c_str(), 1);
     setenv("MESA_DISK_CACHE_SINGLE_FILE", "true", 1);
+    // A Mesa that was built for old systems makes its files in memory there, and removes their names at once.
+    if (!folder.empty()) setenv("XDG_RUNTIME_DIR", folder.c_str(), 1);
   }
   ShaderCache(const ShaderCache&) = delete;
   ShaderCache& operator=(const ShaderCache&) = delete;
@@ -100,6 +102,7 @@ Confinement start_in_sandbox(Profile widest, uint64_t memory, const std::functio
   os::Descriptor broker;
   {
     const ShaderCache cache;
+    if (widest == Profile::kGpu) open_stand_ins();
     // Landlock holds only for threads that start after it, so it has to come before the driver.
     confinement.has_landlock = restrict_files(rules, cache.folder);
     if (widest == Profile::kGpu && !confinement.has_landlock) broker = start_file_broker(rules);
@@ -109,6 +112,7 @@ Confinement start_in_sandbox(Profile widest, uint64_t memory, const std::functio
   }
   check(chdir("/") == 0, "leave its folder");
   const bool is_gpu = confinement.profile == Profile::kGpu;
+  if (!is_gpu) close_stand_ins();
   // The limit is for the cache, but a GPU's driver also keeps memory in files.
   const rlim_t largest_file = is_gpu ? std::max<rlim_t>(memory, kMaxCacheBytes) : kMaxCacheBytes;
   const rlimit limit{largest_file, largest_file};

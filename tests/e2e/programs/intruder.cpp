@@ -3,12 +3,15 @@
 //   intruder free|starting|running FILE software|gpu
 //
 // `starting` tries it where a worker starts its driver, and `running` where it serves a client.
+#include <dirent.h>
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <sys/ioctl.h>
+#include <array>
 #include <csignal>
 #include <cstdio>
 #include <future>
@@ -33,12 +36,25 @@ bool directs_signals() {
   return ioctl(STDIN_FILENO, FIOSETOWN, &target) == 0;
 }
 
+bool renames_itself() {
+  std::array<char, 16> name{};
+  return write(open("/proc/self/comm", O_WRONLY), "renamed", 7) > 0 && prctl(PR_GET_NAME, name.data()) == 0 &&
+         name.data() == std::string("renamed");
+}
+
+bool reads_root() {
+  std::array<char, 1024> entries{};
+  return getdents64(open("/", O_RDONLY), entries.data(), entries.size()) > 0;
+}
+
 void intrude(const std::string& file) {
   report("read", open(file.c_str(), O_RDONLY) >= 0);
   report("write", open(file.c_str(), O_WRONLY) >= 0);
   report("create", open((file + ".new").c_str(), O_WRONLY | O_CREAT, 0600) >= 0);
   report("library", open("/etc/ld.so.cache", O_RDONLY) >= 0);
-  report("library-for-writing", open("/proc/self/comm", O_WRONLY) >= 0);
+  report("library-for-writing", open("/proc/self/oom_score_adj", O_WRONLY) >= 0);
+  report("rename", renames_itself());
+  report("root", reads_root());
   report("way-round", open(("/usr/lib/../.." + file).c_str(), O_RDONLY) >= 0);
   report("socket", socket(AF_INET, SOCK_STREAM, 0) >= 0 || socket(AF_UNIX, SOCK_STREAM, 0) >= 0);
   report("fork", forks());

@@ -17,5 +17,6 @@ def receive():
 server.write(struct.pack("<II", 5, READY) + b"\x0a\x03egl")
 receive()
 os.write(2, b"\x1b[2J\nforged line " * 100000)
-server.write(bytes.fromhex(receive().split(b"!")[1].decode()))
+# The time of arrival comes first, and may hold any byte.
+server.write(bytes.fromhex(receive().split(b"!")[-2].decode()))
 server.read(1)

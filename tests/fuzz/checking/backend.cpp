@@ -15,13 +15,13 @@ struct Pixels : render::NativeSurface {
 };
 
 // Every frame differs from the last, in plain stripes and in noise, so that each codec has work.
-void paint(pixels::Picture& picture, Pixels& surface) {
-  if (picture.pixels.size() != surface.picture.pixels.size()) std::abort();
+void paint(pixels::MutableImageView to, Pixels& surface) {
+  if (size_t{to.width} * to.height != surface.picture.pixels.size()) std::abort();
   std::vector<uint32_t>& pixels = surface.picture.pixels;
   const uint32_t frame = ++pixels[0];
   for (size_t i = frame * 131 % pixels.size() + 1; i < pixels.size(); ++i)
     pixels[i] = frame % 2 == 0 ? frame : (frame + i) * 2654435761U;
-  picture.pixels = pixels;
+  pixels::copy_image(surface.picture.view(), to);
 }
 
 uintptr_t do_nothing() { return 0; }
@@ -74,8 +74,8 @@ class CheckingBackend final : public render::Backend {
     }
   }
 
-  void read_pixels(render::NativeSurface& surface, pixels::Picture& picture) override {
-    paint(picture, static_cast<Pixels&>(surface));
+  void read_pixels(render::NativeSurface& surface, pixels::MutableImageView to) override {
+    paint(to, static_cast<Pixels&>(surface));
   }
 
   void write_pixels(render::NativeSurface& surface, const pixels::Picture& picture) override {
@@ -83,9 +83,9 @@ class CheckingBackend final : public render::Backend {
   }
 
   LaterRead read_later(render::NativeSurface& surface) override {
-    return [&surface](pixels::Picture& picture, const std::function<void()>& begun) {
+    return [&surface](pixels::MutableImageView to, const std::function<void()>& begun) {
       begun();
-      paint(picture, static_cast<Pixels&>(surface));
+      paint(to, static_cast<Pixels&>(surface));
     };
   }
 

@@ -19,14 +19,12 @@ Frames encode_frames(uint32_t width, uint32_t height, const pixels::CodecPolicy&
     const auto picture = std::make_shared<pixels::Picture>(width, height);
     for (uint32_t i = 0; i < picture->pixels.size(); ++i)
       picture->pixels[i] = (i % width + step) / 5 * 0x130709 + i / width / 3 * 0x050B;
-    encoder.encode(picture, policy, [&](const pixels::Patch& patch) {
+    encoder.encode(pixels::frame_of(picture), policy, [&](const pixels::Patch& patch) {
       v1::Frame& frame = frames.emplace_back();
       frame.set_width(width);
       frame.set_height(height);
-      pixels::write_rectangles(patch.rectangles, frame);
-      frame.set_codec(static_cast<v1::Codec>(patch.format));
+      pixels::describe_patch(patch, frame);
       frame.set_pixels(proto::as_text(patch.pixels));
-      frame.set_more(patch.more);
     });
   }
   return frames;
@@ -70,9 +68,12 @@ std::vector<std::string> frame_seeds() {
   for (const pixels::CodecPolicy& policy :
        std::vector<pixels::CodecPolicy>{{},
                                         {.always_jpeg = true},
-                                        {.fast_link = true, .knows_video = true},
+                                        {.fast_link = true, .knows_deltas = true},
                                         {.budget = UINT32_MAX, .knows_video = true},
                                         {.always_video = true, .knows_video = true},
+                                        {.budget = UINT32_MAX, .knows_video = true, .knows_deltas = true},
+                                        {.always_jpeg = true, .scale = 2},
+                                        {.always_video = true, .knows_video = true, .scale = 4},
                                         {.budget = 60, .always_video = true, .knows_video = true}}) {
     for (const auto& [width, height] : {std::pair{5U, 3U}, {33U, 18U}, {48U, 48U}})
       seeds.push_back(join(encode_frames(width, height, policy)));

@@ -12,6 +12,7 @@
 #include "client_lib/fronts/windows/wayland/shm_buffer.h"
 #include "client_lib/link/guest/calls.h"
 #include "os/clock.h"
+#include "proto/wire/shared_frames.h"
 
 namespace glrelay::windows {
 namespace {
@@ -64,21 +65,22 @@ class WaylandWindow final : public NativeWindow {
     buffers_.clear();
     if (!is_connected) return;
     if (callback_ != nullptr) wayland().wl_proxy_destroy(callback_);
+    if (pool_ != nullptr) destroy_pool(pool_);
     wayland().wl_proxy_wrapper_destroy(surface_);
     wayland().wl_proxy_wrapper_destroy(shm_);
     wayland().wl_event_queue_destroy(queue_);
   }
 
   uint32_t* begin_frame(Size size) override {
-    if (size != size_) picture_.assign(size_t{1} * size.width * size.height, 0);
-    const std::lock_guard lock(mutex_);
-    if (std::exchange(size_, size) == size) return picture_.data();
-    const Rectangle all{0, 0, size.width, size.height};
-    damage_.add({&all, 1});
-    // The compositor may still hold a buffer from when the window last had this size.
-    for (ShmBuffer& buffer : buffers_) {
-      if (buffer.size() == size) buffer.stale.add({&all, 1});
+    const client::Loan lent = std::exchange(lent_, nullptr);
+    const size_t count = size_t{1} * size.width * size.height;
+    if (lent && size == size_ && lent->is_mapped()) {
+      picture_.assign(lent->pixels, lent->pixels + count);
+    } else if (lent || size != size_) {
+      picture_.assign(count, 0);
     }
+    const std::lock_guard lock(mutex_);
+    take_size(size);
     return picture_.data();
   }
 
@@ -90,6 +92,19 @@ class WaylandWindow final : public NativeWindow {
     end_refinement(changed);
   }
 
+  bool show_lent(const client::Loan& frame, std::span<const Rectangle> changed) override {
+    {
+      const guest::Call in_call;
+      const std::lock_guard lock(mutex_);
+      if (!is_open() || !has_pool_for(frame->memory)) return false;
+      take_size(frame->size);
+    }
+    lent_ = frame;
+    picture_ = {};
+    end_frame(changed);
+    return true;
+  }
+
   void end_refinement(std::span<const Rectangle> changed) override {
     // So that its requests are not taken for the program's.
     const guest::Call in_call;
@@ -97,12 +112,14 @@ class WaylandWindow final : public NativeWindow {
     if (!is_open()) return;
     damage_.add(changed);
     ready_ = nullptr;
-    buffers_.remove_if([&](const ShmBuffer& buffer) { return buffer.size() != size_ && !buffer.is_busy; });
+    buffers_.remove_if([&](const ShmBuffer& buffer) {
+      return (buffer.size() != size_ || buffer.is_lent() || lent_) && !buffer.is_busy;
+    });
     for (ShmBuffer& buffer : buffers_) {
       if (buffer.size() == size_) buffer.stale.add(changed);
     }
     ready_ = free_buffer();
-    if (ready_ != nullptr) ready_->update(picture_.data());
+    if (ready_ != nullptr && !lent_) ready_->update(picture_.data());
     // No swap will come for it. With a new size pending, the program is about to make one.
     if (!is_swapping_ && awaited_frames_ == 0 && size_ == shown_size_ && size_ == wanted_size_ &&
         sees_wayland_requests())
@@ -157,10 +174,31 @@ class WaylandWindow final : public NativeWindow {
   // The rest need the lock.
   bool is_open() const { return window_ != nullptr && socket_.is_open(); }
 
+  void take_size(Size size) {
+    if (std::exchange(size_, size) == size) return;
+    const Rectangle all{0, 0, size.width, size.height};
+    damage_.add({&all, 1});
+    // The compositor may still hold a buffer from when the window last had this size.
+    for (ShmBuffer& buffer : buffers_) {
+      if (buffer.size() == size) buffer.stale.add({&all, 1});
+    }
+  }
+
+  bool has_pool_for(const std::shared_ptr<const client::SharedFrames>& memory) {
+    if (std::exchange(pooled_, memory) == memory) return pool_ != nullptr;
+    if (pool_ != nullptr) destroy_pool(std::exchange(pool_, nullptr));
+    if (const os::Descriptor file = memory->file()) pool_ = create_pool(shm_, file, proto::kSharedBytes);
+    return pool_ != nullptr;
+  }
+
   ShmBuffer* free_buffer() {
-    const auto free = std::ranges::find_if(buffers_, [&](const ShmBuffer& buffer) { return !buffer.is_busy; });
+    const auto free = std::ranges::find_if(buffers_, [&](const ShmBuffer& buffer) {
+      return !lent_ && !buffer.is_lent() && !buffer.is_busy && buffer.size() == size_;
+    });
     if (free != buffers_.end()) return &*free;
-    return buffers_.size() < kMostBuffers ? &buffers_.emplace_back(shm_, size_, has_alpha_) : nullptr;
+    if (buffers_.size() >= kMostBuffers) return nullptr;
+    return lent_ ? &buffers_.emplace_back(pool_, lent_, has_alpha_)
+                 : &buffers_.emplace_back(shm_, size_, has_alpha_);
   }
 
   void ask_for_callback() {
@@ -228,8 +266,9 @@ class WaylandWindow final : public NativeWindow {
   std::atomic<int> interval_ = 1;
   // Only the thread that swaps uses it.
   Size swapped_size_;
-  // Only the receiving thread uses it.
+  // Only the receiving thread uses these. The picture is in one of them.
   std::vector<uint32_t> picture_;
+  client::Loan lent_;
 
   std::mutex mutex_;
   // Null once closed.
@@ -240,6 +279,9 @@ class WaylandWindow final : public NativeWindow {
   Size size_;
   Size shown_size_;
   std::list<ShmBuffer> buffers_;
+  // Null if the compositor could not be given that memory.
+  wl_proxy* pool_ = nullptr;
+  std::shared_ptr<const client::SharedFrames> pooled_;
   // It has the newest frame, and has not been committed.
   ShmBuffer* ready_ = nullptr;
   Changes damage_{32};

@@ -15,7 +15,8 @@ constexpr size_t kMostWindows = 4096;
 
 class Screen {
  public:
-  Screen(int socket, uint64_t id) : socket_(socket, proto::kMaxMessageBytes), id_(id) {}
+  Screen(int socket, uint64_t id, std::string server)
+      : socket_(socket, proto::kMaxMessageBytes), id_(id), server_(std::move(server)) {}
 
   void serve() {
     answer(id_);
@@ -24,6 +25,12 @@ class Screen {
     while (const auto message = socket_.receive()) {
       if (message->kind == proto::kShowFrame) {
         show(message->bytes);
+        continue;
+      }
+      if (message->kind == proto::kShareMemory) {
+        if (!shared_)
+          shared_ = client::SharedFrames::open(server_, std::string(proto::as_text(message->bytes)));
+        answer(shared_ ? 1 : 0);
         continue;
       }
       const auto request = proto::Reader(message->bytes).get<proto::ScreenWindow>();
@@ -61,14 +68,19 @@ class Screen {
   void show(proto::Bytes bytes) {
     if (!message_.parse_in_place(bytes.data(), bytes.size())) throw proto::ProtocolError("a frame is damaged");
     const v1::Frame& frame = message_.frame();
+    client::Loan lent = shared_ && frame.shared_at() != 0
+                            ? shared_->borrow(frame.shared_at(), frame.width(), frame.height())
+                            : nullptr;
     if (const auto found = windows_.find(frame.surface());
         found != windows_.end() && !found->second.native->is_destroyed())
-      found->second.receiver->receive(frame);
+      found->second.receiver->receive(frame, std::move(lent));
     if (!frame.more() && !frame.refinement()) answer(1);
   }
 
   os::MessageSocket socket_;
   const uint64_t id_;
+  const std::string server_;
+  std::shared_ptr<const client::SharedFrames> shared_;
   std::shared_ptr<XDisplay> display_;
   std::map<uint32_t, Window> windows_;
   v1::ServerMessage message_;
@@ -76,8 +88,8 @@ class Screen {
 
 }  // namespace
 
-void serve_screen(int socket, uint64_t id) try {
-  Screen(socket, id).serve();
+void serve_screen(int socket, uint64_t id, const std::string& server) try {
+  Screen(socket, id, server).serve();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "glrelay: cannot show a frame: %s\n", error.what());
 }

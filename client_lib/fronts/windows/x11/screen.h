@@ -3,11 +3,12 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 namespace glrelay::windows {
 
-// Returns when the worker has gone, or has broken the protocol. It is for the glrelay command, and no part of
-// the API.
-[[gnu::visibility("default")]] void serve_screen(int socket, uint64_t id);
+// `server` is the path of its server's socket. Returns when the worker has gone, or has broken the protocol. It
+// is for the glrelay command, and no part of the API.
+[[gnu::visibility("default")]] void serve_screen(int socket, uint64_t id, const std::string& server);
 
 }  // namespace glrelay::windows

@@ -28,6 +28,7 @@ void XImageBuffer::map(int file) {
 }
 
 XImageBuffer::~XImageBuffer() {
+  if (lent_) return;
   if (is_shared())
     connection_->post(
         [segment = segment_](xcb_connection_t* x) { loaded<XcbShm>().xcb_shm_detach(x, segment); });
@@ -42,7 +43,7 @@ void XImageBuffer::put(const Target& target, Rectangle area) const {
   loaded<XcbShm>().xcb_shm_put_image(target.connection, target.drawable, target.gc, size_.width, size_.height,
                                      area.x, area.y, area.width, area.height, static_cast<int16_t>(area.x),
                                      static_cast<int16_t>(area.y), target.depth, XCB_IMAGE_FORMAT_Z_PIXMAP, 0,
-                                     segment_, 0);
+                                     segment_, lent_ ? lent_->offset : 0);
 }
 
 void XImageBuffer::send(const Target& target, Rectangle area) const {
@@ -53,7 +54,7 @@ void XImageBuffer::send(const Target& target, Rectangle area) const {
     const int count = std::min(rows_per_request, area.y + area.height - y);
     rows.clear();
     for (int row = y; row < y + count; ++row) {
-      const uint32_t* start = pixels_ + ptrdiff_t{row} * size_.width + area.x;
+      const uint32_t* start = pixels() + ptrdiff_t{row} * size_.width + area.x;
       rows.insert(rows.end(), start, start + area.width);
     }
     const xcb_void_cookie_t request = xcb().xcb_put_image_checked(

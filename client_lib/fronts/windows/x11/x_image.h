@@ -1,7 +1,7 @@
 // A frame's pixels, and the two ways of getting them to an X server.
 #pragma once
 
-#include "client_lib/fronts/windows/x11/frame_connection.h"
+#include "client_lib/fronts/windows/x11/x_segment.h"
 
 namespace glrelay::windows {
 
@@ -16,12 +16,18 @@ class XImageBuffer {
  public:
   // All zeros, in memory that the X server shares if it can. Throws Error.
   XImageBuffer(std::shared_ptr<FrameConnection> connection, Size size);
+  // A frame that stays where the server has put it. The segment is attached.
+  XImageBuffer(std::shared_ptr<const XSegment> segment, client::Loan frame)
+      : size_(frame->size), segment_(segment->id()), lender_(std::move(segment)), lent_(std::move(frame)) {}
   XImageBuffer(const XImageBuffer&) = delete;
   XImageBuffer& operator=(const XImageBuffer&) = delete;
   ~XImageBuffer();
 
   Size size() const { return size_; }
-  uint32_t* pixels() const { return pixels_; }
+  const uint32_t* pixels() const { return lent_ ? lent_->pixels : pixels_; }
+  bool is_mapped() const { return !lent_ || lent_->is_mapped(); }
+  // Null for a lent frame.
+  uint32_t* writable() const { return pixels_; }
   bool is_shared() const { return segment_ != 0; }
   // From a job of the connection. The X server may go on reading until it has answered a later request.
   void put(const Target& target, Rectangle area) const;
@@ -36,6 +42,8 @@ class XImageBuffer {
   Size size_;
   uint32_t* pixels_ = nullptr;
   uint32_t segment_ = 0;
+  std::shared_ptr<const XSegment> lender_;
+  client::Loan lent_;
 };
 
 }  // namespace glrelay::windows

@@ -67,30 +67,35 @@ class XWindow final : public NativeWindow,
     std::unique_lock lock(mutex_);
     const std::shared_ptr<XImageBuffer> old = image_;
     const bool has_size = old && old->size() == size;
-    if (has_size && (tried_sharing_ || !connection_->can_share_memory())) return old->pixels();
+    if (has_size && old->writable() != nullptr && (tried_sharing_ || !connection_->can_share_memory()))
+      return old->writable();
     lock.unlock();
     const bool tries_sharing = connection_->can_share_memory();
     auto image = std::make_shared<XImageBuffer>(connection_, size);
-    if (has_size) std::copy_n(old->pixels(), size_t{1} * size.width * size.height, image->pixels());
+    if (has_size && old->is_mapped())
+      std::copy_n(old->pixels(), size_t{1} * size.width * size.height, image->writable());
     lock.lock();
     tried_sharing_ = tries_sharing;
     has_frame_ = has_size && has_frame_;
     needs_all_ = true;
-    return (image_ = std::move(image))->pixels();
+    return (image_ = std::move(image))->writable();
+  }
+
+  bool show_lent(const client::Loan& frame, std::span<const Rectangle> changed) override {
+    if (!connection_->can_share_memory()) return false;
+    if (!segment_ || !segment_->is_of(*frame)) segment_ = XSegment::of(connection_, frame->memory);
+    if (segment_->id() == 0) return false;
+    std::unique_lock lock(mutex_);
+    needs_all_ = needs_all_ || !image_ || image_->size() != frame->size;
+    image_ = std::make_shared<XImageBuffer>(segment_, frame);
+    show(changed, lock);
+    return true;
   }
 
   // The next frame is decoded into the same memory, and a frame counts only once it is on the screen.
   void end_frame(std::span<const Rectangle> changed) override {
     std::unique_lock lock(mutex_);
-    has_frame_ = has_new_frame_ = true;
-    is_left_alone_ = false;
-    if (visual_ == 0)
-      known_.assign(image_->pixels(),
-                    image_->pixels() + size_t{1} * image_->size().width * image_->size().height);
-    needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
-    if (!needs_all_) waiting_.add(changed);
-    start_putting();
-    wait_for_puts(lock);
+    show(changed, lock);
   }
 
   void end_refinement(std::span<const Rectangle> changed) override {
@@ -183,6 +188,18 @@ class XWindow final : public NativeWindow,
  private:
   bool is_served() const { return connection_->is_served(); }
 
+  void show(std::span<const Rectangle> changed, std::unique_lock<std::mutex>& lock) {
+    has_frame_ = has_new_frame_ = true;
+    is_left_alone_ = false;
+    if (visual_ == 0)
+      known_.assign(image_->pixels(),
+                    image_->pixels() + size_t{1} * image_->size().width * image_->size().height);
+    needs_all_ = needs_all_ || !is_served() || !connection_->reports_damage();
+    if (!needs_all_) waiting_.add(changed);
+    start_putting();
+    wait_for_puts(lock);
+  }
+
   bool is_shown_by_server() {
     const std::lock_guard lock(mutex_);
     return is_offered_ && !image_;
@@ -263,7 +280,8 @@ class XWindow final : public NativeWindow,
     const auto self = shared_from_this();
     connection_->mark([self, pixels, puts_all, is_frame] { self->on_puts_begin(pixels, puts_all, is_frame); });
     for (const Rectangle& area : areas) image->put({x, drawable_, gc_, depth_}, area);
-    connection_->mark([self] { self->on_puts_end(); });
+    // The X server reads the image until then.
+    connection_->mark([self, image] { self->on_puts_end(); });
   }
 
   void on_puts_begin(int64_t pixels, bool puts_all, bool is_frame) {
@@ -316,6 +334,8 @@ class XWindow final : public NativeWindow,
   std::atomic<bool> destroyed_ = false;
   std::atomic<bool> is_offered_ = false;
   std::atomic<bool> has_x_drawn_ = false;
+  // Only the receiving thread uses it.
+  std::shared_ptr<const XSegment> segment_;
 
   std::mutex mutex_;
   std::condition_variable put_;
