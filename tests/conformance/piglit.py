@@ -23,7 +23,7 @@ class Suite:
     platform: str
     sample: int | None = None
 
-    def tests(self):
+    def tests(self, whole=False):
         with gzip.open(PROFILES / f"{self.profile}.xml.gz") as file:
             tests = [
                 (test.get("name"), {o.get("name"): o.get("value") for o in test.iter("option")})
@@ -37,7 +37,7 @@ class Suite:
                 if options.get("run_concurrent") == "True" and not name.startswith("glx")
             ]
         names = sorted({name for name, _ in tests})
-        return sorted(random.Random(SEED).sample(names, self.sample)) if self.sample else names
+        return sorted(random.Random(SEED).sample(names, self.sample)) if self.sample and not whole else names
 
 
 SUITES = [

@@ -87,7 +87,7 @@ def picture_of(name, launcher, environment):
                     deterministic
                     and len(seen) >= 3
                     and seen[-3] == seen[-2] == seen[-1]
-                    and len(seen[-1].getcolors(1 << 24)) > 200
+                    and len(seen[-1].getcolors(1 << 24)) > 100
                 ):
                     break
             if Path(folder, "out.png").exists():
@@ -118,13 +118,15 @@ def compare(name, server, out):
 
 def main():
     parser = argparse.ArgumentParser(prog="./dev programs", description=__doc__)
-    parser.add_argument("name", nargs="?", choices=PROGRAMS)
-    name = parser.parse_args().name
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(PROGRAMS)}")
+    names = parser.parse_args().names or PROGRAMS
+    if unknown := set(names) - set(PROGRAMS):
+        parser.error(f"no such program: {', '.join(unknown)}")
     out = BUILD / "programs"
     out.mkdir(exist_ok=True)
     print(f"The pictures go to {out}: direct on the left, relayed on the right.")
     with Server() as server:
-        sys.exit(not all([compare(each, server, out) for each in ([name] if name else PROGRAMS)]))
+        sys.exit(not all([compare(each, server, out) for each in names]))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 from harness.drivers import DRIVERS
@@ -45,7 +46,7 @@ def passing_directly(suite, names, results, env, wanted):
 
 
 def compare(suite, options, server, display):
-    names = [name for name in suite.tests() if re.search(options.pattern, name)]
+    names = [name for name in suite.tests(whole=bool(options.passing)) if re.search(options.pattern, name)]
     if options.slice:
         names = sorted(random.Random(SEED).sample(names, min(len(names), options.slice)))
     display = display if suite.platform == "glx" else None
@@ -70,6 +71,8 @@ def compare(suite, options, server, display):
         reason = next((why for pattern, why in known.items() if re.fullmatch(pattern, name)), None)
         unknown += reason is None
         print(f"{'known' if reason else 'NEW':5} {relayed.tests[name]['result']:7} {name}")
+        if reason is None:
+            print(textwrap.indent(relayed.tests[name]["output"][-400:].strip(), " " * 14))
     if names:
         same = len(names) - len(differing())
         print(f"{suite.name}: {same} of the {len(names)} tests that pass directly pass through glrelay on "

@@ -1,4 +1,4 @@
-"""The drivers that a machine with no GPU can run."""
+"""The drivers that a machine with no GPU can run, and a GPU's own."""
 
 import atexit
 import ctypes
@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from dataclasses import dataclass, field
 
-from .processes import BUILD, Server, direct_environment
+from .processes import BUILD, OWN_RENDERER, Server, direct_environment
 
 HAS_OSMESA = "GLRELAY_OSMESA:INTERNAL=1" in (BUILD / "CMakeCache.txt").read_text()
 HAS_LANDLOCK = ctypes.CDLL(None).syscall(444, None, ctypes.c_size_t(0), 1) > 0
@@ -32,6 +32,7 @@ class Driver:
     variables: dict = field(default_factory=dict)
     # The server has the layer of tests/strict over it, and a program that renders directly has not.
     is_strict: bool = False
+    device: str = "software"
 
     def direct_environment(self, display=None):
         return {**direct_environment(display), "IS_ORACLE": "1", **self.variables}
@@ -41,7 +42,7 @@ class Driver:
         return {**os.environ, **self.variables, **layer, **variables}
 
     def server(self, *flags, device=None, variables=None, **options):
-        server = Server("--device", device or ("0" if self.is_strict else "software"), *flags,
+        server = Server("--device", device or self.device, *flags,
                         env=self.server_environment(**variables or {}), **options)
         server.driver = self
         server.renderer = "Strict" if self.is_strict else self.renderer
@@ -49,7 +50,7 @@ class Driver:
 
 
 LLVMPIPE = Driver("llvmpipe")
-STRICT = Driver("llvmpipe", is_strict=True)
+STRICT = Driver("llvmpipe", is_strict=True, device="0")
 DRIVERS = {
     "llvmpipe": LLVMPIPE,
     "zink": Driver("zink", {"GALLIUM_DRIVER": "zink", "GLRELAY_FRAMES_ON": "gpu"}),
@@ -57,4 +58,5 @@ DRIVERS = {
     "softpipe": Driver("softpipe", {"GALLIUM_DRIVER": "softpipe"}),
     "glthread": Driver("llvmpipe", {"mesa_glthread": "true"}),
     "strict": STRICT,
+    **({"machine": Driver(OWN_RENDERER, device="auto")} if OWN_RENDERER else {}),
 }

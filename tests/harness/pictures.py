@@ -79,7 +79,7 @@ def glmark2_validates(name, display, server=None, driver=LLVMPIPE):
     launcher = [*server.run_command(), "env", "GLRELAY_CHECK=1"] if server else []
     output = subprocess.check_output([*launcher, name, "--validate"], text=True, timeout=900,
                                      env=relayed_environment(display) if server else driver.direct_environment(display))
-    renderer = rf"glrelay \({server.renderer}" if server else driver.renderer
+    renderer = re.escape(f"glrelay ({server.renderer}" if server else driver.renderer)
     assert re.search(f"GL_RENDERER: +{renderer}", output), output
     return re.findall(r"^(\[.*): Validation: Success", output, re.MULTILINE)
 

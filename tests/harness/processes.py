@@ -19,6 +19,8 @@ GLRELAY = str(BUILD / "bin" / "glrelay")
 PRELOAD = os.environ.get("GLRELAY_PRELOAD", "")
 # Starts a program without the launcher's library, which is what sees its X and Wayland requests.
 UNWATCHED = ["env", f"LD_PRELOAD={PRELOAD}"]
+# The name of the machine's own renderer. If it is given, nothing is made to render in software.
+OWN_RENDERER = os.environ.get("TEST_RENDERER")
 
 
 def read_line(stream, seconds=30):
@@ -110,7 +112,7 @@ class Endpoint:
     """Anything that a client can be pointed at."""
 
     # How the renderer's name starts, inside "glrelay (...)".
-    renderer = "llvmpipe"
+    renderer = OWN_RENDERER or "llvmpipe"
 
     def __init__(self, address):
         self.address = address
@@ -162,7 +164,8 @@ class Xvfb(Background):
 
 def direct_environment(display=None):
     env = {name: value for name, value in os.environ.items() if not name.startswith(("GLRELAY_", "DISPLAY"))}
-    env.update({"LIBGL_ALWAYS_SOFTWARE": "1", "vblank_mode": "0"}, **({"DISPLAY": display} if display else {}))
+    env.update({"vblank_mode": "0"}, **({"DISPLAY": display} if display else {}))
+    env.update({"__GL_SYNC_TO_VBLANK": "0"} if OWN_RENDERER else {"LIBGL_ALWAYS_SOFTWARE": "1"})
     # A test's counts must not depend on what earlier ones have left in the user's cache.
     env["GLRELAY_CACHE"] = "off"
     if PRELOAD:

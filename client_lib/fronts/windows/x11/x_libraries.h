@@ -47,6 +47,7 @@ struct Xcb {
   GLRELAY_IMPORT(xcb_connection_has_error);
   GLRELAY_IMPORT(xcb_copy_area);
   GLRELAY_IMPORT(xcb_create_gc);
+  GLRELAY_IMPORT(xcb_change_gc_checked);
   GLRELAY_IMPORT(xcb_create_gc_checked);
   GLRELAY_IMPORT(xcb_create_pixmap);
   GLRELAY_IMPORT(xcb_depth_next);

@@ -44,7 +44,7 @@ class XWindow final : public NativeWindow,
 
   ~XWindow() override {
     connection_->tidy(drawable_);
-    connection_->post([gc = gc_, damage = damage_.load()](xcb_connection_t* x) {
+    connection_->post([gc = gc_.load(), damage = damage_.load()](xcb_connection_t* x) {
       if (gc != 0) xcb().xcb_free_gc(x, gc);
       if (damage != 0) loaded<XcbDamage>().xcb_damage_destroy(x, damage);
     });
@@ -264,6 +264,7 @@ class XWindow final : public NativeWindow,
   void put_waiting(xcb_connection_t* x) {
     if (gc_ == 0) prepare(x);
     std::unique_lock lock(mutex_);
+    if (std::exchange(is_gc_muted_, false)) set_function(x, XCB_GX_COPY);
     const std::shared_ptr<const XImageBuffer> image = image_;
     // A new image that is still being decoded has nothing to show.
     const bool is_frame = has_frame_ && std::exchange(has_new_frame_, false);
@@ -305,15 +306,26 @@ class XWindow final : public NativeWindow,
   void put_on_programs_connection() {
     std::unique_lock lock(mutex_);
     const std::shared_ptr<const XImageBuffer> image = image_;
+    // A put that the grab has held up may be of an older image, and would cover this one.
+    const bool mutes = is_putting_ && gc_ != 0;
     lock.unlock();
     if (!image) return;
     display_->ask([&](xcb_connection_t* x) {
       const Xcb& calls = xcb();
+      if (mutes) set_function(x, XCB_GX_NOOP);
       const Target target{x, drawable_, calls.xcb_generate_id(x), depth_};
       calls.xcb_discard_reply(x, calls.xcb_create_gc_checked(x, target.gc, drawable_, 0, nullptr).sequence);
       image->send(target, {0, 0, image->size().width, image->size().height});
       owned(calls.xcb_request_check(x, calls.xcb_free_gc_checked(x, target.gc)));
     });
+    if (!mutes) return;
+    lock.lock();
+    is_gc_muted_ = needs_all_ = has_new_frame_ = true;
+    start_putting();
+  }
+
+  void set_function(xcb_connection_t* x, uint32_t function) const {
+    xcb().xcb_discard_reply(x, xcb().xcb_change_gc_checked(x, gc_, XCB_GC_FUNCTION, &function).sequence);
   }
 
   static inline thread_local const XWindow* swapping = nullptr;
@@ -324,7 +336,7 @@ class XWindow final : public NativeWindow,
   const uint32_t visual_;
   const uint8_t depth_;
   // Made by the first put.
-  uint32_t gc_ = 0;
+  std::atomic<uint32_t> gc_ = 0;
   std::atomic<uint32_t> damage_ = 0;
 
   std::atomic<Size> size_;
@@ -349,6 +361,7 @@ class XWindow final : public NativeWindow,
   bool needs_all_ = false;
   Changes waiting_{16384};
   bool is_putting_ = false;
+  bool is_gc_muted_ = false;
   int64_t own_damage_ = 0;
   // Since the last frame, and where, unless the background has been painted over it.
   bool is_overdrawn_ = false;
