@@ -264,7 +264,14 @@ class XWindow final : public NativeWindow,
   void put_waiting(xcb_connection_t* x) {
     if (gc_ == 0) prepare(x);
     std::unique_lock lock(mutex_);
-    if (std::exchange(is_gc_muted_, false)) set_function(x, XCB_GX_COPY);
+    if (std::exchange(is_gc_muted_, false)) {
+      // If a grab held this up together with a put, that put could not be muted.
+      lock.unlock();
+      set_function(x, XCB_GX_COPY);
+      return connection_->mark([self = shared_from_this()] {
+        self->connection_->post(std::bind_front(&XWindow::put_waiting, self));
+      });
+    }
     const std::shared_ptr<const XImageBuffer> image = image_;
     // A new image that is still being decoded has nothing to show.
     const bool is_frame = has_frame_ && std::exchange(has_new_frame_, false);
