@@ -5,6 +5,8 @@ option(GLRELAY_WERROR "Treat compiler warnings as errors" OFF)
 option(GLRELAY_SERVER "Build the server, and not just the client" ON)
 option(GLRELAY_TESTS "Build the tests and benchmarks, if their packages are installed" ON)
 option(GLRELAY_BY_FOLDER "Compile the files of a folder as one unit" ON)
+option(GLRELAY_DOWNLOAD "Download Khronos's gl.xml and protozero's headers" OFF)
+option(GLRELAY_PORTABLE "The compiler's run-time is not the system's" OFF)
 option(GLRELAY_FUZZ "Instrument for libFuzzer and for coverage; needs Clang" OFF)
 set(GLRELAY_SANITIZE "" CACHE STRING "What to pass to -fsanitize=")
 
@@ -25,6 +27,10 @@ if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
 endif()
 # The disk cache knows a client and a server by their build ids.
 add_link_options(LINKER:--as-needed LINKER:--build-id)
+# An operator's LD_LIBRARY_PATH has to come before a run path, since it may lead to the driver.
+add_link_options(LINKER:--enable-new-dtags)
+# Before glibc 2.34, these are libraries of their own.
+link_libraries(${CMAKE_DL_LIBS} -pthread)
 # Clang calls a library for an atomic pair of ints.
 link_libraries($<$<CXX_COMPILER_ID:Clang>:atomic>)
 if(GLRELAY_SANITIZE)

@@ -2,7 +2,8 @@ folder_headers(cli)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(glrelay_cli ${sources})
-target_link_libraries(glrelay_cli PRIVATE cli_headers glrelay glrelay_transport glrelay_fuzzing glrelay_png glrelay_private_server)
+target_link_libraries(glrelay_cli PRIVATE cli_headers glrelay glrelay_transport glrelay_fuzzing glrelay_png glrelay_ways
+  glrelay_private_server)
 target_compile_definitions(glrelay_cli PRIVATE GLRELAY_VERSION="${PROJECT_VERSION}")
 set_target_properties(glrelay_cli PROPERTIES OUTPUT_NAME glrelay RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_dependencies(glrelay_cli glrelay_preload glrelay_glx_shim)

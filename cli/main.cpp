@@ -10,7 +10,7 @@
 #include "cli/ssh/ends.h"
 #include "cli/ssh/ssh.h"
 #include "cli/status.h"
-#include "proto/protocol.h"
+#include "cli/version.h"
 #include "server/launch/private_server.h"
 #include "server/settings/parse_flags.h"
 
@@ -160,7 +160,13 @@ void add_relaying(CLI::App& command, RunOptions& options) {
       ->envname("GLRELAY_STATS");
 }
 
-void add_ssh(CLI::App& command, Destination& destination, RunOptions& options) {
+void add_ssh(CLI::App& command, Destination& destination, RunOptions& options, std::string& nodes) {
+  command.footer("It also takes ssh's flags, such as -p, -J, -i, -l, -o and -F.");
+  command
+      .add_option("--nodes", nodes,
+                  "Let a cluster's other nodes connect, with TLS; auto does if the host has a scheduler")
+      ->envname("GLRELAY_NODES")
+      ->check(CLI::IsMember({"auto", "on", "off"}));
   add_parsed(command, "destination", destination, "[USER@]HOST[:PORT]", "Where to log in")->required();
   add_relaying(command, options);
   command
@@ -246,8 +252,7 @@ int dispatch(int argc, char** argv) {
   if (name == "serve") become_server(argv + 1);
   if (name == "ssh-end") return ssh_end({argv + 2, argv + argc});
   CLI::App app("OpenGL over the network.", "glrelay");
-  app.set_version_flag("--version",
-                       "glrelay " GLRELAY_VERSION " (protocol " + std::to_string(proto::kVersion) + ")");
+  app.set_version_flag("--version", version_line());
   app.require_subcommand(1);
   // Only the command that is named gets its flags. The parser would read and check the others' variables too.
   CLI::App* command = nullptr;
@@ -269,10 +274,20 @@ int dispatch(int argc, char** argv) {
   if (name == "ssh") {
     RunOptions options;
     Destination destination;
-    add_ssh(*command, destination, options);
-    check_program(*command, words.subspan(1), 1);
-    parse_with_program(app, argc, argv, false, options.program);
-    return ssh(destination, options);
+    std::string nodes = "auto";
+    add_ssh(*command, destination, options, nodes);
+    std::vector<char*> own(argv + 2, argv + argc);
+    std::vector<std::string> flags;
+    try {
+      flags = take_ssh_flags(own, [&](const std::string& word) { return own_flag_length(*command, word); });
+    } catch (const std::invalid_argument& error) {
+      server::exit_with_usage(error.what());
+    }
+    check_program(*command, own, 1);
+    own.insert(own.begin(), argv, argv + 2);
+    parse_with_program(app, static_cast<int>(own.size()), own.data(), false, options.program);
+    destination.flags = flags;
+    return ssh(destination, options, nodes);
   }
   if (name == "render") {
     RenderOptions options;

@@ -27,6 +27,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS link/*.cpp api/replay/*.cpp)
 list(FILTER sources EXCLUDE REGEX bridged_transport)
 add_library(glrelay_link STATIC ${sources})
 target_link_libraries(glrelay_link PUBLIC client_lib_headers glrelay_api glrelay_frames glrelay_recording Threads::Threads)
+# The bridge takes only this file.
+set_source_files_properties(link/transport/gate.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(glrelay_transport OBJECT link/transport/bridged_transport.cpp)
 target_link_libraries(glrelay_transport PUBLIC glrelay_link)
 
@@ -60,9 +62,14 @@ if(NOT GLRELAY_SANITIZE)
   target_link_options(glrelay_driver PRIVATE -static-libstdc++)
 endif()
 
+# For the bridge and the glrelay command. A program's own process must not get OpenSSL.
+file(GLOB sources CONFIGURE_DEPENDS ways/*.cpp)
+add_library(glrelay_ways STATIC ${sources})
+target_link_libraries(glrelay_ways PUBLIC glrelay_link PkgConfig::tls)
+
 file(GLOB sources CONFIGURE_DEPENDS bridge/*.cpp)
 add_executable(glrelay-bridge ${sources})
-target_link_libraries(glrelay-bridge PRIVATE client_lib_headers glrelay_recording glrelay_video PkgConfig::grpc Threads::Threads)
+target_link_libraries(glrelay-bridge PRIVATE glrelay_ways glrelay_private_server glrelay_video PkgConfig::grpc)
 set_target_properties(glrelay-bridge PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PRIVATE_DIR})
 add_dependencies(glrelay glrelay-bridge)
 # Not the fronts, since Xlib's macros would reach files that do not expect them.
@@ -82,7 +89,7 @@ configure_file(fronts/egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONL
 shim_library(glrelay_glx_shim fronts/shim/glx_shim.cpp)
 # It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.
 shim_library(glrelay_preload fronts/shim/signal_handlers.cpp fronts/shim/local_renderer.cpp
-  fronts/shim/window_requests.cpp)
+  fronts/shim/window_requests.cpp fronts/shim/newest_display.cpp)
 target_include_directories(glrelay_preload PRIVATE ${window_systems_INCLUDE_DIRS})
 target_link_libraries(glrelay_preload PRIVATE -Wl,--push-state,--no-as-needed GLX_glrelay EGL_glrelay -Wl,--pop-state)
 guest_library(glrelay_preload "sigaction; signal; __sysv_signal; xcb_*; wl_*; glrelay_*")

@@ -2,6 +2,9 @@
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 set(missing "")
+if(GLRELAY_DOWNLOAD)
+  include(cmake/downloads.cmake)
+endif()
 
 # Makes the target PkgConfig::<name>. The other arguments are MODULE:PACKAGE, with Debian's name for the package.
 macro(need_modules name)
@@ -34,6 +37,7 @@ need_modules(packing liblz4:liblz4-dev libzstd:libzstd-dev)
 need_modules(jpeg libturbojpeg:libturbojpeg0-dev)
 need_modules(h264 openh264:libopenh264-dev)
 need_modules(png libpng:libpng-dev)
+need_modules(tls libssl:libssl-dev libcrypto:libssl-dev)
 need_modules(grpc grpc++:libgrpc++-dev)
 # Only the headers of these are used. Each library is loaded when a program needs it.
 need_modules(window_systems x11:libx11-dev x11-xcb:libx11-xcb-dev xcb:libxcb1-dev xcb-shm:libxcb-shm0-dev
@@ -45,15 +49,17 @@ need_header(GLVND glvnd/libglxabi.h libglvnd-core-dev)
 need_header(PROTOZERO protozero/pbf_reader.hpp libprotozero-dev)
 need_header(CLI11 CLI/CLI.hpp libcli11-dev)
 need_header(JSON nlohmann/json.hpp nlohmann-json3-dev)
-need_header(YUV libyuv/convert_argb.h libyuv-dev)
-find_library(GLRELAY_YUV yuv)
-if(NOT GLRELAY_YUV)
-  string(APPEND missing "\n  the library yuv (libyuv-dev)")
-endif()
 
 if(GLRELAY_SERVER)
-  need_modules(server_libraries spdlog:libspdlog-dev libcrypto:libssl-dev cpp-httplib:libcpp-httplib-dev
-    prometheus-cpp-core:prometheus-cpp-dev)
+  need_modules(server_libraries spdlog:libspdlog-dev prometheus-cpp-core:prometheus-cpp-dev)
+  # Debian has it as a library, and others as the header that it is upstream.
+  find_package(httplib CONFIG QUIET)
+  if(httplib_FOUND)
+    # Before glibc 2.34, its way of looking names up is in a library of its own.
+    target_link_libraries(httplib::httplib INTERFACE anl)
+  else()
+    need_modules(httplib cpp-httplib:libcpp-httplib-dev)
+  endif()
   need_modules(seccomp libseccomp:libseccomp-dev)
   need_header(ASIO asio/io_context.hpp libasio-dev)
   include(CheckIncludeFileCXX)

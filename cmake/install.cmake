@@ -24,15 +24,20 @@ install(FILES cli/glrelay.bash RENAME glrelay DESTINATION ${CMAKE_INSTALL_DATADI
 install(FILES README.md CHANGELOG.md proto/relay.proto DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT client)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT client)
 
+# "./dev package portable" leaves these, which glrelay sends to a host that lacks it.
+install(DIRECTORY ${PROJECT_BINARY_DIR}/share/glrelay/portable DESTINATION share/glrelay COMPONENT portable OPTIONAL
+  USE_SOURCE_PERMISSIONS)
+
 if(GLRELAY_SERVER)
   install(TARGETS glrelay-server glrelay-worker DESTINATION ${private} COMPONENT server)
   install(FILES deploy/glrelay.service DESTINATION lib/systemd/system COMPONENT server)
   install(DIRECTORY deploy DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT server USE_SOURCE_PERMISSIONS PATTERN secrets EXCLUDE)
 endif()
 
-# CPack would name the package of a lone component after the project.
-if(NOT GLRELAY_SERVER)
-  set(CPACK_COMPONENTS_ALL client)
+# The portable files are an archive of their own.
+set(CPACK_COMPONENTS_ALL client)
+if(GLRELAY_SERVER)
+  list(APPEND CPACK_COMPONENTS_ALL server)
 endif()
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The glrelay project")

@@ -1,5 +1,6 @@
 #include "os/process.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -11,6 +12,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "os/job_signals.h"
+#include "os/linux_calls.h"
 #include "os/variables.h"
 
 namespace glrelay::os {
@@ -22,12 +25,25 @@ void place_descriptors(std::vector<int>& descriptors) {
   if (count == 0) return;
   for (int& descriptor : descriptors) descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, count);
   for (int i = 0; i < count; ++i) dup2(descriptors[i], i);
-  if (close_range(count, ~0U, CLOSE_RANGE_CLOEXEC) == 0) return;
-  for (int descriptor = count; descriptor < sysconf(_SC_OPEN_MAX); ++descriptor)
-    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+  close_from(count, true);
 }
 
 }  // namespace
+
+void close_from(int first, bool only_on_exec) {
+  if (syscall(kCloseRange, first, ~0U, only_on_exec ? kCloseRangeOnExec : 0) == 0) return;
+  // Before Linux 5.11. Trying every number would take a second at a limit of a million.
+  const Descriptor folder(open("/proc/self/fd", O_RDONLY | O_CLOEXEC));
+  alignas(dirent64) std::array<char, 4096> entries{};
+  for (long size = 0; (size = syscall(SYS_getdents64, folder.get(), entries.data(), entries.size())) > 0;) {
+    for (long at = 0; at < size;) {
+      const auto& entry = *reinterpret_cast<const dirent64*>(&entries.at(at));
+      at += entry.d_reclen;
+      if (const int descriptor = std::atoi(entry.d_name); descriptor >= first && descriptor != folder.get())
+        only_on_exec ? fcntl(descriptor, F_SETFD, FD_CLOEXEC) : close(descriptor);
+    }
+  }
+}
 
 std::vector<char*> c_strings(const std::vector<std::string>& strings) {
   std::vector<char*> pointers;
@@ -49,9 +65,7 @@ pid_t spawn(const SpawnOptions& options) {
     prctl(PR_SET_PDEATHSIG, options.death_signal);
     if (getppid() != parent) _exit(127);
     if (options.own_process_group) setpgid(0, 0);
-    sigset_t blocked;
-    sigemptyset(&blocked);
-    for (const int signal : options.blocked_signals) sigaddset(&blocked, signal);
+    const sigset_t blocked = set_of(options.blocked_signals);
     sigprocmask(SIG_SETMASK, &blocked, nullptr);
     const int error_pipe = fcntl(its_report.get(), F_DUPFD_CLOEXEC, static_cast<int>(descriptors.size()));
     place_descriptors(descriptors);
@@ -66,14 +80,22 @@ pid_t spawn(const SpawnOptions& options) {
   return child;
 }
 
-bool can_find_program(const std::string& name) {
-  if (name.find('/') != std::string::npos) return access(name.c_str(), F_OK) == 0;
+std::string find_program(const std::string& name) {
+  if (name.find('/') != std::string::npos) return access(name.c_str(), F_OK) == 0 ? name : "";
   std::istringstream folders(variable("PATH", "/bin:/usr/bin"));
   for (std::string folder; std::getline(folders, folder, ':');) {
-    if (access((std::filesystem::path(folder) / name).c_str(), F_OK) == 0) return true;
+    if (const auto path = std::filesystem::path(folder) / name; access(path.c_str(), F_OK) == 0) return path;
   }
-  return false;
+  return "";
 }
+
+int wait_for(pid_t child) {
+  int status = 0;
+  TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
+  return status;
+}
+
+std::filesystem::path own_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
 int shell_status(int status) { return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status); }
 
@@ -120,7 +142,7 @@ void lower_priority(pid_t process, std::string_view name, int steps) {
 }
 
 std::filesystem::path private_folder() {
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  const std::filesystem::path folder = own_program().parent_path();
   return folder.filename() == "glrelay" ? folder
                                         : (folder / GLRELAY_LIB_FROM_BIN / "glrelay").lexically_normal();
 }

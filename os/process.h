@@ -30,8 +30,16 @@ struct SpawnOptions {
 // Throws std::system_error if the program cannot be started.
 pid_t spawn(const SpawnOptions& options);
 
-// Whether there is a file that spawn() would try to run.
-bool can_find_program(const std::string& name);
+// Returns waitpid's status.
+int wait_for(pid_t child);
+
+// The file that spawn() would try to run, or nothing.
+std::string find_program(const std::string& name);
+inline bool can_find_program(const std::string& name) { return !find_program(name).empty(); }
+std::filesystem::path own_program();
+
+// All descriptors from this one on, which is above 0. It may be called between fork and exec.
+void close_from(int first, bool only_on_exec = false);
 
 // The end to read from, and the end to write to. Throws std::system_error.
 std::pair<Descriptor, Descriptor> make_pipe();

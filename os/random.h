@@ -29,4 +29,7 @@ inline std::string hex(uint64_t number) {
   return text.data();
 }
 
+// 32 digits.
+inline std::string random_key() { return hex(random_number()) + hex(random_number()); }
+
 }  // namespace glrelay::os

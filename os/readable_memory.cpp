@@ -6,13 +6,15 @@
 #include <sys/syscall.h>
 #include <cerrno>
 
+#include "os/linux_calls.h"
+
 namespace glrelay::os {
 namespace {
 
 const uintptr_t kPage = sysconf(_SC_PAGESIZE);
 
 bool populate(uintptr_t start, uint64_t size) {
-  return madvise(reinterpret_cast<void*>(start), size, MADV_POPULATE_READ) == 0;
+  return madvise(reinterpret_cast<void*>(start), size, kAdvisePopulateRead) == 0;
 }
 
 // A device's memory cannot be populated, though it can be read. This call copies its argument before it finds

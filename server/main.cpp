@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <future>
 
+#include "os/job_signals.h"
 #include "os/process.h"
 #include "server/calls/local_user.h"
 #include "server/settings/command_line.h"
@@ -25,7 +26,9 @@ class Server {
       check_users_can_be_told();
     if (settings.http)
       http_.emplace(*settings.http, access_, [this](const Sight& sight) { return look(sight); });
-    if (!settings.is_private) signals_.add(SIGHUP);
+    for (const int signal :
+         settings.is_private ? std::vector{os::stop_signal()} : std::vector{SIGTERM, SIGINT, SIGHUP})
+      signals_.add(signal);
   }
 
   void run() {
@@ -91,7 +94,7 @@ class Server {
   const Settings& settings_;
   CurrentAccess access_{settings_.access};
   asio::io_context io_{1};
-  asio::signal_set signals_{io_, SIGTERM, SIGINT};
+  asio::signal_set signals_{io_};
   asio::steady_timer drain_deadline_{io_};
   WorkerPool workers_{io_, settings_};
   Admission admission_{io_, settings_, access_, workers_};
@@ -105,8 +108,9 @@ class Server {
 };
 
 void prepare_process(const Settings& settings) {
-  std::signal(SIGPIPE, SIG_IGN);
-  if (settings.is_private) os::close_log_at(SIGUSR1);
+  // The last two are a scheduler's warnings.
+  for (const int signal : {SIGPIPE, SIGUSR1, SIGUSR2}) std::signal(signal, SIG_IGN);
+  if (settings.is_private) os::close_log_at(os::close_log_signal());
   // gRPC would write a peer's text to the log as it is, and a line for each failed handshake.
   setenv("GRPC_VERBOSITY", "NONE", 0);
   // Every frame passes through a buffer of its own. Handing those back to the kernel costs page faults.

@@ -53,9 +53,10 @@ target_link_libraries(without_landlock PRIVATE PkgConfig::seccomp)
 add_executable(index-bench bench/index_bench.cpp)
 target_link_libraries(index-bench PRIVATE glrelay glrelay_proto benchmark::benchmark)
 # The one C program that is built ahead, since "./dev gpu" takes it to a machine with no compiler.
-add_custom_command(OUTPUT ${PROJECT_BINARY_DIR}/bin/sweep DEPENDS bench/sweep.c
-  COMMAND ${CMAKE_CXX_COMPILER} -O2 -x c ${CMAKE_CURRENT_SOURCE_DIR}/bench/sweep.c -o ${PROJECT_BINARY_DIR}/bin/sweep -lGL -lX11 -lm)
-add_custom_target(sweep ALL DEPENDS ${PROJECT_BINARY_DIR}/bin/sweep)
+enable_language(C)
+add_executable(sweep bench/sweep.c)
+target_link_libraries(sweep PRIVATE PkgConfig::glx m)
+target_compile_options(sweep PRIVATE -O2)
 add_library(swap_log MODULE bench/swap_log.cpp)
 target_link_libraries(swap_log PRIVATE os_headers)
 target_compile_options(swap_log PRIVATE -fno-sanitize=all)

@@ -54,7 +54,7 @@ class Doctor {
 
  private:
   void describe_server(const client::Endpoint& endpoint, bool is_private) {
-    const auto counters = client::map_counters("");
+    const auto counters = client::map_counters();
     const client::Channel channel(
         endpoint, *counters, client::hello_message(false),
         {[](const auto& /*message*/, const auto& /*arrival*/) {}, [](const auto& /*reason*/) {}});

@@ -21,18 +21,12 @@ std::string joined(Words words) {
 
 bool is_flag(std::string_view word) { return word.size() > 1 && word[0] == '-'; }
 
-// How many words one of ssh's flags takes up, or none for any other word.
-size_t ssh_flag_length(std::string_view word) {
-  if (!is_flag(word) || word[1] == '-' || word == "-h") return 0;
-  return word.find_first_of("BbcDEeFIiJLlmOoPpQRSWw") == word.size() - 1 ? 2 : 1;
-}
+}  // namespace
 
 size_t own_flag_length(const CLI::App& command, const std::string& word) {
   const CLI::Option* option = command.get_option_no_throw(word);
   return option != nullptr && option->get_items_expected_max() > 0 ? 2 : 1;
 }
-
-}  // namespace
 
 void check_command(const CLI::App& app, Words words) {
   if (!words.empty() && (words[0] == std::string("-h") || words[0] == std::string("--help") ||
@@ -52,21 +46,15 @@ void check_command(const CLI::App& app, Words words) {
 void check_program(const CLI::App& command, Words words, size_t operands) {
   const std::string start = "glrelay " + command.get_name();
   std::vector<char*> own;
-  std::vector<char*> sshs;
   size_t at = 0;
   while (at < words.size() && words[at] != std::string("--") && (is_flag(words[at]) || operands > 0)) {
-    const size_t of_ssh = command.get_name() == "ssh" ? ssh_flag_length(words[at]) : 0;
-    const size_t length = of_ssh != 0 ? of_ssh : is_flag(words[at]) ? own_flag_length(command, words[at]) : 1;
+    const size_t length = is_flag(words[at]) ? own_flag_length(command, words[at]) : 1;
     operands -= is_flag(words[at]) ? 0 : 1;
-    for (const size_t end = std::min(at + length, words.size()); at < end; ++at)
-      (of_ssh != 0 ? sshs : own).push_back(words[at]);
+    for (const size_t end = std::min(at + length, words.size()); at < end; ++at) own.push_back(words[at]);
   }
   const Words rest = words.subspan(at);
   const bool lacks_dashes = !rest.empty() && rest[0] != std::string("--");
   const std::string right = start + joined(own) + (lacks_dashes ? " --" : "") + joined(rest);
-  if (!sshs.empty())
-    server::exit_with_usage("ssh's own flags go in a variable; type: GLRELAY_SSH=\"ssh" + joined(sshs) + "\" " +
-                            right);
   if (operands > 0 && !rest.empty() && command.get_name() == "record")
     server::exit_with_usage("the recording's name is missing; type: " + start + " FILE" + joined(own) +
                             joined(rest));

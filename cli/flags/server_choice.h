@@ -9,6 +9,8 @@ struct ServerChoice {
   // Empty for a private one.
   std::string address;
   Credentials credentials;
+  // For messages. Only the socket of an ssh login has one.
+  std::string name = {};
 };
 
 // Each credential, with its flag and its variable.

@@ -4,9 +4,9 @@
 
 #include "cli/flags/chosen_server.h"
 #include "cli/flags/distinct_files.h"
+#include "cli/flags/progress_bar.h"
 #include "cli/render/film.h"
 #include "cli/render/frame_counts.h"
-#include "cli/render/progress_bar.h"
 #include "client_lib/api/replay/replay.h"
 #include "client_lib/link/saving/png.h"
 #include "os/amounts.h"

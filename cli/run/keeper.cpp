@@ -9,9 +9,11 @@
 #include <cstring>
 #include <filesystem>
 
+#include "cli/run/local_rendering.h"
 #include "cli/run/program_environment.h"
 #include "cli/run/shared_path.h"
 #include "os/clock.h"
+#include "os/job_signals.h"
 #include "os/printable.h"
 #include "os/process.h"
 
@@ -105,12 +107,9 @@ void report(int reports, const KeeperReport& news) { send(reports, &news, sizeof
 }  // namespace
 
 sigset_t passed_signals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int signal :
-       {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGABRT})
-    sigaddset(&signals, signal);
-  return signals;
+  std::vector<int> signals = os::job_signals();
+  signals.insert(signals.end(), {SIGCHLD, SIGWINCH, SIGABRT});
+  return os::set_of(signals);
 }
 
 int keep(const RunOptions& options, RunFiles& files, const client::Counters& counters, int memory,
@@ -118,13 +117,15 @@ int keep(const RunOptions& options, RunFiles& files, const client::Counters& cou
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   const sigset_t signals = passed_signals();
   sigprocmask(SIG_UNBLOCK, &signals, nullptr);
-  ChosenServer chosen(options.server);
+  ChosenServer chosen(options.server, memory);
   std::optional<server::PrivateServer>& server = chosen.own;
   set_program_environment(options, chosen, shared_path(memory));
   if (!server) check_server(Options::from_environment());
   // A mistyped program must not cost the frames that --replace would delete.
   if (options.replaces && !os::can_find_program(options.program[0])) return cannot_run(options, ENOENT);
   files.open();
+  if (const std::string path = os::find_program(options.program[0]); is_privileged(path))
+    std::fprintf(stderr, "glrelay: %s\n", privilege_warning(path).c_str());
 
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   KeeperReport news{0};

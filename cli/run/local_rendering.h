@@ -3,9 +3,16 @@
 
 #include <sys/types.h>
 
+#include <set>
+
 #include "client_lib/link/stats/counters.h"
 
 namespace glrelay::cli {
+
+// Whether the program runs as another user or group, or with capabilities. The loader and libglvnd then ignore
+// their variables.
+bool is_privileged(const std::string& program);
+std::string privilege_warning(const std::string& program);
 
 class LocalRenderingWatch {
  public:
@@ -17,8 +24,12 @@ class LocalRenderingWatch {
   double next_look() const { return has_warned_ ? 1e9 : next_search_; }
 
  private:
+  // These two return a warning, or nothing.
+  std::string search_below(pid_t parent);
+  std::string check_privileges(pid_t process);
   const client::Counters& counters_;
   pid_t keeper_;
+  std::set<std::string> examined_;
   double next_search_ = 0.02;
   bool has_warned_ = false;
 };

@@ -14,6 +14,7 @@
 #include "cli/run/local_rendering.h"
 #include "client_lib/link/stats/report.h"
 #include "os/clock.h"
+#include "os/job_signals.h"
 
 namespace glrelay::cli {
 namespace {
@@ -50,9 +51,7 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   std::signal(signal, SIG_DFL);
-  sigset_t only;
-  sigemptyset(&only);
-  sigaddset(&only, signal);
+  const sigset_t only = os::set_of({signal});
   sigprocmask(SIG_UNBLOCK, &only, nullptr);
   std::raise(signal);
   _exit(128 + signal);
@@ -61,8 +60,8 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
 }  // namespace
 
 int run_to_end(const RunOptions& options) {
-  const os::Descriptor memory(memfd_create("glrelay-counters", MFD_CLOEXEC));
-  const auto counters = client::map_counters("/proc/self/fd/" + std::to_string(memory.get()));
+  const os::Descriptor memory(memfd_create(client::kCountersFileName, MFD_CLOEXEC));
+  const auto counters = client::map_counters(memory.get());
   RunFiles files(options);
 
   const sigset_t signals = passed_signals();

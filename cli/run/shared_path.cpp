@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "os/blocked_signals.h"
+#include "os/linux_calls.h"
 
 namespace glrelay::cli {
 
@@ -21,7 +22,7 @@ std::string shared_path(int descriptor) {
     __user_cap_header_struct header{_LINUX_CAPABILITY_VERSION_3, 0};
     std::array<__user_cap_data_struct, _LINUX_CAPABILITY_U32S_3> none{};
     syscall(SYS_capset, &header, none.data());
-    started.set_value(gettid());
+    started.set_value(os::thread_id());
     for (;;) pause();
   }).detach();
   return "/proc/" + std::to_string(getpid()) + "/task/" + std::to_string(thread.get()) + "/fd/" +

@@ -1,11 +1,13 @@
 #include "cli/ssh/destination.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 #include <wordexp.h>
 #include <algorithm>
 #include <stdexcept>
 
 #include "os/printable.h"
+#include "os/process.h"
 #include "os/variables.h"
 #include "proto/address.h"
 
@@ -44,11 +46,32 @@ std::vector<std::string> ssh_words() {
 
 }  // namespace
 
-void Destination::say_connection_ended() const {
-  std::fprintf(stderr, "glrelay: the ssh connection to %s has ended\n", host.c_str());
+std::vector<std::string> take_ssh_flags(std::vector<char*>& words,
+                                        const std::function<size_t(const std::string&)>& length_of) {
+  std::vector<std::string> flags;
+  bool has_host = false;
+  for (size_t at = 0; at < words.size() && words[at] != std::string("--");) {
+    const std::string word = words[at];
+    const bool is_flag = word.size() > 1 && word[0] == '-';
+    if (!is_flag && std::exchange(has_host, true)) break;
+    if (!is_flag || word[1] == '-' || word == "-h") {
+      at += is_flag ? length_of(word) : 1;
+      continue;
+    }
+    // Letters can be run together, up to the first that takes a value.
+    const size_t valued = word.find_first_of("BbcDEeFIiJLlmOoPpQRSWw");
+    if (const size_t bad = word.find_first_of("fGMNnOQsVW"); bad != std::string::npos && bad <= valued)
+      throw std::invalid_argument(std::string("ssh's flag -") + word[bad] +
+                                  " cannot work with a program that draws");
+    const auto first = words.begin() + static_cast<ptrdiff_t>(at);
+    const ptrdiff_t length = valued == word.size() - 1 ? 2 : 1;
+    if (words.end() - first < length)
+      throw std::invalid_argument("ssh's flag " + os::printable(word) + " needs a value");
+    flags.insert(flags.end(), first, first + length);
+    words.erase(first, first + length);
+  }
+  return flags;
 }
-
-std::string remote_command() { return os::variable("GLRELAY_REMOTE_COMMAND", "glrelay"); }
 
 Destination Destination::parse(const std::string& text) {
   const auto bad = [&](const char* why) {
@@ -74,20 +97,30 @@ Destination Destination::parse(const std::string& text) {
   if (!is_plain(host, "._-+:%") || (at != std::string::npos && !is_plain(parsed.user, "._-+@\\")))
     throw bad("write [USER@]HOST[:PORT]");
   if (host.starts_with('-') || parsed.user.starts_with('-'))
-    throw bad("a name cannot start with \"-\"; ssh's options go in GLRELAY_SSH");
+    throw bad("a name cannot start with \"-\"; ssh's options go before the host, or in GLRELAY_SSH");
   return parsed;
 }
 
 std::vector<std::string> Destination::command(const std::vector<std::string>& options,
                                               const std::vector<std::string>& words) const {
   std::vector<std::string> all = ssh_words();
+  // Of two settings, ssh takes the first.
+  all.insert(all.begin() + 1, flags.begin(), flags.end());
   all.insert(all.end(), options.begin(), options.end());
   if (!user.empty()) all.insert(all.end(), {"-l", user});
   if (!port.empty()) all.insert(all.end(), {"-p", port});
-  std::string line = quoted(remote_command()) + " ssh-end";
-  for (const std::string& word : words) line += " " + quoted(word);
-  all.insert(all.end(), {"-o", "RemoteCommand=none", "--", host, line});
+  // As a master, this ssh would take the user's later logins along when it ends. It still uses one that runs.
+  all.insert(all.end(), {"-o", "ControlMaster=no", "-o", "RemoteCommand=none", "--", host});
+  std::string line;
+  for (const std::string& word : words) line += (line.empty() ? "" : " ") + quoted(word);
+  if (!line.empty()) all.push_back(line);
   return all;
+}
+
+bool Destination::has_master() const {
+  const os::Descriptor nowhere(open("/dev/null", O_RDWR | O_CLOEXEC));
+  return os::wait_for(os::spawn(
+             {.arguments = command({"-O", "check"}, {}), .descriptors = std::vector(3, nowhere.get())})) == 0;
 }
 
 }  // namespace glrelay::cli

@@ -1,5 +1,5 @@
-// `glrelay ssh-end ROLE ...`, which glrelay starts itself, on either machine. Versions on the two machines may
-// differ, so the roles and what they say are only ever added to.
+// `glrelay ssh-end ROLE ...`, which glrelay starts itself, on either machine. Whenever a role or
+// what it says changes, so does the number in login.h's greeting.
 #pragma once
 
 #include <string>

@@ -7,8 +7,10 @@
 
 #include "os/blocked_signals.h"
 #include "os/clock.h"
+#include "os/job_signals.h"
 #include "os/printable.h"
 #include "os/process.h"
+#include "os/variables.h"
 
 namespace glrelay::cli {
 namespace {
@@ -24,35 +26,57 @@ std::string last_line(std::string text) {
   return os::printable(text.substr(text.rfind('\n') + 1), 300);
 }
 
+std::string remote_command() { return os::variable("GLRELAY_REMOTE_COMMAND", "glrelay"); }
+
 }  // namespace
 
-pid_t start_ssh(const std::vector<std::string>& command, const std::vector<int>& descriptors) try {
-  return os::spawn({.arguments = command,
-                    .descriptors = descriptors,
-                    .death_signal = SIGTERM,
-                    .blocked_signals = {SIGINT, SIGQUIT, SIGTSTP}});
-} catch (const std::system_error& error) {
-  throw std::runtime_error("cannot run " + os::printable(command[0]) + " (" + error.code().message() +
-                           "); install ssh, or name it in GLRELAY_SSH");
+void greet(const std::string& text) {
+  std::printf("\n%s%s\n", std::string(kGreeting).c_str(), text.c_str());
+  std::fflush(stdout);
+}
+
+void Login::start(const std::vector<std::string>& command) {
+  std::array<os::Descriptor, 3> its;
+  std::tie(its[0], to_far_) = os::make_pipe();
+  std::tie(from_far_, its[1]) = os::make_pipe();
+  std::tie(log_, its[2]) = os::make_pipe();
+  // It has to stay in the terminal's foreground, to ask for a password, but the signals there are the
+  // program's.
+  std::vector<int> blocked = os::job_signals();
+  blocked.push_back(SIGTSTP);
+  try {
+    ssh_ = os::spawn({.arguments = command,
+                      .descriptors = {its[0].get(), its[1].get(), its[2].get()},
+                      .blocked_signals = blocked});
+  } catch (const std::system_error& error) {
+    throw std::runtime_error("cannot run " + os::printable(command[0]) + " (" + error.code().message() +
+                             "); install ssh, or name it in GLRELAY_SSH");
+  }
 }
 
 Login::Login(const Destination& destination, std::vector<std::string> options,
-             const std::vector<std::string>& words)
+             const std::vector<std::string>& words, int stop)
     : stop_(os::make_pipe()) {
+  const std::optional<PortableFiles> files =
+      os::variable("GLRELAY_REMOTE_COMMAND").empty() ? PortableFiles::find() : std::nullopt;
+  std::vector<std::string> far = files ? files->command() : std::vector{remote_command()};
+  far.emplace_back("ssh-end");
+  far.insert(far.end(), words.begin(), words.end());
   options.emplace_back("-T");
-  {
-    std::array<os::Descriptor, 3> its;
-    std::tie(its[0], to_far_) = os::make_pipe();
-    std::tie(from_far_, its[1]) = os::make_pipe();
-    std::tie(log_, its[2]) = os::make_pipe();
-    ssh_ = start_ssh(destination.command(options, words), {its[0].get(), its[1].get(), its[2].get()});
+  start(destination.command(options, far));
+  if (files) to_far_.write_all(files->script().data(), files->script().size());
+  std::string line = await_line(stop);
+  if (files && line == kWantsFiles) {
+    files->send(to_far_, destination.host);
+    line = await_line(stop);
   }
-  if (!await_greeting()) {
+  if (!line.starts_with(kGreeting)) {
     const int status = reap();
     for (pollfd log{log_.get(), POLLIN, 0}; poll(&log, 1, 0) > 0 && read_log();) {
     }
-    throw std::runtime_error(failure(destination, status));
+    throw failure(destination.host, status, line);
   }
+  greeting_ = line.substr(kGreeting.size());
   const os::BlockedSignals blocked;
   log_thread_ = std::thread([this] {
     std::array<pollfd, 2> sources = {{{log_.get(), POLLIN, 0}, {stop_.first.get(), POLLIN, 0}}};
@@ -73,7 +97,7 @@ int Login::reap() {
   from_far_ = {};
   int status = 0;
   for (const double until = os::now() + kLongestGoodbye; waitpid(ssh_, &status, WNOHANG) == 0; usleep(2000)) {
-    if (os::now() > until) kill(ssh_, os::now() > until + 1 ? SIGKILL : SIGTERM);
+    if (os::now() > until) kill(ssh_, SIGKILL);
   }
   return status;
 }
@@ -90,41 +114,47 @@ void Login::pass_log_on() {
   said_.clear();
 }
 
-bool Login::await_greeting() {
-  std::array<pollfd, 2> sources = {{{from_far_.get(), POLLIN, 0}, {log_.get(), POLLIN, 0}}};
+std::string Login::await_line(int stop) {
+  std::array<pollfd, 3> sources = {{{from_far_.get(), POLLIN, 0}, {log_.get(), POLLIN, 0}, {stop, POLLIN, 0}}};
   for (std::string line;;) {
     if (TEMP_FAILURE_RETRY(poll(sources.data(), sources.size(), kHoldMs)) == 0 ||
         said_.size() > 4 * kLongestLine)
       pass_log_on();
     if (sources[1].revents != 0 && !read_log()) sources[1].fd = -1;
+    if (sources[2].revents != 0) return kill(ssh_, SIGKILL), "";
     if (sources[0].revents == 0) continue;
     // One byte at a time, since the tunnel's own bytes follow.
     char next = 0;
-    if (TEMP_FAILURE_RETRY(read(from_far_.get(), &next, 1)) != 1) return false;
+    if (TEMP_FAILURE_RETRY(read(from_far_.get(), &next, 1)) != 1) return "";
     if (next != '\n') {
       if (line.size() < kLongestLine) line += next;
-    } else if (line.starts_with(kGreeting)) {
-      return greeting_ = line.substr(kGreeting.size()), true;
+    } else if (line.starts_with("glrelay tunnel ") || line == kWantsFiles) {
+      return line;
     } else {
       line.clear();
     }
   }
 }
 
-std::string Login::failure(const Destination& destination, int status) const {
-  const std::string& host = destination.host;
+LoginFailure Login::failure(const std::string& host, int status, const std::string& line) const {
   const std::string said = last_line(said_);
   const std::string why = " (" + (said.empty() ? "ssh " + os::describe_status(status) : said) + ")";
   const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 255;
-  if (code == 255) return "cannot log in to " + host + why + "; does plain ssh get there?";
+  if (!line.empty() || said.find("ssh-end is started by") != std::string::npos ||
+      (code == 2 && said.ends_with("glrelay --help\"")))
+    return {"the glrelay on " + host + " is too old or too new for this one; install the same version there",
+            true};
+  if (code == 255)
+    return {"cannot log in to " + host + why + "; does plain ssh get there?",
+            said.find("Permission denied") != std::string::npos || said.find("Host key") != std::string::npos};
   // csh gives a status of its own.
   if (code == 126 || code == 127 || said.ends_with("Command not found"))
-    return "cannot run " + os::printable(remote_command()) + " on " + host + why +
-           "; install glrelay there, or give its path in GLRELAY_REMOTE_COMMAND";
-  if (code == 2 && said.ends_with("glrelay --help\""))
-    return "the glrelay on " + host + " is too old to be reached over ssh; upgrade it";
-  if (said.starts_with("glrelay: ")) return "on " + host + ", " + said.substr(said.find(' ') + 1);
-  return "glrelay did not start on " + host + why;
+    return {"cannot run " + os::printable(remote_command()) + " on " + host + why +
+                "; install glrelay there, give its path in GLRELAY_REMOTE_COMMAND, or use the portable archive "
+                "here",
+            true};
+  if (said.starts_with("glrelay: ")) return {"on " + host + ", " + said.substr(said.find(' ') + 1), true};
+  return {"glrelay did not start on " + host + why, true};
 }
 
 }  // namespace glrelay::cli

@@ -2,24 +2,36 @@
 #pragma once
 
 #include <sys/types.h>
+
+#include <stdexcept>
 #include <thread>
 
 #include "cli/ssh/destination.h"
+#include "cli/ssh/portable_files.h"
 #include "os/descriptor.h"
 
 namespace glrelay::cli {
 
 // The far end's first line starts with this. A login script may print other lines before it.
-inline constexpr std::string_view kGreeting = "glrelay tunnel 1: ";
+inline constexpr std::string_view kGreeting = "glrelay tunnel 2: ";
+// There.
+void greet(const std::string& text);
 
-// Starts ssh, which the terminal's signals do not reach. Throws std::runtime_error.
-pid_t start_ssh(const std::vector<std::string>& command, const std::vector<int>& descriptors);
+// Its one line says why.
+struct LoginFailure : std::runtime_error {
+  LoginFailure(const std::string& line, bool host_has_answered)
+      : runtime_error(line), has_answered(host_has_answered) {}
+
+  // The trouble is not the network's.
+  bool has_answered;
+};
 
 class Login {
  public:
-  // Returns once the far end has greeted. Throws std::runtime_error, with one line that says why it has not.
-  Login(const Destination& destination, std::vector<std::string> options,
-        const std::vector<std::string>& words);
+  // Runs "glrelay ssh-end WORDS..." there, and returns once that has greeted. It gives up once `stop` can be
+  // read. SIGPIPE has to be ignored. Throws std::runtime_error.
+  Login(const Destination& destination, std::vector<std::string> options, const std::vector<std::string>& words,
+        int stop = -1);
   Login(const Login&) = delete;
   Login& operator=(const Login&) = delete;
   // Lets the far end clean up first.
@@ -31,11 +43,13 @@ class Login {
   const std::string& greeting() const { return greeting_; }
 
  private:
-  bool await_greeting();
+  void start(const std::vector<std::string>& command);
+  // The far end's next line that is for glrelay, or nothing if it has gone.
+  std::string await_line(int stop);
   bool read_log();
   void pass_log_on();
   int reap();
-  std::string failure(const Destination& destination, int status) const;
+  LoginFailure failure(const std::string& host, int status, const std::string& line) const;
 
   pid_t ssh_ = 0;
   os::Descriptor to_far_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "client_lib/link/transport/gate.h"
 #include "os/amounts.h"
 #include "os/cache_folder.h"
 #include "os/printable.h"
@@ -39,8 +40,10 @@ std::optional<T> amount(const char* name, std::optional<T> (*parse)(std::string_
 }  // namespace
 
 std::shared_ptr<Counters> program_counters() {
-  const std::string shared = os::variable(kCountersVariable);
-  return map_counters(!shared.empty() && access(shared.c_str(), W_OK) == 0 ? shared : "");
+  os::Descriptor shared(open_run_counters());
+  if (!shared && has_gate(os::variable("GLRELAY_SERVER").erase(0, std::strlen("unix:"))))
+    shared = counters_from_gate();
+  return map_counters(shared.get());
 }
 
 Sync sync_mode() {

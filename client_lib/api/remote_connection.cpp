@@ -39,11 +39,11 @@ namespace glrelay {
 
 std::shared_ptr<Connection> connect(const Options& options, const Credentials& credentials) {
   return std::make_shared<client::RemoteConnection>(
-      client::LinkOptions{options, credentials, client::map_counters(""), client::recording_output()});
+      client::LinkOptions{options, credentials, client::map_counters(), client::recording_output()});
 }
 
 void check_server(const Options& options, const Credentials& credentials) {
-  const auto counters = client::map_counters("");
+  const auto counters = client::map_counters();
   const client::Channel probe({options.server, credentials}, *counters, client::hello_message(true), {});
 }
 

@@ -118,8 +118,8 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
   guest::this_thread.has_parents_context = false;
   self_while_current_ = shared_from_this();
   pthread_setspecific(thread_end_key(), this);
-  if (draw) new_draw->follow_presenter(true);
-  if (read != draw) new_read->follow_presenter(true);
+  if (draw) new_draw->note_binding();
+  if (read != draw) new_read->note_binding();
   const std::pair surfaces(draw ? new_draw->id() : 0, read ? new_read->id() : 0);
   if (std::exchange(bound_, surfaces) != surfaces) link()->bind(info.id, surfaces.first, surfaces.second);
   model.note_surfaces(signature_of(new_draw.get()), signature_of(new_read.get()));

@@ -33,6 +33,8 @@ class RemoteSurface final : public Surface {
   void throw_if_refused();
   // Takes the size of the window, if there is one.
   void follow_presenter(bool certain);
+  // Qt binds its window in every frame. Far away, a new size is known from an event or a new viewport instead.
+  void note_binding() { follow_presenter(window_ == nullptr || !window_->is_costly_to_ask()); }
   // A viewport of an unfamiliar size is the sign that the program has seen its window change.
   void note_viewport(Size viewport);
   void begin_frame();

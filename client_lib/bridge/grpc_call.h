@@ -3,14 +3,17 @@
 
 #include <grpcpp/channel.h>
 #include <grpcpp/create_channel.h>
+#include <grpcpp/create_channel_posix.h>
 #include <grpcpp/generic/generic_stub.h>
 
 #include <charconv>
 #include <condition_variable>
 #include <mutex>
 
+#include "client_lib/bridge/own_servers.h"
 #include "client_lib/bridge/resolve.h"
 #include "client_lib/link/transport/transport.h"
+#include "os/local_sockets.h"
 #include "proto/protocol.h"
 #include "proto/wire/resuming.h"
 
@@ -18,7 +21,10 @@ namespace glrelay::client {
 
 struct CallSettings {
   explicit CallSettings(const TransportOptions& options)
-      : target(options.target), method(options.method), token(options.token) {
+      : target(options.target),
+        method(options.method),
+        token(options.token),
+        has_tls(*options.authorities != '\0') {
     const std::string authorities = options.authorities;
     credentials = authorities.empty() ? grpc::InsecureChannelCredentials()
                                       : grpc::SslCredentials({authorities == "system" ? "" : authorities,
@@ -35,15 +41,28 @@ struct CallSettings {
     // A window that is wide from the start: growing into it takes several round trips.
     arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, proto::kMaxMessageBytes);
     arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, proto::kMaxMessageBytes);
-    // Without these, a server that vanishes with no reset would leave the program waiting for ever.
-    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10000);
-    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20000);
+    // Without these, a server that vanishes with no reset would leave the program waiting for ever. A Unix
+    // socket closes by itself, and may lead through an ssh connection that is silent for hours.
+    const bool is_local = target.starts_with("unix:");
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, is_local ? INT_MAX : 10000);
+    for (const char* limit : {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, proto::kPingTimeout, proto::kSettingsTimeout})
+      arguments.SetInt(limit, is_local ? INT_MAX : 20000);
     arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  }
+
+  // Sets `is_gone` if the server is gone for good. The connection then fails at once.
+  std::shared_ptr<grpc::Channel> connect(bool& is_gone) const {
+    std::optional<os::Descriptor> own = has_tls ? std::nullopt : connect_for_grpc(target);
+    if (!own) return grpc::CreateCustomChannel(resolve(target), credentials, arguments);
+    is_gone = !*own;
+    if (is_gone) own = os::make_socket_pair().first;
+    return grpc::CreateCustomInsecureChannelFromFd("glrelay", own->release(), arguments);
   }
 
   std::string target;
   std::string method;
   std::string token;
+  bool has_tls;
   std::shared_ptr<grpc::ChannelCredentials> credentials;
   grpc::ChannelArguments arguments;
 };
@@ -54,9 +73,7 @@ class GrpcCall {
   // Without a connection to share, it makes one.
   explicit GrpcCall(const CallSettings& settings, const std::shared_ptr<grpc::Channel>& shared = nullptr)
       : method_(settings.method),
-        connection_(shared ? shared
-                           : grpc::CreateCustomChannel(resolve(settings.target), settings.credentials,
-                                                       settings.arguments)),
+        connection_(shared ? shared : settings.connect(is_server_gone_)),
         stub_(connection_) {
     if (!settings.token.empty()) context.AddMetadata("authorization", "Bearer " + settings.token);
   }
@@ -72,6 +89,7 @@ class GrpcCall {
   }
 
   const std::shared_ptr<grpc::Channel>& connection() const { return connection_; }
+  bool is_server_gone() const { return is_server_gone_; }
 
   // Returns once the connection has been made, or has failed.
   void start() {
@@ -105,7 +123,9 @@ class GrpcCall {
     grpc::Status status;
     stream_->Finish(&status, begin(reading_));
     wait_for(reading_);
-    return status;
+    return is_server_gone_
+               ? grpc::Status(grpc::StatusCode::UNAVAILABLE, "it has ended, or is out of this process's reach")
+               : status;
   }
 
   // Once the server's metadata has come.
@@ -166,6 +186,7 @@ class GrpcCall {
     return *step;
   }
 
+  bool is_server_gone_ = false;
   std::string method_;
   std::shared_ptr<grpc::Channel> connection_;
   grpc::GenericStub stub_;

@@ -1,12 +1,11 @@
 #include "client_lib/bridge/grpc_session.h"
 
-#include <sys/random.h>
-
 #include <condition_variable>
 #include <future>
 #include <mutex>
 
 #include "client_lib/bridge/grpc_call.h"
+#include "os/random.h"
 #include "proto/relay.pb.h"
 
 namespace glrelay::client {
@@ -18,18 +17,10 @@ using std::chrono::milliseconds;
 // A sender waits while this much is unconfirmed. An honest server never lets it come to that.
 constexpr uint64_t kMaxKeptBytes = uint64_t{64} << 20;
 constexpr uint64_t kBytesPerReceipt = uint64_t{1} << 20;
-constexpr uint64_t kLongestGraceMs = 3'600'000;
+constexpr uint64_t kLongestGraceMs = uint64_t{7} * 24 * 3'600'000;
 // Before each further try when a server is full or draining. Together they outlast a balancer's health check.
 constexpr std::array kBusyPauses = {milliseconds(20), milliseconds(100), milliseconds(300), milliseconds(700),
                                     milliseconds(1400)};
-
-std::string random_name() {
-  std::array<uint8_t, 16> bytes{};
-  if (getentropy(bytes.data(), bytes.size()) != 0) std::abort();
-  std::string name;
-  for (const uint8_t byte : bytes) name += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
-  return name;
-}
 
 class ResumingSession final : public GrpcSession {
  public:
@@ -167,7 +158,7 @@ class ResumingSession final : public GrpcSession {
     auto call = std::make_unique<GrpcCall>(settings_);
     {
       const std::lock_guard lock(mutex_);
-      if (!resumes) session_ = random_name();
+      if (!resumes) session_ = os::random_key();
       identify(*call, resumes);
       if (cancelled_) call->context.TryCancel();
       call_.swap(call);
@@ -228,7 +219,8 @@ class ResumingSession final : public GrpcSession {
     } else {
       const Clock::time_point deadline = Clock::now() + grace_.value_or(milliseconds(0));
       for (milliseconds wait(0);; wait = std::min(2 * wait + milliseconds(10), milliseconds(1000))) {
-        if (!dropped || Clock::now() + wait >= deadline || !pause(wait)) return end(status, dropped), false;
+        if (!dropped || call_->is_server_gone() || Clock::now() + wait >= deadline || !pause(wait))
+          return end(status, dropped), false;
         if (resume_once(deadline)) break;
         const grpc::Status latest = close();
         dropped = call_->was_dropped(latest);
@@ -247,7 +239,7 @@ class ResumingSession final : public GrpcSession {
   const CallSettings settings_;
   const std::function<void()> on_outage_;
   const bool waits_for_place_;
-  const std::string key_ = random_name();
+  const std::string key_ = os::random_key();
   std::string session_;
 
   // Held for a write, and while the call is being replaced. It is taken before `mutex_`.

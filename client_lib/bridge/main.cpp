@@ -9,9 +9,11 @@
 
 #include "client_lib/bridge/failover.h"
 #include "client_lib/bridge/grpc_session.h"
+#include "client_lib/bridge/own_servers.h"
 #include "client_lib/bridge/video_frames.h"
 #include "client_lib/link/transport/bridge.h"
 #include "os/clock.h"
+#include "os/process.h"
 #include "os/sharing/shared_memory.h"
 #include "proto/wire/reader.h"
 
@@ -117,13 +119,20 @@ void pass_to_program(BridgeMemory& memory, GrpcSession& server, ToProgram& progr
 
 [[noreturn]] void serve(BridgeMemory& memory) {
   detach(memory.bridge);
-  // A service manager tells all of a program's processes to stop, and the program may draw as it does.
-  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
+  // The signals of os/job_signals.h have been blocked from the start.
+  for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
   std::deque<std::string> texts;
   TransportOptions options{};
   for (const auto field : kOptionFields)
     options.*field = texts.emplace_back(proto::as_text(memory.to_server.receive().value().bytes)).c_str();
   ToProgram program(memory.from_server);
+  try {
+    if (const std::string line = replace_login(texts.front()); !line.empty() && *options.tries_once == '\0')
+      program.send_text(kWarning, line);
+  } catch (const std::runtime_error& error) {
+    program.send_text(kWarning, error.what());
+  }
+  options.target = texts.front().c_str();
   const std::unique_ptr<GrpcSession> server =
       *options.journal_folder == '\0'
           ? GrpcSession::open(options)
@@ -147,6 +156,8 @@ void pass_to_program(BridgeMemory& memory, GrpcSession& server, ToProgram& progr
 
 int main(int argc, char** argv) {
   using glrelay::client::BridgeMemory;
+  // Those that the program has left open across exec.
+  glrelay::os::close_from(STDERR_FILENO + 1);
   if (void* memory = glrelay::os::SharedMemory::attach(argc == 2 ? argv[1] : "", sizeof(BridgeMemory)))
     glrelay::client::serve(*static_cast<BridgeMemory*>(memory));
   std::fputs("glrelay-bridge is started by glrelay's GL library\n", stderr);

@@ -41,6 +41,12 @@ std::string authority_of(const std::string& target) {
 }
 
 std::string resolve(const std::string& target) {
+  if (target.starts_with("unix:")) {
+    std::string uri;
+    for (const char letter : target)
+      uri += letter == '%' ? "%25" : letter == '?' ? "%3F" : letter == '#' ? "%23" : std::string{letter};
+    return uri;
+  }
   const std::string authority = authority_of(target);
   if (authority.empty() || authority.starts_with('[')) return target;
   std::packaged_task<std::string(std::string)> lookup(look_up);

@@ -59,7 +59,7 @@ class Probe {
   bool asks_errors_ = false;
 
   client::FrameReceiver frames_{nullptr, nullptr};
-  const std::shared_ptr<client::Counters> counters_ = client::map_counters("");
+  const std::shared_ptr<client::Counters> counters_ = client::map_counters();
   client::Channel channel_;
 };
 

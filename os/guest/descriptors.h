@@ -8,6 +8,8 @@
 #include <optional>
 #include <utility>
 
+#include "os/linux_calls.h"
+
 namespace glrelay::os {
 
 // Equal for two descriptors of the same file. Nothing for a number that is closed.
@@ -21,7 +23,7 @@ inline FileIdentity identity_of(int descriptor) {
 // Gives the calling thread, and those that it starts, an empty table of descriptors, which no other thread can
 // touch and no fork copies. Before Linux 5.9 they go on sharing the process's.
 inline void use_own_descriptors() {
-  if (close_range(0, ~0U, CLOSE_RANGE_UNSHARE) != 0) return;
+  if (syscall(kCloseRange, 0, ~0U, kCloseRangeUnshare) != 0) return;
   for (int standard = 0; standard <= STDERR_FILENO; ++standard) open("/dev/null", O_RDWR | O_CLOEXEC);
 }
 

@@ -9,6 +9,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "os/job_signals.h"
 #include "os/pages.h"
 #include "os/process.h"
 
@@ -77,13 +78,11 @@ void spawn_detached(const std::vector<std::string>& arguments, const std::vector
   Spawn spawn{c_strings(arguments), c_strings(environment)};
   posix_spawn_file_actions_init(&spawn.actions);
   posix_spawn_file_actions_adddup2(&spawn.actions, input, STDIN_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&spawn.actions, STDOUT_FILENO);
   for (const int output : {STDOUT_FILENO, STDERR_FILENO})
     posix_spawn_file_actions_addopen(&spawn.actions, output, "/dev/null", O_WRONLY, 0);
-  sigset_t none;
-  sigemptyset(&none);
+  const sigset_t blocked = set_of(job_signals());
   posix_spawnattr_init(&spawn.attributes);
-  posix_spawnattr_setsigmask(&spawn.attributes, &none);
+  posix_spawnattr_setsigmask(&spawn.attributes, &blocked);
   posix_spawnattr_setflags(&spawn.attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
   if (!run_in_silent_child(spawn)) spawn.run_and_wait();
   posix_spawn_file_actions_destroy(&spawn.actions);

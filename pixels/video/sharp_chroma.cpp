@@ -1,7 +1,5 @@
 #include "pixels/video/sharp_chroma.h"
 
-#include <libyuv/convert_argb.h>
-
 #include <algorithm>
 
 #include "pixels/frames/tiles.h"
@@ -71,6 +69,23 @@ void spread(const Blocks& luma, const Blocks& chroma, int columns, const uint8_t
   }
 }
 
+// BT.601 at full range, in sixty-fourths, so that all fits in 16 bits.
+void to_pixels(const uint8_t* luma, const uint8_t* blue, const uint8_t* red, size_t count,
+               uint32_t* HWY_RESTRICT pixels) {
+  const auto channel = [](int sum) {
+    return static_cast<uint8_t>(
+        std::min<int16_t>(std::max<int16_t>(static_cast<int16_t>(static_cast<int16_t>(sum) >> 6), 0), 255));
+  };
+  auto* HWY_RESTRICT bytes = reinterpret_cast<uint8_t*>(pixels);
+  for (size_t x = 0; x < count; ++x) {
+    const int grey = 64 * luma[x] + 32;
+    bytes[4 * x] = channel(grey + 113 * (blue[x] - 128));
+    bytes[4 * x + 1] = channel(grey - 22 * (blue[x] - 128) - 46 * (red[x] - 128));
+    bytes[4 * x + 2] = channel(grey + 90 * (red[x] - 128));
+    bytes[4 * x + 3] = 255;
+  }
+}
+
 void convert_row(const VideoPicture& picture, Rectangle area, uint32_t* corner, ptrdiff_t stride) {
   std::array<Blocks, 3> blocks;
   Plane blue;
@@ -82,10 +97,9 @@ void convert_row(const VideoPicture& picture, Rectangle area, uint32_t* corner, 
     read_blocks(picture, static_cast<int>((area.x + done) / 2), static_cast<int>(area.y / 2), columns, blocks);
     spread(blocks[0], blocks[1], columns, luma, picture.luma_stride, blue);
     spread(blocks[0], blocks[2], columns, luma, picture.luma_stride, red);
-    libyuv::J444ToARGB(luma, static_cast<int>(picture.luma_stride), reinterpret_cast<const uint8_t*>(&blue),
-                       kStripWidth, reinterpret_cast<const uint8_t*>(&red), kStripWidth,
-                       reinterpret_cast<uint8_t*>(corner + done), static_cast<int>(4 * stride),
-                       static_cast<int>(width), static_cast<int>(area.height));
+    for (uint32_t y = 0; y < area.height; ++y)
+      to_pixels(luma + y * picture.luma_stride, blue[y].data(), red[y].data(), width,
+                corner + y * stride + done);
   }
 }
 

@@ -16,6 +16,10 @@ inline constexpr const char* kReceivedHeader = "glrelay-received";
 inline constexpr const char* kGraceHeader = "glrelay-grace-ms";
 // On a status that the server itself has given, and that no new connection would change.
 inline constexpr const char* kFinalTrailer = "glrelay-final";
+
+// Later versions of gRPC drop a silent connection by these two arguments as well, which are in milliseconds.
+inline constexpr const char* kPingTimeout = "grpc.http2.ping_timeout_ms";
+inline constexpr const char* kSettingsTimeout = "grpc.http2.settings_timeout";
 // Beside it, when a session ends or is refused: the number of an EndCause.
 inline constexpr const char* kCauseTrailer = "glrelay-cause";
 

@@ -15,7 +15,6 @@ struct ReadingWay {
   bool prefers_rgba = false;
 };
 
-void swap_red_and_blue(uint32_t* pixels, size_t count);
 // From the read framebuffer, in a context with no pixel state of a program's. The rows have no gaps.
 void read_frame(ReadingWay way, pixels::MutableImageView to);
 

@@ -1,5 +1,6 @@
 #include "render_core/backends/renderbuffers.h"
 
+#include "pixels/frames/channel_order.h"
 #include "render_core/backends/frame_reading.h"
 #include "render_core/backends/functions.h"
 
@@ -151,7 +152,7 @@ bool Renderbuffers::fill(GLenum internal_format, GLenum format, GLenum type, con
 
 void Renderbuffers::write(const pixels::Picture& picture) const {
   std::vector<uint32_t> pixels = picture.pixels;
-  swap_red_and_blue(pixels.data(), pixels.size());
+  pixels::swap_red_and_blue(pixels.data(), pixels.size());
   if (!fill(color_format_of(format_, true), GL_RGBA, GL_UNSIGNED_BYTE, pixels.data(), GL_COLOR_ATTACHMENT0,
             GL_COLOR_BUFFER_BIT) &&
       !dialect_.gles)

@@ -2,6 +2,7 @@
 
 #include <grpc/grpc.h>
 #include <grpc/grpc_security.h>
+#include <grpcpp/version_info.h>
 #include <utility>
 
 namespace glrelay::server {
@@ -10,21 +11,32 @@ namespace {
 // gRPC's C++ API can only watch files by the clock, and says nothing when it cannot use them.
 class ReloadingCredentials final : public grpc::ServerCredentials {
  public:
+#if GRPC_CPP_VERSION_MINOR >= 64
+  explicit ReloadingCredentials(const CurrentAccess& access)
+      : ServerCredentials(create(access, this)), access_(access) {}
+
+ private:
+#else
   explicit ReloadingCredentials(const CurrentAccess& access) : access_(access) {}
 
   void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>& /*processor*/) override {}
 
  private:
   int AddPortToServer(const std::string& address, grpc_server* server) override {
-    grpc_server_credentials* credentials = grpc_ssl_server_credentials_create_with_options(
-        grpc_ssl_server_credentials_create_options_using_config_fetcher(
-            access_.get()->client_authorities.empty()
-                ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY,
-            fetch, this));
+    grpc_server_credentials* credentials = create(access_, this);
     const int port = grpc_server_add_http2_port(server, address.c_str(), credentials);
     grpc_server_credentials_release(credentials);
     return port;
+  }
+#endif
+
+  static grpc_server_credentials* create(const CurrentAccess& access, void* self) {
+    return grpc_ssl_server_credentials_create_with_options(
+        grpc_ssl_server_credentials_create_options_using_config_fetcher(
+            access.get()->client_authorities.empty()
+                ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY,
+            fetch, self));
   }
 
   static grpc_ssl_certificate_config_reload_status fetch(void* own,

@@ -220,7 +220,8 @@ class GrpcFront::Server {
     builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
     // Half of the time passes before the ping, and half after it.
     const uint32_t silence = settings.limits.silence_time;
-    for (const char* half : {GRPC_ARG_KEEPALIVE_TIME_MS, GRPC_ARG_KEEPALIVE_TIMEOUT_MS})
+    for (const char* half : {GRPC_ARG_KEEPALIVE_TIME_MS, GRPC_ARG_KEEPALIVE_TIMEOUT_MS, proto::kPingTimeout,
+                             proto::kSettingsTimeout})
       builder.AddChannelArgument(half, silence != 0 ? static_cast<int>(500 * silence) : INT_MAX);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);

@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "os/job_signals.h"
 #include "os/process.h"
 #include "os/variables.h"
 
@@ -26,10 +27,13 @@ PrivateServer::PrivateServer(os::PrivateFolder folder, std::vector<std::string> 
     : folder_(std::move(folder)) {
   command.insert(command.end(), {"--listen", address()});
   auto [output, its_output] = os::make_pipe();
+  std::vector<int> blocked = os::job_signals();
+  blocked.push_back(SIGTSTP);
   pid_ = os::spawn({.arguments = command,
                     .descriptors = {its_output.get(), its_output.get(), STDERR_FILENO},
-                    .death_signal = SIGTERM,
-                    .own_process_group = !may_use_terminal});
+                    .death_signal = os::stop_signal(),
+                    .own_process_group = !may_use_terminal,
+                    .blocked_signals = blocked});
   its_output = {};
   std::string line;
   for (char next = 0; TEMP_FAILURE_RETRY(read(output.get(), &next, 1)) == 1 && next != '\n';) line += next;
@@ -39,13 +43,13 @@ PrivateServer::PrivateServer(os::PrivateFolder folder, std::vector<std::string> 
 }
 
 void PrivateServer::close_log() const {
-  if (pid_ != 0) kill(pid_, SIGUSR1);
+  if (pid_ != 0) kill(pid_, os::close_log_signal());
 }
 
 void PrivateServer::stop() const {
   if (pid_ == 0) return;
-  kill(pid_, SIGTERM);
-  TEMP_FAILURE_RETRY(waitpid(pid_, nullptr, 0));
+  kill(pid_, os::stop_signal());
+  os::wait_for(pid_);
 }
 
 }  // namespace glrelay::server

@@ -7,6 +7,7 @@
 
 #include "os/printable.h"
 #include "server/calls/certificates.h"
+#include "server/sessions/worker_environment.h"
 #include "server/settings/units.h"
 #include "server/tenants/places.h"
 
@@ -151,6 +152,7 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   starting_.push_back({stream,
                        first,
                        hello.program(),
+                       session_variables(hello),
                        {0, os::printable(hello.program(), 64),
                         can_resume ? stream->header(proto::kSessionHeader) : "", owner_of(*stream, *tenant),
                         proto::has_feature(hello, proto::kDrainFeature), stream->caller(), *tenant}});
@@ -197,7 +199,7 @@ void Admission::ask_for_workers() {
   });
   if (next == starting_.end()) return;
   next->has_asked_for_worker = true;
-  workers_.take(std::string(next->program),
+  workers_.take(std::string(next->program), next->variables,
                 [this, next](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
                   Starting call = std::move(*next);
                   starting_.erase(next);

@@ -47,6 +47,7 @@ class Admission {
     grpc::ByteBuffer hello;
     // As the client has given it.
     std::string program;
+    std::vector<std::string> variables;
     ClientIdentity who;
     bool has_asked_for_worker = false;
   };

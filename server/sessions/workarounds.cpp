@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "os/driver_prefixes.h"
+#include "os/variables.h"
 
 namespace glrelay::server {
 namespace {

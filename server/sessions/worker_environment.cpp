@@ -2,6 +2,10 @@
 
 #include <unistd.h>
 #include <algorithm>
+#include <map>
+
+#include "os/variables.h"
+#include "proto/driver_variables.h"
 
 namespace glrelay::server {
 namespace {
@@ -43,19 +47,30 @@ bool names_our_vendor(std::string_view variable) {
 
 }  // namespace
 
-std::vector<std::string> worker_environment(const std::string& program) {
-  std::vector<std::string> kept;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable = *entry;
-    const auto matches = [&](std::string_view prefix) { return variable.starts_with(prefix); };
-    if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable)) kept.emplace_back(variable);
+std::vector<std::string> session_variables(const v1::Hello& hello) {
+  std::map<std::string, std::string> by_name;
+  for (const std::string& setting : hello.variables()) {
+    if (proto::is_session_variable(setting)) by_name[setting.substr(0, setting.find('='))] = setting;
   }
-  if (!program.empty()) kept.insert(kept.begin(), "MESA_DRICONF_EXECUTABLE_OVERRIDE=" + program);
-  for (const std::string_view setting : kDefaults) {
+  std::vector<std::string> own;
+  for (const auto& [name, setting] : by_name) {
+    if (setting != name + "=" + os::variable(name.c_str())) own.push_back(setting);
+  }
+  return own;
+}
+
+std::vector<std::string> worker_environment(std::vector<std::string> kept) {
+  const auto add = [&](std::string_view setting) {
     const std::string_view name = setting.substr(0, setting.find('=') + 1);
     if (std::ranges::none_of(kept, [&](const std::string& variable) { return variable.starts_with(name); }))
       kept.emplace_back(setting);
+  };
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view variable = *entry;
+    const auto matches = [&](std::string_view prefix) { return variable.starts_with(prefix); };
+    if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable)) add(variable);
   }
+  std::ranges::for_each(kDefaults, add);
   return kept;
 }
 

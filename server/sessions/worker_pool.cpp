@@ -31,16 +31,19 @@ void WorkerPool::reap() {
 }
 
 void WorkerPool::warm_up(std::function<void(const std::string&)> done) {
-  take("", [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker,
-                                          const std::string& failure) {
-    if (worker) ready_.push_back(worker);
-    done(failure);
-  });
+  take(
+      "", {},
+      [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
+        if (worker) ready_.push_back(worker);
+        done(failure);
+      });
 }
 
-void WorkerPool::take(const std::string& program, Taker taker) {
+void WorkerPool::take(const std::string& program, std::vector<std::string> variables, Taker taker) {
   if (stopped_) return taker(nullptr, "the server is shutting down");
-  if (!program.empty() && workarounds_.exist_for(program)) return start(program, taker);
+  if (!program.empty() && workarounds_.exist_for(program))
+    variables.push_back("MESA_DRICONF_EXECUTABLE_OVERRIDE=" + program);
+  if (!variables.empty()) return start(variables, taker);
   waiting_.push_back(std::move(taker));
   replenish();
 }
@@ -64,23 +67,23 @@ void WorkerPool::replenish() {
 
 void WorkerPool::start_warm() {
   ++starting_;
-  start("", std::bind_front(&WorkerPool::started, this));
+  start({}, std::bind_front(&WorkerPool::started, this));
 }
 
-void WorkerPool::start(const std::string& program, const Taker& done) {
+void WorkerPool::start(const std::vector<std::string>& variables, const Taker& done) {
   std::multiset<std::string> in_use;
   for (const auto& [pid, its_device] : device_of_) in_use.insert(its_device);
   const std::string device = devices_.choose(in_use);
   std::shared_ptr<WorkerProcess> worker;
   try {
-    worker = WorkerProcess::start(io_, settings_, device, program,
+    worker = WorkerProcess::start(io_, settings_, device, variables,
                                   [this](const std::string& denial) { devices_.note_denial(denial); });
   } catch (const std::system_error& error) {
     return done(nullptr, "cannot start a worker (" + error.code().message() + ")");
   }
   running_[worker->pid()] = worker;
   device_of_[worker->pid()] = device;
-  worker->read([this, worker, device, program, done](const std::optional<WorkerMessage>& first) {
+  worker->read([this, worker, device, variables, done](const std::optional<WorkerMessage>& first) {
     if (stopped_) return;
     worker->catch_up_on_log();
     if (v1::Driver driver;
@@ -101,12 +104,12 @@ void WorkerPool::start(const std::string& program, const Taker& done) {
     }
     worker->kill();
     const std::string reason(first && first->kind == kFailure ? first->text() : "");
-    worker->when_exited([this, device, program, done, reason](int status) {
+    worker->when_exited([this, device, variables, done, reason](int status) {
       if (stopped_) return;
       const std::string why =
           reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason);
-      // A client must not get a device left out by naming a program that it cannot start for.
-      if (program.empty() && devices_.note_failed(device, why)) return start(program, done);
+      // A client must not get a device left out by settings that it cannot start with.
+      if (variables.empty() && devices_.note_failed(device, why)) return start(variables, done);
       done(nullptr, "cannot start the " + settings_.backend + " back end: " + why + devices_.denials_text());
     });
   });

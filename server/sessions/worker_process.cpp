@@ -9,6 +9,8 @@
 #include <sstream>
 
 #include "os/clock.h"
+#include "os/job_signals.h"
+#include "os/local_sockets.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "os/random.h"
@@ -29,11 +31,9 @@ constexpr std::string_view kMesaOptionNotice = "ATTENTION: default value of opti
 
 // Returns the worker's end.
 asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::socket& ours) {
-  std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
-    throw std::system_error(errno, std::generic_category());
-  ours.assign({}, ends[0]);
-  asio::local::stream_protocol::socket theirs(ours.get_executor(), {}, ends[1]);
+  auto [near, far] = os::make_socket_pair();
+  ours.assign({}, near.release());
+  asio::local::stream_protocol::socket theirs(ours.get_executor(), {}, far.release());
   for (auto* socket : {&ours, &theirs})
     socket->set_option(asio::socket_base::send_buffer_size(proto::kChunkBytes));
   return theirs;
@@ -42,14 +42,15 @@ asio::local::stream_protocol::socket connect_pair(asio::local::stream_protocol::
 }  // namespace
 
 std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const Settings& settings,
-                                                    const std::string& device, const std::string& program,
+                                                    const std::string& device,
+                                                    const std::vector<std::string>& variables,
                                                     OnDenial on_denial) {
   auto worker = std::make_shared<WorkerProcess>(io);
   worker->on_denial_ = std::move(on_denial);
   auto socket = connect_pair(worker->socket_);
   auto log = connect_pair(worker->log_);
   if (!settings.listen.path.empty()) worker->shared_file_ = os::make_sealed_file(proto::kSharedBytes);
-  if (worker->shared_file_) worker->ticket_ = os::hex(os::random_number()) + os::hex(os::random_number());
+  if (worker->shared_file_) worker->ticket_ = os::random_key();
   asio::write(worker->log_, asio::buffer(worker->ticket_));
   std::vector<int> descriptors = {log.native_handle(), log.native_handle(), log.native_handle(),
                                   socket.native_handle(),
@@ -66,9 +67,10 @@ std::shared_ptr<WorkerProcess> WorkerProcess::start(asio::io_context& io, const 
                                           std::to_string(limits.surface_size), std::to_string(limits.memory),
                                           std::to_string(limits.batch_time), settings.http ? "1" : "0",
                                           screen.is_open() ? "1" : "0"},
-                            .environment = worker_environment(program),
+                            .environment = worker_environment(variables),
                             .descriptors = descriptors,
-                            .own_process_group = true});
+                            .own_process_group = true,
+                            .blocked_signals = os::job_signals()});
   worker->status_file_ =
       os::Descriptor(open(("/proc/" + std::to_string(worker->pid_) + "/status").c_str(), O_RDONLY | O_CLOEXEC));
   // The worker waits for this.

@@ -28,10 +28,10 @@ class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
   // Gets the name of a call that the sandbox has denied, and perhaps its path.
   using OnDenial = std::function<void(const std::string&)>;
 
-  // The driver applies its work-arounds for `program`, unless that is empty. Throws std::system_error.
+  // `variables` are for this worker alone. Throws std::system_error.
   static std::shared_ptr<WorkerProcess> start(asio::io_context& io, const Settings& settings,
-                                              const std::string& device, const std::string& program,
-                                              OnDenial on_denial);
+                                              const std::string& device,
+                                              const std::vector<std::string>& variables, OnDenial on_denial);
   explicit WorkerProcess(asio::io_context& io) : socket_(io), log_(io) {}
 
   pid_t pid() const { return pid_; }

@@ -50,7 +50,7 @@ void add_limits(CLI::App& app, Limits& limits) {
   number("--batch-time", limits.batch_time, "SECONDS", 0, kWeek, "For one batch of commands; 0 sets no limit");
   number("--silence-time", limits.silence_time, "SECONDS", 0, kWeek,
          "Before a connection that answers nothing counts as dropped; 0 sets no limit");
-  number("--resume-time", limits.resume_time, "SECONDS", 0, 3600,
+  number("--resume-time", limits.resume_time, "SECONDS", 0, kWeek,
          "For a client to come back after its connection drops");
   number("--drain-time", limits.drain_time, "SECONDS", 0, kWeek, "For clients to finish after SIGTERM");
 }
@@ -109,7 +109,8 @@ Settings read_command_line(int argc, char** argv) {
                              " needs --backend egl");
   settings.json_log = log_format == "json";
   Limits& limits = settings.limits;
-  if (settings.is_private) limits.silence_time = limits.resume_time = limits.drain_time = 0;
+  if (settings.is_private) limits.silence_time = limits.drain_time = 0;
+  if (settings.is_private && app.count("--resume-time") == 0) limits.resume_time = 0;
   if (settings.is_private && settings.screen.empty()) limits.memory = UINT64_MAX, limits.batch_time = 0;
   if (!settings.access.is_insecure) check_exposure(settings);
   return settings;

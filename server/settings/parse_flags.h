@@ -1,9 +1,7 @@
 // Runs a CLI11 parser the way that all of glrelay's commands do: an error is one line, and exit status 2.
 #pragma once
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
+#include <CLI/CLI.hpp>
 
 #include "os/amounts.h"
 #include "os/printable.h"

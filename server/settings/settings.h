@@ -44,8 +44,8 @@ struct Settings {
   // auto, software, all or a GPU's number.
   std::string device = "auto";
   bool json_log = false;
-  // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, closes its log at
-  // SIGUSR1, and removes its socket's folder when it ends.
+  // The server of one `glrelay run`: it logs only trouble, limits neither memory nor time, takes only
+  // the signals of os/job_signals.h, and removes its socket's folder when it ends.
   bool is_private = false;
   // For the private server of `glrelay ssh`: the socket of what shows its frames. Its clients are on another
   // machine, so their memory and their batches stay limited.

@@ -24,15 +24,20 @@ int choose_certificates(SSL* tls, void* current) {
   return is_set && SSL_set1_verify_cert_store(tls, trusted.get()) == 1 ? 1 : 0;
 }
 
+// Later versions of the library pass this as a pointer with no type.
+[[maybe_unused]] SSL_CTX* context_in(SSL_CTX& context) { return &context; }
+[[maybe_unused]] SSL_CTX* context_in(void* context) { return static_cast<SSL_CTX*>(context); }
+
 std::unique_ptr<httplib::Server> make_server(const CurrentAccess& access) {
   if (access.get()->certificate.empty()) return std::make_unique<httplib::Server>();
-  return std::make_unique<httplib::SSLServer>([&](SSL_CTX& tls) {
-    SSL_CTX_set_min_proto_version(&tls, TLS1_2_VERSION);
+  return std::make_unique<httplib::SSLServer>([&](auto&& context) {
+    SSL_CTX* tls = context_in(context);
+    SSL_CTX_set_min_proto_version(tls, TLS1_2_VERSION);
     // A certificate is asked for but not required, since a balancer's health check has none.
-    if (!access.get()->client_authorities.empty()) SSL_CTX_set_verify(&tls, SSL_VERIFY_PEER, nullptr);
-    SSL_CTX_set_session_cache_mode(&tls, SSL_SESS_CACHE_OFF);
-    SSL_CTX_set_num_tickets(&tls, 0);
-    SSL_CTX_set_cert_cb(&tls, choose_certificates, const_cast<CurrentAccess*>(&access));
+    if (!access.get()->client_authorities.empty()) SSL_CTX_set_verify(tls, SSL_VERIFY_PEER, nullptr);
+    SSL_CTX_set_session_cache_mode(tls, SSL_SESS_CACHE_OFF);
+    SSL_CTX_set_num_tickets(tls, 0);
+    SSL_CTX_set_cert_cb(tls, choose_certificates, const_cast<CurrentAccess*>(&access));
     return true;
   });
 }
@@ -67,7 +72,8 @@ Caller caller_of(const httplib::Request& request) {
   Caller caller{token_in(request.get_header_value("Authorization")), "",
                 os::is_own_user(user_at({request.remote_addr, request.remote_port},
                                         {request.local_addr, request.local_port}))};
-  STACK_OF(X509)* chain = request.ssl != nullptr ? SSL_get0_verified_chain(request.ssl) : nullptr;
+  STACK_OF(X509)* chain =
+      request.ssl != nullptr ? SSL_get0_verified_chain(static_cast<const SSL*>(request.ssl)) : nullptr;
   for (int i = 0; i < sk_X509_num(chain); ++i) caller.chain += pem_of(sk_X509_value(chain, i));
   return caller;
 }

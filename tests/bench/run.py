@@ -4,12 +4,14 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import calls, distance, farm, indices, latency, loopback, pixels, programs, shards, ssh, tenants, undrawn, vnc
+from . import (calls, distance, drag, farm, indices, latency, loopback, pixels, programs, shards, ssh, tenants, undrawn,
+               vnc)
 
 from .report import chart
 
 PARTS = {"loopback": loopback, "pixels": pixels, "indices": indices, "calls": calls, "latency": latency,
-         "distance": distance, "vnc": vnc, "ssh": ssh, "shards": shards, "undrawn": undrawn, "tenants": tenants}
+         "distance": distance, "vnc": vnc, "ssh": ssh, "drag": drag, "shards": shards, "undrawn": undrawn,
+         "tenants": tenants}
 # These install several gigabytes, so they run only when they are named.
 LARGE_PARTS = {"programs": programs, "farm": farm}
 

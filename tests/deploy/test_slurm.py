@@ -10,44 +10,22 @@ from pathlib import Path
 import pytest
 
 from harness.pictures import program, record, saved_frames
-from harness.processes import BUILD, ROOT, Background, children, direct_environment, wait_until
+from harness.processes import ROOT, Background, children, wait_until
+from harness.slurm import slurm_files
 
-CONFIG = """
-ClusterName=test
-SlurmctldHost=localhost
-SlurmUser=root
-AuthInfo=socket={folder}/munge.socket,cred_expire=5
-StateSaveLocation={folder}
-SlurmdSpoolDir={folder}/spool
-SlurmctldPidFile={folder}/ctld.pid
-SlurmdPidFile={folder}/d.pid
-ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
-MpiDefault=none
-MailProg=/bin/true
-SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
-SchedulerParameters=sched_interval=1,batch_sched_delay=0
-SlurmdParameters=config_overrides
-NodeName=localhost CPUs=2
-PartitionName=all Nodes=localhost Default=YES
-"""
+MACHINES = "SlurmctldHost=localhost\nNodeName=localhost CPUs=2\nPartitionName=all Nodes=localhost Default=YES"
 
 
 @pytest.fixture
 def slurm():
     """Yields a function that runs a command of Slurm's, and the id of slurmd."""
     with tempfile.TemporaryDirectory(dir="/tmp") as folder, contextlib.ExitStack() as stack:
-        os.chmod(folder, 0o755)
-        Path(folder, "slurm.conf").write_text(CONFIG.format(folder=folder))
-        env = {**direct_environment(), "SLURM_CONF": f"{folder}/slurm.conf", "PATH": f"{BUILD}/bin:/usr/sbin:/usr/bin"}
-        subprocess.run(["mungekey", "--keyfile", f"{folder}/key"], env=env, check=True)
-        files = [f"--{name}-file={folder}/{name}" for name in ("key", "pid", "seed", "log")]
+        env, munged = slurm_files(Path(folder), MACHINES)
         # Every process ends with the namespace's first.
         alone = ["unshare", "--net", "--uts", "--pid", "--kill-child", "--mount-proc"]
         # The resolver returns no address on a host that has only 127.0.0.1.
         script = f"""hostname localhost; ip link set lo up; ip address add 127.0.0.2/8 dev lo
-            munged --force --socket={folder}/munge.socket {" ".join(files)}
+            {munged}
             slurmctld -D & slurmd -D & wait"""
         node = stack.enter_context(Background([*alone, "sh", "-c", script], env=env))
         node.STOP = signal.SIGKILL

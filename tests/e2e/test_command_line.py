@@ -198,7 +198,8 @@ def test_a_flag_wins_over_its_variable_and_a_command_reads_only_its_own(egl_serv
 @pytest.mark.parametrize("words, line", [
     ("type: glrelay run -- glxgears -info", "glxgears -info"),
     ("the commands are", "rendre a.glr"),
-    ('type: GLRELAY_SSH="ssh -p 2222 -i key" glrelay ssh gpu1 -- glxgears', "ssh -p 2222 -i key gpu1 -- glxgears"),
+    ("ssh's flag -N cannot work", "ssh -p 2222 -vN gpu1 -- glxgears"),
+    ("ssh's flag -p needs a value", "ssh gpu1 -p"),
     ("type: glrelay record a.glr -- glmark2 -b build", "record a.glr glmark2 -b build"),
     ("type: glrelay ssh gpu1 -- glmark2 -b build", "ssh gpu1 glmark2 -b build"),
     ("type: glrelay record FILE -- glxgears", "record -- glxgears"),

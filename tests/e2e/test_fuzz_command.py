@@ -98,7 +98,7 @@ def test_a_bystander_whose_picture_changes_is_a_finding(egl_server, tmp_path):
             has_leaked[0] = False
 
     with intercepting(egl_server, leak) as leaky:
-        output = fuzz(leaky, tmp_path, "--seed", 1, "--inputs", 14)
+        output = fuzz(leaky, tmp_path, "--seed", 1, "--inputs", 100)
     [finding] = tmp_path.iterdir()
     assert "its picture has changed" in output and calls_of(finding) == ["glCopyTexSubImage2D"]
 

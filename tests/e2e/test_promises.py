@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -34,8 +35,12 @@ def released(tmp_path_factory):
 
 def compiled(source, folder):
     library = BUILD / "lib" / "glrelay"
-    output("c++", "-std=c++20", source, "-o", folder / "program", f"-I{ROOT}/client_lib/include",
-           f"-I{BUILD}/generated/public", f"-L{library}", "-lglrelay", "-Wl,--allow-shlib-undefined")
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    # A build from conda has a compiler and a run-time of its own.
+    compiler, flags = (re.search(rf"^CMAKE_{name}:\w+=(.*)", cache, re.M)[1] for name in ("CXX_COMPILER", "EXE_LINKER_FLAGS"))
+    output(compiler, *flags.split(), f"-idirafter{Path(compiler).parents[1]}/include", "-std=c++20", source, "-o",
+           folder / "program", f"-I{ROOT}/client_lib/include", f"-I{BUILD}/generated/public", f"-L{library}",
+           "-lglrelay", "-Wl,--allow-shlib-undefined")
     return folder / "program"
 
 

@@ -7,8 +7,11 @@ import pty
 import re
 import select
 import signal
+import shlex
 import stat
 import subprocess
+import termios
+import time
 
 import pytest
 
@@ -16,45 +19,18 @@ from harness.cases import case
 from harness.command_line import assert_fails_with
 from harness.link import Link
 from harness.pictures import FIXTURE, assert_same, direct_pictures, output_of, program, read_ppms, rendered, screen
-from harness.processes import (GLRELAY, Background, Xvfb, descendants, direct_environment, free_port, glrelay,
-                               is_running, read_line, relayed_environment, status_of, wait_until)
+from harness.processes import (GLRELAY, ROOT, Background, Xvfb, descendants, free_port, glrelay, is_running, read_line,
+                               status_of, wait_until)
 from harness.qt import qt_program
+from harness.ssh_ways import OUTAGES, Way
 from harness.sshd import Sshd
 
 AWKWARD = ["two  words", "", "it's", '"$HOME"', "`id`;*", "back\\slash\n", "--", "-v", "\u00e9\udcff"]
 
 
-class Way:
-    """`here` renders on this side, for a program over there, and `there` is the other way round."""
-
-    def __init__(self, name, sshd, display):
-        self.name, self.sshd, self.display = name, sshd, display
-
-    def command(self, *flags):
-        start = ["ssh", "far"] if self.name == "here" else ["run", "--server", "ssh://far"]
-        return [GLRELAY, *start, *map(str, flags), "--"]
-
-    def environment(self, *options, port=None):
-        own = direct_environment if self.name == "here" else relayed_environment
-        return {**own(self.display), **self.sshd.variables(*options, port=port)}
-
-    def run(self, command, *flags, **options):
-        return subprocess.run([*self.command(*flags), *command], **{
-            "env": self.environment(), "capture_output": True, "text": True, "timeout": 120, "input": "", **options})
-
-    def drawing(self, **options):
-        running = Background([*self.command(), *program("guest", "draws_until_killed")], stdin=subprocess.DEVNULL,
-                             stdout=subprocess.PIPE, stderr=subprocess.PIPE, **{"env": self.environment(), **options})
-        assert read_line(running.process.stdout) == "drawing"
-        return running
-
-    def has_left_nothing(self):
-        return not [*descendants(self.sshd.pid), *self.sshd.far_folder.iterdir(), *self.sshd.near_folder.iterdir()]
-
-
 @pytest.fixture(scope="module")
 def here(display):
-    with Sshd() as sshd:
+    with Sshd("MaxSessions 1") as sshd:
         yield Way("here", sshd, display)
 
 
@@ -140,12 +116,120 @@ def test_a_signal_ends_the_program_and_everything_on_both_sides(way, number):
     wait_until(lambda: not any(map(is_running, processes)))
 
 
-def test_when_the_connection_is_cut_both_sides_end_and_clean_up(way):
-    with Link(("127.0.0.1", way.sshd.port)) as link, way.drawing(env=way.environment(port=link.port)) as running:
+def test_when_the_host_is_gone_for_good_both_sides_end_and_clean_up(way):
+    with Link(("127.0.0.1", way.sshd.port)) as link, way.drawing(
+            env={**way.environment(port=link.port), "GLRELAY_SSH_RESUME_TIME": "1"}) as running:
         far = descendants(way.sshd.pid)
+        link.retarget(("127.0.0.1", free_port()))
         link.cut()
-        assert running.process.wait(20) != 0 and "the ssh connection to far has ended" in running.process.stderr.read()
+        assert running.process.wait(20) != 0
+        errors = running.process.stderr.read()
+        assert "the ssh connection to far has ended" in errors and "unix:" not in errors
     wait_until(lambda: not any(map(is_running, far)))
+
+
+def test_a_session_lasts_through_silence_and_stopped_processes(way):
+    assert "glrelay:" not in way.live_through(OUTAGES, 0.5).replace("glrelay: the program spends", "")
+
+
+def test_a_server_over_ssh_outlives_the_connection(there):
+    errors = there.live_through(["killed ssh", "cut"], 1)
+    assert errors.count("ssh is connected to far again") == 2
+    wait_until(there.has_left_nothing)
+
+
+def test_the_program_ends_if_the_server_there_does(there):
+    with there.drawing() as running:
+        [server] = [pid for pid in descendants(there.sshd.pid) if status_of(pid)["Name"] == ["glrelay-server"]]
+        os.kill(server, signal.SIGKILL)
+        assert running.process.wait(20) == 69 and "ssh://far" in running.process.stderr.read()
+
+
+def logins(sshd):
+    return (sshd.folder / "log").read_text().count("Accepted publickey")
+
+
+def test_it_logs_in_once_and_never_becomes_a_master(way):
+    before = logins(way.sshd)
+    config = way.sshd.folder / "user-config"
+    config.write_text(f"ControlMaster auto\nControlPersist 60\nControlPath {way.sshd.folder}/master\n")
+    env = way.environment()
+    env["GLRELAY_SSH"] = env["GLRELAY_SSH"].replace("-F none", f"-F {config}")
+    done = way.run(["sh", "-c", f"glxinfo -B && ! test -e {way.sshd.folder}/master"], env=env)
+    assert done.returncode == 0 and logins(way.sshd) == before + 1, done.stderr
+
+
+@pytest.mark.parametrize("forwards_x", [True, False])
+def test_a_running_master_spares_a_login_if_it_can(way, forwards_x):
+    path = way.sshd.folder / "master"
+    with Background([*way.sshd.ssh(), "-MN", "-X" if forwards_x else "-x", "-S", path, "far"], env=way.environment()):
+        wait_until(path.exists)
+        before = logins(way.sshd)
+        done = way.run(["glxinfo", "-B"], env=way.environment(f"ControlPath={path}"))
+    assert "glrelay (llvmpipe" in done.stdout, done.stderr
+    assert logins(way.sshd) - before == (way.name == "here" and not forwards_x)
+
+
+def test_sshs_own_flags_are_taken_before_and_after_the_host(here):
+    flags = [word for word in here.sshd.ssh()[1:] if not word.startswith(("Port=", "IdentityFile="))]
+    flags = [word for word, following in zip(flags, [*flags[1:], "-o"]) if (word, following) != ("-o", "-o")]
+    env = {name: value for name, value in here.environment().items() if name != "GLRELAY_SSH"}
+    done = glrelay("ssh", *flags, f"-p{here.sshd.port}", "--sync", "exact", "far", "-Ci", here.sshd.folder / "user",
+                   "--", "printenv", "GLRELAY_SYNC", env=env, input="")
+    assert done.stdout == "exact\n", done.stderr
+
+
+def test_input_that_is_not_read_holds_no_drawing_up(here):
+    with open("/dev/zero") as endless:
+        done = here.run(["glxinfo", "-B"], stdin=endless, input=None)
+    assert "glrelay (llvmpipe" in done.stdout
+    assert len(here.run(["head", "-c", "20000000"], input="x" * 30000000).stdout) == 20000000
+
+
+RENDERER = ["wflinfo", "--platform", "surfaceless_egl", "--api", "gl"]
+
+
+def on_softpipe(way):
+    return {**way.environment(), "GALLIUM_DRIVER": "softpipe"}
+
+
+def test_a_second_login_from_inside_the_first_renders_on_the_first_machine(here):
+    with Sshd() as node:
+        inner = ["env", *(f"{name}={value}" for name, value in node.variables().items()), GLRELAY, "ssh", "far", "--"]
+        done = here.run([*inner, "glxinfo", "-B"], env=on_softpipe(here))
+    assert "glrelay (softpipe" in done.stdout, done.stderr
+
+
+def environment_in(login):
+    """The program has printed it, with a zero after each variable, and then a line."""
+    return dict(entry.split("=", 1) for entry in read_line(login.process.stdout).split("\0")[:-1])
+
+
+def waiting_login(way, env, *flags):
+    return Background([GLRELAY, "ssh", "far", *flags, "--", "sh", "-c", "env -0 | tr -d '\\n'; echo; exec cat"], env=env,
+                      stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
+def test_a_shell_from_an_earlier_login_uses_the_newest_and_else_a_server_of_its_own(display):
+    def renders(command, **more):
+        done = subprocess.run(command, env={**stale, **more}, capture_output=True, text=True, timeout=60)
+        return re.search(r"glrelay \((\w+)", done.stdout)[1], "rendered on this machine" in done.stderr
+
+    with Sshd(renders=True) as sshd:
+        way = Way("here", sshd, display)
+        with waiting_login(way, way.environment()) as first:
+            stale = environment_in(first)
+            assert renders(RENDERER, ENVIRONMENT="BATCH") == ("llvmpipe", True)
+            with waiting_login(way, on_softpipe(way)) as second:
+                assert environment_in(second)["DISPLAY"] != stale["DISPLAY"]
+                assert renders(["glxinfo", "-B"]) == ("llvmpipe", False)
+                assert renders(["glxinfo", "-B"], TMUX="yes") == ("softpipe", False)
+                first.process.communicate("", 20)
+                wait_until(lambda: not os.path.exists(stale["GLRELAY_LOGIN_SOCKET"]))
+                assert renders(["glxinfo", "-B"]) == ("softpipe", False)
+        wait_until(way.has_left_nothing)
+        assert renders(RENDERER) == ("llvmpipe", True)
+        wait_until(way.has_left_nothing)
 
 
 def test_a_program_that_its_launcher_leaves_behind_can_still_draw(way):
@@ -170,6 +254,15 @@ def test_frames_never_cross_the_link(here, trusted):
         return link.carried
 
     assert carried(210) - carried(10) < 200 * 2000
+
+
+def test_far_away_a_toolkit_that_binds_in_every_frame_asks_x_nothing(here, tmp_path):
+    spy = tmp_path / "x_trips.so"
+    subprocess.run(["cc", "-shared", "-fPIC", ROOT / "tests/bench/dragged/x_trips.c", "-o", spy], check=True)
+    with Link(("127.0.0.1", here.sshd.port), round_trip=0.03) as link:
+        done = here.run(["sh", "-c", f'LD_PRELOAD=$LD_PRELOAD:{spy} exec "$@"', "sh", *qt_program(tmp_path, 80)],
+                        env=here.environment(port=link.port))
+    assert done.returncode == 0 and 0 < done.stdout.count("from libglrelay") < 20, done.stdout
 
 
 def test_a_window_on_another_display_gets_its_frames_through_the_link(here):
@@ -199,18 +292,54 @@ def test_the_far_side_draws_only_where_its_own_x_connection_could(here, trusted,
     assert seen == ((255, 0, 255) if outcome == "shown" else (0, 255, 0))
 
 
-def test_with_no_program_it_opens_a_shell_that_relays_every_program(here):
-    terminal, its_terminal = pty.openpty()
-    with Background([GLRELAY, "ssh", "far"], env=here.environment(), stdin=its_terminal, stdout=its_terminal,
-                    stderr=its_terminal) as shell:
-        os.close(its_terminal)
-        os.write(terminal, b"tty; glxinfo -B; es2_info; exit 5\n")
-        seen = b""
-        while shell.process.poll() is None or select.select([terminal], [], [], 0)[0]:
-            assert select.select([terminal], [], [], 60)[0], seen
-            try:
-                seen += os.read(terminal, 65536)
-            except OSError:
-                break
-        assert shell.process.wait(20) == 5 and b"/dev/pts/" in seen and seen.count(b"glrelay (llvmpipe") >= 2, seen
-    os.close(terminal)
+def read_until(terminal, wanted):
+    seen = b""
+    while wanted not in seen:
+        assert select.select([terminal], [], [], 60)[0], seen
+        seen += os.read(terminal, 65536)
+    return seen
+
+
+@pytest.fixture
+def terminal():
+    ends = pty.openpty()
+    termios.tcsetwinsize(ends[0], (30, 100))
+    modes = termios.tcgetattr(ends[1])
+    yield ends
+    assert termios.tcgetattr(ends[1]) == modes
+    for end in ends:
+        os.close(end)
+
+
+def test_with_no_program_it_opens_a_shell_that_relays_every_program(here, terminal):
+    keys, device = terminal
+    with Background([GLRELAY, "ssh", "far"], env=here.environment(), stdin=device, stdout=device, stderr=device) as shell:
+        os.write(keys, b"tty; stty size; glxinfo -B; es2_info; echo $((6 * 7))nd; sleep 60\n")
+        seen = read_until(keys, b"42nd")
+        assert b"/dev/pts/" in seen and b"30 100" in seen and seen.count(b"glrelay (llvmpipe") >= 2, seen
+        wait_until(lambda: any(status_of(pid).get("Name") == ["sleep"] for pid in descendants(here.sshd.pid)))
+        termios.tcsetwinsize(keys, (40, 90))
+        shell.process.send_signal(signal.SIGWINCH)
+        os.write(keys, b"\x03")
+        read_until(keys, b"^C")
+        os.write(keys, b"stty size; exit 5\n")
+        read_until(keys, b"40 90")
+        assert shell.process.wait(20) == 5
+
+
+def test_keys_hide_among_packets_of_their_size_and_the_escape_leaves_a_dead_link(here, terminal):
+    keys, device = terminal
+    script = shlex.split("sh -c 'echo ready; exec cat'")
+    with Link(("127.0.0.1", here.sshd.port)) as link, Background(
+            [*here.command(), *script], env=here.environment(port=link.port), stdin=device, stdout=device) as shell:
+        read_until(keys, b"ready")
+        before = link.carried
+        os.write(keys, b"x")
+        read_until(keys, b"x")
+        # For a second at least, whatever the machine's speed.
+        wait_until(lambda: link.carried - before > 10 * 2 * 60)
+        link.flows.clear()
+        time.sleep(0.1)
+        os.write(keys, b"\r~.")
+        assert shell.process.wait(20) == 255
+        link.flows.set()

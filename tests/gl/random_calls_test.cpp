@@ -16,7 +16,7 @@ TEST_CASE("scripts that once misled the client get the driver's answers", "[scri
 }
 
 TEST_CASE("random calls get the driver's answers and errors, and most need no round trip", "[scripts]") {
-  const Api api = GENERATE(filter(can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
+  const Api api = GENERATE(filter(&can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
   const char* wanted = std::getenv("GLRELAY_SEEDS");
   const std::string seeds = wanted != nullptr ? wanted : "0-5";
   const uint32_t last = std::stoul(seeds.substr(seeds.find('-') + 1));

@@ -51,14 +51,14 @@ void require_mostly_local(ScriptCounts counts) { CHECK(counts.round_trips < coun
 }  // namespace
 
 TEST_CASE("a new context has the driver's value in every row and form", "[scripts]") {
-  const Api api = GENERATE(filter(can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
+  const Api api = GENERATE(filter(&can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
   require_mostly_local(compare_with_direct(api, 0, [](Script& script) {
     for (const StateRow& row : state_rows()) ask_in_every_form(script, row.pname);
   }));
 }
 
 TEST_CASE("every setter leaves the driver's value and error in every form", "[scripts]") {
-  const Api api = GENERATE(filter(can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
+  const Api api = GENERATE(filter(&can_run, values({Api::kCompatibility, Api::kCore, Api::kGles})));
   require_mostly_local(compare_with_direct(api, 1, [&](Script& script) {
     for (const StateRow& row : state_rows()) {
       for (int i = 0; i < 3 && row.type == StateType::kCap; ++i) {

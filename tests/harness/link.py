@@ -10,7 +10,8 @@ import time
 class Link:
     """`target` is (host, port) or a Unix socket's path. `round_trip` is in seconds, `rate` in bits per second.
 
-    With `path`, it listens on a Unix socket. The rate can be changed at any time. `carried` counts the bytes of both directions.
+    With `path`, it listens on a Unix socket. The rate can be changed at any time, and the link is silent while `flows`
+    is cleared. `carried` counts the bytes of both directions.
     """
 
     # What a router would queue before TCP has to slow down.
@@ -25,6 +26,8 @@ class Link:
         self._sockets = []
         self._gaps, self._until_cut, self._lock = iter(()), math.inf, threading.Lock()
         self.cuts = self.carried = 0
+        self.flows = threading.Event()
+        self.flows.set()
         threading.Thread(target=self._accept, daemon=True).start()
 
     def __enter__(self):
@@ -106,6 +109,7 @@ class Link:
         while True:
             due, data = packets.get()
             time.sleep(max(0.0, due - time.monotonic()))
+            self.flows.wait()
             try:
                 self._send(sink, data)
             except OSError:

@@ -1,7 +1,12 @@
-// RapidCheck inside Catch2.
+// RapidCheck inside Catch2. Its own header for that is not in every package of it.
 #pragma once
+
+#include <rapidcheck.h>
 
 #include "tests/harness/catch.h"
 
-// It includes version 2 unless it finds version 3 included.
-#include <rapidcheck/catch.h>
+// RapidCheck prints the smallest case that fails.
+template <class Property>
+void check_property(const std::string& name, Property&& property) {
+  CHECK(rc::check(name, std::forward<Property>(property)));
+}

@@ -13,7 +13,7 @@ from .processes import GLRELAY, PRELOAD, Background, free_port, relayed_environm
 class Sshd(Background):
     """What runs there finds no GL driver, unless `renders` says so. Its temporary files go to `far_folder`."""
 
-    def __init__(self, *settings, renders=False):
+    def __init__(self, *settings, renders=False, variables=None):
         self._folder = tempfile.TemporaryDirectory(prefix="glrelay-sshd-")
         self.folder = Path(self._folder.name)
         self.far_folder, self.near_folder = self.folder / "far", self.folder / "near"
@@ -24,7 +24,7 @@ class Sshd(Background):
             folder.mkdir()
         (self.folder / "known").write_text("far " + (self.folder / "host.pub").read_text())
         variables = {"TMPDIR": self.far_folder, "HOME": self.folder, "XAUTHORITY": self.folder / "far-authority",
-                     "GLRELAY_CACHE": "off", "LIBGL_ALWAYS_SOFTWARE": 1, "vblank_mode": 0, "IS_FAR": 1}
+                     "GLRELAY_CACHE": "off", "LIBGL_ALWAYS_SOFTWARE": 1, "vblank_mode": 0, "IS_FAR": 1, **(variables or {})}
         for name, value in relayed_environment().items():
             if name.endswith("SAN_OPTIONS") or (name in ("LIBGL_DRIVERS_PATH", "GALLIUM_DRIVER") and not renders):
                 variables[name] = value

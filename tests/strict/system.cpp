@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "os/descriptor.h"
+#include "os/linux_calls.h"
 #include "os/variables.h"
 #include "tests/strict/layer.h"
 
@@ -37,7 +38,8 @@ bool starts_under_prefix() {
 }
 
 bool names_a_thread() {
-  const std::string path = "/proc/" + std::to_string(getpid()) + "/task/" + std::to_string(gettid()) + "/comm";
+  const std::string path =
+      "/proc/" + std::to_string(getpid()) + "/task/" + std::to_string(glrelay::os::thread_id()) + "/comm";
   return Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666)).write_all("cuda", 4);
 }
 

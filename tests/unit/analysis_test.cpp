@@ -59,7 +59,7 @@ v1::Effects writing(uint64_t message, v1::Use use) {
 }  // namespace
 
 TEST_CASE("catching up by the plan leaves every pixel as running everything does") {
-  rc::prop("for random steps", [] {
+  check_property("for random steps", [] {
     std::vector<v1::Effects> all;
     Trace trace;
     for (uint64_t message = 1; message <= 30; ++message) trace.add(all.emplace_back(random_effects(message)));

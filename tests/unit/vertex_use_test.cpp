@@ -29,7 +29,7 @@ IndexRange range_of(const std::set<uint32_t>& values) {
 TEST_CASE("the index scan agrees with a plain loop, on every instruction set") {
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    rc::prop(hwy::TargetName(target), [] {
+    check_property(hwy::TargetName(target), [] {
       const uint32_t size = *rc::gen::element(1U, 2U, 4U);
       const uint32_t restart = *rc::gen::element(0U, 7U, 255U, 65535U, UINT32_MAX);
       const bool restarts = *rc::gen::arbitrary<bool>();
@@ -48,7 +48,7 @@ TEST_CASE("the index scan agrees with a plain loop, on every instruction set") {
 }
 
 TEST_CASE("the runs hold every vertex that is used, and no long gap") {
-  rc::prop("dense or sparse", [] {
+  check_property("dense or sparse", [] {
     const uint32_t spread = *rc::gen::element(20U, 3000U, 1U << 30);
     auto indices =
         *rc::gen::container<std::vector<uint32_t>>(rc::gen::resize(100, rc::gen::inRange(0U, spread)));

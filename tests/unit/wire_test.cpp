@@ -59,26 +59,27 @@ TEST_CASE("a large command is whole when its pieces reach its length") {
 }
 
 TEST_CASE("applying the changed runs reproduces the bytes") {
-  rc::prop("for any edit and any gap",
-           [](std::vector<uint8_t> before, const std::vector<std::pair<uint16_t, uint8_t>>& edits, bool gaps) {
-             before.resize(before.size() * 40 + 1);
-             std::vector<uint8_t> now = before;
-             for (const auto& [at, value] : edits) now[at % now.size()] = value;
-             std::vector<uint8_t> twin = before;
-             Writer out;
-             RunWriter runs(out);
-             add_changes(runs, std::as_bytes(std::span(now)), reinterpret_cast<std::byte*>(twin.data()), 0,
-                         gaps ? 32 : 0);
-             Reader in(out.view());
-             read_runs(in, before.size(), [&](uint64_t at, Bytes bytes) {
-               for (const std::byte value : bytes) {
-                 RC_ASSERT(gaps || before[at] != static_cast<uint8_t>(value));
-                 before[at++] = static_cast<uint8_t>(value);
-               }
-             });
-             RC_ASSERT(before == now);
-             RC_ASSERT(twin == now);
-           });
+  check_property(
+      "for any edit and any gap",
+      [](std::vector<uint8_t> before, const std::vector<std::pair<uint16_t, uint8_t>>& edits, bool gaps) {
+        before.resize(before.size() * 40 + 1);
+        std::vector<uint8_t> now = before;
+        for (const auto& [at, value] : edits) now[at % now.size()] = value;
+        std::vector<uint8_t> twin = before;
+        Writer out;
+        RunWriter runs(out);
+        add_changes(runs, std::as_bytes(std::span(now)), reinterpret_cast<std::byte*>(twin.data()), 0,
+                    gaps ? 32 : 0);
+        Reader in(out.view());
+        read_runs(in, before.size(), [&](uint64_t at, Bytes bytes) {
+          for (const std::byte value : bytes) {
+            RC_ASSERT(gaps || before[at] != static_cast<uint8_t>(value));
+            before[at++] = static_cast<uint8_t>(value);
+          }
+        });
+        RC_ASSERT(before == now);
+        RC_ASSERT(twin == now);
+      });
 }
 
 TEST_CASE("a run outside its array is refused") {

@@ -20,6 +20,7 @@ std::string driver_of(const v1::ContextInfo& info) {
 v1::ClientMessage hello_for(const recording::Contents& contents) {
   v1::ClientMessage hello = hello_message(false);
   hello.mutable_hello()->set_program(contents.hello.program());
+  for (const std::string& variable : contents.hello.variables()) hello.mutable_hello()->add_variables(variable);
   if (contents.has_feature(proto::kEffectsFeature)) hello.mutable_hello()->add_features(proto::kEffectsFeature);
   return hello;
 }
@@ -236,7 +237,7 @@ class Replay {
   // Under it too: the surfaces that the server has refused, with the reasons, and those that have been bound.
   std::map<uint32_t, std::string> refused_;
   std::set<uint32_t> bound_;
-  const std::shared_ptr<Counters> counters_ = map_counters("");
+  const std::shared_ptr<Counters> counters_ = map_counters();
   Monitor monitor_;
   FrameFlow flow_{monitor_, *counters_};
   Channel channel_;

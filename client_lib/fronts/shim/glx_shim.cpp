@@ -10,7 +10,13 @@ namespace {
 using Lookup = void* (*)(void*, const char*) noexcept;
 
 Lookup real_dlsym() noexcept {
-  static const auto function = reinterpret_cast<Lookup>(dlvsym(RTLD_NEXT, "dlsym", "GLIBC_2.34"));
+  // Every glibc still has the function under its architecture's first version.
+#ifdef __x86_64__
+  constexpr const char* kVersion = "GLIBC_2.2.5";
+#else
+  constexpr const char* kVersion = "GLIBC_2.17";
+#endif
+  static const auto function = reinterpret_cast<Lookup>(dlvsym(RTLD_NEXT, "dlsym", kVersion));
   return function;
 }
 

@@ -20,8 +20,7 @@ void report_local_renderer() {
   for (const link_map* library = _r_debug.r_map; library != nullptr; library = library->l_next)
     renderer.note(library->l_name);
   const LibraryName name = renderer.found();
-  const char* counters = std::getenv(kCountersVariable);
-  const int file = name[0] != '\0' && counters != nullptr ? open(counters, O_WRONLY | O_CLOEXEC) : -1;
+  const int file = name[0] != '\0' ? open_run_counters() : -1;
   if (file < 0) return;
   [[maybe_unused]] const ssize_t written =
       pwrite(file, name.data(), name.size(), offsetof(Counters, local_renderer));

@@ -1,10 +1,12 @@
 #include "client_lib/link/channel/messages.h"
 
 #include <lz4.h>
+#include <unistd.h>
 #include <filesystem>
 
 #include "os/printable.h"
 #include "proto/command_table.h"
+#include "proto/driver_variables.h"
 #include "proto/protocol.h"
 #include "proto/vertices/vertex_arrays.h"
 
@@ -38,6 +40,9 @@ v1::ClientMessage hello_message(bool probe) {
   hello.set_program(os::printable(name, 64));
   for (const char* feature : proto::kFeatures) hello.add_features(feature);
   hello.set_probe(probe);
+  for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
+    if (proto::is_session_variable(*entry)) hello.add_variables(*entry);
+  }
   return message;
 }
 

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
+#include "client_lib/link/transport/gate.h"
 #include "os/guest/forks.h"
-#include "os/local_sockets.h"
 #include "os/passed_descriptor.h"
 #include "os/sharing/sealed_memory.h"
 #include "proto/protocol.h"
@@ -32,7 +32,7 @@ SharedFrames::~SharedFrames() {
 
 os::Descriptor SharedFrames::file() const {
   constexpr int kPatience = 2;
-  const os::Descriptor server = os::connect_to(socket_, kPatience);
+  const os::Descriptor server = connect_locally(socket_, kPatience);
   const std::string request = proto::kTicketFollows + ticket_;
   if (send(server.get(), request.data(), request.size(), MSG_NOSIGNAL) != std::ssize(request)) return {};
   os::Descriptor given = os::PassedDescriptor::receive(server.get()).first;

@@ -20,6 +20,8 @@ class WindowPresenter : public Presenter {
   virtual bool shows_alpha() const = 0;
   // The program sets the size itself, for the next frame that it begins.
   virtual bool is_sized_by_program() const { return false; }
+  // A question to the window system crosses a far link.
+  virtual bool is_costly_to_ask() { return false; }
   // Marks the window for a server's own screen, and returns its id there, or zero.
   virtual uint32_t offer_to_screen(uint64_t /*screen*/) { return 0; }
   // Whether the program may have learnt of a size that the presenter has not.

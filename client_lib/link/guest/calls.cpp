@@ -10,6 +10,7 @@
 
 #include "client_lib/link/guest/signal_hook.h"
 #include "os/clock.h"
+#include "os/linux_calls.h"
 
 namespace glrelay::guest {
 
@@ -46,7 +47,7 @@ bool hold(int signal, siginfo_t* info, ucontext_t& interrupted) {
   const uint64_t bit = uint64_t{1} << (signal - 1);
   const sigset_t only = set_of(bit);
   pthread_sigmask(SIG_BLOCK, &only, nullptr);
-  const bool is_queued = syscall(SYS_rt_tgsigqueueinfo, getpid(), gettid(), signal, info) == 0;
+  const bool is_queued = syscall(SYS_rt_tgsigqueueinfo, getpid(), os::thread_id(), signal, info) == 0;
   errno = saved_errno;
   if (!is_queued) return false;
   sigaddset(&interrupted.uc_sigmask, signal);

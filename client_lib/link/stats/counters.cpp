@@ -4,19 +4,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 #include <bit>
+#include <system_error>
 
 #include "os/clock.h"
-#include "os/printable.h"
 #include "proto/content_hash.h"
 
 namespace glrelay::client {
-namespace {
-
-[[noreturn]] void fail(const std::string& what, const std::string& path) {
-  throw std::system_error(errno, std::generic_category(), what + " " + os::printable(path));
-}
-
-}  // namespace
 
 void Counters::note_frame() {
   const uint64_t number = ++frames;
@@ -46,16 +39,13 @@ void Counters::note_round_trip(Cause cause) {
   }
 }
 
-std::shared_ptr<Counters> map_counters(const std::string& path) {
-  const int file = path.empty() ? -1 : open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-  if (!path.empty() && file < 0) fail("cannot open", path);
+std::shared_ptr<Counters> map_counters(int file) {
   void* memory = MAP_FAILED;
   if (file < 0 || ftruncate(file, sizeof(Counters)) == 0) {
     memory = mmap(nullptr, sizeof(Counters), PROT_READ | PROT_WRITE,
                   file < 0 ? MAP_PRIVATE | MAP_ANONYMOUS : MAP_SHARED, file, 0);
   }
-  if (file >= 0) close(file);
-  if (memory == MAP_FAILED) fail("cannot map", path);
+  if (memory == MAP_FAILED) throw std::system_error(errno, std::generic_category(), "cannot map the counters");
   return {static_cast<Counters*>(memory), [](Counters* counters) { munmap(counters, sizeof(Counters)); }};
 }
 

@@ -2,9 +2,13 @@
 // program's processes and survive however those end.
 #pragma once
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <array>
 #include <atomic>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <string>
 
@@ -79,11 +83,20 @@ struct Counters {
   }
 };
 
-// The name of the variable that holds the path of the shared counters.
 inline constexpr const char* kCountersVariable = "GLRELAY_COUNTERS";
+inline constexpr const char* kCountersFileName = "glrelay-counters";
 
-// Maps the file, which is grown to size if need be; with no path, private memory.
-// Throws std::system_error.
-std::shared_ptr<Counters> map_counters(const std::string& path);
+// Those of the run, by the path in that variable; or -1. On another machine, the path may lead to any file.
+inline int open_run_counters() {
+  const char* path = std::getenv(kCountersVariable);
+  std::array<char, 64> target{};
+  const bool is_ours = path != nullptr && readlink(path, target.data(), target.size() - 1) > 0 &&
+                       std::strncmp(target.data(), "/memfd:", 7) == 0 &&
+                       std::strstr(target.data(), kCountersFileName) != nullptr;
+  return is_ours ? open(path, O_RDWR | O_CLOEXEC) : -1;
+}
+
+// Maps the file, which is grown to size if need be; with -1, private memory. Throws std::system_error.
+std::shared_ptr<Counters> map_counters(int file = -1);
 
 }  // namespace glrelay::client

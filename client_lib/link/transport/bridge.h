@@ -15,6 +15,9 @@ namespace glrelay::client {
 
 static_assert(proto::kMaxMessageBytes + sizeof(Arrival) <= os::MessageRing::kLargestMessage);
 
+// The bridge does not take the program's LD_LIBRARY_PATH, but a server that it starts may need that.
+inline constexpr const char* kLibraryPathVariable = "GLRELAY_LIBRARY_PATH";
+
 struct BridgeMemory {
   // The bridge leaves the server, and ends, when the program's sign does.
   os::LifeSign program;

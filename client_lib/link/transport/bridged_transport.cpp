@@ -13,6 +13,7 @@
 #include "os/guest/detached_process.h"
 #include "os/printable.h"
 #include "os/sharing/shared_memory.h"
+#include "os/variables.h"
 #include "proto/wire/reader.h"
 
 namespace glrelay::client {
@@ -50,6 +51,7 @@ std::vector<std::string> bridge_environment() {
   }
   if (const char* preloads = std::getenv("LD_PRELOAD"))
     kept.push_back("LD_PRELOAD=" + harmless_preloads(preloads));
+  kept.push_back(kLibraryPathVariable + ("=" + os::variable("LD_LIBRARY_PATH")));
   return kept;
 }
 

@@ -1,5 +1,6 @@
 #include "client_lib/link/transport/endpoint.h"
 
+#include "client_lib/link/transport/gate.h"
 #include "os/printable.h"
 #include "os/secret_files.h"
 #include "proto/address.h"
@@ -24,6 +25,7 @@ Endpoint::Endpoint(const std::string& server, const Credentials& credentials,
     : name_(os::printable(server)), server_name_(credentials.tls_name), failover_(std::move(failover)) {
   const proto::Address address = proto::Address::parse(server);
   socket_path_ = address.path;
+  if (const std::string name = server_name_of(address.path); !name.empty()) name_ = os::printable(name);
   target_ = address.path.empty() ? "dns:///" + address.text() : "unix:" + address.path;
   if (credentials.tls_cert.empty() != credentials.tls_key.empty())
     throw Error("--tls-cert and --tls-key go together");
@@ -67,6 +69,7 @@ std::string Endpoint::describe(Ending ending, bool was_welcomed) const {
   }
   const std::string cause = innermost_cause(reason);
   if (was_welcomed) return "lost the connection to " + name_ + " (" + cause + ")";
+  if (has_gate(socket_path_)) return "cannot reach " + name_ + " (" + cause + ")";
   const auto mentions = [&](const char* word) { return cause.find(word) != std::string::npos; };
   const bool hung_up = mentions("closed") || mentions("reset") || mentions("broken pipe") || mentions("TLS");
   return "cannot reach " + name_ + " (" + cause + "); " +

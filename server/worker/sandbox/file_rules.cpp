@@ -1,7 +1,6 @@
 #include "server/worker/sandbox/file_rules.h"
 
 #include <fcntl.h>
-#include <linux/landlock.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 
@@ -15,15 +14,27 @@
 namespace glrelay::server {
 namespace {
 
-// Newer than the kernel headers that this may be built with.
+// Landlock is newer than the kernel headers that this may be built with.
+enum LandlockCall : long { kCreateRuleset = 444, kAddRule, kRestrictSelf };
+constexpr unsigned kAskForVersion = 1;
+constexpr unsigned kRuleForPath = 1;
+struct [[gnu::packed]] PathRule {
+  uint64_t access;
+  int32_t file;
+};
+
+constexpr uint64_t kWrite = 1 << 1;
+constexpr uint64_t kReadFile = 1 << 2;
+constexpr uint64_t kList = 1 << 3;
+constexpr uint64_t kRemoveFolder = 1 << 4;
+constexpr uint64_t kRemoveFile = 1 << 5;
+constexpr uint64_t kMakeFolder = 1 << 7;
+constexpr uint64_t kMakeFile = 1 << 8;
 constexpr uint64_t kRefer = 1 << 13;
 constexpr uint64_t kTruncate = 1 << 14;
 
-constexpr uint64_t kRead = LANDLOCK_ACCESS_FS_READ_FILE | LANDLOCK_ACCESS_FS_READ_DIR;
-constexpr uint64_t kWrite = LANDLOCK_ACCESS_FS_WRITE_FILE;
-constexpr uint64_t kOfFolders = LANDLOCK_ACCESS_FS_READ_DIR | LANDLOCK_ACCESS_FS_MAKE_DIR |
-                                LANDLOCK_ACCESS_FS_MAKE_REG | LANDLOCK_ACCESS_FS_REMOVE_DIR |
-                                LANDLOCK_ACCESS_FS_REMOVE_FILE;
+constexpr uint64_t kRead = kReadFile | kList;
+constexpr uint64_t kOfFolders = kList | kMakeFolder | kMakeFile | kRemoveFolder | kRemoveFile;
 
 // The loader's files, libglvnd's and Mesa's, and what they read of the processor. Mesa looks for GPUs even when
 // it is not to use one.
@@ -78,6 +89,7 @@ std::vector<FileRule> file_rules(Profile profile) {
     std::istringstream paths(value != nullptr ? value : "");
     for (std::string path; std::getline(paths, path, ':');) rules.push_back({path});
   }
+  for (const std::string& folder : os::library_folders()) rules.push_back({folder});
   for (const std::filesystem::path& prefix : os::driver_prefixes()) {
     for (const char* path : kUnderPrefixes) rules.push_back({prefix / path});
   }
@@ -88,24 +100,22 @@ std::vector<FileRule> file_rules(Profile profile) {
 }
 
 bool restrict_files(const std::vector<FileRule>& allowed, const std::string& cache_folder) {
-  const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
+  const long version = syscall(kCreateRuleset, nullptr, 0, kAskForVersion);
   if (version < 1) return false;
   const uint64_t handled = (kRefer - 1) | (version >= 2 ? kRefer : 0) | (version >= 3 ? kTruncate : 0);
-  const os::Descriptor rules(
-      static_cast<int>(syscall(SYS_landlock_create_ruleset, &handled, sizeof handled, 0)));
+  const os::Descriptor rules(static_cast<int>(syscall(kCreateRuleset, &handled, sizeof handled, 0)));
   const auto allow = [&](const std::string& path, uint64_t access) {
     const os::Descriptor file(open(path.c_str(), O_PATH | O_CLOEXEC));
     struct stat status {};
     if (!file || fstat(file.get(), &status) != 0) return;
-    const landlock_path_beneath_attr rule{access & handled & (S_ISDIR(status.st_mode) ? handled : ~kOfFolders),
-                                          file.get()};
-    syscall(SYS_landlock_add_rule, rules.get(), LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
+    const PathRule rule{access & handled & (S_ISDIR(status.st_mode) ? handled : ~kOfFolders), file.get()};
+    syscall(kAddRule, rules.get(), kRuleForPath, &rule, 0);
   };
   for (const FileRule& rule : allowed) allow(rule.path, kRead | (rule.is_writable ? kWrite : 0));
-  allow(kDrmFolder, LANDLOCK_ACCESS_FS_READ_DIR);
+  allow(kDrmFolder, kList);
   allow(cache_folder, kRead | kWrite | kTruncate | kOfFolders);
-  allow(std::filesystem::path(cache_folder).parent_path(), LANDLOCK_ACCESS_FS_REMOVE_DIR);
-  if (syscall(SYS_landlock_restrict_self, rules.get(), 0) != 0)
+  allow(std::filesystem::path(cache_folder).parent_path(), kRemoveFolder);
+  if (syscall(kRestrictSelf, rules.get(), 0) != 0)
     throw std::system_error(errno, std::generic_category(), "the sandbox cannot restrict files");
   return true;
 }

@@ -3,11 +3,11 @@
 //   intruder free|starting|running FILE software|gpu
 //
 // `starting` tries it where a worker starts its driver, and `running` where it serves a client.
-#include <dirent.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <sys/ioctl.h>
@@ -44,7 +44,7 @@ bool renames_itself() {
 
 bool reads_root() {
   std::array<char, 1024> entries{};
-  return getdents64(open("/", O_RDONLY), entries.data(), entries.size()) > 0;
+  return syscall(SYS_getdents64, open("/", O_RDONLY), entries.data(), entries.size()) > 0;
 }
 
 void intrude(const std::string& file) {

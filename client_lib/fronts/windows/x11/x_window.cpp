@@ -151,6 +151,8 @@ class XWindow final : public NativeWindow,
     return activity_.exchange(activity) != activity && connection_->can_share_memory();
   }
 
+  bool is_costly_to_ask() override { return is_shown_by_server() && client::is_waiting_costly(); }
+
   uint32_t offer_to_screen(uint64_t screen) override {
     if (visual_ != 0)
       display_->ask([&](xcb_connection_t* x) { is_offered_ = mark_for_screen(x, drawable_, screen); });
@@ -162,7 +164,7 @@ class XWindow final : public NativeWindow,
     // The frame arrives on another connection, and must not overtake what the program has drawn or mapped.
     // Where the server shows it, the program's requests share the link with its commands, and so set out ahead
     // of them.
-    is_shown_by_server() && client::is_waiting_costly() ? display_->ask(xcb().xcb_flush) : display_->sync();
+    is_costly_to_ask() ? display_->ask(xcb().xcb_flush) : display_->sync();
     swapping = nullptr;
     if (is_shown_by_server()) return surface.swap();
     const bool is_ours_served = is_served();

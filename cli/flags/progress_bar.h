@@ -13,7 +13,7 @@ namespace glrelay::cli {
 
 class ProgressBar {
  public:
-  explicit ProgressBar(uint64_t total) : total_(total) {}
+  explicit ProgressBar(uint64_t total, bool shows_share = false) : total_(total), shows_share_(shows_share) {}
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar() { erase(); }
@@ -32,7 +32,9 @@ class ProgressBar {
         std::string(kWidth * done_ / total_, '#') + std::string(kWidth - kWidth * done_ / total_, '-');
     const auto left =
         static_cast<uint64_t>((Clock::now() - started_) / done_ * (total_ - done_) / std::chrono::seconds(1));
-    std::fprintf(stderr, "\r\033[K[%s] %lu of %lu, %s left", bar.c_str(), done_, total_,
+    const std::string count = shows_share_ ? std::to_string(100 * done_ / total_) + "%"
+                                           : std::to_string(done_) + " of " + std::to_string(total_);
+    std::fprintf(stderr, "\r\033[K[%s] %s, %s left", bar.c_str(), count.c_str(),
                  server::time_text(left).c_str());
   }
 
@@ -51,6 +53,7 @@ class ProgressBar {
 
   const bool is_terminal_ = isatty(STDERR_FILENO) != 0;
   const uint64_t total_;
+  const bool shows_share_;
   uint64_t done_ = 0;
   Clock::time_point started_ = Clock::now();
   Clock::time_point due_;
