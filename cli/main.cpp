@@ -3,6 +3,7 @@
 
 #include "cli/doctor/doctor.h"
 #include "cli/flags/hints.h"
+#include "cli/flags/version.h"
 #include "cli/fuzz.h"
 #include "cli/render/dump.h"
 #include "cli/render/render.h"
@@ -10,7 +11,6 @@
 #include "cli/ssh/ends.h"
 #include "cli/ssh/ssh.h"
 #include "cli/status.h"
-#include "cli/version.h"
 #include "server/launch/private_server.h"
 #include "server/settings/parse_flags.h"
 

@@ -52,12 +52,14 @@ def bundle(tree: Path, prefix: Path) -> None:
                 # OpenSSL would read its settings there, and on another machine anyone might make that folder.
                 here = os.fsencode(prefix.resolve())
                 copy.write_bytes(copy.read_bytes().replace(here, b"/proc/none".ljust(len(here), b"_")[:len(here)]))
-        changes = [word for name in needed if name not in RUN_TIME for word in ("--replace-needed", name, own_name(name))]
+        changes = [word for name in needed if name not in RUN_TIME
+                   for word in ("--replace-needed", name, own_name(name))]
         if file.name in RUN_TIME:
             continue
         if file.parent.name == "libraries":
             changes += ["--set-soname", file.name]
-        folders = [private, private / "libraries", *[private / "libraries" / "run-time"] * (not FOR_DRIVER.match(file.name))]
+        folders = [private, private / "libraries",
+                   *[private / "libraries" / "run-time"] * (not FOR_DRIVER.match(file.name))]
         run_path = ":".join(f"$ORIGIN/{os.path.relpath(folder, file.parent)}" for folder in folders)
         if changes:
             subprocess.run(["patchelf", *changes, file], check=True)
@@ -72,7 +74,8 @@ def copy_licences(tree: Path, build: Path, prefix: Path) -> None:
     bundled = {path.name for path in (tree / "lib/glrelay/libraries").rglob("*.so*")}
     for record in (json.loads(path.read_text()) for path in (prefix / "conda-meta").glob("*.json")):
         licences = Path(record.get("extracted_package_dir", ""), "info", "licenses")
-        is_used = record["name"] in ONLY_HEADERS or any(own_name(Path(file).name) in bundled for file in record["files"])
+        is_used = record["name"] in ONLY_HEADERS or any(own_name(Path(file).name) in bundled
+                                                        for file in record["files"])
         if is_used and licences.is_dir():
             shutil.copytree(licences, tree / "share/doc/glrelay/licences" / record["name"])
 
@@ -86,7 +89,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as installed:
         output_of("cmake", "--install", build, "--prefix", installed)
         # The C++ API is for a program that shares its compiler's run-time, and so is left out.
-        shutil.copytree(installed, tree, ignore=shutil.ignore_patterns("include", "cmake", "systemd", "libglrelay.so", "lib?LX_glrelay.so", "libEGL_glrelay.so", "portable"))
+        unwanted = ["include", "cmake", "systemd", "libglrelay.so", "libGLX_glrelay.so", "libEGL_glrelay.so"]
+        shutil.copytree(installed, tree, ignore=shutil.ignore_patterns(*unwanted))
     for link in (tree / "lib").glob("*.so.0"):
         link.unlink()
     bundle(tree, prefix)
@@ -99,7 +103,8 @@ def main() -> None:
         f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.relative_to(tree)}\n" for path in files))
     (out / "packages").mkdir(exist_ok=True)
     archive = out / "packages" / f"{name}.tar.gz"
-    output_of("tar", "-czf", archive, "--owner=0", "--group=0", "--mode=a+rX,go-w", f"--transform=s,^\\.,{name},", "-C", tree, ".")
+    output_of("tar", "-czf", archive, "--owner=0", "--group=0", "--mode=a+rX,go-w", f"--transform=s,^\\.,{name},", "-C",
+              tree, ".")
     print(archive)
 
 

@@ -104,8 +104,7 @@ Destination Destination::parse(const std::string& text) {
 std::vector<std::string> Destination::command(const std::vector<std::string>& options,
                                               const std::vector<std::string>& words) const {
   std::vector<std::string> all = ssh_words();
-  // Of two settings, ssh takes the first.
-  all.insert(all.begin() + 1, flags.begin(), flags.end());
+  all.insert(all.end(), flags.begin(), flags.end());
   all.insert(all.end(), options.begin(), options.end());
   if (!user.empty()) all.insert(all.end(), {"-l", user});
   if (!port.empty()) all.insert(all.end(), {"-p", port});

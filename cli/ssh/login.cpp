@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <sys/wait.h>
+#include <algorithm>
 #include <array>
 #include <csignal>
 
@@ -20,6 +21,8 @@ constexpr size_t kLongestLine = 4096;
 // in.
 constexpr int kHoldMs = 1000;
 constexpr double kLongestGoodbye = 3;
+// At its prompt, ssh then still turns the terminal's echo on again.
+constexpr int kEndsSsh = SIGALRM;
 
 std::string last_line(std::string text) {
   text.erase(text.find_last_not_of(" .\r\n") + 1);
@@ -43,10 +46,11 @@ void Login::start(const std::vector<std::string>& command) {
   // It has to stay in the terminal's foreground, to ask for a password, but the signals there are the
   // program's.
   std::vector<int> blocked = os::job_signals();
-  blocked.push_back(SIGTSTP);
+  std::ranges::replace(blocked, kEndsSsh, SIGTSTP);
   try {
     ssh_ = os::spawn({.arguments = command,
                       .descriptors = {its[0].get(), its[1].get(), its[2].get()},
+                      .death_signal = kEndsSsh,
                       .blocked_signals = blocked});
   } catch (const std::system_error& error) {
     throw std::runtime_error("cannot run " + os::printable(command[0]) + " (" + error.code().message() +
@@ -121,7 +125,7 @@ std::string Login::await_line(int stop) {
         said_.size() > 4 * kLongestLine)
       pass_log_on();
     if (sources[1].revents != 0 && !read_log()) sources[1].fd = -1;
-    if (sources[2].revents != 0) return kill(ssh_, SIGKILL), "";
+    if (sources[2].revents != 0) return kill(ssh_, kEndsSsh), "";
     if (sources[0].revents == 0) continue;
     // One byte at a time, since the tunnel's own bytes follow.
     char next = 0;

@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "cli/flags/progress_bar.h"
-#include "cli/version.h"
+#include "cli/flags/version.h"
 #include "os/printable.h"
 #include "os/process.h"
 #include "os/variables.h"

@@ -31,6 +31,8 @@ struct Passage {
 
 KeyedConnection::KeyedConnection(os::Descriptor socket, std::string key, Side side)
     : socket_(std::move(socket)), key_(std::move(key)) {
+  // A connection's thread may still be running when the process exits.
+  OPENSSL_init_ssl(OPENSSL_INIT_NO_ATEXIT, nullptr);
   fcntl(socket_.get(), F_SETFL, O_NONBLOCK);
   // The kernel answers these probes, however long the processes are stopped.
   const auto set = [&](int level, int option, int value) {

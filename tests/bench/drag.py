@@ -51,7 +51,8 @@ def run(_server, _display, options):
           tempfile.TemporaryDirectory() as folder):
         subprocess.run(["cc", "-shared", "-fPIC", PROGRAMS / "x_trips.c", "-o", f"{folder}/x_trips.so"], check=True)
         env = {**direct_environment(x.display), **sshd.variables(port=link.port)}
-        relayed = [GLRELAY, "ssh", "far", "--", "sh", "-c", f'LD_PRELOAD={folder}/x_trips.so:$LD_PRELOAD exec "$@"', "sh"]
+        relayed = [GLRELAY, "ssh", "far", "--", "sh", "-c", f'LD_PRELOAD={folder}/x_trips.so:$LD_PRELOAD exec "$@"',
+                   "sh"]
 
         def row(name, *arguments):
             command = [sys.executable, "-B", PROGRAMS / f"with_{name.lower()}.py", *arguments]
@@ -60,7 +61,8 @@ def run(_server, _display, options):
             counted = sum((far for _, far in rounds), collections.Counter())
             trips = [f"{count / counted['frame']:.2f} {line[5:]}" for line, count in counted.most_common()
                      if line.startswith("trip ")]
-            return [name, *(f"{median(each['frame'] for each in column) / options.seconds:.0f}" for column in zip(*rounds)),
+            return [name,
+                    *(f"{median(each['frame'] for each in column) / options.seconds:.0f}" for column in zip(*rounds)),
                     "; ".join(trips) or "none"]
 
         table(["dragging", "direct, frames/s", "`glrelay ssh`", "round trips to X in a frame"],

@@ -70,7 +70,8 @@ class Run(Background):
         if ("glrelay (" in self.output) != self.way.is_relayed:
             raise RuntimeError(f"{self.process.args} ran on the wrong driver:\n{self.output}")
         # Any other way has shown a frame when its swap returns. So has glrelay, give or take one, if it is that slow.
-        shown = [frame for frame in read_frames(self.log) if frame.shown > ended - 0.9 * seconds] if self.log.exists() else []
+        shown = [frame for frame in read_frames(self.log)
+                 if frame.shown > ended - 0.9 * seconds] if self.log.exists() else []
         rate = rate_of(shown) if len(shown) > 8 else rate
         return Result(rate, cores / rate)
 
@@ -105,7 +106,8 @@ def scenes(way, size, display, folder, options):
     names = [name for name in glmark2.SCENES if options.scene in name or options.scene == "glmark2"]
     with Run(way, glmark2.command(names, options.seconds, size), display, folder) as run:
         results = [run.stretch(seconds) for _ in names for seconds in (glmark2.WARM_UP, options.seconds)][1::2]
-    return Result(geometric_mean(each.rate for each in results), geometric_mean(each.processor_time for each in results))
+    return Result(geometric_mean(each.rate for each in results),
+                  geometric_mean(each.processor_time for each in results))
 
 
 def cell(result, direct):
@@ -117,11 +119,12 @@ def run(server, _display, options):
     round_trip, rate = LINKS[0]
     with (tempfile.TemporaryDirectory() as folder, Link(server.host_and_port, round_trip, rate) as link,
           Xvfb("-screen", "0", "3840x2160x24", "-fbdir", folder) as x):
+        far = Endpoint(link.address).run_command()
         ways = {"direct": Way([], False),
                 "VirtualGL": Way(["vglrun", "-d", os.environ.get("VGL_DISPLAY", "egl"), "-c", "proxy", "-sp"], False),
                 "private server": Way([GLRELAY, "run", "--"]),
                 "TCP, lossless": Way(server.run_command("--codec", "lossless")),
-                f"{1000 * round_trip:.0f} ms, {rate / 1e6:.0f} Mbit/s": Way(Endpoint(link.address).run_command(), True, True)}
+                f"{1000 * round_trip:.0f} ms, {rate / 1e6:.0f} Mbit/s": Way(far, is_far=True)}
         ways = {name: way for name, way in ways.items() if (name != "VirtualGL" or shutil.which("vglrun"))
                 and (name == "direct" or re.search(options.way, name))}
 
@@ -133,4 +136,5 @@ def run(server, _display, options):
 
         cases = [("sweep", sweep, size) for size in SIZES[1:] if options.scene in "sweep"]
         cases += [("glmark2", scenes, size) for size in SIZES if options.scene != "sweep"]
-        table(["frames/s (of direct), processor time", *ways], (row(*case) for case in cases if options.size in case[2]))
+        table(["frames/s (of direct), processor time", *ways],
+              (row(*case) for case in cases if options.size in case[2]))

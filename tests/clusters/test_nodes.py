@@ -14,7 +14,9 @@ from harness.processes import Background, children, read_line, wait_until
 from harness.slurm import slurm_files
 
 RENDERER = "wflinfo --platform surfaceless_egl --api gl"
-NODES = "SlurmctldHost=login(10.7.0.1)\nNodeName=node NodeAddr=10.7.0.2 CPUs=2\nPartitionName=all Nodes=node Default=YES"
+NODES = """SlurmctldHost=login(10.7.0.1)
+NodeName=node NodeAddr=10.7.0.2 CPUs=2
+PartitionName=all Nodes=node Default=YES"""
 SCRIPT = """
 hostname login; ip link set lo up; mkdir -p /run/sshd
 ip link add near type veth peer name far; ip address add 10.7.0.1/24 dev near; ip link set near up
@@ -36,8 +38,8 @@ def cluster(unpacked):
         env, munged = slurm_files(folder, NODES)
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "ssh-key"], check=True)
         (folder / "sshd").write_text(
-            f"ListenAddress 127.0.0.1\nHostKey {folder}/ssh-key\nAuthorizedKeysFile {folder}/ssh-key.pub\nPidFile none\n"
-            f"StrictModes no\nMaxSessions 1\nSetEnv HOME={folder} SLURM_CONF={env['SLURM_CONF']}\n")
+            f"ListenAddress 127.0.0.1\nHostKey {folder}/ssh-key\nAuthorizedKeysFile {folder}/ssh-key.pub\n"
+            f"PidFile none\nStrictModes no\nMaxSessions 1\nSetEnv HOME={folder} SLURM_CONF={env['SLURM_CONF']}\n")
         alone = ["unshare", "--net", "--uts", "--pid", "--kill-child", "--mount-proc"]
         with Background([*alone, "sh", "-ec", SCRIPT.format(folder=folder, munged=munged)], env=env) as machines:
             machines.STOP = signal.SIGKILL
@@ -62,7 +64,7 @@ def test_a_batch_job_that_outlives_the_login_has_a_server_of_its_own(cluster):
     subprocess.run([*login, f"sbatch -o {home}/job --wrap {job}"], input=b"", check=True, timeout=120)
     (home / "logged-out").touch()
     wait_until(lambda: (home / "job").exists() and "ended" in (home / "job").read_text(), 60)
-    assert all(words in (home / "job").read_text() for words in ("glrelay (llvmpipe", "rendered on this machine"))
+    assert all(words in (home / "job").read_text() for words in ("glrelay (llvmpipe", "a batch job may outlive"))
 
 
 def test_another_user_gets_nothing_from_the_port_or_the_socket(cluster):
@@ -80,4 +82,5 @@ def test_another_user_gets_nothing_from_the_port_or_the_socket(cluster):
         assert answer("-psk", key.encode().hex()) != b""
         assert answer("-psk", os.urandom(32).hex()) == answer() == answer("-tls1_2") == b""
         script = f"import socket; socket.socket(socket.AF_UNIX).connect({json.dumps(path)})"
-        assert b"PermissionError" in subprocess.run([*nobody, "/usr/bin/python3", "-c", script], capture_output=True).stderr
+        assert b"PermissionError" in subprocess.run([*nobody, "/usr/bin/python3", "-c", script],
+                                                    capture_output=True).stderr

@@ -31,9 +31,9 @@ def test_it_draws_from_a_root_that_has_only_glibc_2_28_and_the_program(unpacked,
     shutil.copytree(unpacked, root / "glrelay")
     script = 'mount --rbind /proc "$0/proc"; mount --rbind /dev "$0/dev"; exec chroot --userspec=1234:1234 "$0" "$@"'
     with Server("--insecure") as server:
-        done = subprocess.run(["unshare", "--mount", "sh", "-ec", script, root, "/glrelay/bin/glrelay", "run", "--server",
-                               server.address, "--", "/program"], env={"PATH": "/usr/sbin:/usr/bin"}, text=True,
-                              capture_output=True, timeout=60)
+        done = subprocess.run(["unshare", "--mount", "sh", "-ec", script, root, "/glrelay/bin/glrelay", "run",
+                               "--server", server.address, "--", "/program"], env={"PATH": "/usr/sbin:/usr/bin"},
+                              text=True, capture_output=True, timeout=60)
     assert (done.returncode, done.stdout[:17]) == (0, "glrelay (llvmpipe"), done.stderr
 
 
@@ -43,7 +43,8 @@ def test_the_hosts_driver_gets_the_hosts_run_time_and_a_program_only_libraries_w
     with Background([glrelay, "run", "--", *program("guest", "draws_until_killed")], env=direct_environment(display),
                     stdout=subprocess.PIPE) as run:
         assert read_line(run.process.stdout) == "drawing"
-        ours = {status_of(pid)["Name"][0]: set(re.findall(rf"{unpacked}/.*/(.*)", Path(f"/proc/{pid}/maps").read_text()))
+        ours = {status_of(pid)["Name"][0]: set(re.findall(rf"{unpacked}/.*/(.*)",
+                                                          Path(f"/proc/{pid}/maps").read_text()))
                 for pid in descendants(run.pid)}
     assert "libstdc++.so.6" in ours["glrelay-bridge"]
     for name in ("glrelay-worker", "guest"):
@@ -54,7 +55,8 @@ def test_it_takes_itself_along_over_ssh_once(unpacked, display):
     with Sshd() as sshd:
         env = {**direct_environment(display), **sshd.variables(), "GLRELAY_REMOTE_COMMAND": ""}
         for is_first in (True, False):
-            done = subprocess.run([unpacked / "bin" / "glrelay", "ssh", "far", "--", "glmark2", "-b", "build:nframes=20"],
+            done = subprocess.run([unpacked / "bin" / "glrelay", "ssh", "far", "--", "glmark2", "-b",
+                                   "build:nframes=20"],
                                   env=env, input="", capture_output=True, text=True, timeout=120)
             assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout, done.stderr
             assert ("sending glrelay" in done.stderr) == is_first

@@ -23,8 +23,8 @@ needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can be anot
 
 
 def frames_of(command, display, tmp_path, start=(GLRELAY,), **variables):
-    done = subprocess.run([*start, "run", "--stats", tmp_path / "stats", "--", *command], capture_output=True, text=True,
-                          env={**direct_environment(display), **variables}, timeout=120)
+    done = subprocess.run([*start, "run", "--stats", tmp_path / "stats", "--", *command], capture_output=True,
+                          text=True, env={**direct_environment(display), **variables}, timeout=120)
     assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout and "glrelay:" not in done.stderr, done.stderr
     return json.loads((tmp_path / "stats").read_text())
 

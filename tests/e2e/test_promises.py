@@ -37,7 +37,8 @@ def compiled(source, folder):
     library = BUILD / "lib" / "glrelay"
     cache = (BUILD / "CMakeCache.txt").read_text()
     # A build from conda has a compiler and a run-time of its own.
-    compiler, flags = (re.search(rf"^CMAKE_{name}:\w+=(.*)", cache, re.M)[1] for name in ("CXX_COMPILER", "EXE_LINKER_FLAGS"))
+    compiler, flags = (re.search(rf"^CMAKE_{name}:\w+=(.*)", cache, re.M)[1]
+                       for name in ("CXX_COMPILER", "EXE_LINKER_FLAGS"))
     output(compiler, *flags.split(), f"-idirafter{Path(compiler).parents[1]}/include", "-std=c++20", source, "-o",
            folder / "program", f"-I{ROOT}/client_lib/include", f"-I{BUILD}/generated/public", f"-L{library}",
            "-lglrelay", "-Wl,--allow-shlib-undefined")

@@ -110,8 +110,8 @@ def test_a_worker_that_misuses_the_memory_harms_no_other_process(display, misuse
     env = {**os.environ, "MESA_MISUSE": misuse, "MESA_REAL_WORKER": str(BUILD / "lib" / "glrelay" / "glrelay-worker")}
     with (Server("--max-memory", "300MiB", listen=f"unix:{tmp_path}/socket", start=[front], env=env) as server,
           Bystander(server) as bystander):
-        scene = "build:duration=60" if misuse == "hoards" else "build:nframes=100"
-        done = subprocess.run([*server.run_command("--stats", tmp_path / "stats"), "glmark2", "-s", "400x300", "-b", scene],
+        scene = ["-b", "build:duration=60" if misuse == "hoards" else "build:nframes=100"]
+        done = subprocess.run([*server.run_command("--stats", tmp_path / "stats"), "glmark2", "-s", "400x300", *scene],
                               env=relayed_environment(display), capture_output=True, text=True, timeout=100)
         assert (done.returncode, "--max-memory" in done.stderr) == ((69, True) if misuse == "hoards" else (0, False))
         assert stats_in(tmp_path)["shared_frames"] > 0 and "not sealed" not in server.log()

@@ -119,7 +119,8 @@ def test_jpeg_serves_where_openh264_is_a_stand_in(display, side):
     linked = subprocess.check_output(["ldd", BUILD / "lib/glrelay/glrelay-bridge"], text=True)
     codecs = collections.Counter()
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        stand_in = shutil.copy(case("no_h264", "-shared", "-fPIC"), f"{folder}/{re.search(r'libopenh264[.so0-9]+', linked)[0]}")
+        stand_in = shutil.copy(case("no_h264", "-shared", "-fPIC"),
+                               f"{folder}/{re.search(r'libopenh264[.so0-9]+', linked)[0]}")
         os.chmod(folder, 0o755)
         command = program("scenes", "rest", 200, 150)
         # The bridge gets no library path unless it needs one.

@@ -206,8 +206,8 @@ def environment_in(login):
 
 
 def waiting_login(way, env, *flags):
-    return Background([GLRELAY, "ssh", "far", *flags, "--", "sh", "-c", "env -0 | tr -d '\\n'; echo; exec cat"], env=env,
-                      stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    return Background([GLRELAY, "ssh", "far", *flags, "--", "sh", "-c", "env -0 | tr -d '\\n'; echo; exec cat"],
+                      env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
 
 def test_a_shell_from_an_earlier_login_uses_the_newest_and_else_a_server_of_its_own(display):
@@ -313,7 +313,8 @@ def terminal():
 
 def test_with_no_program_it_opens_a_shell_that_relays_every_program(here, terminal):
     keys, device = terminal
-    with Background([GLRELAY, "ssh", "far"], env=here.environment(), stdin=device, stdout=device, stderr=device) as shell:
+    with Background([GLRELAY, "ssh", "far"], env=here.environment(), stdin=device, stdout=device,
+                    stderr=device) as shell:
         os.write(keys, b"tty; stty size; glxinfo -B; es2_info; echo $((6 * 7))nd; sleep 60\n")
         seen = read_until(keys, b"42nd")
         assert b"/dev/pts/" in seen and b"30 100" in seen and seen.count(b"glrelay (llvmpipe") >= 2, seen

@@ -11,7 +11,8 @@ from pathlib import Path
 from harness.processes import BUILD, ROOT
 
 PACKAGES = """
-bash coreutils hostname dash sed grep findutils util-linux libc-bin dpkg strace xvfb libgl1-mesa-dri libglx-mesa0 libegl-mesa0
+bash coreutils hostname dash sed grep findutils util-linux libc-bin dpkg strace xvfb
+libgl1-mesa-dri libglx-mesa0 libegl-mesa0
 libgles2 libopengl0 mesa-utils glmark2-x11 glmark2-es2-x11 piglit waffle-utils picom x11-apps qmlscene qtchooser
 qml-module-qtquick2 qml-module-qtquick-window2 fonts-dejavu-core python3-pytest python3-pytest-xdist python3-numpy
 python3-pil python3-grpcio python3-protobuf python3-lz4 python3-opengl protobuf-compiler
@@ -78,7 +79,8 @@ def main():
         listing.write_text("".join(f"{path.relative_to('/')}\n" for path in sorted(files)
                                    if path.parent != Path("/") and (path.is_symlink() or path.is_file())))
         subprocess.run(["tar", "-cf", Path(name, "archive"), "-I", "xz -T0 -3", "--owner=0", "--group=0",
-                        "--mode=a+rX", "-C", folder, ".", "-C", "/", "--verbatim-files-from", "-T", listing], check=True)
+                        "--mode=a+rX", "-C", folder, ".", "-C", "/", "--verbatim-files-from", "-T", listing],
+                       check=True)
         subprocess.run(["split", "-d", "-b", PART, Path(name, "archive"), "part-"], cwd=out, check=True)
     parts = sorted(path.name for path in out.iterdir())
     (out / "parts.sha256").write_bytes(subprocess.check_output(["sha256sum", *parts], cwd=out))

@@ -24,7 +24,8 @@ class Sshd(Background):
             folder.mkdir()
         (self.folder / "known").write_text("far " + (self.folder / "host.pub").read_text())
         variables = {"TMPDIR": self.far_folder, "HOME": self.folder, "XAUTHORITY": self.folder / "far-authority",
-                     "GLRELAY_CACHE": "off", "LIBGL_ALWAYS_SOFTWARE": 1, "vblank_mode": 0, "IS_FAR": 1, **(variables or {})}
+                     "GLRELAY_CACHE": "off", "LIBGL_ALWAYS_SOFTWARE": 1, "vblank_mode": 0, "IS_FAR": 1,
+                     **(variables or {})}
         for name, value in relayed_environment().items():
             if name.endswith("SAN_OPTIONS") or (name in ("LIBGL_DRIVERS_PATH", "GALLIUM_DRIVER") and not renders):
                 variables[name] = value

@@ -19,7 +19,8 @@ MISUSE = os.environ["MESA_MISUSE"]
 def misuse(worker):
     memory = mmap.mmap(SHARED_FILE, 0)
     while os.getppid() == worker:
-        for attempt in (lambda: os.ftruncate(SHARED_FILE, 0), lambda: fcntl.fcntl(SHARED_FILE, fcntl.F_ADD_SEALS, 0x10)):
+        for attempt in (lambda: os.ftruncate(SHARED_FILE, 0),
+                        lambda: fcntl.fcntl(SHARED_FILE, fcntl.F_ADD_SEALS, 0x10)):
             with contextlib.suppress(PermissionError):
                 attempt()
                 os.write(2, b"the shared memory is not sealed\n")
@@ -28,7 +29,7 @@ def misuse(worker):
         elif MISUSE == "empties":
             memory.madvise(mmap.MADV_REMOVE)
         elif memory[0] != 0:
-            # Once a frame has been lent. This process is not the worker, so no count of the worker's own has these pages.
+            # Once a frame has been lent. This process is not the worker, whose own count thus lacks these pages.
             memory[100 << 20:400 << 20] = bytes(300 << 20)
         time.sleep(0.002)
 
