@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "os/blocked_signals.h"
-#include "os/guest/forks.h"
+#include "os/forks.h"
 
 namespace glrelay::os {
 

@@ -8,7 +8,7 @@
 #include <mutex>
 
 #include "os/amounts.h"
-#include "os/guest/forks.h"
+#include "os/forks.h"
 #include "os/printable.h"
 #include "os/whole_file.h"
 #include "recording/contents.h"

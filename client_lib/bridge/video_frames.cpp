@@ -49,8 +49,7 @@ void VideoFrames::decode(const v1::Frame& frame, const std::function<void(const 
     piece.set_is_first(false);
     piece.set_bytes_read(0);
   };
-  decoder ? decoder->for_each_raw_piece(patch, pass_piece)
-          : pass_piece({.rectangles = {}, .more = patch.more});
+  decoder ? decoder->for_each_raw_piece(patch, pass_piece) : pass_piece({.rectangles = {}, .more = patch.more});
 }
 
 }  // namespace glrelay::client

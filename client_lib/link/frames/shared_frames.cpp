@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "client_lib/link/transport/gate.h"
-#include "os/guest/forks.h"
+#include "os/forks.h"
 #include "os/passed_descriptor.h"
 #include "os/sharing/sealed_memory.h"
 #include "proto/protocol.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "os/guest/forks.h"
+#include "os/forks.h"
 #include "proto/sizes/compressed_blocks.h"
 #include "proto/sizes/value_counts.h"
 

@@ -44,7 +44,7 @@ std::shared_ptr<const SharedPlaces::Place> SharedPlaces::take(uint32_t width, ui
   }
   if (start + bytes > memory_.size()) return nullptr;
   const size_t offset = start + proto::kSharedFrameMargin;
-  const auto place = std::make_shared<const Place>(
+  auto place = std::make_shared<const Place>(
       Place{offset, {reinterpret_cast<uint32_t*>(&memory_[offset]), width, height, width}});
   extents_[start] = {bytes, place};
   return place;

@@ -8,7 +8,7 @@
 
 #include "client_lib/api/fronts.h"
 #include "client_lib/link/guest/calls.h"
-#include "os/guest/forks.h"
+#include "os/forks.h"
 
 namespace glrelay::windows {
 namespace {

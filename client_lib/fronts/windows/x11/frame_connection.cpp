@@ -8,8 +8,8 @@
 
 #include "client_lib/link/guest/calls.h"
 #include "os/blocked_signals.h"
+#include "os/forks.h"
 #include "os/guest/descriptors.h"
-#include "os/guest/forks.h"
 
 namespace glrelay::windows {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "client_lib/fronts/windows/x11/x_window.h"
 #include "client_lib/link/guest/calls.h"
-#include "os/guest/forks.h"
+#include "os/forks.h"
 
 namespace glrelay::windows {
 namespace {

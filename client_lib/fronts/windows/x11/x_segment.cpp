@@ -1,6 +1,6 @@
 #include "client_lib/fronts/windows/x11/x_segment.h"
 
-#include "os/guest/forks.h"
+#include "os/forks.h"
 
 namespace glrelay::windows {
 namespace {
@@ -19,7 +19,7 @@ std::shared_ptr<XSegment> XSegment::of(const std::shared_ptr<FrameConnection>& c
   std::erase_if(segments.all, [](const auto& entry) { return entry.second.expired(); });
   std::weak_ptr<XSegment>& known = segments.all[{connection.get(), memory.get()}];
   if (auto existing = known.lock()) return existing;
-  const auto segment = std::make_shared<XSegment>(connection, memory);
+  auto segment = std::make_shared<XSegment>(connection, memory);
   known = segment;
   // The connection's threads have descriptors of their own, so it is they that ask for the file.
   connection->post([segment](xcb_connection_t* x) {
