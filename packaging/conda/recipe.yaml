@@ -13,7 +13,7 @@ build:
     - cmake --build build-recipe --target install
 
 requirements:
-  build: [gxx_linux-64 14.*, sysroot_linux-64 2.28, cmake, ninja, pkg-config, python, jinja2]
+  build: [gxx_linux-64 14.*, sysroot_linux-64 2.28.*, cmake, ninja, pkg-config, python, jinja2]
   host: [asio, cli11, cpp-httplib, libgrpc, libabseil, libprotobuf, libhwy, libjpeg-turbo, libpng, libseccomp, lz4-c,
          nlohmann_json, openh264, openssl, prometheus-cpp, spdlog, fmt, xxhash, zlib, zstd, libegl-devel, libgl-devel,
          libglvnd-devel, libxcb, wayland, xorg-libx11, xorg-xorgproto]
