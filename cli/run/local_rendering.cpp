@@ -47,8 +47,7 @@ bool is_privileged(const std::string& program) {
 std::string privilege_warning(const std::string& program) {
   return os::printable(program) +
          " has privileges of its own, as by setuid or setgid, and so ignores glrelay's variables; what it "
-         "draws is "
-         "rendered on this machine, not relayed";
+         "draws is rendered on this machine, not relayed";
 }
 
 // Nobody else may read what such a process has loaded, or from which file it runs.
@@ -67,8 +66,7 @@ std::string LocalRenderingWatch::search_below(pid_t parent) {
     if (os::name_of(child) == "glrelay-server") continue;
     client::LocalRenderer renderer;
     std::ifstream maps("/proc/" + std::to_string(child) + "/maps");
-    // The keeper has spoken of its own child.
-    std::string warning = maps || parent == keeper_ ? "" : check_privileges(child);
+    std::string warning = maps ? "" : check_privileges(child);
     for (std::string line; std::getline(maps, line);) renderer.note(line.c_str());
     // A libGL is mapped before the libglvnd that it needs, so by itself it proves nothing here.
     if (warning.empty()) warning = loading_warning(renderer.driver());

@@ -16,8 +16,9 @@ std::string privilege_warning(const std::string& program);
 
 class LocalRenderingWatch {
  public:
-  // The processes are the keeper's descendants.
-  LocalRenderingWatch(const client::Counters& counters, pid_t keeper) : counters_(counters), keeper_(keeper) {}
+  // The processes are the keeper's descendants. It has checked the privileges of `program` itself.
+  LocalRenderingWatch(const client::Counters& counters, pid_t keeper, const std::string& program)
+      : counters_(counters), keeper_(keeper), examined_{program} {}
 
   // Returns a warning once, and otherwise nothing. `seconds` have passed since the program started.
   std::string look(double seconds);

@@ -24,7 +24,7 @@ KeeperReport supervise(const RunOptions& options, const client::Counters& counte
   const sigset_t passed = passed_signals();
   const os::Descriptor signals(signalfd(-1, &passed, SFD_NONBLOCK | SFD_CLOEXEC));
   client::RoundTripWatch round_trips{counters, options.errors == "deferred", options.sync == "exact"};
-  LocalRenderingWatch local_rendering(counters, keeper);
+  LocalRenderingWatch local_rendering(counters, keeper, options.program[0]);
   const auto warn = [](const std::string& warning) {
     if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
   };

@@ -117,7 +117,8 @@ def test_a_path_from_another_machine_leads_neither_to_a_strangers_server_nor_int
 
 
 @needs_root
-@pytest.mark.parametrize("wrapper", [[], ["sh", "-c", '"$@"; exit', "sh"]], ids=["itself", "in a script"])
+@pytest.mark.parametrize("wrapper", [[], ["sh", "-c", '"$@"; exit', "sh"], ["env"]],
+                         ids=["itself", "in a script", "by exec"])
 def test_a_setgid_program_is_not_local_without_a_word(public, display, wrapper):
     game = shutil.copy(shutil.which("glmark2"), f"{public}-game")
     os.chown(game, 0, 60)
