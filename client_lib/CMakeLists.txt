@@ -39,7 +39,7 @@ add_library(glrelay_client OBJECT ${sources} ${entry_points} ${public_gl})
 target_include_directories(glrelay_client PUBLIC ${PROJECT_BINARY_DIR}/generated/public)
 target_link_libraries(glrelay_client PUBLIC glrelay_link glrelay_png)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS fronts/glx/*.cpp fronts/egl/*.cpp fronts/windows/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS fronts/glx/*.cpp fronts/egl/*.cpp fronts/osmesa/*.cpp fronts/windows/*.cpp)
 add_library(glrelay_fronts OBJECT ${sources})
 target_link_libraries(glrelay_fronts PRIVATE glrelay_client)
 
@@ -85,6 +85,22 @@ foreach(api glx egl)
   add_dependencies(${upper}_glrelay glrelay_driver)
 endforeach()
 configure_file(fronts/egl/egl_vendor.json ${PRIVATE_DIR}/egl_vendor.json COPYONLY)
+
+# It has a folder of its own, which only the program searches: a server may need Mesa's library of this name.
+generate_from_registry(osmesa_exports client_lib client_lib/fronts/shim/osmesa.cpp)
+shim_library(OSMesa ${osmesa_exports})
+target_link_libraries(OSMesa PRIVATE proto_headers)
+target_compile_definitions(OSMesa PRIVATE GLRELAY_SONAME="$<TARGET_SONAME_FILE_NAME:glrelay>")
+target_compile_options(OSMesa PRIVATE -g0)
+set_target_properties(OSMesa PROPERTIES SOVERSION 8 LIBRARY_OUTPUT_DIRECTORY ${PRIVATE_DIR}/osmesa)
+guest_library(OSMesa "OSMesa*; gl*")
+add_dependencies(OSMesa glrelay_driver)
+# Older programs link the first. PyOpenGL 3.1.0 opens the second if the system has no such library.
+set(OSMESA_LINKS ${PRIVATE_DIR}/osmesa/libOSMesa.so.6 ${PRIVATE_DIR}/osmesa/OSMesa CACHE INTERNAL "")
+file(MAKE_DIRECTORY ${PRIVATE_DIR}/osmesa)
+foreach(link ${OSMESA_LINKS})
+  file(CREATE_LINK libOSMesa.so.8 ${link} SYMBOLIC)
+endforeach()
 
 shim_library(glrelay_glx_shim fronts/shim/glx_shim.cpp)
 # It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.

@@ -8,6 +8,8 @@ set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/${LIB_FROM_BI
 install(TARGETS glrelay_cli DESTINATION ${CMAKE_INSTALL_BINDIR} COMPONENT client)
 install(TARGETS glrelay EXPORT glrelay DESTINATION ${private} COMPONENT client)
 install(TARGETS GLX_glrelay EGL_glrelay glrelay_driver glrelay_preload glrelay_glx_shim glrelay-bridge DESTINATION ${private} COMPONENT client)
+install(TARGETS OSMesa DESTINATION ${private}/osmesa COMPONENT client)
+install(FILES ${OSMESA_LINKS} DESTINATION ${private}/osmesa COMPONENT client)
 # Where the loader looks by itself, for a wrapper that replaces all of its variables.
 foreach(name libGLX_glrelay.so.0 libEGL_glrelay.so.0)
   file(CREATE_LINK glrelay/${name} ${LIB_DIR}/${name} SYMBOLIC)
@@ -47,7 +49,7 @@ set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The glrelay command, its GLX and EGL drivers, and the C++ API.")
+set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The glrelay command, its GLX and EGL drivers, its libOSMesa, and the C++ API.")
 # These are opened at run time, and only by a program that has windows.
 set(CPACK_DEBIAN_CLIENT_PACKAGE_DEPENDS "libx11-xcb1, libxcb-shm0, libxcb-damage0, libxcb-xtest0")
 set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, openssh-client, xauth, libgl-dev")

@@ -36,7 +36,8 @@ def own_name(library: str) -> str:
 def bundle(tree: Path, prefix: Path) -> None:
     private = tree / "lib" / "glrelay"
     own = {path.name for path in private.iterdir()}
-    waiting = [tree / "bin" / "glrelay", *(path for path in private.iterdir() if path.suffix != ".json")]
+    waiting = [tree / "bin" / "glrelay",
+               *(path for path in private.rglob("*") if path.is_file() and path.suffix != ".json")]
     (private / "libraries" / "run-time").mkdir(parents=True)
     for file in waiting:
         subprocess.run(["strip", "--strip-unneeded", file], check=True)

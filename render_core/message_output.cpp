@@ -1,11 +1,15 @@
 #include "render_core/message_output.h"
 
+#include "os/tasks.h"
 #include "pixels/frames/frame_message.h"
 #include "proto/protocol.h"
 
 namespace glrelay::render {
 
 namespace {
+
+// The first piece is on its way, or being unpacked, while later ones are packed.
+constexpr size_t kPackedPieceBytes = size_t{256} << 10;
 
 // The tag and the length of a field of `size` bytes.
 std::string field_start(int number, size_t size) {
@@ -34,20 +38,43 @@ void MessageOutput::pong(uint64_t token) {
   send(message);
 }
 
+OutgoingMessage MessageOutput::with_tail(int kind, const proto::Message& message, int field, proto::Bytes tail,
+                                         std::string& head) {
+  const std::string key = field_start(field, tail.size());
+  head = field_start(kind, message.ByteSizeLong() + key.size() + tail.size());
+  message.AppendToString(&head);
+  return {proto::as_bytes(head += key), tail};
+}
+
+std::byte* MessageOutput::lend_for_reply(uint64_t size, uint64_t reach) {
+  lent_ =
+      reply_places != nullptr && size >= proto::kLargeReplyBytes ? reply_places->take(size, reach) : nullptr;
+  return lent_ ? reinterpret_cast<std::byte*>(lent_->view.top) : nullptr;
+}
+
 void MessageOutput::reply(const ReplyHeader& header, proto::Bytes data,
                           const std::vector<DebugMessage>& debug) {
-  v1::Reply& reply = *reply_.mutable_reply();
-  do {
-    const proto::Bytes piece = data.first(std::min(data.size(), proto::kChunkBytes));
-    data = data.subspan(piece.size());
+  const pixels::ArrayShape shape = std::exchange(reply_shape, {});
+  const auto lent = std::exchange(lent_, nullptr);
+  if (lent) lent->lend();
+  const bool packs = packing != pixels::ArrayPacking::kNone && data.size() >= proto::kLargeReplyBytes;
+  const size_t step = packs ? kPackedPieceBytes : proto::kChunkBytes;
+  const size_t pieces = std::max<size_t>((data.size() + step - 1) / step, 1);
+  const auto piece = [&](size_t number) {
+    return data.subspan(number * step, std::min(step, data.size() - number * step));
+  };
+  const auto send_piece = [&](size_t number, const pixels::PackedArray& packed) {
+    v1::Reply& reply = reply_;
     reply.Clear();
     reply.set_context(header.context);
-    reply.mutable_data()->assign(proto::as_text(piece));
-    reply.set_more(!data.empty());
+    reply.set_more(number + 1 < pieces);
     reply.set_no_error(header.outside_begin_end && header.no_error);
     reply.set_stretch_error(client_predicts ? header.stretch_error : 0);
     reply.set_outside_begin_end(client_predicts && header.outside_begin_end);
-    for (size_t i = 0; i < debug.size() && data.empty(); ++i) {
+    reply.set_shared_at(lent && !reply.more() ? lent->offset : 0);
+    reply.set_time(packs ? microseconds() : 0);
+    if (packed.packing != pixels::ArrayPacking::kNone) pixels::describe_array(packed, reply);
+    for (size_t i = 0; i < debug.size() && !reply.more(); ++i) {
       v1::DebugMessage& message = *reply.add_debug();
       message.set_source(debug[i].source);
       message.set_type(debug[i].type);
@@ -55,8 +82,29 @@ void MessageOutput::reply(const ReplyHeader& header, proto::Bytes data,
       message.set_severity(debug[i].severity);
       message.set_text(debug[i].text);
     }
-    send(reply_);
-  } while (!data.empty());
+    const std::lock_guard lock(mutex_);
+    send_(with_tail(v1::ServerMessage::kReplyFieldNumber, reply, v1::Reply::kDataFieldNumber, packed.bytes,
+                    reply_head_));
+  };
+  if (!packs) {
+    for (size_t number = 0; number < pieces; ++number) send_piece(number, {.bytes = piece(number)});
+    return;
+  }
+  packers_.resize(os::bands_at_once());
+  std::vector<pixels::PackedArray> packed(packers_.size());
+  os::in_bands(
+      pieces,
+      [&](size_t number) {
+        packed[number % packed.size()] = packers_[number % packed.size()].pack(
+            piece(number), shape,
+            (number + 1) * step <= proto::kMaxPackedReplyBytes ? packing : pixels::ArrayPacking::kNone);
+      },
+      [&](size_t number) { send_piece(number, packed[number % packed.size()]); });
+}
+
+void MessageOutput::note_read_back(const std::function<pixels::SharedPicture()>& picture) {
+  // Some toolkits swap once as they start, and never again.
+  if (frames_ <= 1 && !is_replayed && on_read_back) on_read_back(picture);
 }
 
 void MessageOutput::notice(const Notice& notice) {
@@ -105,6 +153,7 @@ void MessageOutput::leave_screen(uint32_t surface) {
 
 void MessageOutput::frame(const FrameHeader& header, const pixels::Patch& patch) {
   const bool is_shown = is_on_screen(header.surface);
+  frames_ += !patch.more && header.kind != FrameKind::kRefinement ? 1 : 0;
   if (is_shown) screen_->show(wrap(header, patch, false));
   if (is_shown && patch.more) return;
   const OutgoingMessage message = wrap(header, is_shown ? pixels::Patch{} : patch, is_shown);
@@ -131,12 +180,10 @@ OutgoingMessage MessageOutput::wrap(const FrameHeader& header, const pixels::Pat
   frame.set_samples(header.samples);
   frame.set_is_shown(is_shown);
   frame.set_time(microseconds());
-  // The pixels are written as the last field, from where they are.
-  const std::string pixels_key = field_start(v1::Frame::kPixelsFieldNumber, patch.pixels.size());
-  frame_head_ = field_start(v1::ServerMessage::kFrameFieldNumber,
-                            frame.ByteSizeLong() + pixels_key.size() + patch.pixels.size());
-  frame.AppendToString(&frame_head_);
-  return {proto::as_bytes(frame_head_ += pixels_key), patch.pixels, !patch.more && !frame.refinement()};
+  OutgoingMessage message = with_tail(v1::ServerMessage::kFrameFieldNumber, frame,
+                                      v1::Frame::kPixelsFieldNumber, patch.pixels, frame_head_);
+  message.ends_frame = !patch.more && !frame.refinement();
+  return message;
 }
 
 }  // namespace glrelay::render

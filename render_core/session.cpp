@@ -73,6 +73,7 @@ class Session::State {
   }
 
   void finish() { frames_.wait_until_sent(); }
+  void watch_read_backs(OnReadBack watcher) { output_.on_read_back = std::move(watcher); }
 
   pixels::SharedPicture picture() {
     Surface* surface = current_ != nullptr ? current_->framebuffer.draw_surface() : nullptr;
@@ -96,7 +97,7 @@ class Session::State {
   }
 
   void check_format(uint32_t format) const {
-    if (format >= backend_.traits().formats.size())
+    if (format >= backend_.traits().formats.size() || backend_.traits().formats[format].color != 0)
       throw ProtocolError("there is no pixel format " + std::to_string(format));
   }
 
@@ -129,6 +130,7 @@ class Session::State {
     client_may_share_ = asks_for(proto::kMemoryFeature);
     if (client_may_share_) welcome.set_memory_ticket(ticket_);
     client_takes_refusals_ = asks_for(proto::kRefuseFeature);
+    client_unpacks_ = asks_for(proto::kPackFeature);
     for (const char* mode : proto::kModes) {
       if (asks_for(mode)) welcome.add_features(mode);
     }
@@ -142,7 +144,9 @@ class Session::State {
     welcome.set_has_gles(traits.has_gles);
     welcome.set_has_robustness(traits.has_robustness);
     welcome.set_max_surfaces(limits_.surfaces);
-    for (const PixelFormat& format : traits.formats) write_format(format, *welcome.add_formats());
+    for (const PixelFormat& format : traits.formats) {
+      if (format.color == 0) write_format(format, *welcome.add_formats());
+    }
     if (driver_ != nullptr) *welcome.mutable_driver() = *driver_;
     output_.send(message);
   }
@@ -204,8 +208,10 @@ class Session::State {
         is_on_screen ? output_.screen_shares_memory() : client_may_share_ && create.shares_memory();
     const auto surface = std::make_shared<Surface>(
         backend_, frames_,
-        SurfaceRequest{create.surface(), create.format(), create.width(), create.height(),
-                       create.double_buffered(), create.offscreen(), shares_memory});
+        SurfaceRequest{
+            create.surface(),
+            create.color() != 0 ? backend_.recolor(create.format(), create.color()) : create.format(),
+            create.width(), create.height(), create.double_buffered(), create.offscreen(), shares_memory});
     give_size(*surface, create.width(), create.height());
     surfaces_[create.surface()] = surface;
   }
@@ -213,7 +219,8 @@ class Session::State {
   void give_size(Surface& surface, uint32_t width, uint32_t height) {
     // A driver may promise memory that it takes only when it draws, and the worker would be killed then.
     const PixelFormat& format = surface.wanted_format();
-    const uint64_t sample_bytes = 4 + (format.depth_bits + format.stencil_bits + 4 * format.accum_bits + 7) / 8;
+    const uint64_t sample_bytes = (format.color != 0 ? 16 : 4) +
+                                  (format.depth_bits + format.stencil_bits + 4 * format.accum_bits + 7) / 8;
     try {
       if (sample_bytes * std::max(format.samples, 1U) * width * height > limits_.memory)
         throw BackendError("it would take more memory than the server allows a client (--max-memory)");
@@ -297,6 +304,10 @@ class Session::State {
     Context& context = *entry.context;
     if (current_ != &context) activate(context);
     ++context.batches;
+    const bool packs =
+        client_unpacks_ && (batch.packing() == v1::PACKING_LZ4 || batch.packing() == v1::PACKING_ZSTD);
+    output_.packing = static_cast<pixels::ArrayPacking>(packs ? batch.packing() : v1::PACKING_NONE);
+    output_.reply_places = client_may_share_ && batch.shares_memory() ? &reply_places_ : nullptr;
     // A driver flushes by itself too, as at a blit or a change of framebuffer.
     frames_.reader.wait_until_reading();
     const proto::Bytes packed = proto::as_bytes(batch.commands());
@@ -350,7 +361,8 @@ class Session::State {
   const std::string ticket_;
   MessageOutput output_;
   FrameSender frames_;
-  Player player_{frames_, [this](const v1::ServerMessage& message) { output_.send(message); }};
+  ReplyPlaces reply_places_{frames_.places};
+  Player player_{frames_, output_, [this](const v1::ServerMessage& message) { output_.send(message); }};
   Scratch scratch_;
   DrawingHistory history_;
   std::string unpacked_;
@@ -359,6 +371,7 @@ class Session::State {
   bool is_undrawn_ = false;
   bool client_takes_refusals_ = false;
   bool client_may_share_ = false;
+  bool client_unpacks_ = false;
   pixels::CodecPolicy allowed_codecs_;
   std::map<uint32_t, std::shared_ptr<Surface>> surfaces_;
   Images images_;
@@ -373,6 +386,8 @@ Session::Session(Backend& backend, const SessionLimits& limits, Send send, const
 Session::~Session() = default;
 
 pixels::SharedPicture Session::picture() { return state_->picture(); }
+
+void Session::watch_read_backs(OnReadBack watcher) { state_->watch_read_backs(std::move(watcher)); }
 
 void Session::finish() { state_->finish(); }
 

@@ -69,6 +69,9 @@ class Session {
   void handle(const v1::ClientMessage& message, double arrived = os::now());
   // The front of the surface that is being drawn to, if there is one and it can be read now.
   pixels::SharedPicture picture();
+  // A program that shows no frames has read a picture, which the argument gives while the call lasts.
+  using OnReadBack = std::function<void(const std::function<pixels::SharedPicture()>&)>;
+  void watch_read_backs(OnReadBack watcher);
   // Returns once every frame has been sent.
   void finish();
 

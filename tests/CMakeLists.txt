@@ -52,11 +52,13 @@ target_link_libraries(without_landlock PRIVATE PkgConfig::seccomp)
 
 add_executable(index-bench bench/index_bench.cpp)
 target_link_libraries(index-bench PRIVATE glrelay glrelay_proto benchmark::benchmark)
-# The one C program that is built ahead, since "./dev gpu" takes it to a machine with no compiler.
+# The C programs that are built ahead, since "./dev gpu" takes them to a machine with no compiler.
 enable_language(C)
-add_executable(sweep bench/sweep.c)
-target_link_libraries(sweep PRIVATE PkgConfig::glx m)
-target_compile_options(sweep PRIVATE -O2)
+foreach(name sweep observe)
+  add_executable(${name} bench/${name}.c)
+  target_link_libraries(${name} PRIVATE PkgConfig::glx m)
+  target_compile_options(${name} PRIVATE -O2)
+endforeach()
 add_library(swap_log MODULE bench/swap_log.cpp)
 target_link_libraries(swap_log PRIVATE os_headers)
 target_compile_options(swap_log PRIVATE -fno-sanitize=all)

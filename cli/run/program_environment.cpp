@@ -49,7 +49,7 @@ void select_vendor() {
   // libglvnd would fall back to local rendering without a word.
   if (dlopen((folder + "/libglrelay_preload.so").c_str(), RTLD_LAZY) == nullptr)
     throw std::runtime_error(std::string("cannot load glrelay's GL library: ") + dlerror());
-  add_to_list("LD_LIBRARY_PATH", folder, true);
+  add_to_list("LD_LIBRARY_PATH", folder + ":" + folder + "/osmesa", true);
   // LD_PRELOAD cannot hold a space.
   const std::string plain =
       folder.find(' ') == std::string::npos ? folder : shared_path(open(folder.c_str(), O_PATH | O_CLOEXEC));

@@ -1,4 +1,4 @@
-// What the GLX and EGL fronts need beyond the public API. All of it is for the process's connection, and throws
+// What the fronts need beyond the public API. All of it is for the process's connection, and throws
 // Error.
 #pragma once
 
@@ -36,6 +36,10 @@ struct DriverStrings {
 // As glGetString would give them.
 DriverStrings strings_of(const Context& context);
 DeviceInfo device_info();
+// How many devices the server lets a client choose from. It takes no worker, and does not throw.
+uint32_t device_count();
+// It counts only before the process's connection is made. See Hello in relay.proto.
+void choose_device(uint32_t number);
 
 bool has_images();
 // The image's number for GL, or else zero and EGL's error.

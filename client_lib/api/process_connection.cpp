@@ -6,7 +6,9 @@
 #include <future>
 
 #include "client_lib/api/environment.h"
+#include "client_lib/api/fronts.h"
 #include "client_lib/api/remote_connection.h"
+#include "client_lib/link/channel/channel.h"
 #include "client_lib/link/channel/monitor.h"
 #include "client_lib/link/stats/report.h"
 #include "os/blocked_signals.h"
@@ -43,6 +45,7 @@ struct Process {
   std::mutex mutex;
   std::atomic<ProcessConnection*> connection = nullptr;
   std::string stats_file;
+  std::atomic<uint32_t> device = 0;
 };
 
 Process* process = new Process;
@@ -106,13 +109,33 @@ void wind_up(GlContext* context) {
 }
 
 void forget_parent() {
+  // The child has its parent's displays.
+  const uint32_t device = process->device;
   process = new Process;
+  process->device = device;
   guest::this_thread.has_parents_context |= std::exchange(current_context, nullptr) != nullptr;
 }
 
 }  // namespace
 
 RemoteConnection* existing_process_connection() { return process->connection; }
+
+void choose_device(uint32_t number) { process->device = number; }
+
+uint32_t device_count() {
+  static std::atomic<uint32_t> known = 0;
+  if (known != 0) return known;
+  constexpr uint32_t kMostDevices = 64;
+  try {
+    const auto counters = map_counters();
+    const Channel probe({Options::from_environment().server, Credentials::from_environment()}, *counters,
+                        hello_message(true), {});
+    return known = std::clamp(probe.welcome().devices(), 1U, kMostDevices);
+  } catch (const std::exception&) {
+    // Connecting says what is wrong.
+    return 1;
+  }
+}
 
 }  // namespace client
 
@@ -133,8 +156,12 @@ Connection& process_connection() {
       client::check_stats_path(stats);
       process->stats_file = std::filesystem::absolute(stats);
     }
-    process->connection = new client::ProcessConnection(client::LinkOptions{
-        options, Credentials::from_environment(), client::program_counters(), client::recording_output()});
+    process->connection =
+        new client::ProcessConnection(client::LinkOptions{.options = options,
+                                                          .credentials = Credentials::from_environment(),
+                                                          .counters = client::program_counters(),
+                                                          .recording = client::recording_output(),
+                                                          .device = process->device});
     return *process->connection;
   } catch (const std::exception& error) {
     client::end_process(error.what());

@@ -20,8 +20,11 @@ class RemoteConnection : public Connection {
     return std::make_shared<RemoteContext>(working_link(), options, facts_);
   }
   std::shared_ptr<Surface> create_surface(const SurfaceOptions& options) override {
+    return create_surface(options, 0);
+  }
+  std::shared_ptr<RemoteSurface> create_surface(const SurfaceOptions& options, uint32_t color) {
     const guest::Call in_call;
-    return std::make_shared<RemoteSurface>(working_link(), options);
+    return std::make_shared<RemoteSurface>(working_link(), options, color);
   }
 
   Traffic traffic() const override {

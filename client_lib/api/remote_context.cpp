@@ -40,7 +40,7 @@ Signature signature_of(const RemoteSurface* surface) {
   if (surface == nullptr) return {};
   const PixelFormat& format = surface->options().format;
   return Signature::of(surface->options().double_buffered, format.alpha_bits, format.depth_bits,
-                       format.stencil_bits, format.accum_bits, format.samples, format.srgb);
+                       format.stencil_bits, format.accum_bits, format.samples, format.srgb, surface->color());
 }
 
 }  // namespace
@@ -110,9 +110,14 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
     stream.flush();
     after_flush();
   } else {
-    if (taken_.exchange(true)) throw Error("the context is current in another thread");
+    int others = 0;
+    if (allows_several_threads_) {
+      others = threads_++;
+    } else if (!threads_.compare_exchange_strong(others, 1)) {
+      throw Error("the context is current in another thread");
+    }
     release_current();
-    model.note_current(true);
+    if (others == 0) model.note_current(true);
   }
   current_context = this;
   guest::this_thread.has_parents_context = false;
@@ -128,6 +133,10 @@ void RemoteContext::make_current(std::shared_ptr<Surface> draw, std::shared_ptr<
 }
 
 void RemoteContext::release() {
+  // Another thread may be using it.
+  for (int threads = threads_; threads > 1;) {
+    if (threads_.compare_exchange_weak(threads, threads - 1)) return void(current_context = nullptr);
+  }
   const std::shared_ptr<RemoteContext> self = std::move(self_while_current_);
   try {
     publish_mappings();
@@ -141,7 +150,7 @@ void RemoteContext::release() {
   model.note_current(false);
   current_context = nullptr;
   set_surfaces(nullptr, nullptr);
-  taken_ = false;
+  --threads_;
 }
 
 }  // namespace glrelay::client

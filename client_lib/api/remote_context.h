@@ -21,7 +21,9 @@ class RemoteContext final : public Context,
   void begin_frame() override;
   bool draws_in_view() const override;
   void take_native_drawing(bool certain) override;
-  bool is_current() const { return taken_; }
+  bool is_current() const { return threads_ != 0; }
+  // As with OSMesa, it may be current in several threads, which then take turns by themselves.
+  void allow_several_threads() { allows_several_threads_ = true; }
   // As the draw surface, the read surface, or both.
   int bindings_of(const RemoteSurface& surface) const {
     return int{draw_.get() == &surface} + int{read_.get() == &surface};
@@ -37,7 +39,9 @@ class RemoteContext final : public Context,
   std::shared_ptr<RemoteSurface> read_;
   std::pair<uint32_t, uint32_t> bound_;
   std::shared_ptr<RemoteContext> self_while_current_;
-  std::atomic<bool> taken_ = false;
+  // In which it is current.
+  std::atomic<int> threads_ = 0;
+  bool allows_several_threads_ = false;
   const bool robust_;
   const bool flushes_on_release_;
 };

@@ -19,9 +19,10 @@ FrameReceiver::OnFrame frame_saver(const FrameSaver& save) {
 
 }  // namespace
 
-RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
+RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options, uint32_t color)
     : link_(std::move(link)),
       options_(std::move(options)),
+      color_(color),
       presenter_(options_.presenter),
       size_(options_.size),
       wanted_size_(options_.size) {
@@ -31,7 +32,7 @@ RemoteSurface::RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options)
     receiver_ = std::make_shared<FrameReceiver>(presenter_, frame_saver(link_->frame_saver()));
     receiver_->allow(options_.size);
   }
-  id_ = link_->create_surface(options_, receiver_);
+  id_ = link_->create_surface(options_, color_, receiver_);
   if (const std::string refusal = await_refusal(); !refusal.empty()) {
     link_->destroy_surface(id_);
     throw Error(refusal);
@@ -61,7 +62,7 @@ void RemoteSurface::revive_on(const std::shared_ptr<Link>& link) {
   options_.size = size_;
   holds_last_frame_ = false;
   if (receiver_) receiver_->clear();
-  id_ = link->create_surface(options_, receiver_);
+  id_ = link->create_surface(options_, color_, receiver_);
   link_ = link;
 }
 

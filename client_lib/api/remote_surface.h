@@ -11,7 +11,8 @@ namespace glrelay::client {
 
 class RemoteSurface final : public Surface {
  public:
-  RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options);
+  // For `color`, see CreateSurface in relay.proto.
+  RemoteSurface(std::shared_ptr<Link> link, SurfaceOptions options, uint32_t color = 0);
   RemoteSurface(const RemoteSurface&) = delete;
   RemoteSurface& operator=(const RemoteSurface&) = delete;
   ~RemoteSurface() override;
@@ -24,6 +25,7 @@ class RemoteSurface final : public Surface {
 
   uint32_t id() const { return id_; }
   const SurfaceOptions& options() const { return options_; }
+  uint32_t color() const { return color_; }
   WindowPresenter* window() const { return window_; }
   bool is_shown() const { return receiver_ != nullptr; }
   const Link& link() const { return *link_; }
@@ -53,6 +55,7 @@ class RemoteSurface final : public Surface {
 
   std::shared_ptr<Link> link_;
   SurfaceOptions options_;
+  const uint32_t color_;
   std::shared_ptr<Presenter> presenter_;
   WindowPresenter* const window_ = window_of(options_);
   // Once a frame's drawing has begun, a new size waits for the next frame.

@@ -1,4 +1,4 @@
-// Buffers: the calls that map them or end a mapping.
+// Buffers: the calls that read them, map them or end a mapping.
 #include "client_lib/answers/rules/words.h"
 #include "client_lib/gl/context/object_names.h"
 #include "client_lib/gl/entry_points.h"
@@ -16,13 +16,27 @@ GLuint mapped_name(GlContext& context, GLenum target) {
   return context.group->mappings.any() ? bound_name(context, target) : 0;
 }
 
+MapForesight foresee(GlContext& context, GLuint name) {
+  Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
+  return buffer != nullptr ? rules::foresee(*context.model.call, *buffer) : MapForesight();
+}
+
 void* map(GlContext& context, const own::MapBufferRange& request) {
   const GLuint name =
       request.naming != BufferNaming::kTarget ? request.buffer : bound_name(context, request.buffer);
-  Record* buffer = context.model.shared->find(ObjectKind::kBuffer, name);
-  const MapForesight foresight =
-      buffer != nullptr ? rules::foresee(*context.model.call, *buffer) : MapForesight();
-  return context.group->mappings.map(context.stream, request, name, foresight);
+  return context.group->mappings.map(context.stream, request, name, foresee(context, name));
+}
+
+void get_contents(GlContext& context, GLuint name, GLintptr offset, GLsizeiptr size, void* data,
+                  const std::function<void()>& ask) {
+  if (data == nullptr || size <= 0) return ask();
+  const std::span bytes(static_cast<std::byte*>(data), size);
+  if (!context.group->mappings.read(context.stream, name, foresee(context, name), offset, bytes)) return ask();
+  if (!context.options().check) return;
+  const std::vector known(bytes.begin(), bytes.end());
+  ask();
+  if (!std::ranges::equal(known, bytes))
+    throw Error("a buffer would have been read locally, but the server has other contents");
 }
 
 GLboolean unmap(GlContext& context, GLuint name, GLuint parameter, GLboolean (*ask)(GlContext&, GLuint)) {
@@ -131,6 +145,23 @@ void local::GetNamedBufferPointervEXT(GlContext& context, GLuint buffer, GLenum 
       context, params,
       [&](void** mapped) { encode::GetNamedBufferPointervEXT(context, buffer, pname, mapped); },
       [&] { return buffer; });
+}
+
+void local::GetBufferSubData(GlContext& context, GLenum target, GLintptr offset, GLsizeiptr size, void* data) {
+  get_contents(context, mapped_name(context, target), offset, size, data,
+               [&] { encode::GetBufferSubData(context, target, offset, size, data); });
+}
+
+void local::GetNamedBufferSubData(GlContext& context, GLuint buffer, GLintptr offset, GLsizeiptr size,
+                                  void* data) {
+  get_contents(context, buffer, offset, size, data,
+               [&] { encode::GetNamedBufferSubData(context, buffer, offset, size, data); });
+}
+
+void local::GetNamedBufferSubDataEXT(GlContext& context, GLuint buffer, GLintptr offset, GLsizeiptr size,
+                                     void* data) {
+  get_contents(context, buffer, offset, size, data,
+               [&] { encode::GetNamedBufferSubDataEXT(context, buffer, offset, size, data); });
 }
 
 void local::BufferData(GlContext& context, GLenum target, GLsizeiptr size, const void* data, GLenum usage) {

@@ -13,13 +13,17 @@ bool is_known_signaled(GlContext& context, GLsync sync) {
 // Has the server wait for the fence in its turn. Nothing if the program has to wait too; otherwise whether it
 // can be told that the fence is signalled.
 std::optional<bool> leave_wait_to_server(GlContext& context, GLsync sync, bool is_a_poll) {
-  if (!context.may_answer() || !context.skips_wait()) return std::nullopt;
+  // A program that reads into pixel buffers waits for those, which are on their way on any link.
+  const auto& pushes = context.model.fences_before_pushes;
+  const bool skips =
+      pushes ? !context.link()->syncs_exactly() && context.is_wait_unseen() : context.skips_wait();
+  if (!context.may_answer() || !skips) return std::nullopt;
   ShareGroup& group = *context.group;
   std::unique_lock lock(group.mutex);
   const auto fence = group.fences.find(address_of(sync));
   if (fence == group.fences.end()) return std::nullopt;
   // A program that polls will map its pixels next, and had better do that once they are here.
-  if (is_a_poll && group.mappings.is_reading_ahead() && context.stream.has_deferred()) {
+  if (is_a_poll && pushes && !pushes->empty() && pushes->front() < address_of(sync)) {
     lock.unlock();
     context.stream.flush();
     return false;

@@ -1,7 +1,39 @@
 // Framebuffers: the calls that show what has been drawn, or that tell of a change in its size.
 #include "client_lib/gl/entry_points.h"
+#include "pixels/frames/picture.h"
+#include "pixels/png/png_file.h"
+#include "proto/protocol.h"
 
 namespace glrelay::client {
+
+namespace {
+
+void note_read_back(GlContext& context, GLint x, GLint y, Size size, GLenum format) {
+  if (!proto::is_color_format(format) || std::min(size.width, size.height) <= 0 ||
+      std::max(size.width, size.height) > static_cast<int>(proto::kMaxSurfaceSize) ||
+      context.pointers.in_begin_end)
+    return;
+  context.link()->note_read_back(size, [&] {
+    proto::Reader reply = context.stream.ask(own::ReadPicture{x, y, size.width, size.height});
+    if (reply.left() == 0) throw Error("the server has no memory for saving a read-back as a frame");
+    pixels::Picture picture(size.width, size.height);
+    const auto bytes = std::as_writable_bytes(std::span(picture.pixels));
+    std::ranges::copy(reply.bytes(bytes.size()), bytes.begin());
+    return pixels::encode_png(picture.view());
+  });
+}
+
+}  // namespace
+
+void track::ReadPixels(GlContext& context, GLint x, GLint y, GLsizei width, GLsizei height, GLenum format,
+                       GLenum /*type*/, void* /*pixels*/) {
+  note_read_back(context, x, y, {width, height}, format);
+}
+
+void track::ReadnPixels(GlContext& context, GLint x, GLint y, GLsizei width, GLsizei height, GLenum format,
+                        GLenum /*type*/, GLsizei /*bufSize*/, void* /*data*/) {
+  note_read_back(context, x, y, {width, height}, format);
+}
 
 void local::Flush(GlContext& context) {
   context.publish_mappings();
@@ -32,6 +64,9 @@ void hook::surface_is_read(GlContext& context) {
 }
 
 void hook::frame_begins(GlContext& context) {
+  if (context.is_surface_copied) [[unlikely]] {
+    context.is_surface_copied = !context.may_draw_to_surface();
+  }
   surface_is_read(context);
   if (!context.has_begun_frame && !context.pointers.in_begin_end) [[unlikely]] {
     context.has_begun_frame = true;

@@ -52,6 +52,12 @@ void CommandStream::queue_bytes(proto::Opcode opcode, proto::Bytes parameters) {
 
 void CommandStream::send_batch(proto::Bytes commands, bool large, bool more) {
   reply_is_current_ = false;
+  if (sent_since_mark_) {
+    const bool is_kept =
+        !large && !is_sending_ahead_ && sent_since_mark_->size() + commands.size() - mark_ <= kMostSinceMark;
+    is_kept ? void(*sent_since_mark_ += proto::as_text(commands.subspan(mark_))) : sent_since_mark_.reset();
+    mark_ = 0;
+  }
   if (is_sending_ahead_) {
     ahead_numbers_.push_back(batches_ + ++ahead_count_);
     if (ahead_numbers_.size() > 1024) ahead_numbers_.pop_front();
@@ -79,6 +85,16 @@ void CommandStream::flush(bool more) {
   if (used_ != 0) send_batch({buffer_.data(), std::exchange(used_, 0)}, false, more);
 }
 
+void CommandStream::mark() {
+  sent_since_mark_.emplace();
+  mark_ = used_;
+}
+
+std::optional<std::string> CommandStream::since_mark() const {
+  if (!sent_since_mark_ || ahead_ || used_ - mark_ > kMostSinceMark) return std::nullopt;
+  return std::string(*sent_since_mark_) += proto::as_text({buffer_.data() + mark_, used_ - mark_});
+}
+
 std::vector<Notice> CommandStream::take_notices() {
   std::vector<Notice> notices = link_.take_notices(context_);
   for (Notice& notice : notices) {
@@ -88,7 +104,9 @@ std::vector<Notice> CommandStream::take_notices() {
   return notices;
 }
 
-proto::Reader CommandStream::wait() {
+proto::Reader CommandStream::wait(std::span<const OnReply> later) {
+  // A mailbox allows for one reply that it has not been told of, but only as the last.
+  for (size_t i = 0; !later.empty() && i <= later.size(); ++i) link_.expect_reply(context_);
   flush();
   const Cause charged_to = cause;
   // Handlers may queue commands of their own, so they run only once this reply is in hand.
@@ -99,14 +117,15 @@ proto::Reader CommandStream::wait() {
     link_.wait_for_reply(context_, nullptr, reply);
   }
   link_.wait_for_reply(context_, &charged_to, reply_);
+  deferred_.assign(later.begin(), later.end());
   ++replies_;
   reply_is_current_ = true;
   if (earlier.empty() && reply_.debug.empty()) return proto::Reader(proto::as_bytes(reply_.data));
   // The debug callback is not supposed to make GL calls, but those that it makes must not overwrite this reply.
   Reply reply = std::move(reply_);
   const uint64_t replies = replies_;
-  for (const auto& [handler, deferred] : earlier) {
-    if (handler) handler(proto::as_bytes(deferred.data));
+  for (auto& [handler, deferred] : earlier) {
+    if (handler) handler(deferred);
     run_debug_callback(deferred.debug);
   }
   run_debug_callback(reply.debug);
@@ -138,7 +157,7 @@ void CommandStream::take_deferred() {
   link_.wait_for_reply(context_, nullptr, reply);
   const OnReply handler = std::move(deferred_.front());
   deferred_.pop_front();
-  if (handler) handler(proto::as_bytes(reply.data));
+  if (handler) handler(reply);
   run_debug_callback(reply.debug);
 }
 
@@ -146,13 +165,21 @@ void CommandStream::poll() {
   while (!deferred_.empty() && link_.has_reply(context_)) take_deferred();
 }
 
-void CommandStream::wait_while(const std::function<bool()>& condition) {
+std::optional<double> CommandStream::take_while(const std::function<bool()>& condition) {
   poll();
-  if (deferred_.empty() || !condition()) return;
+  if (deferred_.empty() || !condition()) return std::nullopt;
   flush();
   const double since = os::now();
   while (!deferred_.empty() && condition()) take_deferred();
-  link_.count_wait(cause, os::now() - since);
+  return os::now() - since;
+}
+
+void CommandStream::wait_while(const std::function<bool()>& condition) {
+  if (const std::optional<double> waited = take_while(condition)) link_.count_wait(cause, *waited);
+}
+
+void CommandStream::wait_for_pushed(const std::function<bool()>& condition) {
+  if (const std::optional<double> waited = take_while(condition)) link_.count_wait_for_pushed(*waited);
 }
 
 void CommandStream::set_debug_callback(DebugCallback callback) {

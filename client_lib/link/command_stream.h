@@ -83,16 +83,20 @@ class CommandStream {
   }
 
   void flush(bool more = false);
-  // Sends the queue and waits for the last command's reply, which lasts until the next one.
-  proto::Reader wait();
+  using OnReply = std::function<void(Reply&)>;
+  // Sends the queue and waits for the last command's reply, which lasts until the next one. With `later`, a
+  // ReadAhead follows that command, and these get its replies as if they had been deferred.
+  proto::Reader wait(std::span<const OnReply> later = {});
+  // The reply that wait() has returned.
+  const Reply& reply() const { return reply_; }
   // The last command has a reply that nobody waits for. The handler gets it in a later poll() or wait.
-  using OnReply = std::function<void(proto::Bytes)>;
   void defer(OnReply handler = nullptr);
-  bool has_deferred() const { return !deferred_.empty(); }
   // Takes the deferred replies that have arrived.
   void poll();
   // Takes deferred replies while the condition holds, waiting for them if it has to.
   void wait_while(const std::function<bool()>& condition);
+  // The same for replies whose questions have left already, so that this is no round trip.
+  void wait_for_pushed(const std::function<bool()>& condition);
   // The reply to the last command queued, if it has been waited for; otherwise null.
   const Reply* last_reply() const { return used_ == 0 && reply_is_current_ ? &reply_ : nullptr; }
   // How many replies have been waited for.
@@ -106,6 +110,11 @@ class CommandStream {
   uint64_t current_batch() const { return batches_ + (used_ != 0 ? 1 : 0); }
   // Changes whenever a command is queued, and otherwise only when the queue leaves.
   uint64_t position() const { return batches_ * kCapacity + used_; }
+  // How many batches have left, with those that were sent ahead.
+  uint64_t batches_sent() const { return batches_ + ahead_count_; }
+  // The commands that have been queued since the mark. Nothing if they are many.
+  void mark();
+  std::optional<std::string> since_mark() const;
   std::vector<Notice> take_notices();
   void raise(GLenum error) { put(proto::own::RaiseError{error}); }
 
@@ -131,10 +140,13 @@ class CommandStream {
 
  private:
   static constexpr size_t kCapacity = size_t{128} << 10;
+  static constexpr size_t kMostSinceMark = 4096;
 
   void send_piece();
   void send_batch(proto::Bytes commands, bool large, bool more);
   void take_deferred();
+  // Returns the seconds, if it has had to wait.
+  std::optional<double> take_while(const std::function<bool()>& condition);
   void run_debug_callback(const std::vector<DebugMessage>& messages);
 
   Link& link_;
@@ -150,6 +162,9 @@ class CommandStream {
   Reply reply_;
   uint64_t replies_ = 0;
   std::deque<OnReply> deferred_;
+  // What has left since the mark, and where the rest starts in the buffer.
+  std::optional<std::string> sent_since_mark_;
+  size_t mark_ = 0;
   std::function<void()> ahead_;
   bool is_sending_ahead_ = false;
   // How many batches have been sent ahead, and the latest ones' numbers as the server counts.

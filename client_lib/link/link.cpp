@@ -4,6 +4,7 @@
 #include "client_lib/link/channel/mailboxes.h"
 #include "client_lib/link/frames/codec_choice.h"
 #include "client_lib/link/frames/frame_flow.h"
+#include "client_lib/link/frames/read_back_frames.h"
 #include "client_lib/link/frames/window_presenter.h"
 #include "os/printable.h"
 #include "proto/protocol.h"
@@ -29,6 +30,7 @@ v1::ClientMessage hello_for(const LinkOptions& options) {
   // ended.
   if (!options.recording.next_file && !options.failover && options.options.frames_out.empty())
     hello.add_features(proto::kMemoryFeature);
+  hello.set_device(options.device);
   hello.set_frames_per_second(options.recording_mode.frames_per_second);
   return message;
 }
@@ -57,7 +59,7 @@ class ServerLink final : public Link {
   ~ServerLink() override {
     channel_.reset();
     try {
-      if (!has_failed()) recorder_.finish();
+      if (!has_failed()) read_backs_.finish(), recorder_.finish();
     } catch (const std::runtime_error& error) {
       std::fprintf(stderr, "glrelay: %s\n", error.what());
     }
@@ -80,6 +82,7 @@ class ServerLink final : public Link {
     const uint32_t id = ++last_id_;
     create.set_context(id);
     create.set_share(share);
+    if (share != 0) contexts_meet_ = true;
     create.set_format(format_index(server(), options.format));
     write_context_options(options, create);
     mailboxes_.open(id);
@@ -102,6 +105,14 @@ class ServerLink final : public Link {
   }
 
   void bind(uint32_t context, uint32_t draw, uint32_t read) override {
+    {
+      const std::lock_guard lock(surfaces_mutex_);
+      for (const uint32_t surface : {draw, read}) {
+        if (surface != 0 && first_users_.try_emplace(surface, context).first->second != context)
+          contexts_meet_ = true;
+      }
+    }
+    ++surface_messages_;
     v1::ClientMessage message;
     message.mutable_bind()->set_context(context);
     message.mutable_bind()->set_draw(draw);
@@ -114,6 +125,7 @@ class ServerLink final : public Link {
     v1::ClientMessage message;
     v1::CreateImage& create = *message.mutable_create_image();
     const uint32_t id = ++last_id_;
+    contexts_meet_ = true;
     create.set_image(id);
     create.set_context(context);
     create.set_target(source.target);
@@ -146,6 +158,11 @@ class ServerLink final : public Link {
     batch.set_context(context);
     pack(commands, batch);
     batch.set_large(large);
+    batch.set_shares_memory(lends_replies_);
+    batch.set_packing(lends_replies_        ? v1::PACKING_NONE
+                      : frames_.is_narrow() ? v1::PACKING_ZSTD
+                                            : v1::PACKING_LZ4);
+    ++batches_;
     send(batch_message_, more);
   }
 
@@ -155,6 +172,12 @@ class ServerLink final : public Link {
     if (cause == nullptr) return;
     frames_.note_round_trip(os::now() - last_batch_at);
     count_wait(*cause, os::now() - last_batch_at);
+  }
+
+  void expect_large_reply() override {
+    if (lends_replies_ || has_failed()) return;
+    const std::lock_guard lock(surfaces_mutex_);
+    lends_replies_ = shares_memory();
   }
 
   void expect_reply(uint32_t context) override { mailboxes_.expect_reply(context); }
@@ -170,11 +193,20 @@ class ServerLink final : public Link {
         static_cast<uint64_t>(1e6 * std::min(seconds, std::max(round_trip(), kLongestNearTrip)));
   }
 
+  void count_wait_for_pushed(double seconds) override {
+    ++counters_->waits_for_pushed;
+    counters_->waited_for_pushed_us += static_cast<uint64_t>(1e6 * seconds);
+  }
+
+  Activity activity() const override { return {surface_messages_, batches_, contexts_meet_}; }
+  bool syncs_exactly() const override { return sync_ == Sync::kExact; }
+
   bool is_far() const override { return sync_ == Sync::kFar || frames_.is_far(); }
-  bool skips_waits() const override { return sync_ != Sync::kExact && is_far(); }
+  bool skips_waits() const override { return !syncs_exactly() && is_far(); }
   double round_trip() const override { return frames_.round_trip(); }
 
-  uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) override {
+  uint32_t create_surface(const SurfaceOptions& options, uint32_t color,
+                          std::shared_ptr<FrameReceiver> receiver) override {
     throw_if_failed();
     const uint64_t screen = keeps_frames() ? 0 : channel_->welcome().screen();
     const uint32_t window =
@@ -193,6 +225,8 @@ class ServerLink final : public Link {
     create.set_offscreen(options.offscreen);
     create.set_has_no_window(recorder_.is_on() && !options.presenter);
     create.set_window(window);
+    create.set_color(color);
+    read_backs_.note_surface(options.presenter != nullptr);
     create.set_shares_memory(options.presenter && receiver && shares_memory());
     frames_.add_surface(create.surface(), std::move(receiver));
     send(message);
@@ -213,6 +247,7 @@ class ServerLink final : public Link {
   void resize_surface(uint32_t surface, Size size) override {
     if (has_failed()) return;
     frames_.forget_refusal(surface);
+    ++surface_messages_;
     v1::ClientMessage message;
     message.mutable_resize_surface()->set_surface(surface);
     message.mutable_resize_surface()->set_width(size.width);
@@ -226,10 +261,13 @@ class ServerLink final : public Link {
     message.mutable_destroy_surface()->set_surface(surface);
     send(message);
     frames_.remove_surface(surface);
+    const std::lock_guard lock(surfaces_mutex_);
+    first_users_.erase(surface);
   }
 
   void swap(uint32_t surface, const SurfaceOptions& options) override {
     throw_if_failed();
+    ++surface_messages_;
     const pixels::CodecPolicy policy = frames_.begin_swap(surface);
     if (recording_mode_.is_undrawn) frames_.note_unsettled();
     v1::ClientMessage message;
@@ -269,8 +307,12 @@ class ServerLink final : public Link {
   }
 
   const FrameSaver& frame_saver() const override { return save_frame_; }
+  void note_read_back(Size size, const std::function<std::string()>& png) override {
+    read_backs_.add(size, png);
+  }
 
   bool may_be_replayed() const override { return recorder_.is_on() || can_fail_over_; }
+  bool is_recorded() const override { return recorder_.is_on(); }
   const RecordingMode& recording_mode() const override { return recording_mode_; }
   bool keeps_frames() const override { return !options_.frames_out.empty() || recorder_.is_on(); }
 
@@ -278,6 +320,7 @@ class ServerLink final : public Link {
     if (has_failed()) return;
     ping();
     channel_->leave();
+    read_backs_.finish();
     fail_unless_recorded([&] { recorder_.finish(); });
   }
 
@@ -358,6 +401,8 @@ class ServerLink final : public Link {
       counters_->failovers += can_fail_over_ ? 1 : 0;
       return frames_.note_new_server();
     }
+    if (const Loan loan = frames_.receive(message.reply(), arrival))
+      return mailboxes_.receive(message, loan->memory->bytes_from(*loan), loan);
     if (!message.has_effects() && !message.has_undrawn_read()) mailboxes_.receive(message);
   }
 
@@ -386,6 +431,13 @@ class ServerLink final : public Link {
   FrameFlow frames_{monitor_, *counters_};
   std::mutex surfaces_mutex_;
   std::optional<bool> shares_memory_;
+  // The context that each surface was first bound to.
+  std::map<uint32_t, uint32_t> first_users_;
+  std::atomic<bool> lends_replies_ = false;
+  std::atomic<bool> contexts_meet_ = false;
+  std::atomic<uint64_t> surface_messages_ = 0;
+  std::atomic<uint64_t> batches_ = 0;
+  ReadBackFrames read_backs_{frames_, *counters_, save_frame_};
   std::mutex settling_mutex_;
   // The one message for batches keeps its memory.
   std::mutex batch_mutex_;

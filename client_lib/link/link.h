@@ -40,6 +40,8 @@ struct LinkOptions {
   std::optional<FailoverOptions> failover = {};
   // Estimates the error of lossy frames from a few of their pixels.
   bool samples_error = false;
+  // See Hello in relay.proto.
+  uint32_t device = 0;
 };
 
 // After a failure, sending does nothing and waiting throws SessionLost. In the child of a fork, every link has
@@ -65,6 +67,8 @@ class Link {
   virtual void send_batch(uint32_t context, proto::Bytes commands, bool large, bool more) = 0;
   // Takes the context's next reply. With a cause, this is the wait for a question that has just been sent.
   virtual void wait_for_reply(uint32_t context, const Cause* cause, Reply& reply) = 0;
+  // Before a command whose reply may be large is sent.
+  virtual void expect_large_reply() = 0;
   // See Mailboxes.
   virtual void expect_reply(uint32_t context) = 0;
   virtual bool has_reply(uint32_t context) = 0;
@@ -73,13 +77,27 @@ class Link {
   virtual uint64_t verdicts_received() const = 0;
   // Counts a wait for a reply that was asked for earlier.
   virtual void count_wait(Cause cause, double seconds) = 0;
+  // The same for one that the server has sent ahead, which takes no round trip.
+  virtual void count_wait_for_pushed(double seconds) = 0;
+  // What the program may have done to a context's objects and surfaces, besides sending the context's own
+  // batches.
+  struct Activity {
+    uint64_t surface_messages;
+    uint64_t batches;
+    // Some contexts share objects, a surface or an image.
+    bool contexts_meet;
+  };
+  virtual Activity activity() const = 0;
+  virtual bool syncs_exactly() const = 0;
   virtual bool is_far() const = 0;
   // The link is far, and the user has not asked for exact waits.
   virtual bool skips_waits() const = 0;
   // The shortest so far, in seconds.
   virtual double round_trip() const = 0;
 
-  virtual uint32_t create_surface(const SurfaceOptions& options, std::shared_ptr<FrameReceiver> receiver) = 0;
+  // For `color`, see CreateSurface in relay.proto.
+  virtual uint32_t create_surface(const SurfaceOptions& options, uint32_t color,
+                                  std::shared_ptr<FrameReceiver> receiver) = 0;
   virtual void resize_surface(uint32_t surface, Size size) = 0;
   // Waits until the server has said whether it can make a surface that has just been created or resized.
   virtual void wait_for_refusals() = 0;
@@ -97,9 +115,12 @@ class Link {
   // until that one is.
   virtual void note_flush() = 0;
   virtual const FrameSaver& frame_saver() const = 0;
+  // The program has read colours. See ReadBackFrames.
+  virtual void note_read_back(Size size, const std::function<std::string()>& png) = 0;
 
   // It is recorded, or can fail over, so its commands may one day meet another driver.
   virtual bool may_be_replayed() const = 0;
+  virtual bool is_recorded() const = 0;
   virtual const RecordingMode& recording_mode() const = 0;
   // Every frame is wanted, and exactly: they are being saved or recorded.
   virtual bool keeps_frames() const = 0;

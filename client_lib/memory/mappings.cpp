@@ -15,6 +15,10 @@ using proto::MapContent;
 constexpr uint64_t kAlignment = 4096;
 constexpr uint64_t kKeptBytes = uint64_t{256} << 20;
 constexpr size_t kKeptShadows = 1024;
+// A buffer that the program has never read may be meant for GL alone.
+constexpr size_t kMostPushesOnTrustEach = 2;
+constexpr size_t kMostPushesOnTrust = 16;
+constexpr size_t kMostUnreadPushes = 64;
 constexpr uint64_t kChangesPerCommand = uint64_t{16} << 20;
 
 struct Range {
@@ -56,6 +60,12 @@ void clear(std::byte* to, uint64_t length, GLbitfield access) {
 
 }  // namespace
 
+void Mappings::forget_contents(Buffer& buffer) {
+  buffer.known.clear();
+  buffer.pushes_on_their_way = 0;
+  buffer.epoch = ++uses_;
+}
+
 void Mappings::make_room() {
   uint64_t bytes = 0;
   std::vector<Buffer*> idle;
@@ -67,7 +77,7 @@ void Mappings::make_room() {
     if ((bytes += idle[i]->shadow.size()) <= kKeptBytes && i < kKeptShadows) continue;
     idle[i]->shadow = {};
     idle[i]->copy_memory = {};
-    idle[i]->known.clear();
+    forget_contents(*idle[i]);
   }
 }
 
@@ -78,11 +88,11 @@ Mappings::Buffer& Mappings::prepare(GLuint name, const MapForesight& foresight, 
   buffer.last_use = ++uses_;
   if (std::exchange(buffer.storage, foresight.storage) != foresight.storage) buffer.written_end = 0;
   if (std::exchange(buffer.contents, foresight.contents) != foresight.contents || foresight.gl_writes)
-    buffer.known.clear();
+    forget_contents(buffer);
   if (buffer.access == 0 && (buffer.shadow.data() == nullptr || buffer.shadow.size() < end)) {
     make_room();
     buffer.shadow = os::Pages(std::max(end, foresight.size));
-    buffer.known.clear();
+    forget_contents(buffer);
   }
   return buffer;
 }
@@ -161,6 +171,7 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
     is_known = buffer.known.covers(wanted.offset, wanted.end());
   }
   // The lock is not held during the wait, in which the debug callback may run.
+  stream.link().expect_large_reply();
   proto::Reader reply = stream.ask(request);
   const bool failed = reply.left() == 0;
   const auto mapped = failed ? Request::Reply{} : reply.get<Request::Reply>();
@@ -174,10 +185,11 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
   const GLbitfield access = range_of(request, UINT64_MAX).access;
   if (mapped.access_bits == 0 || access == 0 || mapped.content > MapContent::kFollows || !is_in_range ||
       (mapped.content == MapContent::kZeros && !invalidates) ||
-      (mapped.content == MapContent::kFollows && mapped.length > reply.left()) ||
       (mapped.content == MapContent::kKept && mapped.length != kept.size())) {
     throw proto::ProtocolError("it is not the mapping that was asked for");
   }
+  const proto::Bytes contents =
+      mapped.content == MapContent::kFollows ? stream.reply().contents(reply, mapped.length) : kept;
   const std::lock_guard lock(mutex_);
   // That would take another buffer's mapping from under the program.
   if (mapped.name != name && buffers_[mapped.name].copy_memory.data() != nullptr)
@@ -188,45 +200,80 @@ void* Mappings::map_by_asking(CommandStream& stream, Request request, GLuint nam
   if (mapped.content == MapContent::kZeros) {
     clear(twin, mapped.length, access);
   } else {
-    assign(twin, mapped.content == MapContent::kKept ? kept : reply.bytes(mapped.length), access);
+    assign(twin, contents, access);
   }
   return open(buffer, mapped.offset, mapped.length, access, foresight,
               request.ranged == 0 ? given_.mappable_bytes(name) : 0);
 }
 
 void* Mappings::map(CommandStream& stream, Request request, GLuint name, const MapForesight& foresight) {
-  stream.wait_while([&] {
-    const std::lock_guard lock(mutex_);
-    const auto found = buffers_.find(name);
-    return found != buffers_.end() && found->second.reads_on_their_way != 0 &&
-           (range_of(request, foresight.size).access & GL_MAP_READ_BIT) != 0;
-  });
+  const GLbitfield access = range_of(request, UINT64_MAX).access;
+  await_pushes(stream, name, (access & proto::kInvalidatingMap) == 0, (access & GL_MAP_READ_BIT) != 0);
   const bool foreseen = foresight.succeeds && range_of(request, foresight.size).length != 0;
   const bool checks = stream.options().check;
   if (void* copy = foreseen && !checks ? map_locally(stream, request, name, foresight) : nullptr) return copy;
   return map_by_asking(stream, request, name, foresight, foreseen && checks);
 }
 
-void Mappings::read_ahead(CommandStream& stream, GLenum target, GLuint name, uint64_t offset, uint64_t length,
-                          const MapForesight& foresight) {
-  {
+std::optional<Mappings::Push> Mappings::expect_push(GLuint name, const MapForesight& foresight) {
+  const std::lock_guard lock(mutex_);
+  any_ = true;
+  const Buffer& known = buffers_[name];
+  const bool is_wanted =
+      known.is_read ? known.unread_pushes < kMostUnreadPushes
+                    : known.unread_pushes < kMostPushesOnTrustEach && pushes_on_trust_ < kMostPushesOnTrust;
+  if (known.access != 0 || !is_wanted) return std::nullopt;
+  Buffer& buffer = prepare(name, foresight, foresight.size);
+  pushes_on_trust_ += buffer.is_read ? 0 : 1;
+  ++buffer.unread_pushes;
+  const bool is_first = buffer.pushes_on_their_way++ == 0;
+  return Push{name, buffer.epoch, is_first && !buffer.known.covers(0, foresight.size)};
+}
+
+void Mappings::take_push(const Push& push, const Reply& reply) {
+  const std::lock_guard lock(mutex_);
+  const auto found = buffers_.find(push.name);
+  if (found == buffers_.end() || found->second.epoch != push.epoch) return;
+  Buffer& buffer = found->second;
+  proto::Reader rest(reply);
+  if (rest.left() == 0) return forget_contents(buffer);
+  const auto [offset, length] = rest.get<proto::own::PushPacked::Reply>();
+  const proto::Bytes contents = reply.contents(rest, length);
+  if (offset > buffer.shadow.size() || length > buffer.shadow.size() - offset) return forget_contents(buffer);
+  std::ranges::copy(contents, buffer.shadow.data() + offset);
+  buffer.known.add(offset, offset + length);
+  --buffer.pushes_on_their_way;
+}
+
+bool Mappings::await_pushes(CommandStream& stream, GLuint name, bool waits, bool reads) {
+  const auto is_on_its_way = [&] {
     const std::lock_guard lock(mutex_);
-    ++prepare(name, foresight, offset + length).reads_on_their_way;
-    ++reads_on_their_way_;
-  }
-  stream.queue(Request{proto::BufferNaming::kTarget, target, 1, GL_MAP_READ_BIT, static_cast<int64_t>(offset),
-                       static_cast<int64_t>(length)});
-  stream.defer([=, this](proto::Bytes bytes) {
-    const std::lock_guard lock(mutex_);
-    --reads_on_their_way_;
     const auto found = buffers_.find(name);
-    if (found == buffers_.end() || found->second.reads_on_their_way == 0) return;
-    --found->second.reads_on_their_way;
-    proto::Reader reply(bytes);
-    if (!bytes.empty() && reply.get<Request::Reply>().content == MapContent::kFollows)
-      follow_write(name, foresight.contents, offset, reply.bytes(length));
-  });
-  stream.queue(proto::own::EndMapping{name});
+    return found != buffers_.end() && found->second.pushes_on_their_way != 0;
+  };
+  if (waits) stream.wait_for_pushed(is_on_its_way);
+  const std::lock_guard lock(mutex_);
+  const auto found = buffers_.find(name);
+  if (found == buffers_.end()) return false;
+  Buffer& buffer = found->second;
+  // It may be on its way to another context.
+  if (buffer.pushes_on_their_way != 0) forget_contents(buffer);
+  if (reads && !buffer.is_read && buffer.unread_pushes != 0) pushes_on_trust_ = 0;
+  if (reads) buffer.is_read = true, buffer.unread_pushes = 0;
+  return true;
+}
+
+bool Mappings::read(CommandStream& stream, GLuint name, const MapForesight& foresight, int64_t offset,
+                    std::span<std::byte> data) {
+  if (!any() || !await_pushes(stream, name, true, true) || !foresight.succeeds || offset < 0) return false;
+  const std::lock_guard lock(mutex_);
+  const Buffer& buffer = prepare(name, foresight, foresight.size);
+  if (buffer.access != 0 || data.size() > foresight.size ||
+      static_cast<uint64_t>(offset) > foresight.size - data.size() ||
+      !buffer.known.covers(offset, offset + data.size()))
+    return false;
+  std::ranges::copy_n(buffer.shadow.data() + offset, std::ssize(data), data.begin());
+  return true;
 }
 
 bool Mappings::follow_write(GLuint name, uint64_t contents, uint64_t offset, proto::Bytes bytes) {
@@ -235,7 +282,8 @@ bool Mappings::follow_write(GLuint name, uint64_t contents, uint64_t offset, pro
   const auto found = buffers_.find(name);
   if (found == buffers_.end()) return false;
   Buffer& buffer = found->second;
-  if (buffer.access != 0 || buffer.contents != contents || offset + bytes.size() > buffer.shadow.size())
+  if (buffer.access != 0 || buffer.pushes_on_their_way != 0 || buffer.contents != contents ||
+      offset + bytes.size() > buffer.shadow.size())
     return false;
   std::ranges::copy(bytes, buffer.shadow.data() + offset);
   buffer.known.add(offset, offset + bytes.size());
@@ -249,12 +297,6 @@ void Mappings::watch(GLuint name) {
     if ((name == 0 || name == its_name) && buffer.persistent() && !std::exchange(buffer.is_watched, true))
       ++watched_count_;
   }
-}
-
-bool Mappings::is_read(GLuint name) {
-  const std::lock_guard lock(mutex_);
-  const auto found = buffers_.find(name);
-  return found != buffers_.end() && found->second.is_read;
 }
 
 void* Mappings::pointer(GLuint name) {

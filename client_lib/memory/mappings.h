@@ -49,14 +49,19 @@ class Mappings {
   bool follow_write(GLuint name, uint64_t contents, uint64_t offset, proto::Bytes bytes);
   // The GL may write the buffer, or with 0 any buffer, while it is persistently mapped.
   void watch(GLuint name);
-  // Whether the program has ever mapped the buffer to read it.
-  bool is_read(GLuint name);
-  // Asks, without waiting, for a range of the buffer that is bound to `target`, which the program will want to
-  // map.
-  void read_ahead(CommandStream& stream, GLenum target, GLuint name, uint64_t offset, uint64_t length,
-                  const MapForesight& foresight);
-
-  bool is_reading_ahead() const { return reads_on_their_way_ != 0; }
+  // A read has gone into the buffer, and the server can push what it has written there.
+  struct Push {
+    GLuint name;
+    uint64_t epoch;
+    // Some of the buffer's other contents are not known either.
+    bool wants_rest;
+  };
+  // Nothing if the program does not seem to want it. Otherwise the caller asks for it.
+  std::optional<Push> expect_push(GLuint name, const MapForesight& foresight);
+  void take_push(const Push& push, const Reply& reply);
+  // For glGetBufferSubData: copies a range to `data`, if its contents are known or on their way.
+  bool read(CommandStream& stream, GLuint name, const MapForesight& foresight, int64_t offset,
+            std::span<std::byte> data);
   bool any() const { return any_; }
   bool any_persistent() const { return persistent_count_ != 0; }
   // A mapping that is not persistent makes the commands that use its buffer fail.
@@ -87,7 +92,10 @@ class Mappings {
     // Mappings have left only zeros at and beyond this offset.
     uint64_t written_end = 0;
     uint64_t last_use = 0;
-    size_t reads_on_their_way = 0;
+    // What is known does not count while a push is on its way. One from an earlier epoch is ignored.
+    size_t pushes_on_their_way = 0;
+    uint64_t epoch = 0;
+    size_t unread_pushes = 0;
     bool is_read = false;
 
     os::Pages copy_memory;
@@ -115,6 +123,9 @@ class Mappings {
   void* open(Buffer& buffer, uint64_t offset, uint64_t length, GLbitfield access, const MapForesight& foresight,
              uint64_t least_room);
   void close(Buffer& buffer);
+  // Before the buffer's contents are used. Returns whether anything has been mapped, or pushed, of it.
+  bool await_pushes(CommandStream& stream, GLuint name, bool waits, bool reads);
+  void forget_contents(Buffer& buffer);
   void publish_persistent(CommandStream& stream);
   void send_persistent(CommandStream& stream);
   static void send_changes(CommandStream& stream, GLuint name, Buffer& buffer, uint64_t offset,
@@ -131,7 +142,8 @@ class Mappings {
   std::atomic<size_t> persistent_count_ = 0;
   std::atomic<size_t> exclusive_count_ = 0;
   std::atomic<size_t> watched_count_ = 0;
-  std::atomic<size_t> reads_on_their_way_ = 0;
+  // To buffers that the program has never read, since it last read such a one.
+  size_t pushes_on_trust_ = 0;
 };
 
 }  // namespace glrelay::client

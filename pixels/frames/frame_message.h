@@ -1,8 +1,9 @@
-// Between a Frame message and its patch.
+// Between a Frame message and its patch, and between a Reply and its packed array.
 #pragma once
 
 #include <vector>
 
+#include "pixels/frames/array_codec.h"
 #include "pixels/frames/frame_codec.h"
 #include "pixels/frames/scaling.h"
 #include "proto/protocol.h"
@@ -42,6 +43,22 @@ inline Patch read_patch(const v1::Frame& frame, std::vector<Rectangle>& rectangl
   return {std::span(rectangles).first(listed), static_cast<PatchFormat>(frame.codec()),
           proto::as_bytes(frame.pixels()),     frame.more(),
           is_scaled ? frame.scale() : 1,       std::span(rectangles).subspan(listed)};
+}
+
+// All of the array but its bytes.
+inline void describe_array(const PackedArray& array, v1::Reply& reply) {
+  reply.set_packing(static_cast<v1::Packing>(array.packing));
+  reply.set_size(array.size);
+  reply.set_word(array.shape.word);
+  reply.set_left(array.shape.left);
+  reply.set_above(array.shape.above);
+}
+
+inline PackedArray read_array(const v1::Reply& reply) {
+  return {static_cast<ArrayPacking>(reply.packing()),
+          {reply.word(), reply.left(), reply.above()},
+          reply.size(),
+          proto::as_bytes(reply.data())};
 }
 
 }  // namespace glrelay::pixels

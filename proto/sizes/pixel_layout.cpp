@@ -115,6 +115,12 @@ uint32_t pixel_bytes(GLenum format, GLenum type) {
   }
 }
 
+bool is_color_format(GLenum format) {
+  constexpr GLenum kColors[] = {GL_RED,  GL_GREEN, GL_BLUE, GL_ALPHA,    GL_RG,        GL_RGB,
+                                GL_RGBA, GL_BGR,   GL_BGRA, GL_ABGR_EXT, GL_LUMINANCE, GL_LUMINANCE_ALPHA};
+  return std::ranges::count(kColors, format) != 0;
+}
+
 PixelLayout pixel_layout(const PixelStore& store, ImageSize size, GLenum format, GLenum type) {
   const bool bitmap = type == GL_BITMAP && (format == GL_COLOR_INDEX || format == GL_STENCIL_INDEX);
   return layout_in_bits(store, size, bitmap ? 1 : 8 * pixel_bytes(format, type));

@@ -85,6 +85,9 @@ struct PixelLayout {
 // Zero for GL_BITMAP and for what GL does not accept.
 uint32_t pixel_bytes(GLenum format, GLenum type);
 
+// A read in this format gives a picture. Integers are no colours.
+bool is_color_format(GLenum format);
+
 // Empty for a size, format or type that GL does not accept.
 PixelLayout pixel_layout(const PixelStore& store, ImageSize size, GLenum format, GLenum type);
 

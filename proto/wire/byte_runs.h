@@ -8,14 +8,15 @@ namespace glrelay::proto {
 
 class RunWriter {
  public:
-  explicit RunWriter(Writer& out) : out_(out) {
+  // The bytes of an array that `is_lent` lie in shared memory, and do not travel.
+  explicit RunWriter(Writer& out, bool is_lent = false) : out_(out), is_lent_(is_lent) {
     out.put(uint32_t{0});
     count_at_ = out.size() - 4;
   }
 
   void add(uint64_t offset, Bytes bytes) {
     out_.put(offset, uint64_t{bytes.size()});
-    out_.bytes(bytes);
+    if (!is_lent_) out_.bytes(bytes);
     out_.patch(count_at_, ++count_);
   }
 
@@ -23,16 +24,21 @@ class RunWriter {
 
  private:
   Writer& out_;
+  bool is_lent_;
   size_t count_at_;
   uint32_t count_ = 0;
 };
 
-// Calls use(offset, bytes) for each run, after checking that it lies within `capacity`.
+// Calls use(offset, bytes) for each run, after checking that it lies within `capacity`. `lent` starts with the
+// array, if that is in shared memory.
 template <class Use>
-void read_runs(Reader& in, uint64_t capacity, Use use) {
+void read_runs(Reader& in, uint64_t capacity, Use use, Bytes lent = {}) {
   for (uint32_t left = in.count(16); left > 0; --left) {
     const auto offset = in.get<uint64_t>();
-    const Bytes bytes = in.bytes(in.get<uint64_t>());
+    const auto size = in.get<uint64_t>();
+    if (!lent.empty() && (offset > lent.size() || size > lent.size() - offset))
+      throw ProtocolError("its data lies outside the shared memory");
+    const Bytes bytes = lent.empty() ? in.bytes(size) : lent.subspan(offset, size);
     if (offset > capacity || bytes.size() > capacity - offset) {
       throw ProtocolError("its data lies outside the array that it belongs to");
     }

@@ -25,6 +25,8 @@ struct PixelFormat {
   uint32_t accum_bits = 0;
   uint32_t samples = 0;
   bool srgb = false;
+  // If not zero, the colour buffer's internal format, which need not have 8 bits. See Backend::recolor().
+  GLenum color = 0;
 
   bool operator==(const PixelFormat&) const = default;
 };
@@ -138,6 +140,10 @@ class Backend {
   virtual std::unique_ptr<NativeContext> create_context(const ContextRequest& request,
                                                         NativeContext* share) = 0;
   virtual std::unique_ptr<NativeSurface> create_surface(uint32_t format, uint32_t width, uint32_t height) = 0;
+  // The number of a format like this one, but for its colour buffer. It is only for surfaces.
+  virtual uint32_t recolor(uint32_t /*format*/, GLenum /*color*/) {
+    throw BackendError("the back end has only 8-bit colours");
+  }
   // Any of them may be null. Whatever is destroyed must not be current.
   virtual void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) = 0;
 

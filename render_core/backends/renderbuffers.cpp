@@ -47,6 +47,12 @@ DepthTransfer transfer_of(GLenum internal_format) {
 }  // namespace
 
 GLenum color_format_of(const PixelFormat& format, bool has_alpha) {
+  if (format.color != 0) {
+    if (!has_alpha) return format.color;
+    return format.color == GL_RGB32F || format.color == GL_RGBA32F ? GL_RGBA32F
+           : format.color == GL_RGB16 || format.color == GL_RGBA16 ? GL_RGBA16
+                                                                   : GL_RGBA8;
+  }
   return format.srgb ? (has_alpha ? GL_SRGB8_ALPHA8 : GL_SRGB8) : (has_alpha ? GL_RGBA8 : GL_RGB8);
 }
 

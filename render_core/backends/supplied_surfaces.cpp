@@ -113,6 +113,20 @@ void SupplyingBackend::add_accumulating_formats() {
   }
 }
 
+uint32_t SupplyingBackend::recolor(uint32_t format, GLenum color) {
+  constexpr GLenum kColors[] = {GL_RGB565, GL_RGB8, GL_RGB16, GL_RGB32F, GL_RGBA16, GL_RGBA32F};
+  PixelFormat wanted = traits_.formats[format];
+  if (std::ranges::count(kColors, color) == 0 || wanted.samples != 0 || wanted.srgb)
+    throw BackendError("no surface of this format can have such a colour buffer");
+  wanted.color = color;
+  wanted.alpha_bits = color == GL_RGBA16 ? 16 : color == GL_RGBA32F ? 32 : 0;
+  if (const auto known = std::ranges::find(traits_.formats, wanted); known != traits_.formats.end())
+    return known - traits_.formats.begin();
+  const uint32_t number = add_format(wanted);
+  set_base(number, bases_[format]);
+  return number;
+}
+
 MadeImage SupplyingBackend::create_image(NativeContext& context, const proto::ImageSource& source) {
   return driver_->create_image(*static_cast<Context&>(context).base, source);
 }

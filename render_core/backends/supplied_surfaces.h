@@ -32,6 +32,7 @@ class SupplyingBackend final : public Backend {
   const BackendTraits& traits() const override { return traits_; }
   std::unique_ptr<NativeContext> create_context(const ContextRequest& request, NativeContext* share) override;
   std::unique_ptr<NativeSurface> create_surface(uint32_t format, uint32_t width, uint32_t height) override;
+  uint32_t recolor(uint32_t format, GLenum color) override;
   void make_current(NativeContext* context, NativeSurface* draw, NativeSurface* read) override;
   void read_pixels(NativeSurface& surface, pixels::MutableImageView to) override;
   pixels::SharedFrame keep_frame(NativeSurface& surface) override;

@@ -3,6 +3,7 @@
 #include "proto/wire/framing.h"
 #include "render_core/driver/client_address.h"
 #include "render_core/gl/handlers.h"
+#include "render_core/gl/read_back.h"
 
 namespace glrelay::render {
 namespace {
@@ -168,13 +169,22 @@ const GLchar* const* Arguments::texts(int64_t count) {
 void* Arguments::any_output(Result result, GLenum binding, uint64_t reach) {
   uint32_t tag = 0;
   void* pointer = nullptr;
-  if (read_tag(binding, tag, pointer)) return pointer;
+  if (read_tag(binding, tag, pointer)) {
+    if (binding == GL_PIXEL_PACK_BUFFER_BINDING)
+      context_.last_packing = {reinterpret_cast<uint64_t>(pointer),
+                               result.kind == Result::kImage ? result.size : UINT64_MAX};
+    return pointer;
+  }
   if (tag != 0 && tag != proto::kNullTag) throw ProtocolError("it brings data for an output");
   // The driver treats these two differently when they are null. For the others, the client drops the result.
   const bool passes_null =
       tag == proto::kNullTag && (result.kind == Result::kDrained || binding == GL_PIXEL_PACK_BUFFER_BINDING);
   reach = std::max(reach, result.size);
-  result.data = passes_null ? nullptr : allocate(reach, false);
+  // Either is the only output of its command.
+  if (tag == 0 && (result.kind == Result::kImage || result.kind == Result::kFilled))
+    result.data = context_.output().lend_for_reply(result.size, reach);
+  result.is_lent = result.data != nullptr;
+  if (!passes_null && !result.is_lent) result.data = allocate(reach, false);
   if (result.kind != Result::kImage && result.kind != Result::kFilled &&
       binding != GL_PIXEL_PACK_BUFFER_BINDING) {
     result.size = std::min(result.size, proto::kMaxResultBytes);
@@ -198,11 +208,14 @@ void* Arguments::image_output(proto::ImageSize size, GLenum format, GLenum type)
   const uint32_t pixel = proto::pixel_bytes(format, type);
   // Drivers differ in how they lay out bitmaps, and array textures with skipped rows or images.
   const bool certain = pixel != 0 && store.image_height == 0 && store.skip_images == 0;
-  if (certain)
-    return any_output({Result::kImage, nullptr, layout.end(), pixel, layout}, GL_PIXEL_PACK_BUFFER_BINDING,
-                      reach);
-  return any_output({Result::kProbed, nullptr, layout.end() != 0 ? reach : 0, 1}, GL_PIXEL_PACK_BUFFER_BINDING,
-                    reach);
+  void* const pixels = any_output(certain ? Result{Result::kImage, nullptr, layout.end(), pixel, layout}
+                                          : Result{Result::kProbed, nullptr, layout.end() != 0 ? reach : 0, 1},
+                                  GL_PIXEL_PACK_BUFFER_BINDING, reach);
+  // In a reply, a row that is a run of its own follows that run's offset and length.
+  const uint64_t in_reply = layout.is_flat() ? layout.row_bytes : 16 + proto::round_up(layout.row_bytes, 4);
+  (results_.empty() ? context_.last_packing.shape : context_.output().reply_shape) =
+      image_shape(format, type, results_.empty() ? layout.row_stride : in_reply);
+  return pixels;
 }
 
 void* Arguments::compressed_output(TextureLevel level) {

@@ -83,7 +83,7 @@ void Results::write_probed(const Result& result, proto::Writer& reply) const {
   for (const uint64_t step : {1024 * item, item}) {
     while (end >= step && untouched(end - step, step)) end -= step;
   }
-  proto::RunWriter runs(reply);
+  proto::RunWriter runs(reply, result.is_lent);
   for (uint64_t start = 0, at = 0; at <= end; at += item) {
     if (at < end && (drained_ || !untouched(at, item))) continue;
     if (at > start) runs.add(start, {result.data + start, at - start});
@@ -98,7 +98,7 @@ void Results::write(proto::Writer& reply) {
       write_probed(result, reply);
       continue;
     }
-    proto::RunWriter runs(reply);
+    proto::RunWriter runs(reply, result.is_lent);
     if (!called_ || failed_) continue;
     result.layout.for_each_row([&](uint64_t at, uint64_t size) { runs.add(at, {result.data + at, size}); });
   }

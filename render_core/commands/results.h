@@ -28,6 +28,8 @@ struct Result {
   uint32_t item_size;
   proto::PixelLayout layout = {};
   std::byte* earlier = nullptr;
+  // `data` is in shared memory.
+  bool is_lent = false;
 };
 
 class Results {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "os/pages.h"
+#include "proto/steps.h"
 #include "render_core/context/notices.h"
 #include "render_core/draws/draw_state.h"
 #include "render_core/driver/driver_context.h"
@@ -42,6 +43,14 @@ class Context : public DriverContext {
   std::optional<bool> wants_synchronous_debug;
   // The pixel store parameters that are changed for the running command, with the program's values.
   std::vector<std::pair<GLenum, GLint>> programs_pixel_store;
+  // What the last read into a pixel buffer may have written there.
+  struct Packing {
+    uint64_t offset = 0;
+    uint64_t size = 0;
+    pixels::ArrayShape shape = {};
+  } last_packing;
+  // The running command has read these colours.
+  std::optional<proto::Area> read_colors;
   // How many Batch messages have run.
   uint64_t batches = 0;
   // The running vertex-array draw is only to be checked.

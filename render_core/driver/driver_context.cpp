@@ -78,6 +78,14 @@ void DriverContext::end_trial() {
   std::tie(error_, stretch_error_) = *std::exchange(errors_before_trial_, std::nullopt);
 }
 
+void DriverContext::apart(const std::function<void()>& work) {
+  collect_error();
+  const std::pair before(std::exchange(error_, GL_NO_ERROR), std::exchange(stretch_error_, GL_NO_ERROR));
+  work();
+  collect_error();
+  std::tie(error_, stretch_error_) = before;
+}
+
 void DriverContext::send_verdicts() {
   if (!verdicts.empty()) output_.verdicts(id_, std::exchange(verdicts, {}));
 }

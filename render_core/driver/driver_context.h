@@ -75,6 +75,9 @@ class DriverContext {
     return gl.GetError() == GL_NO_ERROR;
   }
 
+  // Runs commands whose replies tell of their own errors alone, and of which the program sees none.
+  void apart(const std::function<void()>& work);
+
   // Between glBegin and glEnd, the open list cannot be split.
   bool can_split_list() { return !open_list.in_begin && !has_begun && outside_begin_end(); }
   // Runs `work` as if no list were open. One that is gets split there, and runs `then` at that place.

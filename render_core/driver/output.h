@@ -1,11 +1,13 @@
 // Where render_core's results go. Frames come from one thread and the rest from another.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "pixels/frames/array_codec.h"
 #include "pixels/frames/frame_codec.h"
 #include "pixels/frames/picture.h"
 #include "proto/debug_message.h"
@@ -63,6 +65,11 @@ class Output {
  public:
   virtual ~Output() = default;
   virtual void reply(const ReplyHeader& header, proto::Bytes data, const std::vector<DebugMessage>& debug) = 0;
+  // Shared memory for the bytes of the next reply's one output, or null if they have to travel. The driver is
+  // sure to touch no more than `reach` bytes.
+  virtual std::byte* lend_for_reply(uint64_t size, uint64_t reach) = 0;
+  // The program has read colours. `picture` gives them, for as long as this call lasts.
+  virtual void note_read_back(const std::function<pixels::SharedPicture()>& picture) = 0;
   virtual void notice(const Notice& notice) = 0;
   virtual void verdicts(uint32_t context, const Verdicts& verdicts) = 0;
   virtual void frame(const FrameHeader& header, const pixels::Patch& patch) = 0;
@@ -71,6 +78,10 @@ class Output {
   std::set<std::string> refusals;
   // The commands may be replayed on another driver.
   bool is_recorded = false;
+  // The running message has been answered before, so nobody needs what glrelay's own reads would give.
+  bool is_replayed = false;
+  // Of the next reply's bytes.
+  pixels::ArrayShape reply_shape;
 };
 
 }  // namespace glrelay::render

@@ -4,8 +4,8 @@
 #include "render_core/commands/batch.h"
 #include "render_core/effects/effect_of.h"
 #include "render_core/effects/leaving_out.h"
-#include "render_core/effects/queries/read_back.h"
 #include "render_core/effects/tracking/tracker.h"
+#include "render_core/gl/read_back.h"
 
 namespace glrelay::render {
 
@@ -78,7 +78,8 @@ class Player::BatchRun final : public Performer {
   Effect effect_ = Effect::kState;
 };
 
-Player::Player(FrameSender& frames, Send send) : frames_(frames), send_(std::move(send)) {}
+Player::Player(FrameSender& frames, Output& output, Send send)
+    : frames_(frames), output_(output), send_(std::move(send)) {}
 
 Player::~Player() = default;
 
@@ -136,6 +137,7 @@ FrameCue::Showing Player::showing(bool is_shown, bool has_nothing_new) const {
 
 void Player::begin_message() {
   frames_.cue = {proto::position_of(++message_), showing(false, false)};
+  output_.is_replayed = is_replayed();
   if (tracker_) tracker_->log.begin_message(message_, is_replayed());
 }
 

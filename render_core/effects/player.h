@@ -34,7 +34,7 @@ class Player {
  public:
   using Send = std::function<void(const v1::ServerMessage&)>;
 
-  Player(FrameSender& frames, Send send);
+  Player(FrameSender& frames, Output& output, Send send);
   ~Player();
 
   void start(const PlayerOptions& options);
@@ -68,6 +68,7 @@ class Player {
   FrameCue::Showing showing(bool is_shown, bool has_nothing_new) const;
 
   FrameSender& frames_;
+  Output& output_;
   Send send_;
   PlayerOptions options_;
   uint64_t message_ = 0;

@@ -101,6 +101,12 @@ proto::Bytes contents_of(Context& context, GLuint name, Mapping& mapping, std::v
   return copy;
 }
 
+// As the end of a reply, or else in shared memory.
+void add_contents(Context& context, proto::Writer& reply, proto::Bytes contents) {
+  std::byte* const lent = context.output().lend_for_reply(contents.size(), contents.size());
+  lent != nullptr ? void(std::ranges::copy(contents, lent)) : reply.bytes(contents);
+}
+
 void note_indexed_binding(Context& context, GLenum target) {
   if (target != GL_UNIFORM_BUFFER) hook::draws_leave_traces(context);
 }
@@ -149,13 +155,40 @@ void raw::MapBufferRange(Context& context, const own::MapBufferRange& command) {
       reply.content = proto::MapContent::kKept;
     }
     out.put(reply);
-    if (reply.content == proto::MapContent::kFollows) out.bytes(contents);
+    if (reply.content == proto::MapContent::kFollows) add_contents(context, out, contents);
+    // It is likely to hold the pixels that were last read into a buffer.
+    if (command.naming == BufferNaming::kTarget && command.buffer == GL_PIXEL_PACK_BUFFER)
+      context.output().reply_shape = context.last_packing.shape;
     context.group->mapping_twins.erase(name);
     if ((mapping.access & GL_MAP_PERSISTENT_BIT) != 0) {
       std::vector<std::byte>& twin = context.group->mapping_twins[name] = {contents.begin(), contents.end()};
       twin.resize(mapping.length);
     }
   }
+  context.send_reply();
+}
+
+void raw::PushPacked(Context& context, const own::PushPacked& command) {
+  constexpr GLenum kTarget = GL_PIXEL_PACK_BUFFER;
+  proto::Writer& out = context.start_reply();
+  if (context.output().is_replayed || !context.outside_begin_end() ||
+      context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING) == 0)
+    return context.send_reply();
+  context.quietly([&] {
+    const uint64_t size = buffer_parameter(context, kTarget, GL_BUFFER_SIZE);
+    uint64_t offset = std::min(context.last_packing.offset, size);
+    uint64_t length = std::min(context.last_packing.size, size - offset);
+    // Programs often map all of a buffer that is a little larger than the pixels.
+    if (command.wants_rest != 0 && size - length <= length / 2) offset = 0, length = size;
+    const void* contents = length != 0 ? gl.MapBufferRange(kTarget, static_cast<GLintptr>(offset),
+                                                           static_cast<GLsizeiptr>(length), GL_MAP_READ_BIT)
+                                       : nullptr;
+    if (contents == nullptr) return;
+    out.put(own::PushPacked::Reply{offset, length});
+    add_contents(context, out, {static_cast<const std::byte*>(contents), length});
+    gl.UnmapBuffer(kTarget);
+  });
+  context.output().reply_shape = context.last_packing.shape;
   context.send_reply();
 }
 

@@ -157,8 +157,6 @@ void hook::framebuffer_is_copied(Context& context) { context.framebuffer.begin_r
 
 void hook::framebuffer_is_blitted(Context& context) { context.framebuffer.begin_read(Read::kBlit, true); }
 
-void hook::framebuffer_was_read(Context& context) { context.framebuffer.end_read(); }
-
 void hook::color_buffers_change(Context& context) {
   context.note_listable_change();
   if (context.outside_begin_end()) context.framebuffer.follow_choice();

@@ -62,7 +62,9 @@ class Surface {
   }
   // The client's picture has changed by other means, so the next flush is a frame whatever it shows.
   void note_overdrawn() { is_overdrawn_ = true; }
-  bool keeps_accumulation() const { return format().accum_bits != 0 && backend_.traits().lacks_accumulation; }
+  bool keeps_accumulation() const {
+    return format().accum_bits != 0 && (backend_.traits().lacks_accumulation || format().color != 0);
+  }
   Accumulation& accumulation();
 
   // Before the first use of a frame's pixels, one of these two is called. inherit() may be called again, and

@@ -140,6 +140,7 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   if (hello.probe()) {
     v1::ServerMessage welcome;
     welcome.mutable_welcome()->set_version(proto::kVersion);
+    welcome.mutable_welcome()->set_devices(workers_.devices().count());
     for (const char* feature : proto::kFeatures) {
       if (proto::has_feature(hello, feature)) welcome.mutable_welcome()->add_features(feature);
     }
@@ -153,6 +154,7 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
                        first,
                        hello.program(),
                        session_variables(hello),
+                       hello.device(),
                        {0, os::printable(hello.program(), 64),
                         can_resume ? stream->header(proto::kSessionHeader) : "", owner_of(*stream, *tenant),
                         proto::has_feature(hello, proto::kDrainFeature), stream->caller(), *tenant}});
@@ -199,7 +201,7 @@ void Admission::ask_for_workers() {
   });
   if (next == starting_.end()) return;
   next->has_asked_for_worker = true;
-  workers_.take(std::string(next->program), next->variables,
+  workers_.take(std::string(next->program), next->variables, next->device,
                 [this, next](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
                   Starting call = std::move(*next);
                   starting_.erase(next);

@@ -48,6 +48,7 @@ class Admission {
     // As the client has given it.
     std::string program;
     std::vector<std::string> variables;
+    uint32_t device;
     ClientIdentity who;
     bool has_asked_for_worker = false;
   };

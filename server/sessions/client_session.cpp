@@ -153,6 +153,8 @@ void ClientSession::from_worker(const std::optional<WorkerMessage>& message) {
   if (kind == kFailure) return end({END_BAD_MESSAGE, os::printable(message->text())});
   if (kind == kPreview) {
     usage_.note_preview(proto::as_bytes(message->text()));
+  } else if (kind == kReadBack) {
+    usage_.note_sent(0, true);
   } else if (kind == kWrongClaim && message->bytes.size() == sizeof(uint32_t)) {
     note_wrong_claim(proto::Reader(proto::as_bytes(message->text())).get<uint32_t>());
   } else if ((kind == kForClient || kind == kFrameForClient) && may_pass_on(message->bytes)) {

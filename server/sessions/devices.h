@@ -1,6 +1,7 @@
 // What the server has learned of its devices and its sandbox from its workers, and which GPU the next one gets.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -15,6 +16,11 @@ class Devices {
 
   // For a new worker. Under "all", that is the GPU with the fewest workers; the first worker finds the GPUs.
   std::string choose(const std::multiset<std::string>& in_use) const;
+  // How many a client may choose from, and the one that it has chosen. See Hello in relay.proto.
+  size_t count() const { return std::max<size_t>(gpus_.size(), 1); }
+  std::string chosen(uint32_t number, const std::multiset<std::string>& in_use) const {
+    return number % count() == 0 ? choose(in_use) : gpus_[number % count()];
+  }
   // Logs a driver the first time. Returns the device that the worker counts as using.
   std::string note_started(const v1::Driver& driver);
   // Says whether another device is worth a try.

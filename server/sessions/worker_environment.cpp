@@ -3,6 +3,7 @@
 #include <unistd.h>
 #include <algorithm>
 #include <map>
+#include <sstream>
 
 #include "os/variables.h"
 #include "proto/driver_variables.h"
@@ -45,6 +46,18 @@ bool names_our_vendor(std::string_view variable) {
          variable.ends_with("/glrelay/egl_vendor.json");
 }
 
+// There, the loader would also find glrelay's own libOSMesa.
+std::string without_our_osmesa(std::string_view variable) {
+  constexpr std::string_view kName = "LD_LIBRARY_PATH=";
+  if (!variable.starts_with(kName)) return std::string(variable);
+  std::string kept;
+  std::istringstream folders{std::string(variable.substr(kName.size()))};
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    if (!folder.ends_with("/glrelay/osmesa")) kept += ":" + folder;
+  }
+  return std::string(kName) + kept.erase(0, 1);
+}
+
 }  // namespace
 
 std::vector<std::string> session_variables(const v1::Hello& hello) {
@@ -68,7 +81,8 @@ std::vector<std::string> worker_environment(std::vector<std::string> kept) {
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view variable = *entry;
     const auto matches = [&](std::string_view prefix) { return variable.starts_with(prefix); };
-    if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable)) add(variable);
+    if (std::ranges::any_of(kPrefixes, matches) && !names_our_vendor(variable))
+      add(without_our_osmesa(variable));
   }
   std::ranges::for_each(kDefaults, add);
   return kept;

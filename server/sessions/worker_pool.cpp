@@ -32,18 +32,24 @@ void WorkerPool::reap() {
 
 void WorkerPool::warm_up(std::function<void(const std::string&)> done) {
   take(
-      "", {},
+      "", {}, 0,
       [this, done = std::move(done)](const std::shared_ptr<WorkerProcess>& worker, const std::string& failure) {
         if (worker) ready_.push_back(worker);
         done(failure);
       });
 }
 
-void WorkerPool::take(const std::string& program, std::vector<std::string> variables, Taker taker) {
+void WorkerPool::take(const std::string& program, std::vector<std::string> variables, uint32_t device,
+                      Taker taker) {
   if (stopped_) return taker(nullptr, "the server is shutting down");
   if (!program.empty() && workarounds_.exist_for(program))
     variables.push_back("MESA_DRICONF_EXECUTABLE_OVERRIDE=" + program);
-  if (!variables.empty()) return start(variables, taker);
+  // The warm worker serves a client that has chosen its GPU, or that would be given that one.
+  const bool has_warm = !ready_.empty() && !ready_.front()->has_exited();
+  const bool needs_own = has_warm ? devices_.count() > 1 && device_of_.at(ready_.front()->pid()) !=
+                                                                devices_.chosen(device, devices_in_use())
+                                  : device % devices_.count() != 0;
+  if (!variables.empty() || needs_own) return start(variables, device, taker);
   waiting_.push_back(std::move(taker));
   replenish();
 }
@@ -67,13 +73,19 @@ void WorkerPool::replenish() {
 
 void WorkerPool::start_warm() {
   ++starting_;
-  start({}, std::bind_front(&WorkerPool::started, this));
+  start({}, 0, std::bind_front(&WorkerPool::started, this));
 }
 
-void WorkerPool::start(const std::vector<std::string>& variables, const Taker& done) {
+std::multiset<std::string> WorkerPool::devices_in_use() const {
   std::multiset<std::string> in_use;
-  for (const auto& [pid, its_device] : device_of_) in_use.insert(its_device);
-  const std::string device = devices_.choose(in_use);
+  for (const auto& [pid, device] : device_of_) {
+    if (std::ranges::count(ready_, pid, &WorkerProcess::pid) == 0) in_use.insert(device);
+  }
+  return in_use;
+}
+
+void WorkerPool::start(const std::vector<std::string>& variables, uint32_t choice, const Taker& done) {
+  const std::string device = devices_.chosen(choice, devices_in_use());
   std::shared_ptr<WorkerProcess> worker;
   try {
     worker = WorkerProcess::start(io_, settings_, device, variables,
@@ -109,7 +121,7 @@ void WorkerPool::start(const std::vector<std::string>& variables, const Taker& d
       const std::string why =
           reason.empty() ? "the worker " + os::describe_status(status) : os::printable(reason);
       // A client must not get a device left out by settings that it cannot start with.
-      if (variables.empty() && devices_.note_failed(device, why)) return start(variables, done);
+      if (variables.empty() && devices_.note_failed(device, why)) return start(variables, 0, done);
       done(nullptr, "cannot start the " + settings_.backend + " back end: " + why + devices_.denials_text());
     });
   });

@@ -20,8 +20,8 @@ class WorkerPool {
 
   WorkerPool(asio::io_context& io, const Settings& settings);
 
-  // `program` is the name that the client has given, if any, and `variables` are those of its session.
-  void take(const std::string& program, std::vector<std::string> variables, Taker taker);
+  // `program` is the name that the client has given, if any. `variables` and `device` are those of its Hello.
+  void take(const std::string& program, std::vector<std::string> variables, uint32_t device, Taker taker);
   // Starts the first worker. `done` gets an empty string, or why no worker can start.
   void warm_up(std::function<void(const std::string& failure)> done);
   const Devices& devices() const { return devices_; }
@@ -30,7 +30,9 @@ class WorkerPool {
 
  private:
   // `done` is not called once the pool has stopped.
-  void start(const std::vector<std::string>& variables, const Taker& done);
+  void start(const std::vector<std::string>& variables, uint32_t choice, const Taker& done);
+  // By the workers that have a client, or are being started.
+  std::multiset<std::string> devices_in_use() const;
   void start_warm();
   void started(const std::shared_ptr<WorkerProcess>& worker, const std::string& failure);
   void replenish();

@@ -42,13 +42,9 @@ void send_message(WorkerMessageKind kind, proto::Bytes head, proto::Bytes tail =
   watchdog.waits_for_client = false;
 }
 
-// Between swaps a picture is half drawn, so only a program that never swaps is looked at after any message.
-void send_preview(render::Session& session, const v1::ClientMessage& message) {
+void send_preview(const std::function<pixels::SharedPicture()>& take_picture) {
   static Clock::time_point due;
-  static bool swaps = false;
-  swaps = swaps || message.has_swap_buffers();
-  if ((swaps && !message.has_swap_buffers()) || Clock::now() < due) return;
-  const pixels::SharedPicture picture = session.picture();
+  const pixels::SharedPicture picture = Clock::now() >= due ? take_picture() : nullptr;
   if (!picture) return;
   send_message(kPreview, proto::as_bytes(make_preview(picture->view())));
   due = Clock::now() + kPreviewInterval;
@@ -75,6 +71,14 @@ render::SharedMemory map_shared_memory(const std::string& ticket) {
         send_message(out.ends_frame ? kFrameForClient : kForClient, out.head, out.tail);
       },
       &driver.about, settings.has_screen ? new ScreenSocket(kScreenSocket, memory.ticket) : nullptr, memory);
+  // Between swaps or read-backs a picture is half drawn, so only a program that makes neither is looked at
+  // after any message.
+  bool has_whole_pictures = false;
+  session.watch_read_backs([&](const auto& picture) {
+    has_whole_pictures = true;
+    send_message(kReadBack, {});
+    if (settings.sends_previews) send_preview(picture);
+  });
   v1::ClientMessage message;
   while (const auto received = to_server.receive()) {
     const auto arrived = proto::Reader(received->bytes).get<double>();
@@ -83,7 +87,9 @@ render::SharedMemory map_shared_memory(const std::string& ticket) {
       throw std::runtime_error("the client sent something that is no ClientMessage");
     ++watchdog.progress;
     session.handle(message, arrived);
-    if (settings.sends_previews) send_preview(session, message);
+    has_whole_pictures = has_whole_pictures || message.has_swap_buffers();
+    if (settings.sends_previews && (message.has_swap_buffers() || !has_whole_pictures))
+      send_preview([&] { return session.picture(); });
     ++watchdog.progress;
   }
   ++watchdog.progress;

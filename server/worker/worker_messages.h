@@ -21,6 +21,7 @@ enum WorkerMessageKind : uint32_t {
   kFrameForClient,  // The same, where it is the last piece of a frame.
   kPreview,         // A PreviewHeader, and that many pixels of 4 bytes, with the rows from the top.
   kWrongClaim,      // The opcode, in 4 bytes, near which the client has predicted something wrongly.
+  kReadBack,        // No bytes. A program that shows no frames has read a picture, which counts as one.
 };
 
 struct PreviewHeader {

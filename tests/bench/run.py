@@ -4,14 +4,14 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import (calls, distance, drag, farm, indices, latency, loopback, pixels, programs, shards, ssh, tenants, undrawn,
-               vnc)
+from . import (calls, distance, drag, farm, headless, indices, latency, loopback, pixels, programs, shards, ssh, tenants,
+               undrawn, vnc)
 
 from .report import chart
 
 PARTS = {"loopback": loopback, "pixels": pixels, "indices": indices, "calls": calls, "latency": latency,
          "distance": distance, "vnc": vnc, "ssh": ssh, "drag": drag, "shards": shards, "undrawn": undrawn,
-         "tenants": tenants}
+         "tenants": tenants, "headless": headless}
 # These install several gigabytes, so they run only when they are named.
 LARGE_PARTS = {"programs": programs, "farm": farm}
 
@@ -26,7 +26,7 @@ def main():
     )
     parser.add_argument("--scene", default="", help="only the scenes or programs whose name contains this")
     parser.add_argument("--size", default="", help="for pixels: only the sizes that contain this")
-    parser.add_argument("--way", default="", help="for pixels: beside direct, only the columns that match this")
+    parser.add_argument("--way", default="", help="for pixels and headless: only these columns, and direct")
     parser.add_argument("--no-stills", action="store_true", help="do not compare the programs' still pictures")
     parser.add_argument("--links", type=int, default=2, help="how many of the slow links to measure, the slowest first")
     parser.add_argument("--backend", default="auto", choices=["auto", "egl", "osmesa"])

@@ -47,6 +47,8 @@ class Claims {
   void close_with_error(GLenum error, uint16_t opcode);
   // Puts the open stretch in doubt, with whatever it holds already.
   Doubt& doubt();
+  // The open stretch is a claim again, since the one call that has put it in doubt is known to succeed.
+  void end_doubt() { open_.reset(); }
   // Null while the open stretch is a claim.
   const Doubt* open_doubt() const { return open_ ? &*open_ : nullptr; }
   // The reply to the last command queued tells how the open stretch has gone.

@@ -185,10 +185,10 @@ void ContextModel::note_current(bool is_current) {
   shared->current_contexts += is_current ? 1 : -1;
 }
 
-bool ContextModel::may_guess() {
+bool ContextModel::may_work_unnoticed() {
   const bool logs_errors =
       uses(GL_DEBUG_OUTPUT_SYNCHRONOUS) != 0 && !slot(*state, field(Family::kState, GL_DEBUG_OUTPUT)).is_zero();
-  return stream.link().is_far() && !may_be_in_begin_end() && pointers.list_mode == 0 && !logs_errors;
+  return !may_be_in_begin_end() && pointers.list_mode == 0 && !logs_errors;
 }
 
 void ContextModel::end_frame() {

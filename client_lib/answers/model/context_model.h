@@ -42,7 +42,8 @@ class ContextModel {
   // The server may be between glBegin and glEnd, where there can be no checkpoint.
   bool may_be_in_begin_end() const { return pointers.in_begin_end || is_adrift; }
   // Whether asking the server what the program may ask next is worth it, and would go unnoticed.
-  bool may_guess();
+  bool may_guess() { return stream.link().is_far() && may_work_unnoticed(); }
+  bool may_work_unnoticed();
   // At a swap, and when the context stops being current.
   void end_frame();
   void note_current(bool is_current);
@@ -104,6 +105,9 @@ class ContextModel {
   } linking;
   // The key and the description of a link that the server has tried on a guess.
   std::pair<Signature, std::shared_ptr<const std::string>> guessed_link;
+  // For each pixel buffer whose contents are on their way: the last fence that had been made before. Empty
+  // until one is.
+  std::optional<std::deque<uint64_t>> fences_before_pushes;
   // The reply that the running query has been given here.
   proto::Writer answer;
 

@@ -204,9 +204,13 @@ void unpack_compressed(Prediction& call, const void* data, GLsizei bytes) {
 void readable(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels) {
   // The program waits for these anyway.
   if (bound_buffer(call, GL_PIXEL_PACK_BUFFER) == 0) return call.doubt();
+  read_source(call);
+  fits_pack_buffer(call, size, format, type, pixels);
+}
+
+void fits_pack_buffer(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels) {
   call.depend(format, type);
   signs(call, size.width, size.height);
-  read_source(call);
   transfer(call, GL_PIXEL_PACK_BUFFER, pixels,
            proto::pixel_layout(pixel_store(call, Pointers::kPack), size, format, type).end());
 }
@@ -215,24 +219,29 @@ void pack_something(Prediction& call) {
   write_buffer(call, buffer_of(call, kNone, GL_PIXEL_PACK_BUFFER, false), 0, INT64_MAX, nullptr);
 }
 
-void pack_pixels(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels) {
+void pack_pixels(Prediction& call) {
   ContextModel& model = call.model;
-  Mappings& mappings = model.group.mappings;
   const BufferUse buffer = buffer_of(call, kNone, GL_PIXEL_PACK_BUFFER, false);
-  pack_something(call);
-  if (buffer.name == 0 || !call.is_sure() || !model.stream.link().skips_waits() ||
-      !mappings.is_read(buffer.name))
-    return;
+  if (buffer.name == 0) return;
   const MapForesight foresight = foresee(call, buffer.record);
-  const uint64_t length = proto::pixel_layout(pixel_store(call, Pointers::kPack), size, format, type).end();
   const Slot& storage = call.read(buffer.record, kStorage);
-  if (foresight.gl_writes || storage.value[kIsReadable] == 0 || mappings.mapping(buffer.name).first != 0 ||
-      length == 0)
-    return;
-  // Programs often map all of a buffer that is a little larger than the pixels.
-  const bool is_whole = foresight.size / 2 <= length;
-  mappings.read_ahead(model.stream, GL_PIXEL_PACK_BUFFER, buffer.name, is_whole ? 0 : address_of(pixels),
-                      is_whole ? foresight.size : length, foresight);
+  const bool may_push = storage.has_value && storage.value[kIsReadable] != 0 && !foresight.gl_writes &&
+                        !model.may_be_in_begin_end();
+  model.stream.poll();
+  const std::optional<Mappings::Push> push =
+      may_push ? model.group.mappings.expect_push(buffer.name, foresight) : std::nullopt;
+  if (!push) return pack_something(call);
+  // The contents keep their identity, since the push says what has changed.
+  call.write(buffer.record, kDefinedEnd, Slot::holding(foresight.size));
+  if (!model.fences_before_pushes) model.fences_before_pushes.emplace();
+  model.fences_before_pushes->push_back(model.group.last_fence);
+  model.stream.link().expect_large_reply();
+  model.stream.queue(proto::own::PushPacked{push->wants_rest});
+  model.stream.defer([&model, push](const Reply& reply) {
+    model.fences_before_pushes->pop_front();
+    model.group.mappings.take_push(*push, reply);
+  });
+  model.stream.flush();
 }
 
 }  // namespace glrelay::client::rules

@@ -45,6 +45,7 @@ void Prediction::start() {
       ++restarts_;
     }
   }
+  was_in_doubt_ = model.claims->is_in_doubt();
   decide();
   if (flags_.variations != nullptr && outcome_ == Outcome::kUnknown && !flags_.is_doubted && model.may_guess())
     ask_variations();
@@ -161,6 +162,12 @@ void Prediction::cast_doubt() {
   doubt.keys.clear();
   outcome_ = Outcome::kUnknown;
   flags_.cannot_be_kept = true;
+}
+
+void Prediction::has_succeeded_ahead() {
+  if (was_in_doubt_) return cast_doubt();
+  model.claims->end_doubt();
+  outcome_ = Outcome::kSuccess;
 }
 
 std::optional<proto::Bytes> Prediction::answer(const std::function<void()>& send) {

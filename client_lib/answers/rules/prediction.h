@@ -106,6 +106,8 @@ class Prediction {
   // A query's reply, if it is known. `send` queues the query, which the server may have to run all the same.
   std::optional<proto::Bytes> answer(const std::function<void()>& send);
   void note_reply(proto::Bytes reply);
+  // The server has run it ahead of time, with no error, and it is not sent.
+  void has_succeeded_ahead();
   // It has been seen to fail.
   void has_no_effect() { has_effect_ = false; }
   // Other contexts of the group have to hear of this call at once.
@@ -277,6 +279,7 @@ class Prediction {
   uint32_t replay_depth_ = 0;
   uint32_t replayed_calls_ = 0;
   bool is_inside_ = false;
+  bool was_in_doubt_ = false;
   bool is_applying_ = false;
   bool has_changed_objects_ = false;
   bool must_share_ = false;

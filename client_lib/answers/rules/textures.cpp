@@ -301,6 +301,18 @@ void inside(Prediction& call, const TextureUse& texture, GLint level, ImageSize 
   depend_on_all_images(call, texture.record);
 }
 
+void packable(Prediction& call, const TextureUse& texture, GLint level, GLenum format, GLenum type,
+              const void* pixels) {
+  // The program waits for a read into its memory anyway.
+  if (bound_buffer(call, GL_PIXEL_PACK_BUFFER) == 0 ||
+      !is_any(texture.target, {GL_TEXTURE_2D, GL_TEXTURE_RECTANGLE}))
+    return call.doubt();
+  const Slot& image = image_of(call, texture.record, texture.target, level);
+  if (!image.has_value || image.signature.is_default()) return call.doubt();
+  call.depend(image.signature);
+  fits_pack_buffer(call, {2, sizes_of(image)[0], sizes_of(image)[1], 1}, format, type, pixels);
+}
+
 void has_base(Prediction& call, const TextureUse& texture) {
   const std::optional<int64_t> base = level_parameter(call, texture.record, GL_TEXTURE_BASE_LEVEL, 0);
   const std::optional<int64_t> last = level_parameter(call, texture.record, GL_TEXTURE_MAX_LEVEL, 1000);

@@ -169,8 +169,11 @@ void unpack(Prediction& call, ImageSize size, GLenum format, GLenum type, const 
 void unpack_compressed(Prediction& call, const void* data, GLsizei bytes);
 void readable(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels);
 void pack_something(Prediction& call);
-// Across a far link, a buffer that the program has read before is fetched before it asks.
-void pack_pixels(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels);
+// The server is asked at once for what the read has put in a buffer, unless the program does not seem to want
+// that.
+void pack_pixels(Prediction& call);
+// The part of readable() that is about where the pixels go.
+void fits_pack_buffer(Prediction& call, ImageSize size, GLenum format, GLenum type, const void* pixels);
 
 // Textures and samplers: textures.cpp
 
@@ -190,6 +193,8 @@ void storable(Prediction& call, const TextureUse& texture, GLsizei levels, GLenu
 void define_storage(Prediction& call, const TextureUse& texture, GLsizei levels, GLenum format, ImageSize size,
                     Signature how);
 void inside(Prediction& call, const TextureUse& texture, GLint level, ImageSize offset, ImageSize size);
+void packable(Prediction& call, const TextureUse& texture, GLint level, GLenum format, GLenum type,
+              const void* pixels);
 void has_base(Prediction& call, const TextureUse& texture);
 void generate_levels(Prediction& call, const TextureUse& texture);
 void get_format(Prediction& call, GLenum target, GLenum format, GLenum pname, GLsizei count, Output output);

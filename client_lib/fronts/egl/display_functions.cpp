@@ -9,12 +9,17 @@
 namespace glrelay::egl {
 namespace {
 
-// The one device is the server.
-int device = 0;
+// The devices are the server's, and their handles count up from this.
+constexpr uintptr_t kFirstDevice = 0x1000;
 
-void check_device(EGLDeviceEXT handle) {
-  if (handle != &device) throw Failure{EGL_BAD_DEVICE_EXT};
+EGLDeviceEXT device_handle(uint32_t number) { return reinterpret_cast<EGLDeviceEXT>(kFirstDevice + number); }
+
+std::optional<uint32_t> device_number(EGLDeviceEXT handle) {
+  const uintptr_t number = reinterpret_cast<uintptr_t>(handle) - kFirstDevice;
+  return number == 0 || number < client::device_count() ? std::optional<uint32_t>(number) : std::nullopt;
 }
+
+void check_device(EGLDeviceEXT handle) { require(device_number(handle).has_value(), EGL_BAD_DEVICE_EXT); }
 
 // Null if there is none.
 std::shared_ptr<windows::WindowSystem> open_window_system(EGLenum platform, void* native) {
@@ -42,6 +47,8 @@ EGLBoolean initialize(EGLDisplay handle, EGLint* major, EGLint* minor) {
   return guarded([&]() -> EGLBoolean {
     const std::lock_guard lock(objects().mutex);
     EglDisplay& display = *objects().displays.at(handle);
+    if (display.platform == EGL_PLATFORM_DEVICE_EXT)
+      client::choose_device(device_number(display.native).value_or(0));
     // The program may have closed its display, and got the same address for another.
     display.opened_windows = open_window_system(display.platform, display.native);
     const windows::WindowSystem& system = display.windows();
@@ -145,8 +152,9 @@ EGLBoolean get_config_attrib(EGLDisplay handle, EGLConfig config, EGLint name, E
 EGLBoolean query_devices(EGLint capacity, EGLDeviceEXT* devices, EGLint* count) {
   return guarded([&]() -> EGLBoolean {
     if (devices != nullptr && capacity <= 0) throw Failure{EGL_BAD_PARAMETER};
-    store(count, 1);
-    if (devices != nullptr) devices[0] = &device;
+    const auto all = static_cast<EGLint>(client::device_count());
+    store(count, devices != nullptr ? std::min(all, capacity) : all);
+    for (EGLint i = 0; devices != nullptr && i < *count; ++i) devices[i] = device_handle(i);
     return EGL_TRUE;
   });
 }
@@ -167,9 +175,10 @@ const char* query_device_string(EGLDeviceEXT handle, EGLint name) {
 }
 
 EGLBoolean query_display_attrib(EGLDisplay handle, EGLint name, EGLAttrib* value) {
-  return entry(handle, [&](EglDisplay& /*display*/) {
+  return entry(handle, [&](EglDisplay& display) {
     if (name != EGL_DEVICE_EXT) throw Failure{EGL_BAD_ATTRIBUTE};
-    store(value, reinterpret_cast<EGLAttrib>(&device));
+    store(value, reinterpret_cast<EGLAttrib>(display.platform == EGL_PLATFORM_DEVICE_EXT ? display.native
+                                                                                         : device_handle(0)));
   });
 }
 
@@ -193,7 +202,8 @@ EGLDisplay get_platform_display(EGLenum platform, void* native, const EGLAttrib*
   return guarded([&]() -> EGLDisplay {
     const bool known =
         platform == EGL_PLATFORM_X11_KHR || platform == EGL_PLATFORM_XCB_EXT ||
-        platform == EGL_PLATFORM_WAYLAND_KHR || (platform == EGL_PLATFORM_DEVICE_EXT && native == &device) ||
+        platform == EGL_PLATFORM_WAYLAND_KHR ||
+        (platform == EGL_PLATFORM_DEVICE_EXT && device_number(native)) ||
         ((platform == EGL_NONE || platform == EGL_PLATFORM_SURFACELESS_MESA) && native == nullptr);
     if (!known) throw Failure{EGL_BAD_PARAMETER};
     int screen = -1;

@@ -1,12 +1,23 @@
 #include "client_lib/gl/context/command_builder.h"
 
 #include "os/readable_memory.h"
+#include "proto/protocol.h"
 #include "proto/wire/byte_runs.h"
+#include "proto/wire/read_ahead.h"
 
 namespace glrelay::client {
 namespace {
 
 constexpr uint64_t kBulkBytes = 4096;
+
+std::vector<std::pair<uint64_t, std::string_view>> runs_of(const Reply& reply) {
+  std::vector<std::pair<uint64_t, std::string_view>> runs;
+  proto::Reader in(reply);
+  proto::read_runs(
+      in, UINT64_MAX, [&](uint64_t at, proto::Bytes bytes) { runs.emplace_back(at, proto::as_text(bytes)); },
+      reply.lent);
+  return runs;
+}
 
 }  // namespace
 
@@ -131,26 +142,51 @@ std::optional<proto::Reader> CommandBuilder::exchange() {
 
 void CommandBuilder::send() {
   if (output_count_ == 0) return queue() ? context_.stream.end_call() : void();
-  if (std::optional<proto::Reader> reply = exchange()) copy_outputs(*reply);
+  if (outputs_[0].room >= proto::kLargeReplyBytes) context_.link()->expect_large_reply();
+  if (proto::is_read(opcode_) && outputs_[0].data != nullptr) return read();
+  const uint64_t replies = context_.stream.replies();
+  if (std::optional<proto::Reader> reply = exchange())
+    copy_outputs(*reply, context_.stream.replies() != replies ? context_.stream.reply().lent : proto::Bytes());
 }
 
-void CommandBuilder::copy_outputs(proto::Reader& reply) {
+void CommandBuilder::read() {
+  const std::optional<Reply> guessed = context_.reads.begin(opcode_, out_.view());
+  if (guessed && !context_.options().check) {
+    if (context_.model.call != nullptr) context_.model.call->has_succeeded_ahead();
+    proto::Reader reply(*guessed);
+    return context_.reads.end(copy_outputs(reply, guessed->lent));
+  }
+  if (!queue()) return;
+  proto::Reader reply = context_.reads.wait();
+  if (guessed && runs_of(*guessed) != runs_of(context_.stream.reply()))
+    throw Error(std::string(context_.stream.cause.call) +
+                " was asked for ahead of time, but the server now says something else");
+  context_.reads.end(copy_outputs(reply, context_.stream.reply().lent));
+}
+
+uint64_t CommandBuilder::copy_outputs(proto::Reader& reply, proto::Bytes lent) {
+  uint64_t written = 0;
   bool is_refused = false;
   for (const Output& output : std::span(outputs_.data(), output_count_)) {
-    proto::read_runs(reply, output.capacity, [&](uint64_t at, proto::Bytes bytes) {
-      if (output.data == nullptr) return;
-      if (at + bytes.size() > output.room &&
-          (output.doubt != nullptr
-               ? context_.given.trust.refuses_unknown(context_.stream.cause.call, output.doubt)
-               : refuses())) {
-        is_refused = true;
-        bytes = bytes.first(output.doubt != nullptr ? 0 : output.room - std::min(at, output.room));
-      }
-      if (!bytes.empty()) std::memcpy(output.data + at, bytes.data(), bytes.size());
-      if (output.is_address) check_address(output.data);
-    });
+    proto::read_runs(
+        reply, output.capacity,
+        [&](uint64_t at, proto::Bytes bytes) {
+          if (output.data == nullptr) return;
+          if (at + bytes.size() > output.room &&
+              (output.doubt != nullptr
+                   ? context_.given.trust.refuses_unknown(context_.stream.cause.call, output.doubt)
+                   : refuses())) {
+            is_refused = true;
+            bytes = bytes.first(output.doubt != nullptr ? 0 : output.room - std::min(at, output.room));
+          }
+          if (!bytes.empty()) std::memcpy(output.data + at, bytes.data(), bytes.size());
+          if (output.is_address) check_address(output.data);
+          written += bytes.size();
+        },
+        lent);
   }
   if (is_refused) context_.raise(GL_INVALID_OPERATION);
+  return written;
 }
 
 // Programs save an array's pointer, and give it back to GL.

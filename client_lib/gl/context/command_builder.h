@@ -128,7 +128,9 @@ class CommandBuilder {
   bool queue();
   // The reply, from the server or from what the client knows.
   std::optional<proto::Reader> exchange();
-  void copy_outputs(proto::Reader& reply);
+  void read();
+  // Returns how many bytes it has written.
+  uint64_t copy_outputs(proto::Reader& reply, proto::Bytes lent = {});
   bool refuses() const { return context_.given.trust.refuses_excess(context_.stream.cause.call); }
   void check_address(std::byte* result) const;
 

@@ -36,11 +36,17 @@ void GlContext::before_swap(const Link& link) {
   if (swaps_since_finish) ++*swaps_since_finish;
 }
 
+bool GlContext::may_draw_to_surface() {
+  const std::lock_guard lock(model.shared->mutex);
+  const Slot& bound = model.slot(*model.state, field(Family::kState, GL_DRAW_FRAMEBUFFER_BINDING));
+  return !bound.has_value || bound.name() == 0 || model.shared->is_doubted(bound.stamp);
+}
+
 void GlContext::defer_wait(CommandStream::OnReply handler) {
   // Swaps have a bound of their own, which is tighter. This is for programs that make none.
   constexpr double kSecondsAhead = 1;
   deferred_waits_.push_back(os::now());
-  stream.defer([this, handler = std::move(handler)](proto::Bytes reply) {
+  stream.defer([this, handler = std::move(handler)](Reply& reply) {
     deferred_waits_.pop_front();
     if (handler) handler(reply);
   });

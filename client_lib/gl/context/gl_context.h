@@ -6,6 +6,7 @@
 
 #include "client_lib/answers/model/share_group.h"
 #include "client_lib/answers/pushed_results.h"
+#include "client_lib/answers/reads_ahead.h"
 #include "client_lib/answers/rules/prediction.h"
 #include "client_lib/gl/vertices/vertex_sender.h"
 #include "client_lib/link/command_stream.h"
@@ -31,6 +32,9 @@ class GlContext {
   // See WindowPresenter::add_native_drawing.
   virtual void take_native_drawing(bool certain) = 0;
 
+  // As far as is known without asking.
+  bool may_draw_to_surface();
+
   // After a glFlush has been sent.
   void after_flush() {
     if (draws_in_view()) link_->note_flush();
@@ -55,9 +59,9 @@ class GlContext {
   // The running call is known to succeed.
   bool is_sure() const { return model.call != nullptr && model.call->is_sure(); }
   // A wait for the GL can be left to the server, since the program could not see that it has not happened yet.
-  bool skips_wait() const {
-    return link_->skips_waits() && !guest::has_unwatched_windows && !model.may_be_in_begin_end() &&
-           !group->mappings.any_watched();
+  bool skips_wait() const { return link_->skips_waits() && is_wait_unseen(); }
+  bool is_wait_unseen() const {
+    return !guest::has_unwatched_windows && !model.may_be_in_begin_end() && !group->mappings.any_watched();
   }
   // The last command is such a wait. This bounds how far the program gets ahead.
   void defer_wait(CommandStream::OnReply handler = nullptr);
@@ -103,6 +107,8 @@ class GlContext {
   } open_list;
   bool has_begun_frame = false;
   bool expects_native_drawing = false;
+  // For a front that copies the surface out: the next draw to the surface clears this.
+  bool is_surface_copied = false;
   // Empty before the first glFinish.
   std::optional<uint32_t> swaps_since_finish;
   // The batch that holds the last glBegin.
@@ -110,6 +116,7 @@ class GlContext {
   std::span<GLfloat> feedback_buffer;
   std::span<GLuint> select_buffer;
   ContextModel model;
+  ReadsAhead reads{model};
   // What the server has been asked, without a wait, for the program to be told next time.
   struct {
     GLenum reset = GL_NO_ERROR;

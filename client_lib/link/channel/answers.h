@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "proto/debug_message.h"
+#include "proto/wire/reader.h"
 
 namespace glrelay::client {
 
@@ -17,6 +18,16 @@ struct Reply {
   std::vector<DebugMessage> debug;
   uint32_t stretch_error = 0;
   bool outside_begin_end = false;
+  // If the server has lent the bytes of the output: the shared memory from there on, and what gives it back.
+  proto::Bytes lent = {};
+  std::shared_ptr<const void> loan = nullptr;
+
+  // NOLINTNEXTLINE(google-explicit-constructor): most handlers want only the data.
+  operator proto::Bytes() const { return proto::as_bytes(data); }
+  // The next bytes of a reply that ends with a buffer's contents. Throws proto::ProtocolError.
+  proto::Bytes contents(proto::Reader& rest, uint64_t size) const {
+    return lent.empty() ? rest.bytes(size) : proto::Reader(lent).bytes(size);
+  }
 };
 
 // What the server has found at a context's checkpoints.

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pixels/frames/frame_message.h"
+
 namespace glrelay::client {
 namespace {
 
@@ -31,10 +33,13 @@ Mailboxes::Mailbox& Mailboxes::expecting(uint32_t context) {
   return found->second;
 }
 
-void Mailboxes::receive_reply(const v1::Reply& piece) {
+void Mailboxes::receive_reply(const v1::Reply& piece, proto::Bytes data, proto::Bytes lent,
+                              std::shared_ptr<const void> loan) {
   Mailbox& mailbox = expecting(piece.context());
-  append_reply(piece, mailbox.arriving);
+  append_reply(piece, data, mailbox.arriving);
   if (piece.more()) return;
+  mailbox.arriving.lent = lent;
+  mailbox.arriving.loan = std::move(loan);
   mailbox.replies.push_back(std::exchange(mailbox.arriving, {}));
   if (mailbox.is_closed && mailbox.replies.size() >= mailbox.expected) mailboxes_.erase(piece.context());
 }
@@ -56,13 +61,14 @@ void Mailboxes::receive_notice(const v1::Notice& notice) {
   ++verdicts_received_;
 }
 
-void Mailboxes::receive(const v1::ServerMessage& message) {
+void Mailboxes::receive(const v1::ServerMessage& message, proto::Bytes lent, std::shared_ptr<const void> loan) {
+  const proto::Bytes data = unpacker_.unpack(pixels::read_array(message.reply()));
   auto lock = monitor_.lock();
   if (message.has_notice()) return receive_notice(message.notice());
-  if (message.has_reply()) receive_reply(message.reply());
+  if (message.has_reply()) receive_reply(message.reply(), data, lent, std::move(loan));
   if (message.has_context_info()) expecting(message.context_info().context()).info = message.context_info();
   lock.unlock();
-  monitor_.notify();
+  if (!message.reply().more()) monitor_.notify();
 }
 
 v1::ContextInfo Mailboxes::wait_for_info(uint32_t context) {

@@ -6,6 +6,7 @@
 
 #include "client_lib/link/channel/messages.h"
 #include "client_lib/link/channel/monitor.h"
+#include "pixels/frames/array_codec.h"
 
 namespace glrelay::client {
 
@@ -15,8 +16,10 @@ class Mailboxes {
 
   void open(uint32_t context);
   void close(uint32_t context);
-  // On the receiving thread. Throws proto::ProtocolError for an answer to no question.
-  void receive(const v1::ServerMessage& message);
+  // On the receiving thread. Throws proto::ProtocolError for an answer to no question. A reply may have lent
+  // bytes.
+  void receive(const v1::ServerMessage& message, proto::Bytes lent = {},
+               std::shared_ptr<const void> loan = nullptr);
 
   // Both throw SessionLost. `reply` trades its memory with the mailbox's, so that a reply allocates nothing.
   v1::ContextInfo wait_for_info(uint32_t context);
@@ -41,11 +44,13 @@ class Mailboxes {
   };
 
   Mailbox& expecting(uint32_t context);
-  void receive_reply(const v1::Reply& piece);
+  void receive_reply(const v1::Reply& piece, proto::Bytes data, proto::Bytes lent,
+                     std::shared_ptr<const void> loan);
   void receive_notice(const v1::Notice& notice);
 
   Monitor& monitor_;
   std::map<uint32_t, Mailbox> mailboxes_;
+  pixels::ArrayUnpacker unpacker_;
   std::atomic<uint64_t> verdicts_received_ = 0;
 };
 

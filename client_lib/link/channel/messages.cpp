@@ -133,8 +133,10 @@ Notice read_notice(const v1::Notice& notice) {
           {notice.query_results().begin(), notice.query_results().end()}};
 }
 
-void append_reply(const v1::Reply& piece, Reply& reply) {
-  reply.data += piece.data();
+void append_reply(const v1::Reply& piece, proto::Bytes data, Reply& reply) {
+  if (piece.packing() != v1::PACKING_NONE && reply.data.size() + data.size() > proto::kMaxPackedReplyBytes)
+    throw proto::ProtocolError("it has packed too much of a reply");
+  reply.data += proto::as_text(data);
   reply.no_error = piece.no_error();
   reply.stretch_error = piece.stretch_error();
   reply.outside_begin_end = piece.outside_begin_end();

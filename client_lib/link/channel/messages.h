@@ -17,6 +17,7 @@ ContextInfo read_context_info(const v1::ContextInfo& info);
 void write_commands(proto::Bytes commands, bool compress, v1::Batch& batch);
 std::string refusal_text(const v1::SurfaceRefusal& refusal);
 Notice read_notice(const v1::Notice& notice);
-void append_reply(const v1::Reply& piece, Reply& reply);
+// `data` is the piece's, unpacked.
+void append_reply(const v1::Reply& piece, proto::Bytes data, Reply& reply);
 
 }  // namespace glrelay::client

@@ -53,6 +53,7 @@ pixels::CodecPolicy FrameFlow::begin_swap(uint32_t surface) {
   const auto lock = monitor_.lock();
   const double now = os::now();
   surfaces_[surface].swaps.add(now);
+  ++frames_made_;
   ++counters_.swaps.begun;
   counters_.swaps.last_begun_at = now;
   pixels::CodecPolicy policy = shared_ ? pixels::CodecPolicy{.fast_link = true} : pacer_.policy();
@@ -150,6 +151,15 @@ void FrameFlow::receive(const v1::Pong& pong, const Arrival& arrival) {
   monitor_.notify();
 }
 
+Loan FrameFlow::receive(const v1::Reply& reply, const Arrival& arrival) {
+  if (reply.time() == 0 && reply.shared_at() == 0) return nullptr;
+  const auto lock = monitor_.lock();
+  if (reply.time() != 0) note_arrival(reply.time(), arrival, reply.more());
+  if (reply.shared_at() == 0) return nullptr;
+  if (!shared_) throw proto::ProtocolError("a reply lies in memory that is not shared");
+  return shared_->borrow(reply.shared_at(), 1, 1);
+}
+
 void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
   auto lock = monitor_.lock();
   // A lent frame's few bytes say nothing of the link.
@@ -174,6 +184,7 @@ void FrameFlow::receive(const v1::Frame& frame, const Arrival& arrival) {
   const uint64_t bytes = std::exchange(frame_bytes_, 0);
   const bool is_lossy = std::exchange(frame_is_lossy_, false);
   counters_.note_frame();
+  frames_made_ += frame.swap() ? 0 : 1;
   counters_.lossy_frames += is_lossy ? 1 : 0;
   counters_.note_error(
       receiver && !frame.samples().empty() ? receiver->estimate_error(frame) : frame.squared_error(),

@@ -57,7 +57,11 @@ class FrameFlow {
   void receive(const v1::Frame& frame, const Arrival& arrival);
   void receive(const v1::Pong& pong, const Arrival& arrival);
   void receive(const v1::SurfaceRefusal& refusal);
+  // Measures the link by a piece of a large reply. Returns the loan, if its bytes lie in shared memory.
+  Loan receive(const v1::Reply& reply, const Arrival& arrival);
   void note_new_server();
+  // The swaps so far, and the frames that flushes have made.
+  uint64_t frames_made() const { return frames_made_; }
 
   void note_round_trip(double seconds);
   // The shortest so far.
@@ -84,6 +88,7 @@ class FrameFlow {
   Pacer pacer_;
   uint64_t last_pong_ = 0;
   bool is_unsettled_ = false;
+  std::atomic<uint64_t> frames_made_ = 0;
   std::atomic<bool> is_far_ = false;
   std::atomic<bool> is_narrow_ = false;
   // Only the receiving thread uses these.

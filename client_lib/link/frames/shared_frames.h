@@ -1,5 +1,6 @@
-// The memory in which a server on this machine lends its frames. Its worker may be hostile, so nothing but
-// pixels is ever read from it. No descriptor is kept, since the program may close any.
+// The memory in which a server on this machine lends its frames and its large replies. Its worker may be
+// hostile, so nothing but pixels and the contents of buffers is ever read from it. No descriptor is kept, since
+// the program may close any.
 #pragma once
 
 #include <glrelay/glrelay.h>
@@ -40,6 +41,8 @@ class SharedFrames : public std::enable_shared_from_this<SharedFrames> {
   os::Descriptor file() const;
   // Throws proto::ProtocolError if no such frame can lie there.
   Loan borrow(uint64_t offset, uint32_t width, uint32_t height) const;
+  // What follows the start of a loan, to the end of the memory.
+  std::span<const std::byte> bytes_from(const LentFrame& loan) const { return bytes_.subspan(loan.offset); }
 
  private:
   const std::string socket_;

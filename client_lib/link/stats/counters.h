@@ -40,6 +40,12 @@ struct Counters {
   std::atomic<uint64_t> bytes_sent;
   std::atomic<uint64_t> bytes_received;
   std::atomic<uint64_t> round_trips;
+  // For replies that were on their way before the program wanted them.
+  std::atomic<uint64_t> waits_for_pushed;
+  std::atomic<uint64_t> waited_for_pushed_us;
+  // Reads that were asked for on a guess, and those of them that the program has then made.
+  std::atomic<uint64_t> reads_guessed;
+  std::atomic<uint64_t> reads_guessed_rightly;
   std::atomic<uint64_t> wrong_claims;
   std::atomic<uint64_t> failovers;
   // By these, a process that the program starts can wait for the frames on their way.

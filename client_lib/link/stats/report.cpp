@@ -78,21 +78,27 @@ std::string stats_text(const Counters& counters) {
       early == 0 ? counters.at_last_frame : counters.at_stage[std::countr_zero(early)];
   steady["seconds"] = 1e-6 * static_cast<double>(counters.at_last_frame.microseconds - since.microseconds);
   steady["bytes_sent"] = counters.at_last_frame.bytes_sent - since.bytes_sent;
-  Json stats = {{"frames", frames},
-                {"lossy_frames", counters.lossy_frames.load()},
-                {"scaled_frames", counters.scaled_frames.load()},
-                {"shared_frames", counters.shared_frames.load()},
-                {"bytes_read_back", counters.bytes_read_back.load()},
-                {"bytes_sent", counters.bytes_sent.load()},
-                {"bytes_received", counters.bytes_received.load()},
-                {"round_trips", counters.round_trips.load()},
-                {"round_trips_by_call", as_object(worst_causes(counters, 0, kStages, false))},
-                {"start_up", phase(early, worst_causes(counters, 0, steady_stage, true))},
-                {"steady", steady},
-                {"wrong_claims", counters.wrong_claims.load()},
-                {"failovers", counters.failovers.load()},
-                {"swap_to_screen_ms",
-                 {{"median", latency_percentile(counters, 50)}, {"p95", latency_percentile(counters, 95)}}}};
+  Json stats = {
+      {"frames", frames},
+      {"lossy_frames", counters.lossy_frames.load()},
+      {"scaled_frames", counters.scaled_frames.load()},
+      {"shared_frames", counters.shared_frames.load()},
+      {"bytes_read_back", counters.bytes_read_back.load()},
+      {"bytes_sent", counters.bytes_sent.load()},
+      {"bytes_received", counters.bytes_received.load()},
+      {"round_trips", counters.round_trips.load()},
+      {"round_trips_by_call", as_object(worst_causes(counters, 0, kStages, false))},
+      {"start_up", phase(early, worst_causes(counters, 0, steady_stage, true))},
+      {"steady", steady},
+      {"waits_for_pushed",
+       {{"count", counters.waits_for_pushed.load()},
+        {"seconds", 1e-6 * static_cast<double>(counters.waited_for_pushed_us)}}},
+      {"reads_guessed",
+       {{"count", counters.reads_guessed.load()}, {"rightly", counters.reads_guessed_rightly.load()}}},
+      {"wrong_claims", counters.wrong_claims.load()},
+      {"failovers", counters.failovers.load()},
+      {"swap_to_screen_ms",
+       {{"median", latency_percentile(counters, 50)}, {"p95", latency_percentile(counters, 95)}}}};
   if (counters.squared_error != 0) {
     stats["psnr_db"] = 10 * std::log10(3.0 * 255 * 255 * static_cast<double>(counters.measured_pixels) /
                                        static_cast<double>(counters.squared_error));
@@ -138,6 +144,10 @@ std::string RoundTripWatch::look(double seconds) {
   const bool is_a_wait = worst == "glFinish" || worst.find("Sync") != std::string::npos ||
                          worst.find("MATRIX") != std::string::npos;
   if (worst == "glGetError" && !defers_errors_) return warning + "; --errors deferred would help";
+  const bool is_a_read = worst == "glReadPixels" || worst == "glReadnPixels" ||
+                         (worst.starts_with("glGet") && worst.ends_with("Image"));
+  if (is_a_read && is_far)
+    return warning + "; reading into pixel buffers, and using each a step later, would help";
   if (is_far && is_a_wait && syncs_exactly_) return warning + "; --sync auto would help";
   if (is_far && (worst.starts_with("glGetShader") || worst.starts_with("glGetProgram")))
     return warning + "; it should start faster next time, from the cache";

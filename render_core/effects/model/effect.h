@@ -38,6 +38,8 @@ enum class Effect : uint8_t {
   kMakeMipmaps,
   kReadPixels,
   kReadTexture,
+  // One of glrelay's own reads, on which nothing in the session depends.
+  kReadAside,
   kFlush,
   kAttach,
   kBindTexture,

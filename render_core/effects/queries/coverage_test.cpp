@@ -1,6 +1,6 @@
 #include "render_core/effects/queries/coverage_test.h"
 
-#include "render_core/effects/queries/read_back.h"
+#include "render_core/gl/read_back.h"
 
 namespace glrelay::render {
 namespace {

@@ -99,6 +99,7 @@ void Tracker::follow(Context& context, CoverageTest& coverage, const proto::Comm
   const Call call{context, objects, surfaces_, coverage, log, performer, command};
   if (std::exchange(last_context_, context.id()) != context.id())
     draws_.forget(), pin_if_front_is_chosen(context);
+  if (effect == kReadAside) return performer.note_undrawn_read(), call.run();
   if (has_given_up_) {
     if (effect == kReadPixels || effect == kReadTexture || effect == kReadQuery) performer.note_undrawn_read();
     return effect == kFlush ? follow_flush(call) : call.run();

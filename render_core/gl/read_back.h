@@ -1,10 +1,13 @@
-// Reads pixels of the read framebuffer for render_core itself, whatever the program has set for packing.
+// Reads that are glrelay's own, and do not depend on what the program has set for packing.
 #pragma once
 
 #include "proto/steps.h"
 #include "render_core/context/context.h"
 
 namespace glrelay::render {
+
+// For packing an image whose rows start this many bytes apart.
+pixels::ArrayShape image_shape(GLenum format, GLenum type, uint64_t row_stride);
 
 // The rows are packed tightly. Says whether it succeeded.
 bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type, void* pixels);
