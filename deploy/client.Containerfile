@@ -16,6 +16,6 @@ RUN --mount=type=bind,target=/packages \
         /packages/glrelay-client_*.deb libgl1 libegl1 libgles2 libopengl0 \
     && apt-get clean && rm -rf /var/lib/apt/lists/* /tmp/stand-in*
 
-ENV LD_LIBRARY_PATH=/usr/lib/glrelay \
+ENV LD_LIBRARY_PATH=/usr/lib/glrelay:/usr/lib/glrelay/osmesa \
     __GLX_VENDOR_LIBRARY_NAME=glrelay \
     __EGL_VENDOR_LIBRARY_FILENAMES=/usr/lib/glrelay/egl_vendor.json

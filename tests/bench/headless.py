@@ -19,10 +19,10 @@ RAW_BYTES = 640 * 480 * 7
 
 
 def programs():
-    """MuJoCo is in the conda environment that MUJOCO_PREFIX names, or else in the active one."""
+    """MuJoCo is in the active conda environment, or else in the one that "./dev clusters" makes."""
     yield "observe.c", [BUILD / "bin" / "observe"]
-    python = Path(os.environ.get("MUJOCO_PREFIX", os.environ.get("CONDA_PREFIX", "/usr")), "bin", "python3")
-    if subprocess.run([python, "-c", "import mujoco"], capture_output=True).returncode == 0:
+    python = Path(os.environ.get("CONDA_PREFIX", BUILD / "mujoco"), "bin", "python3")
+    if python.exists() and subprocess.run([python, "-c", "import mujoco"], capture_output=True).returncode == 0:
         yield "MuJoCo", [python, Path(__file__).with_name("mujoco_steps.py")]
 
 

@@ -26,7 +26,9 @@ model = mujoco.MjModel.from_xml_string(f"""
         <texture name="grid" type="2d" builtin="checker" rgb1=".1 .2 .3" rgb2=".2 .3 .4" width="256" height="256"/>
         <material name="grid" texture="grid" texrepeat="8 8"/>
       </asset>
-      <worldbody><light pos="0 -1 3" dir="0 .3 -1"/><geom type="plane" size="3 3 .1" material="grid"/>{bodies}</worldbody>
+      <worldbody>
+        <light pos="0 -1 3" dir="0 .3 -1"/><geom type="plane" size="3 3 .1" material="grid"/>{bodies}
+      </worldbody>
     </mujoco>""")
 data = mujoco.MjData(model)
 gl = mujoco.GLContext(width, height)

@@ -4,8 +4,8 @@ import argparse
 
 from harness.processes import BUILD, Server, Xvfb
 
-from . import (calls, distance, drag, farm, headless, indices, latency, loopback, pixels, programs, shards, ssh, tenants,
-               undrawn, vnc)
+from . import (calls, distance, drag, farm, headless, indices, latency, loopback, pixels, programs, shards, ssh,
+               tenants, undrawn, vnc)
 
 from .report import chart
 

@@ -5,36 +5,72 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from harness.cases import CASES
+import pytest
+
+from harness.cases import CASES, case, passes
+from harness.drivers import HAS_OSMESA
 from harness.processes import ROOT, Background, Server, descendants, direct_environment, read_line, status_of
 from harness.pictures import program
 from harness.sshd import Sshd
 
 CONDA = ROOT / "build-conda" / "environment"
+MUJOCO = ROOT / "build" / "mujoco"
 
 
-def test_it_draws_from_a_root_that_has_only_glibc_2_28_and_the_program(unpacked, tmp_path):
-    root = tmp_path / "root"
-    for folder in ("proc", "dev", "tmp", "lib64"):
-        (root / folder).mkdir(parents=True)
-    (root / "tmp").chmod(0o1777)
+@pytest.fixture
+def root(unpacked, tmp_path):
+    """It has glibc 2.28 and the archive."""
+    for folder in ("proc", "dev", "tmp", "lib64", "sim"):
+        (tmp_path / folder).mkdir()
+    tmp_path.chmod(0o755)
+    (tmp_path / "tmp").chmod(0o1777)
     [glibc] = CONDA.glob("*-conda-linux-gnu/sysroot/lib64")
-    for name in ("ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libdl.so.2", "librt.so.1", "libpthread.so.0"):
-        shutil.copy(glibc / name, root / "lib64")
-    assert b"release version 2.28" in (root / "lib64/libc.so.6").read_bytes()
+    for name in ("ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", "libdl.so.2", "librt.so.1", "libpthread.so.0",
+                 "libutil.so.1"):
+        shutil.copy(glibc / name, tmp_path / "lib64")
+    assert b"release version 2.28" in (tmp_path / "lib64/libc.so.6").read_bytes()
+    shutil.copytree(unpacked, tmp_path / "glrelay")
+    return tmp_path
+
+
+def build_into(root, source, *flags):
     [compiler] = CONDA.glob("bin/*-conda-linux-gnu-cc")
-    subprocess.run([compiler, CASES / "draws_headless.c", f"-I{CONDA}/include", f"-L{CONDA}/lib", "-O2", "-o",
-                    root / "program", "-Wl,--as-needed", "-lGL", "-lEGL", f"-Wl,-rpath,{CONDA}/lib"], check=True)
+    subprocess.run([compiler, CASES / source, f"-I{CONDA}/include", "-O2", "-o", root / "program", "-Wl,--as-needed",
+                    *flags], check=True)
+
+
+def run_in(root, *command, **variables):
+    """As an ordinary user, on a server outside. MuJoCo's environment is at /sim."""
+    script = (f'mount --rbind /proc "$0/proc"; mount --rbind /dev "$0/dev"; mount --bind "{MUJOCO}" "$0/sim"; '
+              'exec chroot --userspec=1234:1234 "$0" "$@"')
+    with Server("--insecure") as server:
+        done = subprocess.run(["unshare", "--mount", "sh", "-ec", script, root, "/glrelay/bin/glrelay", "run",
+                               "--server", server.address, "--", *command], text=True, capture_output=True,
+                              env={"PATH": "/usr/sbin:/usr/bin", **variables}, timeout=120)
+    assert done.returncode == 0 and "glrelay (llvmpipe" in done.stdout + done.stderr, done.stderr
+    return done.stdout
+
+
+def test_it_draws_from_a_root_that_has_only_glibc_2_28_and_the_program(root):
+    build_into(root, "draws_headless.c", f"-L{CONDA}/lib", "-lGL", "-lEGL", f"-Wl,-rpath,{CONDA}/lib")
     for library in re.findall(rf"=> ({CONDA}\S+)", subprocess.check_output(["ldd", root / "program"], text=True)):
         shutil.copy(library, root / "lib64")
     assert not list(root.glob("lib64/libstdc++*"))
-    shutil.copytree(unpacked, root / "glrelay")
-    script = 'mount --rbind /proc "$0/proc"; mount --rbind /dev "$0/dev"; exec chroot --userspec=1234:1234 "$0" "$@"'
-    with Server("--insecure") as server:
-        done = subprocess.run(["unshare", "--mount", "sh", "-ec", script, root, "/glrelay/bin/glrelay", "run",
-                               "--server", server.address, "--", "/program"], env={"PATH": "/usr/sbin:/usr/bin"},
-                              text=True, capture_output=True, timeout=60)
-    assert (done.returncode, done.stdout[:17]) == (0, "glrelay (llvmpipe"), done.stderr
+    assert run_in(root, "/program").startswith("glrelay (llvmpipe")
+
+
+@pytest.mark.skipif(not HAS_OSMESA, reason="this system has no OSMesa to compare with")
+def test_c_pyopengl_and_mujoco_get_the_bytes_of_mesas_osmesa_in_a_root_that_has_no_mesa(root):
+    assert not list(MUJOCO.rglob("lib*[mM]esa*"))
+    build_into(root, "osmesa_api.c", "-idirafter/usr/include", f"-L{root}/glrelay/lib/glrelay/osmesa",
+               "-l:libOSMesa.so.8", "-pthread")
+    assert run_in(root, "/program") == passes([], [case("osmesa_api", "-lOSMesa")])
+    for script, *arguments in (["e2e/programs/osmesa_script.py"], ["bench/mujoco_steps.py", "320", "240", "0"]):
+        shutil.copy(ROOT / "tests" / script, root / "script.py")
+        outputs = (run_in(root, "/sim/bin/python3", "/script.py", *arguments, MUJOCO_GL="osmesa"),
+                   passes([], [MUJOCO / "bin/python3", root / "script.py", *arguments], MUJOCO_GL="osmesa"))
+        relayed, direct = (re.findall("[0-9a-f]{16,}", output) for output in outputs)
+        assert relayed == direct != []
 
 
 def test_the_hosts_driver_gets_the_hosts_run_time_and_a_program_only_libraries_with_our_names(unpacked, display):

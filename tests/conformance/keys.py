@@ -12,6 +12,7 @@ def system_key():
 def build_key(build):
     """Of the programs and libraries that a relayed test runs."""
     digest = hashlib.sha256()
-    for path in [build / "bin" / "glrelay", *sorted((build / "lib" / "glrelay").iterdir())]:
+    libraries = sorted(path for path in (build / "lib" / "glrelay").rglob("*") if path.is_file())
+    for path in [build / "bin" / "glrelay", *libraries]:
         digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
     return f"{system_key()} glrelay={digest.hexdigest()}"

@@ -11,10 +11,11 @@ from collections import Counter
 
 import pytest
 
+from harness.cases import case
 from harness.command_line import assert_fails_with
 from harness.drivers import DRIVERS, HAS_LANDLOCK, LLVMPIPE, STRICT
 from harness.pictures import program, relayed_output, relayed_pictures
-from harness.processes import BUILD, GLRELAY, Server, glrelay
+from harness.processes import BUILD, GLRELAY, Background, Server, glrelay, read_line, relayed_environment
 from harness.wire import ending_of, session_on
 
 SERVE = ["serve", "--listen", "127.0.0.1:0"]
@@ -48,6 +49,19 @@ def test_all_spreads_workers_over_the_gpus_that_work():
         used = Counter(client["renderer"].split(" on ")[0] for client in server.status()["clients"])
         assert used == {"Strict <GPU> 0": 3, "Strict <GPU> 1": 3}
         assert server.log().count("GPU 2 gets no workers") == 1
+
+
+@pytest.mark.parametrize("device, ranks, used", [
+    ("all", [1, 1, 0], [1, 1, 0]), ("all", [0, 1], [0, 1]), ("all", [0, 0], [0, 1]), ("1", [0], [1])])
+def test_a_client_chooses_among_the_gpus_and_device_0_is_the_least_used(device, ranks, used):
+    with STRICT.server(device=device) as server, contextlib.ExitStack() as stack:
+        for rank, gpu in zip(ranks, used):
+            run = stack.enter_context(Background([*server.run_command(), case("chosen_device"), rank],
+                                                 env=relayed_environment(), stdin=subprocess.PIPE,
+                                                 stdout=subprocess.PIPE))
+            # The third GPU is listed until the server has found that it does not work.
+            count, renderer = read_line(run.process.stdout).split(" ", 1)
+            assert count in ("23" if device == "all" else "1") and renderer == f"glrelay (Strict <GPU> {gpu})"
 
 
 @pytest.mark.parametrize("variables, device, renderer", [

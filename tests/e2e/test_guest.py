@@ -157,8 +157,9 @@ def test_a_driver_that_cannot_be_loaded_ends_the_program_with_a_line(egl_server,
 
 
 @pytest.mark.skipif("osmesa" not in BACKENDS, reason="this system has no OSMesa")
-def test_run_says_that_a_program_has_osmesa():
-    done = run_case(PRIVATE, ["sh", "-c", 'LD_PRELOAD="$LD_PRELOAD libOSMesa.so.8" exec true'])
+def test_run_says_that_a_program_has_mesas_own_osmesa():
+    path = subprocess.check_output(["cc", "-print-file-name=libOSMesa.so.8"], text=True).strip()
+    done = run_case(PRIVATE, ["sh", "-c", f'LD_PRELOAD="$LD_PRELOAD {path}" exec true'])
     assert done.returncode == 0 and done.stderr.count(LOCAL_WARNING) == 1 and "libOSMesa" in done.stderr
 
 

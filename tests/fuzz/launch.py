@@ -23,6 +23,7 @@ TARGETS = {
     "cache": ("cache", 256),
     "answers": ("answers", 6000),
     "frames": ("frames", 8192),
+    "replies": ("replies", 4096),
     "recording": ("recording", 4096),
 }
 # These run the real driver, which crashes and leaks.

@@ -24,7 +24,7 @@ constexpr const char* kUsage = R"(usage: glrelay-fuzz --target=TARGET [LIBFUZZER
        glrelay-fuzz record TARGET INPUT OUT.glr
        glrelay-fuzz seeds FOLDER RECORDING...
        glrelay-fuzz hostile STEP|list
-TARGET is decoder, mesa, analysis, envelope, client, cache, answers, frames or recording.
+TARGET is decoder, mesa, analysis, envelope, client, cache, answers, frames, replies or recording.
 )";
 
 constexpr render::PixelFormat kFormat{8, 24, 8};
@@ -42,6 +42,7 @@ void run(const std::string& input) {
   if (target == "cache") return run_cache(input);
   if (target == "answers") return run_answers(input);
   if (target == "frames") return run_frames(input);
+  if (target == "replies") return run_replies(input);
   if (target == "recording") return read_recording(input, [](const std::string& /*line*/) {});
   throw std::invalid_argument(kUsage);
 }
@@ -57,6 +58,7 @@ void print(const std::string& input) {
   if (target == "recording") return read_recording(input, print_line);
   if (target == "client") return void(std::ranges::for_each(describe_client_steps(input), print_line));
   if (target == "frames") return void(std::ranges::for_each(describe_frames(input), print_line));
+  if (target == "replies") return void(std::ranges::for_each(describe_replies(input), print_line));
   if (target == "answers") return void(std::ranges::for_each(compare_answers(input), print_line));
   if (target == "cache") return print_line(os::printable(input, input.size()));
   recording::SessionPrinter printer(false, print_line);
@@ -114,6 +116,8 @@ size_t mutate(std::string input, const std::string& other, uint8_t* out, size_t 
     input = mutate_messages(input, other, dice);
   } else if (target == "frames") {
     input = mutate_frames(input, other, dice);
+  } else if (target == "replies") {
+    input = mutate_replies(input, other, dice);
   } else if (!other.empty()) {
     input.insert(dice.below(input.size() / 8 + 1) * 8, other, dice.below(other.size() / 8) * 8,
                  8 * dice.below(16));

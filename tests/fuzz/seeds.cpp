@@ -77,6 +77,7 @@ void write_seeds(const std::vector<std::string>& recordings, const std::string& 
     save(folder + "/cache", choices.substr(0, number));
   }
   for (const std::string& seed : frame_seeds()) save(folder + "/frames", seed);
+  for (const std::string& seed : reply_seeds()) save(folder + "/replies", seed);
 }
 
 }  // namespace glrelay::fuzz

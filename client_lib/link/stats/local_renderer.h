@@ -17,7 +17,7 @@ class LocalRenderer {
     const char* name = slash != nullptr ? slash + 1 : path;
     const auto is = [&](const char* start) { return std::strncmp(name, start, std::strlen(start)) == 0; };
     const bool is_vendor = (is("libGLX_") || is("libEGL_")) && std::strstr(name, "_glrelay") == nullptr;
-    if (is_vendor || (is("libOSMesa") && std::strstr(path, "/osmesa/lib") == nullptr))
+    if (is_vendor || (is("libOSMesa") && std::strstr(path, "/glrelay/osmesa/") == nullptr))
       std::strncpy(driver_.data(), name, driver_.size() - 1);
     if (is("libGL.so.1") || is("libEGL.so.1")) std::strncpy(api_.data(), name, api_.size() - 1);
     has_glvnd_ = has_glvnd_ || is("libGLdispatch");

@@ -75,6 +75,10 @@ void run_frames(const std::string& input);
 std::vector<std::string> describe_frames(const std::string& input);
 std::vector<std::string> frame_seeds();
 
+void run_replies(const std::string& input);
+std::vector<std::string> describe_replies(const std::string& input);
+std::vector<std::string> reply_seeds();
+
 // Reads the input as a recording, and passes on what `glrelay dump` would print.
 void read_recording(const std::string& input, const std::function<void(const std::string&)>& print);
 // Turns messages into an input for read_recording().
