@@ -6,7 +6,7 @@ target_link_libraries(glrelay_cli PRIVATE cli_headers glrelay glrelay_transport 
   glrelay_private_server)
 target_compile_definitions(glrelay_cli PRIVATE GLRELAY_VERSION="${PROJECT_VERSION}")
 set_target_properties(glrelay_cli PROPERTIES OUTPUT_NAME glrelay RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-add_dependencies(glrelay_cli glrelay_preload glrelay_glx_shim)
+add_dependencies(glrelay_cli glrelay_preload glrelay_glx_shim OSMesa)
 if(GLRELAY_SERVER)
   add_dependencies(glrelay_cli glrelay-server)
 endif()

@@ -206,6 +206,7 @@ def test_a_reply_cannot_write_outside_the_programs_array(egl_server):
     def lengthen(message):
         if len(message.reply.data) > 1000:
             message.reply.data = struct.pack("<IQQ", 1, 0, 1 << 20) + bytes(1 << 20)
+            message.reply.ClearField("packing")
 
     with intercepting(egl_server, on_received=lengthen) as proxy:
         done = subprocess.run(

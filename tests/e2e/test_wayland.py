@@ -10,7 +10,7 @@ import pytest
 from harness.cases import BUILT, case, passes, run_case
 from harness.link import Link
 from harness.pictures import glmark2_validates
-from harness.processes import (GLRELAY, ROOT, UNWATCHED, Background, Endpoint, direct_environment, read_line,
+from harness.processes import (GLRELAY, ROOT, UNWATCHED, Background, Endpoint, Xvfb, direct_environment, read_line,
                                relayed_environment, wait_until)
 from harness.weston import Weston
 
@@ -73,10 +73,10 @@ def test_so_does_one_whose_frames_are_in_shared_memory(weston, scene, direct, tm
 
 
 @pytest.mark.parametrize("wrapper", [[], UNWATCHED], ids=["watched", "unwatched"])
-def test_glfw_hides_and_shows_a_window_across_a_far_link(far, display, wrapper):
+def test_glfw_hides_and_shows_a_window_across_a_far_link(far, wrapper):
     command = [*wrapper, case("glfw_hide_show", "-lglfw")]
     # GLFW 3.4 crashes where there is no seat.
-    with Weston(display) as weston:
+    with Xvfb() as x, Weston(x.display) as weston:
         done = run_case(far.run_command(), command, XDG_SESSION_TYPE="wayland", **weston.variables)
     assert done.returncode == 0 and "error" not in done.stderr, done.stdout + done.stderr
 

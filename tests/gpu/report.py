@@ -84,7 +84,7 @@ def stages(has_windows):
         Stage("sweep", 14, [[*PIXELS, "--scene", "sweep", "--rounds", "1", "--seconds", "1"]]),
         Stage("read-backs", 5, [[sys.executable, "-m", "bench.run", "headless", "--scene", "observe.c, 1",
                                  "--rounds", "1", "--seconds", "0.5"]]),
-*compared * has_windows,
+        *compared * has_windows,
         Stage("glmark2", 24, [[*PIXELS, "--scene", "glmark2", "--size", size, "--rounds", "1", "--seconds", "0.4"]
                               for size in ("1920", "3840")]),
         Stage("piglit", 30, [[*piglit, "--passing", str(count)] for count in PIGLIT_SAMPLES])]

@@ -147,7 +147,8 @@ std::string RoundTripWatch::look(double seconds) {
   const bool is_a_read = worst == "glReadPixels" || worst == "glReadnPixels" ||
                          (worst.starts_with("glGet") && worst.ends_with("Image"));
   if (is_a_read && is_far)
-    return warning + "; reading into pixel buffers, and using each a step later, would help";
+    return warning +
+           "; a nearer server would help, and so would reading into pixel buffers and using each a step later";
   if (is_far && is_a_wait && syncs_exactly_) return warning + "; --sync auto would help";
   if (is_far && (worst.starts_with("glGetShader") || worst.starts_with("glGetProgram")))
     return warning + "; it should start faster next time, from the cache";
