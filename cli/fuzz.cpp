@@ -68,7 +68,8 @@ void report(const Finding& finding, const std::string& folder) {
   fuzz::save(finding.trial, path);
   const Verdict& verdict = finding.verdict;
   std::printf("%s\n  %s%s\n  seen %s; %s%s\n", os::printable(path).c_str(),
-              verdict.where.empty() ? "" : ("at " + verdict.where + ", ").c_str(), verdict.what.c_str(),
+              verdict.where.empty() ? "" : ("at " + verdict.where + ", ").c_str(),
+              (verdict.what + (verdict.values.empty() ? "" : ": " + verdict.values)).c_str(),
               counted(finding.count, "time").c_str(),
               counted(fuzz::count_calls(finding.trial), "command").c_str(),
               finding.repeats ? "" : ", which have not been seen to do it again");

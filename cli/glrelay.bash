@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 _glrelay() {
-  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices='run ssh record serve render dump status doctor fuzz --help --version' i
+  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices='run ssh record serve render trim compare dump status doctor fuzz --help --version' i
   if ((COMP_CWORD > 1)); then
     for ((i = 2; i < COMP_CWORD; i++)); do
       if [[ ${COMP_WORDS[i]} == -- && ${COMP_WORDS[1]} =~ ^(run|record)$ ]]; then

@@ -1,12 +1,14 @@
 // The `glrelay` command.
 #include <unistd.h>
 
+#include "cli/compare/compare.h"
 #include "cli/doctor/doctor.h"
 #include "cli/flags/hints.h"
 #include "cli/flags/version.h"
 #include "cli/fuzz.h"
 #include "cli/render/dump.h"
 #include "cli/render/render.h"
+#include "cli/render/trim.h"
 #include "cli/run/run.h"
 #include "cli/ssh/ends.h"
 #include "cli/ssh/ssh.h"
@@ -121,8 +123,27 @@ void add_record(CLI::App& command, RunOptions& options) {
   add_program(command, options);
 }
 
+// Returns the option --frames.
+CLI::Option* add_frame_choice(CLI::App& command, FrameChoice& choice) {
+  command.add_option("file", choice.file, "The recording")->type_name("FILE")->required();
+  command
+      .add_option("--source", choice.source, "Which of its pictures are the frames; dump --summary lists them")
+      ->type_name("ID");
+  return add_parsed(command, "--frames", choice.frames, "A-B", "Only these, counting from 0");
+}
+
+void add_compare(CLI::App& command, CompareOptions& options) {
+  add_frame_choice(command, options);
+  add_server(command, options.server, "a private server is started");
+  command.add_option("--against", options.against, "The second server, which gets the same credentials")
+      ->type_name("ADDR")
+      ->required()
+      ->check(kIsAddressOrSsh);
+  command.add_option("--out", options.out, "For index.html and its pictures")->type_name("DIR")->required();
+}
+
 void add_render(CLI::App& command, RenderOptions& options) {
-  command.add_option("file", options.file, "The recording")->type_name("FILE")->required();
+  add_frame_choice(command, options);
   command
       .add_option("--out", options.out,
                   "For frame-000000.png and so on, of which those that exist are skipped; - for a raw stream")
@@ -135,8 +156,14 @@ void add_render(CLI::App& command, RenderOptions& options) {
       ->needs(video);
   command.callback([&options] {
     if (options.out.empty() && options.video.empty()) throw CLI::RequiredError("--out or --video");
+    if (options.jobs != 0 && options.out == "-")
+      throw CLI::ValidationError("--jobs", "a stream has one order; give --out a folder");
   });
-  add_parsed(command, "--frames", options.frames, "A-B", "Only these, counting from 0");
+  command
+      .add_option("--jobs", options.jobs,
+                  "Render this many parts side by side, and try one again if its server goes")
+      ->type_name("N")
+      ->transform(server::is_count(1, 1024));
   add_parsed(command, "--shard", options.shard, "I/N", "Only part I of N equal parts of them, counting from 0");
   add_server(command, options.server, "a private server is started");
 }
@@ -231,6 +258,8 @@ constexpr std::pair<const char*, const char*> kCommands[] = {
     {"record", "Record a program's OpenGL without drawing it"},
     {"serve", "Render for clients"},
     {"render", "Replay a recording to PNG files, a film or a raw stream"},
+    {"trim", "Write a small recording of some of a recording's frames"},
+    {"compare", "Replay a recording on two servers, and show where they differ"},
     {"dump", "Print a recording's calls"},
     {"status", "List a server's clients"},
     {"doctor", "Say what this machine or a server renders with, and whether it works"},
@@ -294,6 +323,18 @@ int dispatch(int argc, char** argv) {
     add_render(*command, options);
     return parse(), render(options);
   }
+  if (name == "trim") {
+    FrameChoice choice;
+    std::string out;
+    add_frame_choice(*command, choice)->required();
+    command->add_option("--out", out, "The new recording")->type_name("FILE")->required();
+    return parse(), trim(choice, out);
+  }
+  if (name == "compare") {
+    CompareOptions options;
+    add_compare(*command, options);
+    return parse(), compare(options);
+  }
   if (name == "doctor") {
     ServerChoice examined;
     add_doctor(*command, examined);
@@ -311,12 +352,13 @@ int dispatch(int argc, char** argv) {
     command->add_flag("--json", json, "As JSON");
     return parse(), print_status(asked, json), 0;
   }
-  std::string file;
+  FrameChoice choice;
   bool summary = false;
-  command->add_option("file", file, "The recording")->type_name("FILE")->required();
+  add_frame_choice(*command, choice);
   command->add_flag("--json", json, "One JSON object a line");
-  command->add_flag("--summary", summary, "Only the program, the driver, the frames and their sizes");
-  return parse(), (summary ? summarize : dump)(file, json), 0;
+  command->add_flag("--summary", summary, "Only the program, the driver, the frames and their sources")
+      ->excludes("--frames", "--source");
+  return parse(), summary ? summarize(choice.file, json) : dump(choice, json), 0;
 }
 
 }  // namespace

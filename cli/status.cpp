@@ -28,7 +28,9 @@ void print_json(const v1::StatusReport& report) {
                        {"bytes_received", client.bytes_received()},
                        {"bytes_sent", client.bytes_sent()},
                        {"memory_bytes", client.memory_bytes()},
-                       {"renderer", client.renderer()}});
+                       {"renderer", client.renderer()},
+                       {"task", client.task()},
+                       {"task_frames", client.task_frames()}});
   }
   auto drivers = nlohmann::ordered_json::array();
   for (const v1::Driver& driver : report.drivers()) {
@@ -70,6 +72,9 @@ void print_table(const v1::StatusReport& report) {
                 time_text(client.seconds()).c_str(),
                 client.connected() ? printable(client.peer()).c_str() : "(reconnecting)",
                 client.tenant().empty() ? "" : (" for " + printable(client.tenant())).c_str());
+    if (!client.task().empty())
+      std::printf("%6s  %s: %lu of %lu frames\n", "", printable(client.task()).c_str(), client.frames(),
+                  client.task_frames());
   }
 }
 

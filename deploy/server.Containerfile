@@ -3,11 +3,13 @@
 #   buildah build -f deploy/server.Containerfile -t glrelay-server build/packages
 ARG BASE=debian:12-slim
 FROM ${BASE}
+# Further Debian packages, such as ffmpeg for "render --video".
+ARG PACKAGES=
 
 RUN --mount=type=bind,target=/packages \
     apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        /packages/glrelay-client_*.deb /packages/glrelay-server_*.deb libxext6 \
+        /packages/glrelay-client_*.deb /packages/glrelay-server_*.deb libxext6 ${PACKAGES} \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 7421 --no-create-home --shell /usr/sbin/nologin glrelay
 

@@ -53,7 +53,8 @@ class Sorter {
         small, [&](const Trial& trial) { return judge_.replay(trial, true) == verdict; },
         [&] { return os::now() < deadline && goes_on(); });
     // The reduction's tries share sessions, and one may have been helped by those before it.
-    if (replay_afresh(small) == verdict) finding.trial = std::move(small);
+    if (const Verdict again = replay_afresh(small); again == verdict)
+      finding.trial = std::move(small), finding.verdict = again;
     return true;
   }
 

@@ -34,8 +34,9 @@ inline constexpr const char* kUndrawnFeature = "undrawn";
 inline constexpr const char* kDrainFeature = "drain";
 inline constexpr const char* kReadsFeature = "reads";
 inline constexpr const char* kMemoryFeature = "memory";
-inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature, kReadsFeature,
-                                         kMemoryFeature};
+inline constexpr const char* kFaultsFeature = "faults";
+inline constexpr const char* kModes[] = {kEffectsFeature, kUndrawnFeature, kDrainFeature,
+                                         kReadsFeature,   kMemoryFeature,  kFaultsFeature};
 
 // For a Hello or a Welcome.
 template <class Message>

@@ -125,7 +125,7 @@ os::Descriptor open_locked(const std::string& path) {
 bool settle(const std::string& written, const std::string& name) {
   if (written == name) return true;
   const Recording recording(written);
-  if (recording.frames().empty() && Contents(recording).frames.empty()) return unlink(written.c_str()), false;
+  if (recording.frames().empty() && Contents(recording).sources.empty()) return unlink(written.c_str()), false;
   os::put_in_place(written, name);
   return true;
 }

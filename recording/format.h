@@ -20,8 +20,9 @@ class RecordingError : public std::runtime_error {
 
 struct RecordingHeader {
   std::array<char, 8> magic = {'\x89', 'G', 'L', 'R', '\r', '\n', '\x1A', '\n'};
-  // All have the same layout. Version 2 may hold the commands of the feature "predict", and 3 also Effects.
-  uint32_t version = 3;
+  // All have the same layout. Version 2 may hold the commands of the feature "predict", 3 also Effects, and 4
+  // also their faults.
+  uint32_t version = 4;
 };
 
 enum class BlockKind : uint32_t { kRecords = 1, kIndex = 2 };

@@ -11,6 +11,8 @@
 namespace glrelay::recording {
 namespace {
 
+constexpr uint64_t kMostSlowlyPacked = uint64_t{16} << 20;
+
 [[noreturn]] void fail(const std::string& path, const char* reason = std::strerror(errno)) {
   throw RecordingError("cannot write " + os::printable(path) + " (" + reason + ")");
 }
@@ -26,12 +28,13 @@ std::optional<uint64_t> write_block(const os::Descriptor& file, BlockKind kind, 
 
 }  // namespace
 
-RecordingWriter::RecordingWriter(RecordingFile file)
+RecordingWriter::RecordingWriter(RecordingFile file, bool is_live)
     : name_(std::move(file.name)),
       path_(std::move(file.written)),
       file_(std::move(file.descriptor)),
-      identity_(os::identity_of(file_.get())) {
-  ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, 1);
+      identity_(os::identity_of(file_.get())),
+      is_live_(is_live) {
+  ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, packs_slowly_ ? 17 : 1);
   ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_windowLog, kWindowLog);
   const RecordingHeader header;
   if (!file_.write_all(&header, sizeof header)) give_up();
@@ -46,15 +49,15 @@ void RecordingWriter::give_up(const char* reason) {
 void RecordingWriter::add(const v1::ClientMessage& message) {
   if (message.has_ping()) return;
   index_.add(message);
-  has_swapped_ = has_swapped_ || message.has_swap_buffers();
   add_record(RecordKind::kClient, message,
-             message.has_swap_buffers() || (!has_swapped_ && !read_backs_in(message.batch()).empty()));
+             message.has_swap_buffers() || !read_backs_in(message.batch()).empty());
 }
 
 void RecordingWriter::add(const v1::ServerMessage& message) {
   v1::ServerMessage kept;
   if (message.has_welcome() || message.has_effects()) {
     kept = message;
+    if (message.effects().has_counts()) kept.mutable_effects()->mutable_counts()->Clear();
   } else if (message.has_context_info()) {
     const v1::ContextInfo& info = message.context_info();
     kept.mutable_context_info()->set_context(info.context());
@@ -74,7 +77,9 @@ void RecordingWriter::add(const v1::ServerMessage& message) {
     return;
   }
   index_.add(kept);
-  add_record(RecordKind::kServer, kept, !kept.frame().swap() && !kept.has_effects());
+  add_record(RecordKind::kServer, kept,
+             kept.has_effects() ? std::ranges::any_of(kept.effects().steps(), &v1::Step::width)
+                                : !kept.frame().swap());
 }
 
 void RecordingWriter::add_record(RecordKind kind, const proto::Message& message, bool ends_block) {
@@ -83,7 +88,7 @@ void RecordingWriter::add_record(RecordKind kind, const proto::Message& message,
   records_.put(kind, static_cast<uint32_t>(message_.size()));
   records_.bytes(proto::as_bytes(message_));
   records_.pad();
-  if (ends_block || records_.size() >= proto::kChunkBytes) end_block();
+  if ((ends_block && is_live_) || records_.size() >= proto::kChunkBytes) end_block();
 }
 
 void RecordingWriter::reopen_if_closed() {
@@ -101,8 +106,13 @@ void RecordingWriter::end_block() {
   packed_.resize(std::max(packed_.size(), ZSTD_compressBound(records_.size()) + 64));
   ZSTD_inBuffer in{records_.view().data(), records_.size(), 0};
   ZSTD_outBuffer out{packed_.data(), packed_.size(), 0};
-  if (const size_t left = ZSTD_compressStream2(packer_.get(), &out, &in, ZSTD_e_flush); left != 0)
+  // That takes a second for a few megabytes.
+  const bool hurries =
+      (unpacked_bytes_ += records_.size()) > kMostSlowlyPacked && std::exchange(packs_slowly_, false);
+  if (const size_t left = ZSTD_compressStream2(packer_.get(), &out, &in, hurries ? ZSTD_e_end : ZSTD_e_flush);
+      left != 0)
     give_up(ZSTD_getErrorName(left));
+  if (hurries) ZSTD_CCtx_setParameter(packer_.get(), ZSTD_c_compressionLevel, 3);
   records_.clear();
   reopen_if_closed();
   const auto checksum =

@@ -16,7 +16,8 @@ namespace glrelay::recording {
 // Everything here throws std::runtime_error.
 class RecordingWriter {
  public:
-  explicit RecordingWriter(RecordingFile file);
+  // One that is not `live` is smaller, but is not written frame by frame.
+  explicit RecordingWriter(RecordingFile file, bool is_live = true);
 
   void add(const v1::ClientMessage& message);
   // Keeps only what a replay needs: no replies and no pixels.
@@ -24,6 +25,7 @@ class RecordingWriter {
   // Brings all that has been added into the file.
   void end_block();
   uint64_t bytes() const { return bytes_; }
+  uint64_t unpacked_bytes() const { return unpacked_bytes_; }
   // Writes the index, and replaces the earlier recording. What is added later is ignored.
   void finish();
 
@@ -45,9 +47,10 @@ class RecordingWriter {
   std::string packed_;
   uint64_t checksum_ = 0;
   uint64_t bytes_ = sizeof(RecordingHeader);
+  uint64_t unpacked_bytes_ = 0;
   FrameIndex index_;
-  // Until then, a glReadPixels may turn out to be a frame.
-  bool has_swapped_ = false;
+  const bool is_live_;
+  bool packs_slowly_ = !is_live_;
 };
 
 // Gives the recording of a process that has died its index. Leaves one that has it, or is being written, alone.

@@ -72,6 +72,7 @@ void MessageOutput::reply(const ReplyHeader& header, proto::Bytes data,
     reply.set_stretch_error(client_predicts ? header.stretch_error : 0);
     reply.set_outside_begin_end(client_predicts && header.outside_begin_end);
     reply.set_shared_at(lent && !reply.more() ? lent->offset : 0);
+    reply.set_position(position);
     reply.set_time(packs ? microseconds() : 0);
     if (packed.packing != pixels::ArrayPacking::kNone) pixels::describe_array(packed, reply);
     for (size_t i = 0; i < debug.size() && !reply.more(); ++i) {

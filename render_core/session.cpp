@@ -62,6 +62,7 @@ class Session::State {
       case v1::ClientMessage::kSwapBuffers: return swap(message.swap_buffers());
       case v1::ClientMessage::kPing: return pong(message.ping());
       case v1::ClientMessage::kReplayedMessages: return player_.replay(message.replayed_messages());
+      case v1::ClientMessage::kRejoin: return rejoin(message.rejoin());
       case v1::ClientMessage::kSkipFrame:
         return find(surfaces_, message.skip_frame().surface(), "surface")->skip_frame(false);
       // These are the transport's, and mean nothing in a session that cannot be resumed.
@@ -109,7 +110,27 @@ class Session::State {
     }
   }
 
+  // What the waits that were dropped from a replay would have seen to.
+  void finish_cut_work() {
+    if (std::exchange(has_cut_work_, false) && current_ != nullptr && contexts_.size() > 1 &&
+        !current_->has_begun)
+      current_->quietly([] { gl.Finish(); });
+  }
+
+  void rejoin(const v1::Rejoin& rejoin) {
+    player_.rejoin(rejoin.messages());
+    for (const v1::ContextCounts& counts : rejoin.contexts()) {
+      const auto found = contexts_.find(counts.context());
+      if (found == contexts_.end()) continue;
+      Context& context = *found->second.context;
+      context.batches = counts.batches();
+      context.set_errors(counts.error(), counts.stretch_error());
+      context.debug_messages().take();
+    }
+  }
+
   void release() {
+    finish_cut_work();
     current_ = nullptr;
     backend_.make_current(nullptr, nullptr, nullptr);
   }
@@ -136,7 +157,7 @@ class Session::State {
     }
     output_.is_recorded = asks_for(proto::kEffectsFeature);
     is_undrawn_ = output_.is_recorded && asks_for(proto::kUndrawnFeature);
-    player_.start({output_.is_recorded, is_undrawn_, limits_.surface_size,
+    player_.start({output_.is_recorded, asks_for(proto::kFaultsFeature), is_undrawn_, limits_.surface_size,
                    asks_for(proto::kReadsFeature) ? hello.drawn_swaps() : 0});
     welcome.set_screen(output_.screen_id());
     welcome.set_backend(traits.name);
@@ -164,6 +185,7 @@ class Session::State {
         throw BackendError("the server's limit of " + std::to_string(limits_.contexts) +
                            " contexts is reached (--max-contexts)");
       }
+      finish_cut_work();
       current_ = nullptr;
       auto context = std::make_unique<Context>(create.context(), read_request(create), share, backend_, output_,
                                                scratch_, history_, images_);
@@ -244,6 +266,7 @@ class Session::State {
 
   // A driver may find only now that it has no room for a surface.
   void activate(Context& context) {
+    finish_cut_work();
     try {
       context.framebuffer.make_current();
     } catch (const BackendError& error) {
@@ -304,6 +327,7 @@ class Session::State {
     Context& context = *entry.context;
     if (current_ != &context) activate(context);
     ++context.batches;
+    has_cut_work_ = has_cut_work_ || batch.is_cut();
     const bool packs =
         client_unpacks_ && (batch.packing() == v1::PACKING_LZ4 || batch.packing() == v1::PACKING_ZSTD);
     output_.packing = static_cast<pixels::ArrayPacking>(packs ? batch.packing() : v1::PACKING_NONE);
@@ -324,7 +348,7 @@ class Session::State {
     }
     context.framebuffer.merge();
     context.send_verdicts();
-    player_.end_batch();
+    player_.end_batch(context);
   }
 
   void swap(const v1::SwapBuffers& swap) {
@@ -369,6 +393,7 @@ class Session::State {
   proto::BatchUnpacker unpacker_;
   bool welcomed_ = false;
   bool is_undrawn_ = false;
+  bool has_cut_work_ = false;
   bool client_takes_refusals_ = false;
   bool client_may_share_ = false;
   bool client_unpacks_ = false;

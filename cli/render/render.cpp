@@ -7,6 +7,7 @@
 #include "cli/flags/progress_bar.h"
 #include "cli/render/film.h"
 #include "cli/render/frame_counts.h"
+#include "cli/render/jobs.h"
 #include "client_lib/api/replay/replay.h"
 #include "client_lib/link/saving/png.h"
 #include "os/amounts.h"
@@ -19,41 +20,27 @@ namespace {
 
 using client::FrameFolder;
 
-constexpr int kCutShortStatus = 3;
-
-std::optional<uint32_t> number(std::string_view text) {
-  const std::optional<uint64_t> value = os::parse_count(text);
-  return value && *value <= UINT32_MAX ? std::optional<uint32_t>(*value) : std::nullopt;
-}
-
-// A shard is one stretch of the range, so it passes over the other frames only once.
-std::vector<bool> choose_frames(const RenderOptions& options, uint64_t count, bool cut_short) {
-  const auto [first, last] = options.frames;
-  if (count == 0) throw std::runtime_error(os::printable(options.file) + " has no frames");
-  if (first >= count || (last >= count && last != UINT64_MAX && !cut_short))
-    throw std::runtime_error("--frames goes past the end: " + os::printable(options.file) + " has frames 0-" +
-                             std::to_string(count - 1));
-  const uint64_t length = std::min(last, count - 1) - first + 1;
-  const auto edge = [&](uint64_t shard) {
-    return static_cast<ptrdiff_t>(options.frames.first + length * shard / options.shard.count);
-  };
-  std::vector<bool> wanted(count);
-  std::fill(wanted.begin() + edge(options.shard.index), wanted.begin() + edge(options.shard.index + 1), true);
-  return wanted;
+// The frames of a film for which no folder is named. They lie beside it until it is whole, so that a render
+// that has been stopped can go on.
+std::string folder_for_film(const RenderOptions& options) {
+  return options.video + ".frames" + (options.shard.count > 1 ? "-" + std::to_string(options.shard.index) : "");
 }
 
 // Takes the frames that an earlier run has saved out of `wanted`, and removes what it left half written.
-std::unique_ptr<FrameFolder> open_folder(const RenderOptions& options, const recording::Recording& recording,
+std::unique_ptr<FrameFolder> open_folder(const RenderOptions& options, const ChosenFrames& chosen,
                                          std::vector<bool>& wanted) {
   using enum FrameFolder::Replace;
+  const std::string origin =
+      "recording " + os::hex(chosen.recording.last_checksum()) +
+      (chosen.source.frames == chosen.contents.plain_frames ? "" : " " + chosen.source.id);
   // A shard leaves the other shards' frames alone.
-  auto folder = std::make_unique<FrameFolder>(options.out, "recording " + os::hex(recording.last_checksum()),
-                                              !options.replaces         ? kNothing
-                                              : options.shard.count > 1 ? kOthers
-                                                                        : kAll);
+  auto folder =
+      std::make_unique<FrameFolder>(options.saves_pictures() ? options.out : folder_for_film(options), origin,
+                                    !options.replaces         ? kNothing
+                                    : options.shard.count > 1 ? kOthers
+                                                              : kAll);
   folder->tidy([&](uint64_t frame) { return frame < wanted.size() && wanted[frame]; });
-  // A film needs every frame.
-  for (size_t frame = 0; frame < wanted.size() && options.video.empty() && !options.replaces; ++frame)
+  for (size_t frame = 0; frame < wanted.size() && !options.replaces; ++frame)
     wanted[frame] = wanted[frame] && !folder->has(frame);
   return folder;
 }
@@ -77,12 +64,14 @@ class RawStream {
 };
 
 // All shards of a recording agree on these two, so their films can be joined.
-FilmShape film_shape(const RenderOptions& options, const recording::Contents& contents) {
-  const auto first = contents.frames.begin() + static_cast<ptrdiff_t>(options.frames.first);
-  const auto last = contents.frames.begin() +
-                    static_cast<ptrdiff_t>(std::min(options.frames.last, contents.frames.size() - 1));
-  const auto [width, height] = count_sizes({first, last + 1}).front().first;
-  const double recorded = contents.hello.frames_per_second();
+FilmShape film_shape(const RenderOptions& options, const ChosenFrames& chosen) {
+  const auto frames = chosen.source.frames.begin();
+  const auto [width, height] =
+      count_sizes({frames + static_cast<ptrdiff_t>(chosen.first), frames + static_cast<ptrdiff_t>(chosen.end)})
+          .front()
+          .first;
+  const double pace = chosen.contents.hello.frames_per_second();
+  const double recorded = recording::missed_pace(chosen.source.frames, pace).value_or(pace);
   const auto side = [](uint32_t pixels) {
     return static_cast<int>(std::clamp<uint32_t>(pixels, 1, proto::kMaxSurfaceSize));
   };
@@ -92,45 +81,49 @@ FilmShape film_shape(const RenderOptions& options, const recording::Contents& co
                                              : 60};
 }
 
-void replay(const RenderOptions& options, const recording::Recording& recording,
-            const recording::Contents& contents, const std::vector<bool>& wanted, const FrameFolder* folder) {
-  std::optional<Film> film;
-  if (!options.video.empty()) film.emplace(options.video, film_shape(options, contents));
+// A film whose frames are all rendered now is fed as they come.
+std::string replay(const RenderOptions& options, const ChosenFrames& chosen, const std::vector<bool>& wanted,
+                   const FrameFolder* folder, Film* film) {
   const ChosenServer server(options.server);
-  ProgressBar progress(std::ranges::count(wanted, true));
+  ProgressBar progress(std::ranges::count(wanted, true), "frames");
   RawStream stream;
-  const std::string warning =
-      client::replay(recording, contents, wanted, {server.address(), server.credentials()},
-                     [&](uint64_t frame, Size size, const uint32_t* pixels) {
-                       if (pixels == nullptr) return progress.pass(frame);
-                       if (film) film->add(size, pixels);
-                       if (options.out == "-") stream.write(frame, size, pixels);
-                       if (folder != nullptr) folder->put(frame, client::png_of(size, pixels));
-                       progress.advance();
-                     });
-  if (film) film->finish();
-  if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
+  const auto take = [&](uint64_t frame, Size size, const uint32_t* pixels) {
+    if (pixels == nullptr) return progress.pass(frame);
+    if (film != nullptr) film->add(size, pixels);
+    if (options.out == "-") stream.write(frame, size, pixels);
+    if (folder != nullptr) folder->put(frame, client::png_of(size, pixels));
+    progress.advance();
+  };
+  return client::replay(
+      {chosen.recording, chosen.contents, chosen.source.frames, wanted, take, task_name(chosen, wanted)},
+      {server.address(), server.credentials()});
+}
+
+void add_saved_frames(Film& film, const FrameFolder& folder, const std::vector<bool>& wanted) {
+  ProgressBar progress(std::ranges::count(wanted, true), "frames are in the film");
+  for (size_t frame = 0; frame < wanted.size(); ++frame) {
+    if (!wanted[frame]) continue;
+    const pixels::PngImage picture = [&] {
+      try {
+        return pixels::read_png(folder.path_of(frame));
+      } catch (const std::runtime_error& error) {
+        throw std::runtime_error("cannot read " + os::printable(folder.path_of(frame)) + " (" + error.what() +
+                                 "); remove it, and it is rendered again");
+      }
+    }();
+    film.add({static_cast<int>(picture.width), static_cast<int>(picture.height)}, picture.pixels.data());
+    progress.advance();
+  }
+}
+
+void say_if_mixed(const RenderOptions& options, const ChosenFrames& chosen) {
+  if (options.source.empty() && (chosen.source.id == "surfaces" || chosen.source.id == "reads"))
+    std::fprintf(stderr,
+                 "glrelay: these frames are %s; \"glrelay dump --summary\" lists the choices for --source\n",
+                 chosen.source.about.c_str());
 }
 
 }  // namespace
-
-FrameRange FrameRange::parse(const std::string& text) {
-  const size_t dash = text.find('-');
-  const std::optional<uint32_t> first = number(text.substr(0, dash));
-  const std::optional<uint64_t> last =
-      dash == text.size() - 1 ? UINT64_MAX : std::optional<uint64_t>(number(text.substr(dash + 1)));
-  if (!first || !last || *last < *first)
-    throw std::invalid_argument("write A-B, A- or A, counting from 0, with A no larger than B");
-  return {*first, *last};
-}
-
-Shard Shard::parse(const std::string& text) {
-  const size_t slash = text.find('/');
-  const std::optional<uint32_t> index = number(text.substr(0, slash));
-  const std::optional<uint32_t> count = number(text.substr(slash + 1));
-  if (!index || !count || *index >= *count) throw std::invalid_argument("write I/N, with I from 0 to N-1");
-  return {*index, *count};
-}
 
 int render(const RenderOptions& options) {
   if (options.out == "-" && isatty(STDOUT_FILENO) != 0)
@@ -142,22 +135,33 @@ int render(const RenderOptions& options) {
   check_distinct({{"FILE", options.file},
                   {"--out", options.saves_pictures() ? options.out : "", NamedFile::kFrames},
                   {"--video", options.video}});
-  const recording::Recording recording(options.file);
-  const recording::Contents contents(recording);
-  warn_if_cut_short(recording, contents.frames.size(), options.file);
-  std::vector<bool> wanted = choose_frames(options, contents.frames.size(), recording.is_cut_short());
-  const uint64_t chosen = std::ranges::count(wanted, true);
+  const ChosenFrames chosen(options);
+  const std::vector<bool> all = chosen.wanted(options.shard);
+  std::vector<bool> wanted = all;
   if (!options.video.empty()) Film::check_path(options.video);
   // Frames are not deleted for a server that is not there.
   if (options.replaces && !options.server.address.empty() && !proto::is_ssh_address(options.server.address))
     check_server({options.server.address}, options.server.credentials);
-  const auto folder = options.saves_pictures() ? open_folder(options, recording, wanted) : nullptr;
+  std::optional<Film> film;
+  if (!options.video.empty() && std::ranges::count(all, true) != 0)
+    film.emplace(options.video, film_shape(options, chosen));
+  const auto folder =
+      options.saves_pictures() || options.jobs != 0 ? open_folder(options, chosen, wanted) : nullptr;
   const uint64_t missing = std::ranges::count(wanted, true);
-  if (missing > 0) replay(options, recording, contents, wanted, folder.get());
-  const std::string done =
-      chosen > missing ? "; " + std::to_string(chosen - missing) + " had been rendered before" : "";
+  const bool feeds_film = film && options.jobs == 0 && wanted == all;
+  const std::string warning =
+      missing == 0        ? ""
+      : options.jobs != 0 ? render_in_jobs(chosen, wanted, options.jobs, options.server, *folder)
+                          : replay(options, chosen, wanted, folder.get(), feeds_film ? &*film : nullptr);
+  if (film && !feeds_film) add_saved_frames(*film, *folder, all);
+  if (film) film->finish();
+  if (folder && !options.saves_pictures()) folder->remove();
+  if (!warning.empty()) std::fprintf(stderr, "glrelay: %s\n", warning.c_str());
+  say_if_mixed(options, chosen);
+  const uint64_t before = std::ranges::count(all, true) - missing;
+  const std::string done = before != 0 ? "; " + std::to_string(before) + " had been rendered before" : "";
   std::fprintf(stderr, "glrelay: rendered %s%s\n", frames_text(missing).c_str(), done.c_str());
-  return recording.is_cut_short() ? kCutShortStatus : 0;
+  return chosen.recording.is_cut_short() ? kCutShortStatus : 0;
 }
 
 }  // namespace glrelay::cli

@@ -19,7 +19,7 @@
 #include "os/random.h"
 #include "os/run_id.h"
 #include "os/variables.h"
-#include "recording/reader.h"
+#include "recording/contents.h"
 #include "recording/writer.h"
 
 namespace glrelay::cli {
@@ -35,6 +35,16 @@ std::optional<uid_t> user_of(const os::Descriptor& socket) {
 }
 
 // A failure closes the socket, which ends the program.
+void say_if_too_slow(const std::string& path, double pace) {
+  const std::optional<double> rate =
+      recording::missed_pace(recording::Contents(recording::Recording(path)).plain_frames, pace);
+  if (rate)
+    std::fprintf(
+        stderr,
+        "glrelay: the program missed the pace of %g frames a second, and made %g; a film of %s has that rate\n",
+        pace, *rate, os::printable(fs::path(path).filename().string()).c_str());
+}
+
 void copy_recording(const os::Descriptor& socket, const recording::RecordingFile& file) {
   std::vector<char> bytes(1 << 16);
   for (ssize_t size = 0; (size = TEMP_FAILURE_RETRY(read(socket.get(), bytes.data(), bytes.size()))) > 0;) {
@@ -131,7 +141,9 @@ void RunFiles::finish_recordings(bool is_cut_short, bool may_draw_later) const {
       continue;
     }
     recording::complete_recording(file.written);
-    if (recording::settle(file.written, file.name) && !file.is_further_session) has_first = true;
+    if (!recording::settle(file.written, file.name)) continue;
+    has_first = has_first || !file.is_further_session;
+    if (options_.frames_per_second > 0) say_if_too_slow(file.name, options_.frames_per_second);
   }
   if (!has_first && !may_draw_later && !is_cut_short)
     guest::say("the program drew nothing, so ", os::printable(options_.record),

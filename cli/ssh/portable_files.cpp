@@ -74,7 +74,7 @@ void PortableFiles::send(const os::Descriptor& to, const std::string& host) cons
     archive.append(piece.data(), size);
   if (os::wait_for(packer) != 0) throw std::runtime_error("cannot pack " + os::printable(folder_.string()));
   archive.insert(0, std::to_string(archive.size()) + "\n");
-  ProgressBar bar((archive.size() + kSentAtOnce - 1) / kSentAtOnce, true);
+  ProgressBar bar((archive.size() + kSentAtOnce - 1) / kSentAtOnce);
   for (size_t at = 0;
        at < archive.size() && to.write_all(&archive[at], std::min(kSentAtOnce, archive.size() - at));
        at += kSentAtOnce)

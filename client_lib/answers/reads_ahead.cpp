@@ -43,14 +43,6 @@ bool is_irrelevant(const proto::Command& command) {
   return std::ranges::count(kOthers, opcode) != 0;
 }
 
-std::string framed(const proto::Command& command) {
-  proto::Writer out;
-  out.put(static_cast<uint16_t>(4 + proto::round_up(command.parameters.size(), 4)), command.opcode);
-  out.bytes(command.parameters);
-  out.pad();
-  return std::string(proto::as_text(out.view()));
-}
-
 }  // namespace
 
 // What has come since the last read. Nothing if any of it may have changed more than what is read from where.
@@ -93,7 +85,7 @@ void ReadsAhead::start_series(const std::string& read) {
 }
 
 std::optional<Reply> ReadsAhead::begin(Opcode opcode, proto::Bytes parameters) {
-  const std::string read = framed({static_cast<uint16_t>(opcode), parameters});
+  const std::string read = proto::framed({static_cast<uint16_t>(opcode), parameters});
   const std::optional<std::string> prepared = preparation();
   if (!prepared || series_.steps.size() == kMostSteps || series_.bytes > kMostBytes)
     return start_series(read), std::nullopt;

@@ -19,6 +19,7 @@ void Deliveries::note_sent(const v1::ClientMessage& message) {
 }
 
 Deliveries::Verdict Deliveries::take(v1::ServerMessage& message) {
+  if (start_ && (message.has_reply() || message.has_context_info() || message.has_notice())) return kDrop;
   if (message.has_reply() || message.has_context_info()) return take_answer(message.reply().more());
   if (message.has_frame()) return take_frame(*message.mutable_frame());
   if (message.has_notice()) return take_notice(*message.mutable_notice());
@@ -70,24 +71,55 @@ void Deliveries::take_effects(const v1::Effects& effects) {
     if (latest_frame_steps_.size() > kMostFramesOnTheirWay) latest_frame_steps_.pop_front();
   }
   if (!effects.more()) finished_messages_ = effects.message();
+  furthest_message_ = std::max(furthest_message_, finished_messages_);
+  if (const auto context = contexts_.find(effects.counts().context()); context != contexts_.end())
+    context->second.reported = effects.counts();
 }
 
-Deliveries::Handover Deliveries::hand_over() {
-  // Replies come before their message's effects, but frames may come later.
+std::optional<Milestone> Deliveries::milestone() const {
+  if (finished_messages_ != furthest_message_ || seen_.second != 0) return std::nullopt;
+  Milestone milestone{{}, seen_.first};
+  milestone.rejoin.set_messages(finished_messages_);
+  for (const auto& [id, counts] : contexts_) {
+    if (counts.reported.is_midway()) return std::nullopt;
+    if (counts.reported.context() != 0) *milestone.rejoin.add_contexts() = counts.reported;
+    milestone.outcomes[id] = counts.outcomes_seen;
+  }
+  return milestone;
+}
+
+// Replies come before their message's effects, but frames may come later.
+uint64_t Deliveries::settled_messages() const {
   const auto awaited = std::ranges::upper_bound(latest_frame_steps_, last_frame_);
-  if (awaited != latest_frame_steps_.end())
-    finished_messages_ = std::min(finished_messages_, proto::message_at(*awaited) - 1);
+  return awaited != latest_frame_steps_.end() ? std::min(finished_messages_, proto::message_at(*awaited) - 1)
+                                              : finished_messages_;
+}
+
+std::vector<proto::Position> Deliveries::pictures() const {
+  std::vector<proto::Position> positions;
+  for (const auto& [surface, position] : pictures_) {
+    if (position != 0) positions.push_back(position);
+  }
+  std::ranges::sort(positions);
+  return positions;
+}
+
+void Deliveries::note_rejoined() {
+  if (!start_) return;
+  seen_ = {start_->answers, 0};
+  for (auto& [id, counts] : contexts_) counts.outcomes_seen = start_->outcomes[id];
+  start_.reset();
+}
+
+Deliveries::Handover Deliveries::hand_over(std::optional<Milestone> start) {
+  start_ = std::move(start);
+  finished_messages_ = std::max(settled_messages(), start_ ? start_->rejoin.messages() : 0);
   latest_frame_steps_.clear();
   seen_ = {};
   for (auto& [id, counts] : contexts_)
     counts.outcomes_seen = 0, counts.last_old_error_batch = counts.last_error_batch;
   is_catching_up_ = true;
-  Handover handover{finished_messages_, {}, {pings_.begin(), pings_.end()}};
-  for (const auto& [surface, position] : pictures_) {
-    if (position != 0) handover.pictures.push_back(position);
-  }
-  std::ranges::sort(handover.pictures);
-  return handover;
+  return {finished_messages_, pictures(), {pings_.begin(), pings_.end()}};
 }
 
 }  // namespace glrelay::client

@@ -13,8 +13,6 @@
 namespace glrelay::client {
 namespace {
 
-// The program's own pings have the time for their token.
-enum OwnPing : uint64_t { kCaughtUp = 1, kAnsweredAll = 2 };
 // A server that vanishes while it catches up has met nothing new, so the program is not to blame.
 constexpr int kMostLossesInARow = 5;
 // Trying to resume may have used up all of the time.
@@ -61,14 +59,25 @@ class FailoverSession final : public GrpcSession {
 
   void send(std::span<const std::byte> bytes, bool more) override {
     sent_.parse_in_place(bytes.data(), bytes.size());
+    // The journal's batches have to stand by themselves.
+    const bool is_packed = sent_.batch().zstd_size() != 0;
+    if (is_packed) {
+      v1::Batch& batch = *sent_.mutable_batch();
+      batch.set_commands(
+          proto::as_text(unpacker_.unpack(proto::as_bytes(batch.commands()), batch.zstd_size())));
+      batch.set_zstd_size(0);
+    }
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return has_ended_ || (!successor_ && !is_feeding_); });
     if (sent_.has_hello()) hello_ = sent_;
     deliveries_.note_sent(sent_);
     if (!sent_.has_hello()) write_down(sent_);
     const std::shared_ptr<PoolServer> server = server_;
+    has_packed_ = has_packed_ || is_packed;
+    const bool packs_again = is_packed && has_moved_;
     lock.unlock();
-    server->translate(sent_) ? server->send(sent_, more) : server->session->send(bytes, more);
+    if (packs_again) server->pack_again(*sent_.mutable_batch());
+    server->translate(sent_) || packs_again ? server->send(sent_, more) : server->session->send(bytes, more);
   }
 
   void leave() override { stop()->session->leave(); }
@@ -136,8 +145,32 @@ class FailoverSession final : public GrpcSession {
     if (message.pong().token() == kAnsweredAll) return losses_ = 0, Deliveries::kDrop;
     // Once the move is settled, nothing may fill the journal.
     if (message.has_effects() && successor_) return Deliveries::kDrop;
-    if (message.has_effects()) write_down(message);
-    return deliveries_.take(message);
+    if (message.pong().token() == kRejoined) return deliveries_.note_rejoined(), Deliveries::kDrop;
+    if (message.has_effects()) write_down_effects(message);
+    const Deliveries::Verdict verdict = deliveries_.take(message);
+    compact_if_due(message.has_effects() && !message.effects().more());
+    return verdict;
+  }
+
+  // These two need the lock.
+  void write_down_effects(v1::ServerMessage& message) {
+    // A server that has not been given all of the session may know some images by other ids.
+    if (std::exchange(has_new_images_, false)) {
+      std::vector<v1::Step>& steps = *message.mutable_effects()->mutable_steps();
+      steps.emplace(steps.begin());
+      steps[0].set_always(true);
+      steps[0].set_reads_everything(true);
+    }
+    write_down(message);
+  }
+
+  void compact_if_due(bool ends_message) try {
+    if (!journal_ || successor_) return;
+    if (!milestone_ && ends_message && journal_->wants_compaction()) milestone_ = deliveries_.milestone();
+    if (milestone_ && deliveries_.settled_messages() >= milestone_->rejoin.messages())
+      journal_->compact(*std::exchange(milestone_, std::nullopt), deliveries_.pictures());
+  } catch (const recording::RecordingError& error) {
+    give_up_journal(error.what());
   }
 
   // Looks for another server in the background. Until it has one, the session stays where it is.
@@ -200,10 +233,14 @@ class FailoverSession final : public GrpcSession {
     is_draining_ = wants_successor_ = has_left_to_draw_ = false;
     lost_at_.reset();
     is_feeding_ = true;
-    Deliveries::Handover handover = deliveries_.hand_over();
+    has_moved_ = true;
+    has_new_images_ = frozen_.start.has_value();
+    milestone_.reset();
+    server_->packs = has_packed_;
+    Deliveries::Handover handover = deliveries_.hand_over(frozen_.start);
     // Its frames have had no pixels.
     if (proto::has_feature(first_welcome_, proto::kUndrawnFeature)) handover.pictures.clear();
-    feeder_ = std::thread([this, journal = std::move(frozen_), handover] { feed(*journal, handover); });
+    feeder_ = std::thread([this, journal = std::exchange(frozen_, {}), handover] { feed(journal, handover); });
     received_ = server_->welcome.SerializeAsString();
     if (const std::string driver = server_->other_driver(first_welcome_);
         !driver.empty() && !std::exchange(has_changed_driver_, true))
@@ -242,10 +279,10 @@ class FailoverSession final : public GrpcSession {
     return false;
   }
 
-  void feed(const recording::Recording& journal, const Deliveries::Handover& handover) {
+  void feed(const JournalContents& journal, const Deliveries::Handover& handover) {
     PoolServer& server = *server_;
     try {
-      server.catch_up(journal, handover.settled_messages, handover.pictures, kCaughtUp);
+      server.catch_up(journal, handover);
     } catch (const recording::RecordingError& error) {
       const std::lock_guard lock(mutex_);
       give_up_journal(error.what());
@@ -273,7 +310,9 @@ class FailoverSession final : public GrpcSession {
   // It does not change once there is a journal.
   v1::Welcome first_welcome_;
   std::optional<Journal> journal_;
-  std::unique_ptr<recording::Recording> frozen_;
+  JournalContents frozen_;
+  // Where the journal is to be compacted, once the frames up to there have come.
+  std::optional<Milestone> milestone_;
   Deliveries deliveries_;
   std::string why_no_journal_;
   std::string last_refusal_;
@@ -286,8 +325,12 @@ class FailoverSession final : public GrpcSession {
   bool is_seeking_ = false;
   bool is_feeding_ = false;
   bool has_ended_ = false;
+  bool has_moved_ = false;
+  bool has_packed_ = false;
+  bool has_new_images_ = false;
 
   // The sending thread's.
+  proto::BatchUnpacker unpacker_;
   v1::ClientMessage sent_;
   // The receiving thread's.
   std::string received_;

@@ -1,7 +1,6 @@
 #include "client_lib/bridge/pool_server.h"
 
 #include "proto/protocol.h"
-#include "recording/contents.h"
 
 namespace glrelay::client {
 namespace {
@@ -47,22 +46,33 @@ bool PoolServer::translate(v1::ClientMessage& message) const {
   return message.has_create_context() || message.has_create_surface();
 }
 
-void PoolServer::catch_up(const recording::Recording& journal, uint64_t settled_messages,
-                          const std::vector<proto::Position>& pictures, uint64_t token) {
-  recording::Plan plan = recording::Contents(journal).trace.plan_catching_up(settled_messages, pictures);
+void PoolServer::catch_up(const JournalContents& journal, const Deliveries::Handover& handover) {
+  const uint64_t settled = handover.settled_messages;
+  recording::Plan plan = journal.trace().plan_catching_up(settled, journal.places_of(handover.pictures));
   v1::ClientMessage replay;
-  replay.set_replayed_messages(settled_messages);
+  replay.set_replayed_messages(settled);
   send(replay, true);
-  if (settled_messages == 0) ping(token);
-  journal.read(
-      [&](v1::ClientMessage& message) {
-        translate(message);
-        plan.apply(message);
-        send(message, true);
-        if (recording::is_numbered(message) && plan.messages() == settled_messages) ping(token);
-        return !has_ended_;
-      },
-      [](const v1::ServerMessage& /*message*/) {});
+  if (settled == 0) ping(kCaughtUp);
+  bool has_rejoined = !journal.start;
+  journal.read([&](v1::ClientMessage& message) {
+    translate(message);
+    plan.apply(message);
+    if (packs && message.has_batch() && message.batch().lz4_size() == 0) pack_again(*message.mutable_batch());
+    send(message, true);
+    if (message.has_rejoin()) has_rejoined = true, ping(kRejoined);
+    if (has_rejoined && (recording::is_numbered(message) || message.has_rejoin()) && plan.messages() == settled)
+      ping(kCaughtUp);
+    return !has_ended_;
+  });
+}
+
+void PoolServer::pack_again(v1::Batch& batch) {
+  if (batch.commands().empty()) return;
+  if (!packer_) packer_.emplace();
+  std::string packed;
+  packer_->pack(proto::as_bytes(batch.commands()), packed);
+  batch.set_zstd_size(batch.commands().size());
+  batch.set_commands(packed);
 }
 
 void PoolServer::ping(uint64_t token, bool settles) {

@@ -4,10 +4,13 @@
 #include <atomic>
 
 #include "client_lib/bridge/grpc_session.h"
-#include "proto/steps.h"
-#include "recording/reader.h"
+#include "client_lib/bridge/journal.h"
+#include "proto/wire/batch_history.h"
 
 namespace glrelay::client {
+
+// The program's own pings have the time for their token.
+enum OwnPing : uint64_t { kCaughtUp = 1, kAnsweredAll, kRejoined };
 
 class PoolServer {
  public:
@@ -18,9 +21,11 @@ class PoolServer {
   std::string greet(const v1::ClientMessage& hello, const v1::Welcome& first);
   // Its driver, unless that is the first one's.
   std::string other_driver(const v1::Welcome& first) const;
-  // Sends the journal, with a ping of this token after the settled messages. Throws recording::RecordingError.
-  void catch_up(const recording::Recording& journal, uint64_t settled_messages,
-                const std::vector<proto::Position>& pictures, uint64_t token);
+  // Sends the journal, with a ping after its Rejoin and another after the settled messages. Throws
+  // recording::RecordingError.
+  void catch_up(const JournalContents& journal, const Deliveries::Handover& handover);
+  // For a batch that the program has packed with a history that only its first server has.
+  void pack_again(v1::Batch& batch);
 
   // Each server numbers its pixel formats in its own way. Says whether the message has changed.
   bool translate(v1::ClientMessage& message) const;
@@ -33,10 +38,13 @@ class PoolServer {
 
   const std::unique_ptr<GrpcSession> session;
   v1::ServerMessage welcome;
+  // The program's link is narrow, so the journal is packed too.
+  bool packs = false;
 
  private:
   // By the first server's numbers. Empty for that server itself.
   std::vector<uint32_t> formats_;
+  std::optional<proto::BatchPacker> packer_;
   std::atomic<bool> has_ended_ = false;
 };
 

@@ -22,7 +22,10 @@ thread_local double last_batch_at = 0;
 v1::ClientMessage hello_for(const LinkOptions& options) {
   v1::ClientMessage message = hello_message(false);
   v1::Hello& hello = *message.mutable_hello();
-  if (options.recording.next_file || options.failover) hello.add_features(proto::kEffectsFeature);
+  if (options.recording.next_file || options.failover) {
+    hello.add_features(proto::kEffectsFeature);
+    hello.add_features(proto::kFaultsFeature);
+  }
   if (options.recording_mode.is_undrawn) hello.add_features(proto::kUndrawnFeature);
   if (options.recording_mode.draws_reads()) hello.add_features(proto::kReadsFeature);
   if (options.failover && options.failover->moves) hello.add_features(proto::kDrainFeature);
@@ -272,6 +275,8 @@ class ServerLink final : public Link {
     if (recording_mode_.is_undrawn) frames_.note_unsettled();
     v1::ClientMessage message;
     message.mutable_swap_buffers()->set_surface(surface);
+    if (recording_mode_.frames_per_second > 0)
+      message.mutable_swap_buffers()->set_time(static_cast<uint64_t>(1e4 * os::now()));
     const bool is_only_shown = options.presenter && !keeps_frames();
     codec_.ask(is_only_shown, policy, *message.mutable_swap_buffers());
     message.mutable_swap_buffers()->set_keeps_alpha(window_of(options) != nullptr &&

@@ -1,6 +1,6 @@
 #include "fuzzing/remote/judge.h"
 
-#include "proto/enum_names.h"
+#include "recording/printer/answers.h"
 
 namespace glrelay::fuzz {
 namespace {
@@ -22,32 +22,21 @@ Verdict verdict_on(const Probe& probe) {
   return {cause == v1::END_WORKER_DIED || cause == v1::END_UNKNOWN ? Verdict::kCrash : Verdict::kEnded, ending};
 }
 
-std::string error_text(uint32_t error) {
-  const char* name = proto::enum_name("ErrorCode", error);
-  return error == 0 ? "no error" : name != nullptr ? name : "error " + std::to_string(error);
-}
-
-// These differ between any two drivers, or from one moment to the next.
-bool is_worth_comparing(const Call& call) {
-  const std::string name = name_of(call);
-  const bool is_clock = call.parameters.find(Call::of({}, GL_TIMESTAMP).parameters) != std::string::npos;
-  return !is_clock &&
-         std::ranges::none_of(std::array{"glGetString", "glGetQuery", "glGetProgramBinary", "glGetDebugMessage",
-                                         "glClientWaitSync", "glGetSync", "glDescribe", "InfoLog"},
-                              [&](const char* part) { return name.find(part) != std::string::npos; });
-}
-
 Verdict compare(std::span<const Call> calls, std::span<const Probe::Answer> one,
                 std::span<const Probe::Answer> other) {
   for (size_t i = 0; i < std::min({calls.size(), one.size(), other.size()}); ++i) {
     if (one[i].error != other[i].error) {
       return {Verdict::kDifference,
-              "the first server gives " + error_text(one[i].error) + ", and the second " +
-                  error_text(other[i].error),
+              "the first server gives " + recording::error_text(one[i].error) + ", and the second " +
+                  recording::error_text(other[i].error),
               name_of(calls[i])};
     }
-    if (one[i].data != other[i].data && is_worth_comparing(calls[i]))
-      return {Verdict::kDifference, "the answers differ", name_of(calls[i])};
+    const proto::Command command{calls[i].opcode, proto::as_bytes(calls[i].parameters)};
+    if (one[i].data != other[i].data && recording::is_worth_comparing(command)) {
+      return {Verdict::kDifference, "the answers differ", name_of(calls[i]),
+              "the first server gives " + recording::answer_text(command, one[i].data) + ", and the second " +
+                  recording::answer_text(command, other[i].data)};
+    }
   }
   return {};
 }

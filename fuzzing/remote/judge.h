@@ -23,8 +23,13 @@ struct Verdict {
   // The call that it came at. Empty unless the calls have been run one by one.
   std::string where = {};
 
+  // What each server has answered. It may differ between findings that have the same cause.
+  std::string values = {};
+
   bool is_finding() const { return kind > kEnded; }
-  bool operator==(const Verdict&) const = default;
+  bool operator==(const Verdict& other) const {
+    return kind == other.kind && what == other.what && where == other.where;
+  }
 };
 
 class Judge {

@@ -2,17 +2,12 @@
 
 #include <utility>
 
-#include "proto/content_hash.h"
+#include "recording/printer/answers.h"
 
 namespace glrelay::fuzz {
 namespace {
 
 enum Token : uint64_t { kPlain = 1, kEndsAnswer };
-
-std::string hash_of(const std::string& bytes) {
-  const proto::ContentHash hash = proto::content_hash(bytes.data(), bytes.size());
-  return {reinterpret_cast<const char*>(&hash), sizeof hash};
-}
 
 }  // namespace
 
@@ -40,7 +35,8 @@ void Probe::receive(const v1::ServerMessage& message) {
   const std::lock_guard lock(mutex_);
   if (message.has_context_info()) was_refused_ = !message.context_info().refusal().empty();
   if (message.has_reply() && asks_errors_) {
-    if (is_reply_whole_) earlier_replies_ += hash_of(std::exchange(latest_reply_, {}));
+    if (is_reply_whole_)
+      earlier_replies_ += recording::answer_of(proto::as_bytes(std::exchange(latest_reply_, {})));
     latest_reply_ += message.reply().data();
     is_reply_whole_ = !message.reply().more();
   }

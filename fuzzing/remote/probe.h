@@ -52,7 +52,7 @@ class Probe {
   std::string ending_;
   bool was_refused_ = false;
   std::vector<Answer> answers_;
-  // The hashes of the replies since the last pong, but for the latest reply.
+  // The replies since the last pong, but for the latest reply.
   std::string earlier_replies_;
   std::string latest_reply_;
   bool is_reply_whole_ = false;

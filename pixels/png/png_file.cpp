@@ -2,6 +2,7 @@
 
 #include <png.h>
 #include <cstring>
+#include <memory>
 #include <stdexcept>
 #include <vector>
 
@@ -25,6 +26,19 @@ std::string encode_png(ImageView image) {
     throw std::runtime_error(png.message);
   file.resize(size);
   return file;
+}
+
+PngImage read_png(const std::string& path) {
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  const std::unique_ptr<png_image, decltype(&png_image_free)> owner(&png, png_image_free);
+  if (png_image_begin_read_from_file(&png, path.c_str()) == 0) throw std::runtime_error(png.message);
+  if (std::max(png.width, png.height) > 1 << 15) throw std::runtime_error("it is larger than any frame");
+  png.format = PNG_FORMAT_BGRA;
+  PngImage picture{png.width, png.height, std::vector<uint32_t>(size_t{png.width} * png.height)};
+  if (png_image_finish_read(&png, nullptr, picture.pixels.data(), 0, nullptr) == 0)
+    throw std::runtime_error(png.message);
+  return picture;
 }
 
 }  // namespace glrelay::pixels

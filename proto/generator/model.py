@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from .command_rows import CommandRow, read_rows
 from .given import GivenCode, find_given
+from .history import HistoryRule, make_history_rule
 from .layouts import OwnLayout, read_layouts
 from .names import Naming, find_naming, name_results
 from .overlay import GeneratorError, Overlay
@@ -34,6 +35,7 @@ class Command:
     rule: Rule = field(default_factory=Rule)
     hooks: dict[str, dict[str, str]] = field(default_factory=dict)
     given: GivenCode = field(default_factory=GivenCode)
+    history: HistoryRule | None = None
 
     @property
     def name(self) -> str:
@@ -183,6 +185,11 @@ def build_model(registry: Registry, overlay: Overlay) -> Model:
             commands.setdefault(name, Command(Prototype(name, "void", []), layout, is_gl=False, sent_as=name))
             commands[name].own = layouts.get(name)
     _state_rows(commands, overlay)
+    for command in commands.values():
+        if command.has_opcode:
+            inline = ([(parameter, 1) for parameter in command.own.parameters] if command.own else
+                      [(f.parameter, f.count * (f.kind != "address")) for f in command.inline_fields])
+            command.history = make_history_rule(command.name, inline, command.naming, overlay)
     if unused := overlay.unused_patterns():
         raise GeneratorError(f"the registry folder: nothing matches {', '.join(unused)}")
     return Model(list(commands.values()), overlay.extensions, not_relayed, registry, overlay, state, bodies)

@@ -28,6 +28,7 @@ class Overlay:
         self.extensions: list[str] = sorted(re.sub(r"#.*", "", (folder / "extensions.txt").read_text()).split())
         self.rules: dict[str, Any] = tomllib.loads((folder / "rules.toml").read_text())
         self.given: dict[str, Any] = tomllib.loads((folder / "given.toml").read_text())
+        self.history: dict[str, Any] = tomllib.loads((folder / "history.toml").read_text())
         self.state_table: str = (folder / "state.txt").read_text()
         self.command_table: str = (folder / "commands.txt").read_text()
         self._pointer_rules = {_for_parameter(key): rule for key, rule in self.data["pointers"].items()}

@@ -1,6 +1,16 @@
 #include "proto/wire/framing.h"
 
+#include "proto/wire/writer.h"
+
 namespace glrelay::proto {
+
+std::string framed(const Command& command) {
+  Writer out;
+  out.put(static_cast<uint16_t>(4 + round_up(command.parameters.size(), 4)), command.opcode);
+  out.bytes(command.parameters);
+  out.pad();
+  return std::string(as_text(out.view()));
+}
 
 std::optional<Command> LargeCommand::add(Bytes piece) {
   if (arrived_ == 0 && piece.size() < 8) throw ProtocolError("a large command's first piece lacks its header");

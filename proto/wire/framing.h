@@ -33,6 +33,9 @@ inline Command next_command(Reader& batch) {
   return {opcode, batch.bytes(length - 4U)};
 }
 
+// A small command, as it lies in a batch.
+std::string framed(const Command& command);
+
 template <class Take>
 void for_each_command(Bytes commands, Take take) {
   if (commands.size() % 4 != 0) throw ProtocolError("malformed batch: its size is no multiple of 4");

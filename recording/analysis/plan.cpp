@@ -3,6 +3,7 @@
 namespace glrelay::recording {
 
 size_t Plan::apply(v1::ClientMessage& message) {
+  if (message.has_rejoin()) messages_ = message.rejoin().messages();
   if (!is_numbered(message)) return 0;
   const proto::Position end = proto::position_of(++messages_ + 1);
   std::vector<uint32_t> left_out;

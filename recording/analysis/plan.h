@@ -31,6 +31,7 @@ class Plan {
   // How many numbered messages it has taken.
   uint64_t messages() const { return messages_; }
   const std::vector<Stretch>& left_out() const { return left_out_; }
+  bool shows(proto::Position position) const { return std::ranges::binary_search(shown_, position); }
 
  private:
   std::vector<Stretch> left_out_;

@@ -53,6 +53,8 @@ void Trace::add(const v1::Effects& effects) {
                          !effects.steps().empty() &&
                          effects.steps().front().first() >= entries_.back().effects->steps().back().last();
   while (!continues && !entries_.empty() && entries_.back().message >= message) entries_.pop_back();
+  faults_.erase(faults_.lower_bound(proto::position_of(message)), faults_.end());
+  for (const v1::Fault& fault : effects.faults()) faults_[proto::position_of(message, fault.command())] = fault;
   last_message_ = message;
   is_last_whole_ = !effects.more();
   if (effects.steps().empty()) return;
@@ -65,6 +67,19 @@ void Trace::add(const v1::Effects& effects) {
 
 uint64_t Trace::known_messages() const {
   return last_message_ - (is_last_whole_ || last_message_ == 0 ? 0 : 1);
+}
+
+const v1::Fault* Trace::fault_at(proto::Position position) const {
+  const auto found = faults_.find(position);
+  return found != faults_.end() ? &found->second : nullptr;
+}
+
+void Trace::for_each_step(uint64_t first, uint64_t last,
+                          const std::function<void(uint64_t, const v1::Step&)>& take) const {
+  for (auto entry = std::ranges::lower_bound(entries_, first, {}, &Entry::message);
+       entry != entries_.end() && entry->message <= last; ++entry) {
+    for (const v1::Step& step : entry->effects->steps()) take(entry->message, step);
+  }
 }
 
 Plan Trace::plan_frames(std::vector<proto::Position> shown) const {

@@ -5,6 +5,7 @@
 // is.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 
@@ -14,10 +15,24 @@ namespace glrelay::recording {
 
 class Trace {
  public:
+  Trace() = default;
+  // Its entries point into it.
+  Trace(const Trace&) = delete;
+  Trace(Trace&&) = default;
+  Trace& operator=(const Trace&) = delete;
+  Trace& operator=(Trace&&) = default;
+  ~Trace() = default;
+
   // Effects of an earlier message take the place of all since. They come from a server that has taken over.
   void add(const v1::Effects& effects);
   // The number of the last message whose effects are known.
   uint64_t known_messages() const;
+
+  // Null if the command has given no error, as far as is known.
+  const v1::Fault* fault_at(proto::Position position) const;
+  // In order, for the messages from `first` to `last`.
+  void for_each_step(uint64_t first, uint64_t last,
+                     const std::function<void(uint64_t message, const v1::Step&)>& take) const;
 
   // For a replay that shows the frames at these positions, which are in order, and then ends.
   Plan plan_frames(std::vector<proto::Position> shown) const;
@@ -35,6 +50,7 @@ class Trace {
   // Most frames do what an earlier one did, so each list of steps is kept once, by its hash.
   std::map<std::pair<uint64_t, uint64_t>, v1::Effects> distinct_;
   std::vector<Entry> entries_;
+  std::map<proto::Position, v1::Fault> faults_;
   uint64_t last_message_ = 0;
   bool is_last_whole_ = true;
 };

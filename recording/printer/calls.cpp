@@ -140,6 +140,13 @@ PrintedCall describe_command(const Command& command) {
   return call;
 }
 
+std::string values_text(Bytes bytes, const FieldInfo& field) {
+  Reader in(bytes);
+  std::string text = one_line(read_values(in, field, bytes.size() / value_bytes(field.type)));
+  std::erase(text, '"');
+  return text;
+}
+
 std::string PrintedCall::text() const {
   std::string line = name + "(";
   for (const Argument& argument : arguments) {

@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "proto/command_table.h"
 #include "proto/wire/framing.h"
 
 namespace glrelay::recording {
@@ -27,5 +28,7 @@ struct PrintedCall {
 
 // Takes any bytes.
 PrintedCall describe_command(const proto::Command& command);
+// All the values of the field's type that the bytes hold.
+std::string values_text(proto::Bytes bytes, const proto::FieldInfo& field);
 
 }  // namespace glrelay::recording

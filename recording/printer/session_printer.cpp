@@ -1,6 +1,7 @@
 #include "recording/printer/session_printer.h"
 
 #include "proto/wire/packed_batch.h"
+#include "recording/analysis/plan.h"
 #include "recording/printer/calls.h"
 
 namespace glrelay::recording {
@@ -72,6 +73,7 @@ PrintedCall describe_message(const v1::ClientMessage& message) {
     }
     case Message::kDestroyImage: return {"DestroyImage", {{"image", message.destroy_image().image()}}};
     case Message::kReplayedMessages: return {"Replay", {{"messages", message.replayed_messages()}}};
+    case Message::kRejoin: return {"Rejoin", {{"messages", message.rejoin().messages()}}};
     case Message::kPing: return {"Ping"};
     default: return {"unknown", {{"kind", message.kind_case()}}};
   }
@@ -79,12 +81,29 @@ PrintedCall describe_message(const v1::ClientMessage& message) {
 
 }  // namespace
 
+std::string SessionPrinter::line_of(const PrintedCall& call, uint32_t context) const {
+  if (json_) return call.json({{"swaps", swaps_}, {"context", context}});
+  return std::to_string(swaps_) + " " + (context != 0 ? std::to_string(context) : "-") + " " + call.text();
+}
+
 void SessionPrinter::print(const PrintedCall& call, uint32_t context) {
-  if (json_) return print_(call.json({{"swaps", swaps_}, {"context", context}}));
-  print_(std::to_string(swaps_) + " " + (context != 0 ? std::to_string(context) : "-") + " " + call.text());
+  if (is_within_limit() && !on_command) print_(line_of(call, context));
+}
+
+void SessionPrinter::command(uint32_t context, const Command& command) {
+  const std::string* uniform = uniforms_.add(context, command);
+  const auto line = [&] {
+    PrintedCall call = describe_command(command);
+    if (uniform != nullptr) call.arguments.push_back({"uniform", *uniform, true});
+    return line_of(call, context);
+  };
+  if (is_within_limit()) on_command ? on_command(position_, command, line) : print_(line());
 }
 
 void SessionPrinter::message(const v1::ClientMessage& message) {
+  // Any other message comes after all of the last one's commands.
+  position_ = is_numbered(message) ? position_of(++messages_) : position_of(messages_, kLastCommand);
+  if (message.has_create_context()) uniforms_.add(message.create_context());
   if (message.has_batch()) return batch(message.batch());
   print(describe_message(message));
   if (message.has_swap_buffers()) ++swaps_;
@@ -95,9 +114,9 @@ void SessionPrinter::batch(const v1::Batch& batch) {
   try {
     const Bytes bytes = unpack_batch(as_bytes(batch.commands()), batch.lz4_size(), unpacked_);
     if (!batch.large()) return commands(batch.context(), bytes);
-    const std::optional<Command> command = large_[batch.context()].add(bytes);
-    if (!command) return;
-    print(describe_command(*command), batch.context());
+    const std::optional<Command> whole = large_[batch.context()].add(bytes);
+    if (!whole) return;
+    command(batch.context(), *whole);
   } catch (const ProtocolError& error) {
     print({"Batch", {}, error.what()}, batch.context());
   }
@@ -106,7 +125,11 @@ void SessionPrinter::batch(const v1::Batch& batch) {
 
 void SessionPrinter::commands(uint32_t context, Bytes commands) {
   try {
-    for (Reader batch(commands); batch.left() > 0;) print(describe_command(next_command(batch)), context);
+    uint32_t number = 0;
+    for (Reader batch(commands); batch.left() > 0;) {
+      position_ = position_of(messages_, number++);
+      command(context, next_command(batch));
+    }
   } catch (const ProtocolError& error) {
     print({"Batch", {}, error.what()}, context);
   }

@@ -37,6 +37,12 @@ void release_names(Context& context, proto::ObjectKind kind, const GLuint* nativ
   }
 }
 
+void raw::NameProgram(Context& context, const own::NameProgram& command) {
+  if (command.program == 0) throw proto::ProtocolError("0 is no object's name");
+  if (const GLuint native = std::exchange(context.returned_program, 0))
+    context.names(proto::ObjectKind::kProgram).pair(command.program, native);
+}
+
 void raw::NameObjects(Context& context, const own::NameObjects& command, proto::Reader& rest) {
   if (command.count == 0 || command.count > proto::kMaxNamedAtOnce)
     throw proto::ProtocolError("it names no objects, or too many");

@@ -51,6 +51,8 @@ class Context : public DriverContext {
   } last_packing;
   // The running command has read these colours.
   std::optional<proto::Area> read_colors;
+  // The driver's name for the last program that a call has returned.
+  GLuint returned_program = 0;
   // How many Batch messages have run.
   uint64_t batches = 0;
   // The running vertex-array draw is only to be checked.

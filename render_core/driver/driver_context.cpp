@@ -26,17 +26,27 @@ bool DriverContext::outside_begin_end() {
   return !may_be_in_begin_end_;
 }
 
+void DriverContext::note_error(GLenum error) {
+  for (GLenum* first : {&error_, &stretch_error_, &fault_}) {
+    if (*first == GL_NO_ERROR) *first = error;
+  }
+}
+
 bool DriverContext::collect_error() {
   const GLenum error = gl.GetError();
-  if (error_ == GL_NO_ERROR) error_ = error;
-  if (stretch_error_ == GL_NO_ERROR) stretch_error_ = error;
+  if (error != GL_NO_ERROR) note_error(error);
   return error != GL_NO_ERROR;
 }
 
 void DriverContext::raise(GLenum error) {
   if (!has_begun) collect_error();
-  if (error_ == GL_NO_ERROR) error_ = error;
-  if (stretch_error_ == GL_NO_ERROR) stretch_error_ = error;
+  note_error(error);
+}
+
+void DriverContext::set_errors(GLenum error, GLenum stretch_error) {
+  errors_before_trial_.reset();
+  error_ = error;
+  stretch_error_ = stretch_error;
 }
 
 void DriverContext::refuse(const std::string& reason) {

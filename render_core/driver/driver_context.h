@@ -56,6 +56,13 @@ class DriverContext {
   // The errors of the commands in a trial, which a client sends on a guess, are dropped.
   void begin_trial();
   void end_trial();
+  // The first error of any kind since the last call of this, which does not ask the driver.
+  GLenum take_fault() { return std::exchange(fault_, GL_NO_ERROR); }
+  // The error and the stretch's. Nothing during a trial.
+  std::optional<std::pair<GLenum, GLenum>> errors() const {
+    return errors_before_trial_ ? std::nullopt : std::optional(std::pair(error_, stretch_error_));
+  }
+  void set_errors(GLenum error, GLenum stretch_error);
 
   template <class Call>
   bool succeeds(Call call) {
@@ -100,6 +107,7 @@ class DriverContext {
   void send_reply();
 
  private:
+  void note_error(GLenum error);
   uint32_t id_;
   ContextRequest request_;
   Output& output_;
@@ -111,6 +119,7 @@ class DriverContext {
   GLenum error_ = GL_NO_ERROR;
   std::optional<std::pair<GLenum, GLenum>> errors_before_trial_;
   GLenum stretch_error_ = GL_NO_ERROR;
+  GLenum fault_ = GL_NO_ERROR;
   bool may_be_in_begin_end_ = false;
   std::array<NameMap, proto::kObjectKinds> own_names_;
 

@@ -80,6 +80,8 @@ class Output {
   bool is_recorded = false;
   // The running message has been answered before, so nobody needs what glrelay's own reads would give.
   bool is_replayed = false;
+  // Of the running command, if replies are to say it.
+  uint64_t position = 0;
   // Of the next reply's bytes.
   pixels::ArrayShape reply_shape;
 };

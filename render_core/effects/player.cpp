@@ -30,12 +30,16 @@ class Player::BatchRun final : public Performer {
     while (!shown_.empty() && shown_[0] < number_) shown_ = shown_.subspan(1);
     command_ = command;
     effect_ = effect_of(command.opcode);
+    const bool was_unsure = is_unsure();
+    if (player_.options_.reports_faults)
+      player_.output_.position = proto::position_of(player_.message_, number_);
     if (Tracker* tracker = player_.tracker_.get()) {
       tracker->log.begin_command(number_);
       tracker->follow(context_, *tools_.coverage, command, effect_, *this);
     } else {
       perform(false);
     }
+    if (player_.options_.reports_faults) report_fault(was_unsure);
     ++number_;
   }
 
@@ -44,6 +48,7 @@ class Player::BatchRun final : public Performer {
     player_.frames_.cue = {proto::position_of(player_.message_, number_),
                            player_.showing(is_shown, is_optional)};
     if (is_shown && effect_ == Effect::kReadPixels) show_read_pixels();
+    if (is_shown && effect_ == Effect::kReadTexture) show_read_texture();
     tools_.runner.run(
         command_, effect_,
         (!left_out_.empty() && left_out_[0] <= number_) || (is_optional && player_.leaves_all_out()));
@@ -63,7 +68,37 @@ class Player::BatchRun final : public Performer {
       throw proto::ProtocolError(
           "a glReadPixels that is to be a frame is empty, or past the server's limit (--max-surface-size)");
     unmute();
-    const pixels::SharedPicture picture = read_picture(context_, area);
+    show(read_picture(context_, area));
+  }
+
+  void show_read_texture() {
+    unmute();
+    const pixels::SharedPicture picture = read_texture_picture(context_, proto::Parameters(command_));
+    if (!picture) throw proto::ProtocolError("a read of a texture that is to be a frame gives no picture");
+    show(picture);
+  }
+
+  // Within a primitive, asking for the error would be one.
+  bool is_unsure() const {
+    return context_.has_begun ||
+           (context_.may_be_in_begin_end() && (!player_.tracker_ || player_.tracker_->has_given_up()));
+  }
+
+  void report_fault(bool was_unsure) {
+    if (!is_unsure()) context_.collect_error();
+    const GLenum error = context_.take_fault();
+    if (error == GL_NO_ERROR) return;
+    // The message has to stay far below its limit.
+    constexpr int kMostFaults = 1 << 16;
+    v1::Effects& report = *player_.report_;
+    if (report.faults_size() == kMostFaults) return;
+    v1::Fault& fault = *report.add_faults();
+    fault.set_command(number_);
+    fault.set_error(error);
+    fault.set_is_vague(was_unsure || report.faults_size() == kMostFaults);
+  }
+
+  void show(const pixels::SharedPicture& picture) {
     player_.frames_.submit(
         {{0, picture->width, picture->height, FrameKind::kFlush}, pixels::frame_of(picture), {}});
   }
@@ -79,14 +114,28 @@ class Player::BatchRun final : public Performer {
 };
 
 Player::Player(FrameSender& frames, Output& output, Send send)
-    : frames_(frames), output_(output), send_(std::move(send)) {}
+    : frames_(frames), output_(output), send_(std::move(send)), report_(std::make_unique<v1::Effects>()) {}
 
 Player::~Player() = default;
 
 void Player::start(const PlayerOptions& options) {
   options_ = options;
   swaps_to_draw_ = options.drawn_swaps;
-  if (options.has_effects) tracker_ = std::make_unique<Tracker>(send_);
+  if (!options.has_effects) return;
+  tracker_ = std::make_unique<Tracker>([this](v1::ServerMessage& message) {
+    v1::Effects& effects = *message.mutable_effects();
+    if (!effects.more() && report_->has_counts()) {
+      *effects.mutable_faults() = report_->faults();
+      *effects.mutable_counts() = report_->counts();
+    }
+    send_(message);
+  });
+}
+
+void Player::rejoin(uint64_t messages) {
+  if (messages < message_ || messages > replayed_messages_ || messages > proto::message_at(UINT64_MAX) / 2)
+    throw proto::ProtocolError("a session can rejoin only at a later message of its replay");
+  message_ = messages;
 }
 
 void Player::replay(uint64_t messages) {
@@ -143,7 +192,7 @@ void Player::begin_message() {
 
 void Player::run_batch(Context& context, const v1::Batch& batch, proto::Bytes commands) {
   begin_message();
-  if (!tracker_ && batch.left_out().empty() && batch.shown().empty() &&
+  if (!tracker_ && !options_.reports_faults && batch.left_out().empty() && batch.shown().empty() &&
       !tools_.at(context.id())->runner.is_muted())
     return render::run_batch(context, commands);
   BatchRun run(*this, context, batch);
@@ -159,8 +208,23 @@ void Player::run_piece(Context& context, const v1::Batch& batch, const std::opti
   run.unmute();
 }
 
-void Player::end_batch() {
+void Player::end_batch(const Context& context) {
+  if (options_.reports_faults && tracker_) {
+    v1::ContextCounts& counts = *report_->mutable_counts();
+    const auto errors = context.has_begun ? std::nullopt : context.errors();
+    counts.set_context(context.id());
+    counts.set_batches(context.batches);
+    counts.set_is_midway(!errors);
+    if (errors) counts.set_error(errors->first), counts.set_stretch_error(errors->second);
+  }
   if (tracker_) tracker_->log.end_message();
+  if (!tracker_ && !report_->faults().empty()) {
+    v1::ServerMessage message;
+    report_->set_message(message_);
+    *message.mutable_effects() = *report_;
+    send_(message);
+  }
+  if (options_.reports_faults) report_->Clear();
 }
 
 void Player::before_swap(Surface& surface, const v1::SwapBuffers& swap) {

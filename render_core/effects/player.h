@@ -12,6 +12,7 @@
 namespace glrelay::v1 {
 
 class Batch;
+class Effects;
 class ServerMessage;
 class SwapBuffers;
 
@@ -24,6 +25,7 @@ class Tracker;
 
 struct PlayerOptions {
   bool has_effects = false;
+  bool reports_faults = false;
   bool is_undrawn = false;
   uint32_t largest_frame = 0;
   // See Hello in relay.proto.
@@ -40,6 +42,8 @@ class Player {
   void start(const PlayerOptions& options);
   // See ClientMessage in relay.proto. Throws proto::ProtocolError.
   void replay(uint64_t messages);
+  // See Rejoin there.
+  void rejoin(uint64_t messages);
   // The new context has to be current.
   void add_context(Context& context, const Context* share);
   void remove_context(uint32_t id);
@@ -52,7 +56,7 @@ class Player {
   // whole.
   void run_batch(Context& context, const v1::Batch& batch, proto::Bytes commands);
   void run_piece(Context& context, const v1::Batch& batch, const std::optional<proto::Command>& command);
-  void end_batch();
+  void end_batch(const Context& context);
   void before_swap(Surface& surface, const v1::SwapBuffers& swap);
 
   // The client reads what has been drawn, or would have been. Says whether it has.
@@ -75,6 +79,8 @@ class Player {
   uint64_t replayed_messages_ = 0;
   uint32_t swaps_to_draw_ = 0;
   bool has_read_undrawn_ = false;
+  // What goes into the running batch's last Effects, besides its steps.
+  std::unique_ptr<v1::Effects> report_;
   std::unique_ptr<Tracker> tracker_;
   std::map<uint32_t, std::unique_ptr<ContextTools>> tools_;
 };

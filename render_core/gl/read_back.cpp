@@ -59,7 +59,7 @@ pixels::ArrayShape image_shape(GLenum format, GLenum type, uint64_t row_stride) 
   return {std::min(component != 0 ? component : pixel, 4U), pixel, static_cast<uint32_t>(row_stride)};
 }
 
-bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type, void* pixels) {
+bool read_packed(Context& context, const std::function<void()>& read) {
   std::vector<std::pair<GLenum, GLint>> store;
   for (const proto::PixelStoreField& field : proto::kPixelStoreFields) {
     if (context.has_state(field.pack)) store.emplace_back(field.pack, field.pack == GL_PACK_ALIGNMENT ? 1 : 0);
@@ -74,9 +74,15 @@ bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type,
     const GLuint buffer = context.integer_if_known(GL_PIXEL_PACK_BUFFER_BINDING);
     if (buffer != 0) gl.BindBuffer(GL_PIXEL_PACK_BUFFER, 0);
     exchange_store();
-    gl.ReadPixels(area.left, area.bottom, area.width(), area.height(), format, type, pixels);
+    read();
     exchange_store();
     if (buffer != 0) gl.BindBuffer(GL_PIXEL_PACK_BUFFER, buffer);
+  });
+}
+
+bool read_packed(Context& context, proto::Area area, GLenum format, GLenum type, void* pixels) {
+  return read_packed(context, [&] {
+    gl.ReadPixels(area.left, area.bottom, area.width(), area.height(), format, type, pixels);
   });
 }
 

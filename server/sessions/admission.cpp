@@ -150,14 +150,15 @@ void Admission::greet(const std::shared_ptr<IncomingCall>& stream, const grpc::B
   const bool can_resume =
       settings_.limits.resume_time != 0 && stream->header(proto::kKeyHeader).size() >= kShortestKey;
   stream->note_session();
-  starting_.push_back({stream,
-                       first,
-                       hello.program(),
-                       session_variables(hello),
-                       hello.device(),
-                       {0, os::printable(hello.program(), 64),
-                        can_resume ? stream->header(proto::kSessionHeader) : "", owner_of(*stream, *tenant),
-                        proto::has_feature(hello, proto::kDrainFeature), stream->caller(), *tenant}});
+  starting_.push_back(
+      {stream,
+       first,
+       hello.program(),
+       session_variables(hello),
+       hello.device(),
+       {0, os::printable(hello.program(), 64), can_resume ? stream->header(proto::kSessionHeader) : "",
+        owner_of(*stream, *tenant), proto::has_feature(hello, proto::kDrainFeature), stream->caller(), *tenant,
+        os::printable(hello.task(), 160), hello.task_frames()}});
   changed();
   ask_for_workers();
 }

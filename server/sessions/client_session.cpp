@@ -217,6 +217,8 @@ ClientView ClientSession::view() const {
   view.status.set_id(who_.id);
   view.status.set_program(who_.program);
   view.status.set_tenant(who_.tenant.name);
+  view.status.set_task(who_.task);
+  view.status.set_task_frames(who_.task_frames);
   view.status.set_peer(peer_);
   view.status.set_renderer(worker_->renderer);
   view.status.set_connected(stream_ != nullptr);

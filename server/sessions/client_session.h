@@ -25,6 +25,8 @@ struct ClientIdentity {
   // What it has shown, and whom that makes it.
   Caller caller;
   Tenant tenant;
+  std::string task = {};
+  uint64_t task_frames = 0;
 };
 
 class ClientSession : public std::enable_shared_from_this<ClientSession> {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <openssl/evp.h>
 
+#include "os/html.h"
 #include "pixels/png/png_file.h"
 #include "proto/driver_text.h"
 #include "server/settings/units.h"
@@ -35,13 +36,7 @@ img { max-width: 160px; max-height: 100px; }
 </style>
 )";
 
-std::string escaped(std::string_view text) {
-  std::string html;
-  for (const char c : text)
-    html += std::string_view("<>&\"'").find(c) != std::string_view::npos ? fmt::format("&#{};", int{c})
-                                                                         : std::string(1, c);
-  return html;
-}
+using os::html_text;
 
 std::string picture(const Preview& preview) {
   if (preview.pixels.empty()) return "<small>no picture yet</small>";
@@ -54,15 +49,21 @@ std::string picture(const Preview& preview) {
                      reinterpret_cast<const char*>(base64.data()));
 }
 
+std::string task_of(const v1::ClientStatus& status) {
+  if (status.task().empty()) return "";
+  return fmt::format(R"(<br>{0}<br><progress value="{1}" max="{2}"></progress> {1} of {2})",
+                     html_text(status.task()), status.frames(), status.task_frames());
+}
+
 std::string row(const ClientView& client, bool names_renderer) {
   const v1::ClientStatus& status = client.status;
   return fmt::format(
-      "<tr><td><figure>{}</figure><td><b>{}</b><small>client {}{}, "
+      "<tr><td><figure>{}</figure><td><b>{}</b>{}<small>client {}{}, "
       "{}</small><small>{}</small><td>{:.1f}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
-      picture(client.preview), escaped(status.program()), status.id(),
-      status.tenant().empty() ? "" : " of " + escaped(status.tenant()),
-      status.connected() ? escaped(status.peer()) : "reconnecting",
-      names_renderer ? escaped(status.renderer()) : "", status.frames_per_second(), status.frames(),
+      picture(client.preview), html_text(status.program()), task_of(status), status.id(),
+      status.tenant().empty() ? "" : " of " + html_text(status.tenant()),
+      status.connected() ? html_text(status.peer()) : "reconnecting",
+      names_renderer ? html_text(status.renderer()) : "", status.frames_per_second(), status.frames(),
       size_text(status.bytes_received()), size_text(status.bytes_sent()), size_text(status.memory_bytes()),
       time_text(status.seconds()));
 }
@@ -79,10 +80,10 @@ std::string status_page(const ServerView& view) {
       "<h1>glrelay <span{}>{}</span></h1>\n<p>{} of {} clients · {} back end · up {} · version {} · <a "
       "href=\"metrics\">metrics</a>\n",
       state != nullptr ? R"( class="closed")" : "", state != nullptr ? state : "serving", view.clients.size(),
-      report.max_clients(), escaped(report.backend()), time_text(report.uptime_seconds()),
-      escaped(report.version()));
+      report.max_clients(), html_text(report.backend()), time_text(report.uptime_seconds()),
+      html_text(report.version()));
   for (const v1::Driver& driver : report.drivers()) {
-    page += fmt::format("<br>{}{}\n", escaped(proto::renderer_text(driver)),
+    page += fmt::format("<br>{}{}\n", html_text(proto::renderer_text(driver)),
                         driver.leaves_gpu_idle() ? " <b>although the machine has a GPU</b>" : "");
   }
   if (view.clients.empty()) return page + "<p>No client is connected.\n";

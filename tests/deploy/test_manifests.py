@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from harness.pictures import FIXTURE, saved_frames
+from harness.pictures import FIXTURE, film_frames, saved_frames
 from harness.processes import BUILD, GLRELAY, ROOT, Server, glrelay
 
 DEPLOY = ROOT / "deploy"
@@ -51,7 +51,7 @@ def test_the_deployments_arguments_start_a_server(pool_secrets):
         )
 
 
-def test_the_jobs_arguments_render_every_frame(fixture_frames, tmp_path):
+def test_the_jobs_arguments_render_every_frame_and_join_the_film(fixture_frames, tmp_path):
     (tmp_path / "scene.glr").symlink_to(FIXTURE)
     for index in range(objects()["Job"]["spec"]["completions"]):
         arguments = [
@@ -59,6 +59,10 @@ def test_the_jobs_arguments_render_every_frame(fixture_frames, tmp_path):
         ]
         glrelay(*arguments, check=True)
     assert saved_frames(tmp_path / "frames") == fixture_frames
+    film = {"Job": yaml.safe_load((DEPLOY / "kubernetes/film/film.yaml").read_text())}
+    assert complaints(film) == ""
+    done = glrelay(*(each.replace("/job", str(tmp_path)) for each in container("Job", film)["args"]), check=True)
+    assert "rendered 0 frames" in done.stderr and len(film_frames(tmp_path / "film.mp4", 96, 64)) == 24
 
 
 def test_systemd_accepts_the_unit(tmp_path):

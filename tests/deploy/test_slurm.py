@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.pictures import program, record, saved_frames
+from harness.pictures import film_frames, program, record, saved_frames
 from harness.processes import ROOT, Background, children, wait_until
 from harness.slurm import slurm_files
 
@@ -47,12 +47,11 @@ def renders_below(pid):
     return []
 
 
-def test_the_job_array_renders_every_frame_though_a_task_is_killed(slurm, egl_server, display, tmp_path):
+def test_one_submission_ends_in_a_film_though_a_task_is_killed(slurm, egl_server, display, tmp_path):
     run, first = slurm
     recording, live = record(egl_server, program("frames", 6, 3000), display, tmp_path)
-    job = run(
-        "sbatch", "--parsable", "--array=0-3", ROOT / "deploy" / "render.sbatch", recording, "out", 4, cwd=tmp_path
-    )
+    job = run("sbatch", "--parsable", "--array=0-3", ROOT / "deploy" / "render.sbatch", recording, "out", 4,
+              "a $film.mp4", cwd=tmp_path)
     wait_until(lambda: (tmp_path / "out" / "frame-000020.png").exists(), 60)
     victim = next(pid for pid in renders_below(first) if b"0/4" in Path(f"/proc/{pid}/cmdline").read_bytes())
     os.kill(victim, signal.SIGKILL)
@@ -61,3 +60,4 @@ def test_the_job_array_renders_every_frame_though_a_task_is_killed(slurm, egl_se
     assert (tasks.count("JobState=COMPLETED"), tasks.count("Restarts=1")) == (4, 1), tasks
     assert "had been rendered before" in (tmp_path / f"slurm-{job.strip()}_0.out").read_text()
     assert saved_frames(tmp_path / "out") == live
+    assert len(film_frames(tmp_path / "a $film.mp4", 96, 64)) == len(live)

@@ -6,12 +6,16 @@ import os
 import signal
 import subprocess
 
+import numpy
 import pytest
+from PIL import Image
 
+from harness.cases import case, random_frames
 from harness.drivers import STRICT
 from harness.failover import Pool, pictures_while, seeded_moments
-from harness.pictures import assert_same, direct_pictures, program, rendered, saved_frames
-from harness.processes import Background, Server, read_line, relayed_environment, wait_until
+from harness.link import Link
+from harness.pictures import assert_same, direct_pictures, program, rendered, saved_files, saved_frames
+from harness.processes import Background, Endpoint, Server, read_line, relayed_environment, wait_until
 
 pytestmark = pytest.mark.threads
 
@@ -43,6 +47,37 @@ def test_a_program_gets_the_same_frames_while_its_servers_die_and_drain(display,
         if ending != "pack":
             replayed = rendered(tmp_path / "a", tmp_path / "replayed", "--server", pool.address, shards=2)
             assert replayed == saved_frames(tmp_path / "calm")
+
+
+@pytest.mark.parametrize("seed", os.environ.get("JOURNAL_SEEDS", "9 34").split())
+def test_a_journal_that_is_compacted_again_and_again_gives_the_same_frames_and_errors(seed):
+    command, direct = random_frames(seed, 150, "SHOWS_ERRORS=1")
+    with Pool() as pool:
+        pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "160K"), *command],
+                                                 None, disturbances(pool, seed, 150, 2))
+    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert_same(pictures, direct)
+
+
+@pytest.mark.parametrize("ending, rate", [("swap", None), ("flush", None), ("swap", 20e6)])
+def test_a_window_goes_on_from_a_compacted_journal(display, ending, rate, tmp_path):
+    command = program("chains", 3, 200, ending, "print")
+    with Pool() as pool, Link(("127.0.0.1", pool.link.port), 0, rate) as link:
+        flags = ["--failover", "--journal-size", "160K", "--frames-out", tmp_path]
+        pictures, status, lines = pictures_while([*Endpoint(link.address).run_command(*flags), *command], display,
+                                                 disturbances(pool, 3, 200, 2))
+    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert_same(pictures, direct_pictures(command, display))
+    assert_same([numpy.array(Image.open(path)) for path in saved_files(tmp_path)], pictures)
+
+
+def test_a_program_that_streams_many_times_its_journals_limit_keeps_its_failover():
+    command = [case("streamed_textures"), "120", "512"]
+    with Pool() as pool:
+        pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "24M"), *command],
+                                                 None, {90: lambda: pool.replace(signal.SIGKILL)})
+    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert_same(pictures, direct_pictures(command))
 
 
 def test_a_program_moves_to_another_driver_and_is_told():

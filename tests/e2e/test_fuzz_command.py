@@ -111,6 +111,19 @@ def test_two_servers_are_compared(egl_server, tmp_path):
     assert all(len(calls_of(finding)) < 8 for finding in tmp_path.glob("difference-*.glr"))
 
 
+def test_a_difference_has_both_values_and_replays_with_compare(egl_server, tmp_path):
+    def add_one(message):
+        if len(message.reply.data) == 24:
+            message.reply.data = message.reply.data[:20] + bytes([message.reply.data[20] ^ 1]) + message.reply.data[21:]
+
+    with intercepting(egl_server, on_received=add_one) as other:
+        output = fuzz(egl_server, tmp_path / "found", "--against", other.address, "--seed", 1, "--inputs", 30)
+        path, one, two = re.search(r"(\S+\.glr)\n  at gl\w+, the answers differ: the first server gives (.+), and the "
+                                   r"second (.+)", output).groups()
+        done = glrelay("compare", path, "--server", egl_server.address, "--against", other.address, "--out", tmp_path)
+    assert one != two and done.returncode == 3 and f"gives {one}, and the second {two}\n" in done.stdout
+
+
 def test_an_interruption_ends_the_search_with_its_result(tmp_path):
     with Server() as server, Background([GLRELAY, "fuzz", "--server", server.address, "--out", tmp_path, "--seed", 1,
                                          "--seconds", 600], stdout=subprocess.PIPE) as run:

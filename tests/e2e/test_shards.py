@@ -4,7 +4,6 @@ import json
 import os
 import random
 import subprocess
-import sys
 
 import numpy
 import pytest
@@ -12,22 +11,13 @@ from PIL import Image
 
 from harness.command_line import assert_fails_with
 from harness.drivers import DRIVERS
-from harness.pictures import (FIXTURE, PROGRAMS, assert_same, direct_pictures, program, psnr, relayed_pictures,
-                              streamed)
-from harness.processes import glrelay, relayed_environment
+from harness.pictures import (FIXTURE, assert_same, direct_pictures, film_frames, program, psnr, record_undrawn,
+                              relayed_pictures, script, streamed)
+from harness.processes import glrelay
 from harness.wire import intercepting
 
 # The program changes its recipe every 13 frames.
 FRAMES = 13 * int(os.environ.get("CHAIN_RECIPES", 6))
-
-
-def record_undrawn(server, command, display, path, *flags):
-    """Returns glrelay's own lines."""
-    done = glrelay("record", path, "--server", server.address, *flags, "--", *command, env=relayed_environment(display),
-                   text=False)
-    errors = done.stderr.decode()
-    assert done.returncode == 0 and "renderer: glrelay" in errors, errors
-    return [line for line in errors.splitlines() if line.startswith("glrelay: ")]
 
 
 @pytest.mark.parametrize("seed, ending, shards", [(1, "swap", 8), (2, "read", 3), (3, "pack", 2), (4, "flush", 1),
@@ -84,10 +74,6 @@ def test_a_recording_replays_on_zink(turntable):
         pictures = streamed(turntable[0], zink, shards=2)
     direct = direct_pictures(program("turntable.py", 12), None, DRIVERS["zink"])
     assert min(map(psnr, pictures, direct)) >= 40 and len(pictures) == 12
-
-
-def script(source, *arguments):
-    return ["env", f"PYTHONPATH={PROGRAMS}", sys.executable, "-Bc", source, *arguments]
 
 
 QUERYING = """
@@ -162,14 +148,8 @@ def test_the_summary_gives_the_program_the_driver_the_frames_and_their_sizes(egl
     assert lines[2:4] == ["frames   5, at 50 a second", "size     48x40, 5 frames"]
     headless, old = (json.loads(glrelay("dump", "--summary", "--json", path).stdout)
                      for path in (turntable[0], FIXTURE))
-    assert (headless["read_backs"], headless["drawn"], headless["format"]) == (12, False, 3)
+    assert (headless["read_backs"], headless["drawn"], headless["format"]) == (12, False, 4)
     assert (old["sizes"], old["format"]) == ([{"width": 96, "height": 64, "frames": 24}], 1)
-
-
-def film_frames(path, width, height):
-    pixels = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}",
-                                      "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
-    return numpy.frombuffer(pixels, numpy.uint8).reshape(-1, height, width, 3)
 
 
 def test_a_film_has_every_frame_at_the_recorded_rate_and_shards_of_it_can_be_joined(egl_server, tmp_path):

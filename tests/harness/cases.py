@@ -3,10 +3,14 @@
 import atexit
 import functools
 import shutil
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
 
+import pytest
+
+from .pictures import read_ppms
 from .processes import BUILD, ROOT, direct_environment, relayed_environment
 
 CASES = ROOT / "tests" / "e2e" / "cases"
@@ -21,6 +25,16 @@ def case(name, *flags):
     subprocess.run(["cc", CASES / f"{name}.c", "-o", BUILT / name, f"-I{BUILT}", *flags, "-Wl,--as-needed",
                     "-lOpenGL", "-lGLX", "-lEGL", "-lX11"], check=True)
     return str(BUILT / name)
+
+
+def random_frames(seed, frames, *variables):
+    """Returns the command, and the pictures that it gives directly. Some seeds crash Mesa itself."""
+    command = ["env", *variables, case("random_frames"), str(seed), str(frames)]
+    done = subprocess.run(command, env=direct_environment(), capture_output=True, timeout=300)
+    if done.returncode == -signal.SIGSEGV:
+        pytest.skip("Mesa crashes on this seed")
+    assert done.returncode == 0 and b"renderer: llvmpipe" in done.stderr, done.stderr
+    return command, read_ppms(done.stdout)
 
 
 def run_case(launcher, command, display=None, **variables):

@@ -26,7 +26,8 @@ SCENES = [
     "pbuffer_and_pixmap",
 ]
 # The program that is recorded in each version of the format. A released version's file is never replaced.
-FIXTURES = {1: ("frames", 1, 24, "print"), 2: ("locations",), 3: ("chains", 2, 12, "swap", "print")}
+FIXTURES = {1: ("frames", 1, 24, "print"), 2: ("locations",), 3: ("chains", 2, 12, "swap", "print"),
+            4: ("chains", 3, 12, "swap", "print")}
 FIXTURE = ROOT / "tests" / "e2e" / "recordings" / "version-1.glr"
 
 
@@ -87,6 +88,27 @@ def glmark2_validates(name, display, server=None, driver=LLVMPIPE):
 def assert_same(actual, expected):
     assert [picture.shape for picture in actual] == [picture.shape for picture in expected] != []
     assert [int((a != b).any(axis=2).sum()) for a, b in zip(actual, expected)] == [0] * len(expected), "pixels differ"
+
+
+def film_frames(path, width, height):
+    """Decoded as the film's own tags say."""
+    pixels = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-sws_flags", "accurate_rnd",
+                                      "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
+    return numpy.frombuffer(pixels, numpy.uint8).reshape(-1, height, width, 3)
+
+
+def record_undrawn(server, command, display, path, *flags):
+    """Returns glrelay's own lines."""
+    done = glrelay("record", path, "--server", server.address, *flags, "--", *command, env=relayed_environment(display),
+                   text=False, timeout=300)
+    errors = done.stderr.decode()
+    assert done.returncode == 0 and "renderer: glrelay" in errors, errors
+    return [line for line in errors.splitlines() if line.startswith("glrelay: ")]
+
+
+def script(source, *arguments):
+    """A few lines of Python, which may import programs/headless.py."""
+    return ["env", f"PYTHONPATH={PROGRAMS}", sys.executable, "-Bc", source, *map(str, arguments)]
 
 
 def saved_files(folder):

@@ -51,6 +51,12 @@ GLuint name_object(GlContext& context, proto::Opcode opcode, std::optional<GLenu
               : CommandBuilder(context, opcode).ask<GLuint>();
 }
 
+void record_new_program(GlContext& context, GLuint program) {
+  if (!context.stream.link().may_be_replayed() || program == 0) return;
+  context.stream.queue(proto::own::NameProgram{program});
+  record_locations(context, program);
+}
+
 void record_locations(GlContext& context, GLuint program) {
   ContextModel& model = context.model;
   if (!context.stream.link().may_be_replayed() || context.pointers.in_begin_end) return;

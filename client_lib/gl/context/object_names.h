@@ -22,5 +22,7 @@ GLuint name_object(GlContext& context, proto::Opcode opcode, std::optional<GLenu
 // After a link. A recording gets the program's locations with their names, so that it can be replayed on a
 // driver that numbers them otherwise.
 void record_locations(GlContext& context, GLuint program);
+// The same for a program whose name the driver has chosen, as it need not in a replay.
+void record_new_program(GlContext& context, GLuint program);
 
 }  // namespace glrelay::client

@@ -125,6 +125,12 @@ bool FrameFolder::has(uint64_t number) const {
   return fs::is_regular_file(path_of(number), missing) && fs::file_size(path_of(number), missing) > 0;
 }
 
+void FrameFolder::remove() const {
+  for (const std::string& frame : frames_in(folder_)) unlink(frame.c_str());
+  unlink((folder_ + kOriginFile).c_str());
+  rmdir(folder_.c_str());
+}
+
 void FrameFolder::tidy(const std::function<bool(uint64_t number)>& is_ours) const {
   std::error_code gone;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_, gone)) {

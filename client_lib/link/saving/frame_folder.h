@@ -33,11 +33,13 @@ class FrameFolder {
   void add(std::string_view png);
   void put(uint64_t number, std::string_view png) const;
   bool has(uint64_t number) const;
+  std::string path_of(uint64_t number) const;
+  // With its frames, unless it holds anything else.
+  void remove() const;
   // Removes the unfinished files of these frames, unless someone is still writing them.
   void tidy(const std::function<bool(uint64_t number)>& is_ours) const;
 
  private:
-  std::string path_of(uint64_t number) const;
   void check_is_frame(const std::string& path) const;
 
   const std::string folder_;

@@ -108,6 +108,7 @@ void StepLog::send(bool more) {
     out.set_always(step.always);
     out.set_reads_everything(step.reads_everything);
     out.set_is_frame(step.is_frame);
+    if (step.picture) out.set_width(step.picture->width()), out.set_height(step.picture->height());
     for (const Access& access : step.accesses) write_access(access, *out.add_accesses());
   }
   runs_.clear();

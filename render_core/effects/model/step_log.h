@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "proto/steps.h"
@@ -32,6 +33,7 @@ struct Step {
   bool always = false;
   bool reads_everything = false;
   bool is_frame = false;
+  std::optional<Area> picture = {};
 
   // An empty area, or an access that the step has already, adds nothing.
   void add(Access access);
@@ -39,7 +41,7 @@ struct Step {
 
 class StepLog {
  public:
-  using Send = std::function<void(const v1::ServerMessage&)>;
+  using Send = std::function<void(v1::ServerMessage&)>;
 
   explicit StepLog(Send send) : send_(std::move(send)) {}
 

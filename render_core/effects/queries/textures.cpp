@@ -1,5 +1,9 @@
 #include "render_core/effects/queries/textures.h"
 
+#include "proto/protocol.h"
+#include "proto/sizes/pixel_layout.h"
+#include "render_core/gl/read_back.h"
+
 namespace glrelay::render {
 namespace {
 
@@ -121,6 +125,41 @@ GLint level_value(Context& context, Texture texture, GLint level, GLenum pname) 
 proto::Area level_area(Context& context, Texture texture, GLint level) {
   return {0, 0, level_value(context, texture, level, GL_TEXTURE_WIDTH),
           texture.target == GL_TEXTURE_1D_ARRAY ? 1 : level_value(context, texture, level, GL_TEXTURE_HEIGHT)};
+}
+
+std::optional<proto::Area> texture_picture(Context& context, const proto::Parameters& parameters) {
+  if (!proto::is_color_format(parameters["format"]) || parameters.find("xoffset") || parameters.find("texunit"))
+    return std::nullopt;
+  const std::optional<Texture> texture = texture_of(context, parameters);
+  if (!texture) return std::nullopt;
+  const GLenum target = texture->target != 0 ? texture->target : ask_target(context, texture->name);
+  if (target != GL_TEXTURE_2D && target != GL_TEXTURE_RECTANGLE) return std::nullopt;
+  const auto level = static_cast<GLint>(parameters["level"]);
+  const proto::Area area = level_area(context, {target, texture->name}, level);
+  if (area.empty() || std::max(area.width(), area.height()) > proto::kMaxSurfaceSize ||
+      level_value(context, {target, texture->name}, level, GL_TEXTURE_BORDER) != 0)
+    return std::nullopt;
+  return area;
+}
+
+pixels::SharedPicture read_texture_picture(Context& context, const proto::Parameters& parameters) {
+  const std::optional<proto::Area> area = context.list_mode == 0 && context.outside_begin_end()
+                                              ? texture_picture(context, parameters)
+                                              : std::nullopt;
+  if (!area) return nullptr;
+  const Texture texture = *texture_of(context, parameters);
+  const GLenum target = texture.target != 0 ? texture.target : ask_target(context, texture.name);
+  const auto picture = std::make_shared<pixels::Picture>(area->width(), area->height());
+  read_packed(context, [&] {
+    const GLuint bound = Context::integer(find_target(target)->binding);
+    gl.BindTexture(target, texture.name);
+    // The size was that of this very texture, or else nothing is read.
+    if (Context::integer(find_target(target)->binding) == texture.name)
+      gl.GetTexImage(target, static_cast<GLint>(parameters["level"]), GL_BGRA, GL_UNSIGNED_BYTE,
+                     picture->pixels.data());
+    gl.BindTexture(target, bound);
+  });
+  return picture;
 }
 
 MipmapChain mipmap_chain(Context& context, Texture texture) {

@@ -54,6 +54,11 @@ GLint texture_value(Context& context, Texture texture, GLenum pname);
 GLint level_value(Context& context, Texture texture, GLint level, GLenum pname);
 proto::Area level_area(Context& context, Texture texture, GLint level);
 
+// What a command that reads a texture reads, if that is all of a flat level, and colours.
+std::optional<proto::Area> texture_picture(Context& context, const proto::Parameters& parameters);
+// The same pixels, with 8 bits for each colour. Null if there are none such.
+pixels::SharedPicture read_texture_picture(Context& context, const proto::Parameters& parameters);
+
 struct MipmapChain {
   GLint base;
   GLint last;

@@ -182,8 +182,9 @@ void follow_texture_read(const Call& call) {
   const ImagePointer image = texture ? call.find(*texture) : nullptr;
   if (!image || !image->storage->was_written()) return call.run();
   call.performer.note_undrawn_read();
-  Step step{{}, true};
-  if (pack_buffer(call)) image->read(step);
+  Step step{{}, pack_buffer(call) != nullptr};
+  step.picture = texture_picture(call.context, call.parameters);
+  image->read(step);
   call.run_as(step, false);
 }
 

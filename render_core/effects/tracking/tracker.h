@@ -27,6 +27,9 @@ class Tracker {
               Performer& performer);
   void follow_swap(const Surface& surface);
 
+  // Until then, no list that has been called has left a primitive open.
+  bool has_given_up() const { return has_given_up_; }
+
   StepLog log;
 
  private:

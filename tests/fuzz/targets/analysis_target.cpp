@@ -1,9 +1,9 @@
 // The dependency analysis: the server follows what each command reads and writes, the client plans a replay
-// from that, and another session runs the plan.
+// from that and cuts the session down, and another session runs what is left.
 
 #include "fuzzing/mutation/calls.h"
 #include "proto/protocol.h"
-#include "recording/analysis/trace.h"
+#include "recording/history/cut.h"
 #include "tests/fuzz/targets/inputs.h"
 
 namespace glrelay::fuzz {
@@ -18,7 +18,8 @@ Messages session_in_frames(const std::string& input) {
   v1::ClientMessage batch = messages[4];
   const Calls calls = parse_calls(batch.batch().commands());
   messages.resize(4);
-  for (const char* feature : {proto::kEffectsFeature, proto::kPlanFeature, proto::kPredictFeature})
+  for (const char* feature :
+       {proto::kEffectsFeature, proto::kFaultsFeature, proto::kPlanFeature, proto::kPredictFeature})
     messages[0].mutable_hello()->add_features(feature);
   for (size_t frame = 0; frame < kFrames; ++frame) {
     const size_t first = calls.size() * frame / kFrames;
@@ -53,7 +54,12 @@ void run_analysis(const std::string& input) {
   if (trace.known_messages() != 2 * kFrames) std::abort();
 
   recording::Plan plan = trace.plan_frames({proto::position_of(2 * kFrames)});
-  for (v1::ClientMessage& message : messages) plan.apply(message);
+  const auto read = [&](const auto& take) { std::ranges::find_if_not(messages, take); };
+  recording::Cut cut(read, trace, plan, 2 * kFrames, input.size() > 1 && (input[1] & 4) != 0);
+  for (v1::ClientMessage& message : std::exchange(messages, {})) {
+    plan.apply(message);
+    cut.apply(message, [&](const v1::ClientMessage& left) { messages.push_back(left); });
+  }
   messages.emplace(messages.begin() + 1)->set_replayed_messages(UINT64_MAX);
   size_t frames = 0;
   const auto count = [&](const v1::ServerMessage& message) {

@@ -5,6 +5,7 @@
 
 #include "proto/wire/writer.h"
 #include "recording/contents.h"
+#include "recording/history/cut.h"
 #include "recording/printer/session_printer.h"
 #include "recording/reader.h"
 #include "tests/fuzz/targets/inputs.h"
@@ -63,12 +64,18 @@ void read_recording(const std::string& input, const std::function<void(const std
     recording.frames();
     const Contents contents(recording);
     std::vector<Position> shown;
-    for (const FrameInfo& frame : contents.frames) shown.push_back(frame.position);
+    for (const FrameInfo& frame : contents.plain_frames) shown.push_back(frame.position);
     std::ranges::sort(shown);
     Plan plan = contents.trace.plan_frames(shown);
+    Cut cut([&](const auto& take) { recording.read(take, [](const v1::ServerMessage&) {}); }, contents.trace,
+            plan, contents.trace.known_messages(), input.size() % 3 == 0);
     SessionPrinter printer(input.size() % 2 == 0, print_line);
     recording.read(
-        [&](v1::ClientMessage& message) { return plan.apply(message), printer.message(message), true; },
+        [&](v1::ClientMessage& message) {
+          printer.message(message);
+          plan.apply(message);
+          return cut.apply(message, [](const v1::ClientMessage&) {}), true;
+        },
         [](const v1::ServerMessage&) {});
   } catch (const RecordingError& error) {
     print_line(error.what());
