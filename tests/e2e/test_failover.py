@@ -72,10 +72,10 @@ def test_a_window_goes_on_from_a_compacted_journal(display, ending, rate, tmp_pa
 
 
 def test_a_program_that_streams_many_times_its_journals_limit_keeps_its_failover():
-    command = [case("streamed_textures"), "120", "512"]
+    command = [case("streamed_textures"), "200", "256"]
     with Pool() as pool:
-        pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "24M"), *command],
-                                                 None, {90: lambda: pool.replace(signal.SIGKILL)})
+        pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "10M"), *command],
+                                                 None, {150: lambda: pool.replace(signal.SIGKILL)})
     assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
     assert_same(pictures, direct_pictures(command))
 

@@ -309,10 +309,11 @@ int main(int count, char** arguments) {
   const EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
   EGLConfig config;
   EGLint found = 0;
+  // With no depth buffer, llvmpipe 22 can draw outside the viewport, depending on what it has drawn before.
   CHECK(eglInitialize(display, NULL, NULL) && eglBindAPI(EGL_OPENGL_API) &&
             eglChooseConfig(display,
                             (EGLint[]){EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT,
-                                       EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8, EGL_NONE},
+                                       EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24, EGL_NONE},
                             &config, 1, &found) &&
             found,
         "no config");
