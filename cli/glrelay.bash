@@ -2,10 +2,10 @@
 # shellcheck shell=bash
 
 _glrelay() {
-  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices='run ssh record serve render trim compare dump status doctor fuzz --help --version' i
+  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices='run ssh web record serve render trim compare dump status doctor fuzz --help --version' i
   if ((COMP_CWORD > 1)); then
     for ((i = 2; i < COMP_CWORD; i++)); do
-      if [[ ${COMP_WORDS[i]} == -- && ${COMP_WORDS[1]} =~ ^(run|record)$ ]]; then
+      if [[ ${COMP_WORDS[i]} == -- && ${COMP_WORDS[1]} =~ ^(run|web|record)$ ]]; then
         # The rest is another program's command line.
         declare -F _command_offset >/dev/null && _command_offset $((i + 1))
         return

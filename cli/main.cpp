@@ -13,6 +13,7 @@
 #include "cli/ssh/ends.h"
 #include "cli/ssh/ssh.h"
 #include "cli/status.h"
+#include "cli/web/web.h"
 #include "server/launch/private_server.h"
 #include "server/settings/parse_flags.h"
 
@@ -217,6 +218,33 @@ void add_run(CLI::App& command, RunOptions& options) {
   command.positionals_at_end();
 }
 
+void add_page(CLI::App& command, PageOptions& page) {
+  const auto listen = [&page](const std::string& text) {
+    page.address = proto::Address::parse(text);
+    if (page.address.host.empty()) throw CLI::ValidationError("--listen", "a browser needs host[:port]");
+    if (!text.ends_with(":" + std::to_string(page.address.port))) page.address.port = 0;
+  };
+  command
+      .add_option_function<std::string>("--listen", listen,
+                                        "The page's host[:port]; without it, a free port of 127.0.0.1")
+      ->type_name("ADDR")
+      ->check(server::kIsAddress)
+      ->group("Page");
+  CLI::Option* certificate =
+      command.add_option("--page-cert", page.certificate, "Serve it with TLS, with this certificate chain")
+          ->type_name("FILE")
+          ->group("Page");
+  certificate->needs(command.add_option("--page-key", page.key, "The certificate's key")
+                         ->type_name("FILE")
+                         ->group("Page")
+                         ->needs(certificate));
+  command.callback([&page] {
+    if (!page.address.is_local() && page.certificate.empty())
+      throw CLI::ValidationError("--listen",
+                                 "other hosts can reach that address, so give --page-cert and --page-key");
+  });
+}
+
 void add_doctor(CLI::App& command, ServerChoice& server) {
   add_server(command, server, "this machine is examined");
   command
@@ -255,6 +283,7 @@ void add_fuzz(CLI::App& command, FuzzOptions& options) {
 constexpr std::pair<const char*, const char*> kCommands[] = {
     {"run", "Run a program with its OpenGL rendered by a server"},
     {"ssh", "Run a program on another host, and render and show it here"},
+    {"web", "Run a program on a desktop of its own, and show it in a browser"},
     {"record", "Record a program's OpenGL without drawing it"},
     {"serve", "Render for clients"},
     {"render", "Replay a recording to PNG files, a film or a raw stream"},
@@ -292,13 +321,15 @@ int dispatch(int argc, char** argv) {
   const std::span<char* const> words(argv + 1, argc - 1);
   if (command == nullptr) return check_command(app, words), parse(), 2;
 
-  if (name == "run" || name == "record") {
+  if (name == "run" || name == "record" || name == "web") {
     RunOptions options;
+    PageOptions page;
+    if (name == "web") add_page(*command, page);
     options.is_undrawn = name == "record";
     (options.is_undrawn ? add_record : add_run)(*command, options);
     check_program(*command, words.subspan(1), options.is_undrawn ? 1 : 0);
     parse_with_program(app, argc, argv, true, options.program);
-    return run(options);
+    return name == "web" ? web(page, options) : run(options);
   }
   if (name == "ssh") {
     RunOptions options;

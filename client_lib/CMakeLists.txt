@@ -102,13 +102,14 @@ foreach(link ${OSMESA_LINKS})
   file(CREATE_LINK libOSMesa.so.8 ${link} SYMBOLIC)
 endforeach()
 
-shim_library(glrelay_glx_shim fronts/shim/glx_shim.cpp)
+shim_library(glrelay_glx_shim fronts/shim/glx_shim.cpp fronts/shim/glx_through_xcb.cpp)
+target_include_directories(glrelay_glx_shim PRIVATE ${window_systems_INCLUDE_DIRS})
 # It brings both vendor libraries with it, so libglvnd finds them whatever LD_LIBRARY_PATH has become.
 shim_library(glrelay_preload fronts/shim/signal_handlers.cpp fronts/shim/local_renderer.cpp
-  fronts/shim/window_requests.cpp fronts/shim/newest_display.cpp)
+  fronts/shim/window_requests.cpp fronts/shim/newest_display.cpp fronts/shim/missing_display.cpp)
 target_include_directories(glrelay_preload PRIVATE ${window_systems_INCLUDE_DIRS})
 target_link_libraries(glrelay_preload PRIVATE -Wl,--push-state,--no-as-needed GLX_glrelay EGL_glrelay -Wl,--pop-state)
-guest_library(glrelay_preload "sigaction; signal; __sysv_signal; xcb_*; wl_*; glrelay_*")
+guest_library(glrelay_preload "getenv; sigaction; signal; __sysv_signal; xcb_*; wl_*; glrelay_*")
 # Unlike a RUNPATH, this comes before LD_LIBRARY_PATH, which may lead to another copy of glrelay.
 target_link_options(glrelay_preload PRIVATE LINKER:--disable-new-dtags)
 set_target_properties(glrelay_preload PROPERTIES INSTALL_RPATH $ORIGIN BUILD_WITH_INSTALL_RPATH ON)

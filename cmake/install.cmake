@@ -8,6 +8,7 @@ set_target_properties(glrelay_cli PROPERTIES INSTALL_RPATH $ORIGIN/${LIB_FROM_BI
 install(TARGETS glrelay_cli DESTINATION ${CMAKE_INSTALL_BINDIR} COMPONENT client)
 install(TARGETS glrelay EXPORT glrelay DESTINATION ${private} COMPONENT client)
 install(TARGETS GLX_glrelay EGL_glrelay glrelay_driver glrelay_preload glrelay_glx_shim glrelay-bridge DESTINATION ${private} COMPONENT client)
+install(DIRECTORY ${PRIVATE_DIR}/web DESTINATION ${private} COMPONENT client)
 install(TARGETS OSMesa DESTINATION ${private}/osmesa COMPONENT client)
 install(FILES ${OSMESA_LINKS} DESTINATION ${private}/osmesa COMPONENT client)
 # Where the loader looks by itself, for a wrapper that replaces all of its variables.
@@ -52,7 +53,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_CLIENT_DESCRIPTION "The glrelay command, its GLX and EGL drivers, its libOSMesa, and the C++ API.")
 # These are opened at run time, and only by a program that has windows.
 set(CPACK_DEBIAN_CLIENT_PACKAGE_DEPENDS "libx11-xcb1, libxcb-shm0, libxcb-damage0, libxcb-xtest0")
-set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, openssh-client, xauth, libgl-dev")
+set(CPACK_DEBIAN_CLIENT_PACKAGE_SUGGESTS "glrelay-server, openssh-client, xauth, libgl-dev, tigervnc-standalone-server, openbox, novnc, python3-aiohttp")
 set(CPACK_DEBIAN_SERVER_DESCRIPTION "The server, which renders for glrelay's clients with Mesa.")
 # The drivers are opened at run time, so no tool finds them.
 set(CPACK_DEBIAN_SERVER_PACKAGE_DEPENDS "glrelay-client (= ${PROJECT_VERSION}), libegl1, libegl-mesa0, libgl1-mesa-dri")

@@ -127,6 +127,7 @@ int keep(const RunOptions& options, RunFiles& files, const client::Counters& cou
   if (const std::string path = os::find_program(options.program[0]); is_privileged(path))
     std::fprintf(stderr, "glrelay: %s\n", privilege_warning(path).c_str());
 
+  if (options.before_program) options.before_program();
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   KeeperReport news{0};
   try {

@@ -15,6 +15,7 @@
 #include "client_lib/link/stats/report.h"
 #include "os/clock.h"
 #include "os/job_signals.h"
+#include "os/variables.h"
 
 namespace glrelay::cli {
 namespace {
@@ -81,13 +82,21 @@ int run_to_end(const RunOptions& options) {
   const KeeperReport news = supervise(options, *counters, keeper, ends[0]);
   int keepers_status = 0;
   if (!news.stays) waitpid(keeper, &keepers_status, 0);
+  // Headless programs ask for the variable too, and so do those that then use Wayland.
+  if (counters->has_missed_display && counters->bytes_sent == 0 && !news.stays &&
+      (news.status != 0 || os::variable("WAYLAND_DISPLAY").empty()))
+    std::fputs(
+        "glrelay: the program has found no X display; use \"glrelay web -- PROGRAM\" to see it in a browser, "
+        "or put xvfb-run before this command\n",
+        stderr);
   if (news.program != 0) files.finish(*counters, news.status, news.stays);
   if (options.take_stats) options.take_stats(client::stats_text(*counters));
   return news.has_ended ? news.status : keepers_status;
 }
 
-int run(const RunOptions& options) {
-  const int status = run_to_end(options);
+int run(const RunOptions& options) { return end_as(run_to_end(options)); }
+
+int end_as(int status) {
   if (WIFSIGNALED(status)) die_of(WTERMSIG(status));
   return WEXITSTATUS(status);
 }

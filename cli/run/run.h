@@ -16,6 +16,8 @@ struct RunOptions {
   std::function<void(const std::string&)> take_stats;
   // `run` forks a process that goes on without exec, so a caller must start no thread before this is called.
   std::function<void()> start_threads;
+  // Called once the server has answered, in the process that starts the program.
+  std::function<void()> before_program;
   std::string frames_out;
   // The frames of another run may be deleted.
   bool replaces = false;
@@ -33,5 +35,7 @@ struct RunOptions {
 int run(const RunOptions& options);
 // The same, but it returns a status as waitpid gives it.
 int run_to_end(const RunOptions& options);
+// Returns the exit status in that, or dies of its signal.
+int end_as(int status);
 
 }  // namespace glrelay::cli

@@ -21,7 +21,7 @@ from .report import table
 FRAMES = 2000
 LATE = f"{FRAMES - 10}-{FRAMES - 6}"
 # Each with the seconds that it takes for that many frames: recorded without drawing, and traced directly.
-PROGRAMS = {"ParaView": (launched("paraview"), 25, 150), "GTK 4": (launched("gtk4"), 40, 60),
+PROGRAMS = {"ParaView": (launched("paraview"), 40, 100), "GTK 4": (launched("gtk4"), 40, 60),
             "LÖVE": (launched("love"), 40, 20), "glmark2 buffer": (glmark2("buffer:update-method=map"), 10, 20)}
 
 

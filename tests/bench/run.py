@@ -5,7 +5,7 @@ import argparse
 from harness.processes import BUILD, Server, Xvfb
 
 from . import (calls, cuts, distance, drag, farm, headless, indices, latency, loopback, pixels, programs, shards, ssh,
-               tenants, undrawn, vnc)
+               tenants, undrawn, vnc, web)
 
 from .report import chart
 
@@ -13,13 +13,13 @@ PARTS = {"loopback": loopback, "pixels": pixels, "indices": indices, "calls": ca
          "distance": distance, "vnc": vnc, "ssh": ssh, "drag": drag, "shards": shards, "undrawn": undrawn,
          "tenants": tenants, "headless": headless}
 # These install several gigabytes, so they run only when they are named.
-LARGE_PARTS = {"programs": programs, "farm": farm, "cuts": cuts}
+LARGE_PARTS = {"programs": programs, "farm": farm, "cuts": cuts, "web": web}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(PARTS)}, which all run by default; or programs, farm or cuts")
+                        help=f"any of {', '.join(PARTS)}, which all run by default; or programs, farm, cuts or web")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
         "--seconds", type=float, default=2, help="for each scene in each round; thrice across a link"

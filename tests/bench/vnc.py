@@ -38,9 +38,9 @@ def through_vnc(_server, display, scene):
 
 
 @contextlib.contextmanager
-def through_glrelay(server, display, scene):
-    with Link(server.host_and_port, *LINKS[-1]) as link:
-        with Background([*Endpoint(link.address).run_command(), *scene_command(scene)],
+def through_glrelay(server, display, scene, link=LINKS[-1]):
+    with Link(server.host_and_port, *link) as way:
+        with Background([*(Endpoint(way.address) if link[0] else server).run_command(), *scene_command(scene)],
                         env=relayed_environment(display), **QUIET):
             yield
 

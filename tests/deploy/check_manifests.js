@@ -1,9 +1,9 @@
-// Checks the Kubernetes objects on standard input, a JSON list, against their schemas, and prints what is wrong.
-// A schema lets unknown fields pass, so a field that its validator never reads is reported too.
-const { readFileSync } = require("fs");
+// Checks the Kubernetes objects on standard input, a JSON list, against their schemas, and prints what is
+// wrong. A schema lets unknown fields pass, so a field that its validator never reads is reported too.
+const {readFileSync} = require('fs');
 
 function watched(value, path, unread) {
-  if (value === null || typeof value !== "object") return value;
+  if (value === null || typeof value !== 'object') return value;
   const inner = Array.isArray(value) ? [] : {};
   for (const key of Object.keys(value)) {
     unread.add(`${path}.${key}`);
@@ -17,7 +17,7 @@ function watched(value, path, unread) {
   });
 }
 
-for (const object of JSON.parse(readFileSync(0, "utf8"))) {
+for (const object of JSON.parse(readFileSync(0, 'utf8'))) {
   const model = require(`kubernetes-models/${object.apiVersion}/${object.kind}`)[object.kind];
   const unread = new Set();
   try {

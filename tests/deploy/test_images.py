@@ -8,9 +8,12 @@ import signal
 import subprocess
 
 import pytest
+import yaml
 
 from harness.pictures import FIXTURE, assert_same, direct_pictures, program, relayed_pictures, saved_frames
-from harness.processes import BUILD, ROOT, Background, Endpoint, descendants, free_port, read_line, status_of
+from harness.processes import (BUILD, ROOT, Background, Endpoint, descendants, free_port, read_line, status_of,
+                               wait_until)
+from harness.web import browser, seen
 
 BASE = BUILD / "debian-base"
 
@@ -26,12 +29,13 @@ class Buildah:
         assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
         return done.stdout.strip()
 
-    def container(self, name):
+    def container(self, name, *arguments):
         source = [
             "-f",
             ROOT / "deploy" / f"{name}.Containerfile",
             "--build-arg",
             "BASE=localhost/base",
+            *(f"--build-arg={each}" for each in arguments),
             BUILD / "packages",
         ]
         self("build", "--isolation", "chroot", "--pull-never", "-t", name, *source)
@@ -102,3 +106,30 @@ def test_the_client_image_has_no_mesa_and_renders_through_the_server(
     assert "OpenGL renderer string: glrelay (llvmpipe" in run("wflinfo --platform surfaceless_egl --api gl")
     assert run("find /usr/lib -name '*_dri.so' -o -name 'lib*_mesa.so*' -o -name 'libLLVM*'") == ""
     assert "the server is not installed here" in run("glrelay serve 2>&1; true")
+
+
+def test_the_desktop_image_has_no_mesa_and_shows_the_servers_gears(buildah, served, pool_secrets, tmp_path):
+    if "localhost/client" not in buildah("images"):
+        buildah.container("client")
+    container = buildah.container("desktop", "CLIENT=localhost/client")
+    config = json.loads(buildah("inspect", "--type", "image", "localhost/desktop"))["OCIv1"]["config"]
+    service = yaml.safe_load((ROOT / "deploy" / "compose.yaml").read_text())["services"]["desktop"]
+    secrets = shutil.copytree(pool_secrets, tmp_path / "secrets")
+    subprocess.run(["chown", "-R", config["User"], secrets], check=True)
+    volumes = [f"--volume={tmp_path}/{each}" for each in service["volumes"] if each.startswith("./secrets")]
+    variables = {**service["environment"], "GLRELAY_SERVER": served.address}
+    command = ["127.0.0.1" if "0.0.0.0" in part else part for part in config["Entrypoint"] + config["Cmd"]]
+    start = ["run", "--isolation", "chroot", *volumes, *(f"--env={name}={value}" for name, value in variables.items())]
+    with (Background([*buildah.command, *start, container, "--", *command], stderr=subprocess.PIPE) as running,
+          browser("--ignore-certificate-errors") as driver):
+        url = read_line(running.process.stderr, 60).removeprefix("glrelay: open ")
+        try:
+            assert url.startswith("https://127.0.0.1:"), url
+            driver.get(url)
+            wait_until(lambda: ((picture := seen(driver))[..., 0] > 2 * picture[..., 2].astype(int) + 100).mean() > 0.05)
+        finally:
+            for gears in (pid for pid in descendants(running.pid) if status_of(pid)["Name"] == ["glxgears"]):
+                os.kill(gears, signal.SIGTERM)
+            running.process.wait(20)
+    drivers = "find /usr/lib -name '*_dri.so' -o -name 'lib*_mesa.so*' -o -name 'libLLVM*'"
+    assert buildah(*start, container, "--", "sh", "-c", drivers) == ""

@@ -1,7 +1,6 @@
 """The status page in a real browser. The screenshot is left in build/status-page.png."""
 
 import contextlib
-import os
 import shutil
 import subprocess
 
@@ -10,17 +9,14 @@ from PIL import Image
 
 from harness.access import TOKEN
 from harness.processes import BUILD, Background, Server, relayed_environment, wait_until
+from harness.web import CHROMIUM_FLAGS
 from harness.wire import call, session_on
 
 HOSTILE = "<script>document.title='taken'</script><img src=x>"
 
 
 def chromium(url, profile, *flags):
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    only_loopback = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-    start = [shutil.which("chromium"), "--headless", "--disable-gpu", "--no-first-run", f"--user-data-dir={profile}"]
-    command = [*start, *quiet, *only_loopback, *as_root, *flags, url]
+    command = [shutil.which("chromium"), *CHROMIUM_FLAGS, f"--user-data-dir={profile}", *flags, url]
     return subprocess.run(command, capture_output=True, text=True, timeout=60).stdout
 
 

@@ -37,7 +37,7 @@ def program(name, *arguments):
 
 
 def read_ppms(data):
-    pictures = []
+    pictures, data = [], memoryview(data)
     while data:
         header = re.match(rb"P6 (\d+) (\d+) 255\n", data)
         width, height = int(header[1]), int(header[2])

@@ -33,8 +33,13 @@ class Weston(Background):
                           "--socket=socket", "--debug", f"--config={self.folder}/weston.ini"],
                          env={"PATH": "/usr/bin:/bin", "XDG_RUNTIME_DIR": str(self.folder), "DISPLAY": display or ""},
                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        wait_until((self.folder / "socket").exists)
-        wait_until(lambda: self.screen().getpixel((0, 0)) == BACKGROUND)
+        try:
+            wait_until((self.folder / "socket").exists)
+            # The cursor may lie in the first corner.
+            wait_until(lambda: self.screen().getpixel((0, 899)) == BACKGROUND)
+        except BaseException:
+            self.__exit__()
+            raise
 
     def __exit__(self, *_):
         super().__exit__()

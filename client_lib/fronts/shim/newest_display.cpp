@@ -12,7 +12,8 @@ namespace glrelay::client {
 namespace {
 
 [[gnu::constructor]] void follow_newest_login() {
-  const char* display = std::getenv("DISPLAY");
+  // This is not the program's own look.
+  const char* display = secure_getenv("DISPLAY");
   const char* logins_display = std::getenv(kLoginDisplayVariable);
   const char* socket = std::getenv(kLoginSocketVariable);
   const char* newest = std::getenv(kNewestLoginVariable);

@@ -56,7 +56,8 @@ struct Counters {
   } swaps;
   // Its recording is then cut short.
   std::atomic<bool> has_lost_session;
-  // So that `glrelay record` says it once, however many processes the program has.
+  // A process has asked for DISPLAY, which it did not have.
+  bool has_missed_display;
   std::array<CauseCounter, 2048> causes;
   // What the round trips took, less what the server may have spent drawing, and how many crossed a far link.
   std::atomic<uint64_t> far_round_trips;
