@@ -17,7 +17,7 @@ if (($# != 3 && $# != 4)) || [[ -z ${SLURM_ARRAY_TASK_ID:-} ]]; then
 fi
 
 # That job also renders whatever a task has left out. The first task submits it, and again if it is run anew.
-if (($# == 4 && SLURM_ARRAY_TASK_ID == SLURM_ARRAY_TASK_MIN)); then
+if (($# == 4 && SLURM_ARRAY_TASK_ID == ${SLURM_ARRAY_TASK_MIN:?})); then
   printf '#!/usr/bin/env bash\nexec glrelay render --out %q --video %q -- %q\n' "$2" "$4" "$1" |
     sbatch --job-name="glrelay-film-$SLURM_ARRAY_JOB_ID" --dependency="afterany:$SLURM_ARRAY_JOB_ID,singleton" \
       --partition="$SLURM_JOB_PARTITION" ${SLURM_JOB_ACCOUNT:+--account="$SLURM_JOB_ACCOUNT"} || exit

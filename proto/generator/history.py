@@ -42,7 +42,7 @@ def make_history_rule(name: str, inline: list[tuple[Parameter, int]], naming: Na
                              for pattern, rule in table[listing].items()}, name)
     listing, _, body = (chosen or ("unlisted give_up()" if re.fullmatch(REDIRECTS, name) else "either other()")
                         ).partition(" ")
-    body = re.sub(r"@(\w+)", lambda phrase: table["phrases"][phrase[1]], body)
+    body = re.sub(r"@(\w+)", lambda phrase: str(table["phrases"][phrase[1]]), body)
     offsets, end = {}, 0
     for parameter, count in inline:
         size = _size(parameter) if count else 8

@@ -17,7 +17,8 @@ class BoundBuffer {
   BoundBuffer(const BoundBuffer&) = delete;
   BoundBuffer& operator=(const BoundBuffer&) = delete;
   ~BoundBuffer() {
-    if (changed_) gl.BindBuffer(target_, before_);
+    // One that another context has deleted cannot be bound again. Its name would fail, or make a new buffer.
+    if (changed_) gl.BindBuffer(target_, before_ != 0 && gl.IsBuffer(before_) != GL_FALSE ? before_ : 0);
   }
 
  private:

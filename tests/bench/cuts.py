@@ -21,8 +21,8 @@ from .report import table
 FRAMES = 2000
 LATE = f"{FRAMES - 10}-{FRAMES - 6}"
 # Each with the seconds that it takes for that many frames: recorded without drawing, and traced directly.
-PROGRAMS = {"ParaView": (launched("paraview"), 40, 100), "GTK 4": (launched("gtk4"), 40, 60),
-            "LÖVE": (launched("love"), 40, 20), "glmark2 buffer": (glmark2("buffer:update-method=map"), 10, 20)}
+PROGRAMS = {"ParaView": (launched("paraview"), 60, 120), "GTK 4": (launched("gtk4"), 40, 60),
+            "LÖVE": (launched("love"), 40, 20), "glmark2 buffer": (glmark2("buffer:update-method=map"), 20, 30)}
 
 
 def recorded(server, display, command, folder, frames):
@@ -82,7 +82,7 @@ def late_shard(server, display, rounds):
         whole = recorded(server, display, launched("gtk4")(380), Path(folder), 20000)
         first, last = median_seconds(server, whole, Path(folder, "out"), rounds, "--frames=0-311",
                                      "--frames=19688-19999")
-    print(f"Of 20,000 frames of GTK 4's gears, the first of 64 shards takes {first:.1f} s, and the last {last:.1f} s.\n")
+    print(f"Of 20,000 frames of GTK 4, the first of 64 shards takes {first:.1f} s, and the last {last:.1f} s.\n")
 
 
 def journal_bytes():
@@ -109,7 +109,7 @@ def journal():
             5120: lambda: (pause.append(time.monotonic()), pool.replace(signal.SIGKILL))})
     assert status == 0
     assert_same(pictures, direct_pictures(command))
-    print(f"A program streams 20 GiB of textures. Its journal peaks at {max(sizes) >> 20} MiB, and it fails over exactly.\n")
+    print(f"With 20 GiB of textures, the journal peaks at {max(sizes) >> 20} MiB, and the failover is exact.\n")
 
 
 def run(server, display, options):

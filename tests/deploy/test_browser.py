@@ -40,7 +40,8 @@ def at_rest(web, driver, size):
         before = web.screen()
         time.sleep(1)
         pictures = [each[:, EDGE:] for each in (before, seen(driver), web.screen())]
-        return before.shape[1::-1] == size and all(numpy.array_equal(each, pictures[0]) for each in pictures) and [before]
+        is_same = all(numpy.array_equal(each, pictures[0]) for each in pictures)
+        return before.shape[1::-1] == size and is_same and [before]
 
     return wait_until(shown, 60)[0]
 

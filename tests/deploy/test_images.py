@@ -126,7 +126,7 @@ def test_the_desktop_image_has_no_mesa_and_shows_the_servers_gears(buildah, serv
         try:
             assert url.startswith("https://127.0.0.1:"), url
             driver.get(url)
-            wait_until(lambda: ((picture := seen(driver))[..., 0] > 2 * picture[..., 2].astype(int) + 100).mean() > 0.05)
+            wait_until(lambda: (seen(driver) @ [1, 0, -2] > 100).mean() > 0.05)
         finally:
             for gears in (pid for pid in descendants(running.pid) if status_of(pid)["Name"] == ["glxgears"]):
                 os.kill(gears, signal.SIGTERM)

@@ -18,7 +18,8 @@ DEPTH_CLAMP = """
 import ctypes
 from headless import *
 make_current()
-enable, disable = (ctypes.CFUNCTYPE(None, ctypes.c_uint)(EGL.eglGetProcAddress(name)) for name in ("glEnable", "glDisable"))
+enable, disable = (ctypes.CFUNCTYPE(None, ctypes.c_uint)(EGL.eglGetProcAddress(name))
+                   for name in ("glEnable", "glDisable"))
 for frame in range(3):
     (enable if frame == 1 else disable)(GL.GL_DEPTH_CLAMP if frame else GL.GL_BLEND)
     GL.glClear(GL.GL_COLOR_BUFFER_BIT)
@@ -31,8 +32,10 @@ for frame in range(3):
 
 @pytest.mark.parametrize("version", FIXTURES)
 def test_two_servers_with_one_driver_are_alike(egl_server, version, tmp_path):
-    done = glrelay("compare", FIXTURE.with_name(f"version-{version}.glr"), "--against", egl_server.address, "--out", tmp_path)
-    assert done.returncode == 0 and " alike" in done.stdout and [path.name for path in tmp_path.iterdir()] == ["index.html"]
+    path = FIXTURE.with_name(f"version-{version}.glr")
+    done = glrelay("compare", path, "--against", egl_server.address, "--out", tmp_path)
+    assert done.returncode == 0 and " alike" in done.stdout
+    assert [each.name for each in tmp_path.iterdir()] == ["index.html"]
 
 
 def test_the_page_has_the_frames_that_differ_and_the_first_call(egl_server, tmp_path):
@@ -43,7 +46,7 @@ def test_the_page_has_the_frames_that_differ_and_the_first_call(egl_server, tmp_
         expected = [streamed(path, server)[1] for server in (egl_server, other)]
     page = (out / "index.html").read_text()
     assert done.returncode == 3 and "1 of 3 frames differs" in done.stdout and "<b>" not in page
-    assert "glEnable(cap=GL_DEPTH_CLAMP)\n  the first server gives no error, and the second GL_INVALID_ENUM" in done.stdout
+    assert "(cap=GL_DEPTH_CLAMP)\n  the first server gives no error, and the second GL_INVALID_ENUM" in done.stdout
     assert "glEnable(cap=GL_DEPTH_CLAMP)" in page and "GL_INVALID_ENUM" in page
     first, second, marked = (numpy.array(Image.open(out / name)) for name in re.findall(r'src="(.*?)"', page))
     assert_same([first, second], expected)

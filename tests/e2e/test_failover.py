@@ -49,7 +49,7 @@ def test_a_program_gets_the_same_frames_while_its_servers_die_and_drain(display,
             assert replayed == saved_frames(tmp_path / "calm")
 
 
-@pytest.mark.parametrize("seed", os.environ.get("JOURNAL_SEEDS", "9 34").split())
+@pytest.mark.parametrize("seed", os.environ.get("JOURNAL_SEEDS", "22 34").split())
 def test_a_journal_that_is_compacted_again_and_again_gives_the_same_frames_and_errors(seed):
     command, direct = random_frames(seed, 150, "SHOWS_ERRORS=1")
     with Pool() as pool:

@@ -1,5 +1,6 @@
 """From a script to a film: which pictures are the frames, `render --jobs`, and the film's rate and colours."""
 
+import importlib.util
 import json
 import os
 import re
@@ -16,7 +17,8 @@ from harness.command_line import assert_fails_with
 from harness.failover import Pool
 from harness.pictures import (FIXTURE, assert_same, film_frames, program, record_undrawn, rendered, saved_files,
                               saved_frames, script, streamed)
-from harness.processes import GLRELAY, Background, Server, descendants, glrelay, status_of, wait_until
+from harness.processes import (GLRELAY, Background, Server, descendants, direct_environment, glrelay, status_of,
+                               wait_until)
 
 pytestmark = pytest.mark.threads
 
@@ -84,17 +86,30 @@ def test_the_film_is_what_the_program_meant(egl_server, steps, expected, tmp_pat
 def test_where_that_is_unclear_render_names_the_choices(egl_server, tmp_path):
     record_undrawn(egl_server, script(STEPS, "idle", *["a:64", "b:64"] * 3), None, tmp_path / "a.glr")
     done = glrelay("render", tmp_path / "a.glr", "--out", tmp_path / "out")
-    ids = [each["id"] for each in json.loads(glrelay("dump", "--summary", "--json", tmp_path / "a.glr").stdout)["sources"]]
-    assert done.returncode == 1 and re.findall(r"^  (\S+)", done.stderr, re.M) == ids and not (tmp_path / "out").exists()
+    summary = json.loads(glrelay("dump", "--summary", "--json", tmp_path / "a.glr").stdout)
+    ids = [each["id"] for each in summary["sources"]]
+    assert done.returncode == 1 and re.findall(r"^  (\S+)", done.stderr, re.M) == ids
+    assert not (tmp_path / "out").exists()
     assert ids[1:] == ["reads-64x64", "reads-64x64-2", "reads"]
-    assert [colours(egl_server, tmp_path, "--source", each) for each in ids[1:]] == [[1, 3, 5], [2, 4, 6], [*range(1, 7)]]
+    chosen = [colours(egl_server, tmp_path, "--source", each) for each in ids[1:]]
+    assert chosen == [[1, 3, 5], [2, 4, 6], [*range(1, 7)]]
     assert_fails_with("frames of another recording", "render", tmp_path / "a.glr", "--out", tmp_path / "out",
                       "--source", ids[1])
 
 
 def test_a_hidden_window_gives_the_pictures_that_it_reads(egl_server, display, tmp_path):
     passes([GLRELAY, "record", tmp_path / "a.glr", "--"], [case("hidden_window_pictures")], display)
-    assert [list(picture[0, 0]) for picture in streamed(tmp_path / "a.glr", egl_server)] == [[0, 255, n] for n in range(8)]
+    corners = [list(picture[0, 0]) for picture in streamed(tmp_path / "a.glr", egl_server)]
+    assert corners == [[0, 255, n] for n in range(8)]
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("vtk"), reason="needs python3-vtk9, as the benchmarks do")
+def test_an_off_screen_vtk_script_gives_the_pictures_that_it_saves(egl_server, display, tmp_path):
+    glrelay("record", tmp_path / "a.glr", "--", *program("vtk_off_screen.py", tmp_path),
+            env=direct_environment(display), check=True)
+    saved = [numpy.array(Image.open(path)) for path in sorted(tmp_path.glob("*.png"))]
+    assert len({each.tobytes() for each in saved}) == 10
+    assert_same(streamed(tmp_path / "a.glr", egl_server), saved)
 
 
 @pytest.fixture(scope="module")
@@ -111,8 +126,8 @@ def jobs(recording, *flags):
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "drained"])
 def test_jobs_outlive_their_server_whose_status_names_them(long_one, number, tmp_path):
-    with Pool("--http", "127.0.0.1:0") as pool, jobs(long_one[0], "--out", tmp_path / "f", "--video", tmp_path / "a.mp4",
-                                                     "--server", pool.address) as run:
+    flags = ["--out", tmp_path / "f", "--video", tmp_path / "a.mp4"]
+    with Pool("--http", "127.0.0.1:0") as pool, jobs(long_one[0], *flags, "--server", pool.address) as run:
         first = pool.servers[0]
         clients = wait_until(lambda: [*filter(lambda each: each["frames"], first.status()["clients"])][2:] and
                              first.status()["clients"])
@@ -140,7 +155,8 @@ def test_jobs_replace_their_own_server_and_leave_only_the_film(long_one, tmp_pat
 
 def test_more_jobs_than_the_server_has_places_take_turns(tmp_path):
     with Server("--max-clients", "1") as server:
-        assert rendered(FIXTURE, tmp_path / "a", "--jobs", 3, "--server", server.address) == rendered(FIXTURE, tmp_path / "b")
+        in_parts = rendered(FIXTURE, tmp_path / "a", "--jobs", 3, "--server", server.address)
+        assert in_parts == rendered(FIXTURE, tmp_path / "b")
 
 
 COLOURS = """

@@ -14,7 +14,6 @@ from harness.processes import glrelay
 from harness.wire import intercepting
 
 
-
 def trimmed(path, first, last, *flags):
     name = f"trimmed-{path.name}"
     glrelay("trim", path, "--frames", f"{first}-{last}", "--out", path.with_name(name), *flags, check=True)

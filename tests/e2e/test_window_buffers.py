@@ -27,7 +27,7 @@ def test_so_it_does_on_a_driver_whose_surfaces_have_one_buffer(strict, display, 
 
 # Mesa's own software windows fail some of these, which go by the specifications.
 @pytest.mark.parametrize("command", ["accumulation_in_lists", "x_drawing_in_pixmap glx", "x_drawing_in_pixmap egl",
-                                     "mipmaps_of_surfaces", "mapping_of_deleted_buffer"])
+                                     "mipmaps_of_surfaces", "mapping_of_deleted_buffer", "stale_binding"])
 def test_a_case_passes(server, display, command):
     name, *arguments = command.split()
     passes(server.run_command(), [case(name), *arguments], display)
