@@ -49,6 +49,23 @@ std::string size_of(const pixels::Picture& picture) {
   return std::to_string(picture.width) + "x" + std::to_string(picture.height);
 }
 
+// The page shows a picture smaller than it is, which would lose a single pixel.
+void tint_around_differences(pixels::Picture& marked) {
+  const size_t side = std::max<size_t>(marked.width / 40, 2);
+  const size_t across = marked.width / side + 1;
+  const auto square_of = [&](size_t at) {
+    return at / marked.width / side * across + at % marked.width / side;
+  };
+  const auto differs = [&](size_t at) { return (marked.pixels[at] & 0x800000) != 0; };
+  std::vector<bool> has_difference(across * (marked.height / side + 1));
+  for (size_t at = 0; at < marked.pixels.size(); ++at) {
+    if (differs(at)) has_difference[square_of(at)] = true;
+  }
+  for (size_t at = 0; at < marked.pixels.size(); ++at) {
+    if (!differs(at) && has_difference[square_of(at)]) marked.pixels[at] |= 0x0000C0;
+  }
+}
+
 std::string rows(const std::array<std::string, 2>& texts) {
   return "<table><tr><th>First server<td>" + os::html_text(texts[0]) + "<tr><th>Second server<td>" +
          os::html_text(texts[1]) + "</table>\n";
@@ -84,15 +101,18 @@ void Report::add_frames(uint64_t number, const pixels::Picture& one, const pixel
   int most = 0;
   for (size_t at = 0; at < one.pixels.size() && has_same_size; ++at) {
     int steps = 0;
-    for (const int shift : {0, 8, 16})
-      steps = std::max(steps, std::abs(static_cast<int>(one.pixels[at] >> shift & 255) -
-                                       static_cast<int>(other.pixels[at] >> shift & 255)));
-    marked.pixels[at] =
-        steps != 0 ? std::min(160 + 2 * steps, 255) << 16 : (one.pixels[at] >> 10 & 63) * 0x010101;
+    int brightness = 0;
+    for (const int shift : {0, 8, 16}) {
+      const auto value = static_cast<int>(one.pixels[at] >> shift & 255);
+      steps = std::max(steps, std::abs(value - static_cast<int>(other.pixels[at] >> shift & 255)));
+      brightness = std::max(brightness, value);
+    }
+    marked.pixels[at] = steps != 0 ? std::min(160 + 2 * steps, 255) << 16 : brightness / 4 * 0x010101;
     different += steps != 0 ? 1 : 0;
     most = std::max(most, steps);
   }
   if ((has_same_size && different == 0) || ++different_frames_ > kMostShownFrames) return;
+  tint_around_differences(marked);
   remove_earlier();
   shown_.push_back({number, has_same_size ? std::to_string(different) + " of " + size_of(one) +
                                                 " pixels differ, by up to " + std::to_string(most) + " of 255"
