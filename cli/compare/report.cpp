@@ -141,8 +141,9 @@ std::string Report::page(const std::string& recording, const std::string& verdic
       const std::string name = picture_name(number, which);
       const std::string caption =
           which == kPictureNames.back() ? "Where they differ" : std::string("The ") + which + " server";
-      html += "<figure><a href=\"" + name + "\"><img loading=\"lazy\" alt=\"" + caption + "\" src=\"" + name +
-              "\"></a><figcaption>" + caption + "</figcaption></figure>";
+      html.append("<figure><a href=\"").append(name).append("\"><img loading=\"lazy\" alt=\"").append(caption);
+      html.append("\" src=\"").append(name).append("\"></a><figcaption>").append(caption);
+      html += "</figcaption></figure>";
     }
     html += "</div>\n";
   }

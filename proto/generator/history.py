@@ -53,7 +53,7 @@ def make_history_rule(name: str, inline: list[tuple[Parameter, int]], naming: Na
     values = {**{word[0]: "kNone" for word in OPTIONAL.finditer(body)}, **table["defaults"], **reads}
     body = re.sub(r"(?<![>\w])\w+\b(?!\()", lambda word: values.get(word[0], word[0]), body)
     leading = next((at for at, (each, _) in enumerate(inline) if each.name not in SELECTORS), len(inline))
-    failure = overlay.key_for({kind: table[kind] for kind in ("partial", "stubborn")}, name) or "clean"
+    failure = overlay.key_for(table["failures"], name) or "clean"
     return HistoryRule(body, listing, failure, leading,
                        [(offsets.get(parameter, -1), kind) for parameter, kind in naming.kinds.items()
                         if kind.startswith("ObjectKind")])

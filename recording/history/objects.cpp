@@ -37,7 +37,7 @@ ObjectPointer Follower::object(ObjectKind kind, int64_t name) {
       give_up();
   }
   // Old GL makes an object when a name is first used. A program may live on after it has been deleted.
-  const ObjectPointer made = make(kind, name);
+  ObjectPointer made = make(kind, name);
   need(made->life);
   made->made = now();
   if (kind == ObjectKind::kProgram) made->is_pinned = true, keep_now(), keep_everything();
@@ -75,7 +75,7 @@ void Follower::pin(const ObjectPointer& object) {
 
 // A name that has only been generated becomes an object when it is first bound.
 ObjectPointer Follower::bindable(ObjectKind kind, int64_t name) {
-  const ObjectPointer named = object(kind, name);
+  ObjectPointer named = object(kind, name);
   if (named && !std::exchange(named->has_been_bound, true)) change(named).made = now();
   return named;
 }
@@ -158,14 +158,14 @@ void Follower::name_program(int64_t name) {
 }
 
 ObjectPointer Follower::program_of(int64_t name) {
-  const ObjectPointer program = object_or_bound(ObjectKind::kProgram, name);
+  ObjectPointer program = object_or_bound(ObjectKind::kProgram, name);
   // A pipeline chooses the program.
   if (!program->life) other();
   return program;
 }
 
 ObjectPointer Follower::extend(int64_t name) {
-  const ObjectPointer program = program_of(name);
+  ObjectPointer program = program_of(name);
   change(program).made = now();
   return program;
 }

@@ -140,7 +140,7 @@ void raw::ReadPicture(Context& context, const own::ReadPicture& command) {
 }
 
 void raw::ReadSurface(Context& context, const own::ReadSurface& command) {
-  const auto [format, type] = command;
+  const GLenum format = command.format, type = command.type;
   Surface* surface = context.framebuffer.surface(Side::kRead);
   if (surface == nullptr || surface->request().double_buffered || context.api() == Api::kGles ||
       context.output().is_replayed || !context.outside_begin_end() ||

@@ -1,6 +1,7 @@
 """`glrelay web`, short of a browser, which tests/deploy has."""
 
 import asyncio
+import contextlib
 import http.client
 import os
 import re
@@ -82,7 +83,10 @@ def test_nothing_else_listens_and_no_command_line_has_the_secret(gears):
     sockets = subprocess.check_output(["ss", "-Hltunp"], text=True).splitlines()
     own = [line.split()[4] for line in sockets if any(f"pid={pid}," in line for pid in family)]
     assert own == [f"127.0.0.1:{gears.port}"]
-    assert not any(gears.secret in Path(f"/proc/{pid}/cmdline").read_text() for pid in family)
+    for pid in family:
+        # Helpers such as xkbcomp come and go.
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            assert gears.secret not in Path(f"/proc/{pid}/cmdline").read_text()
     without_cookie = subprocess.run(["glxinfo"], env=direct_environment(gears.x_variables["DISPLAY"]),
                                     capture_output=True, text=True)
     assert without_cookie.returncode != 0 and "Authorization required" in without_cookie.stderr

@@ -32,9 +32,11 @@ TEST_CASE("an array comes back exactly, whatever its shape is said to be") {
 }
 
 TEST_CASE("a sloping plane of depths packs to a fraction of what its bytes alone would") {
-  std::vector<float> depths;
-  for (int at = 0; at < 200 * 200; ++at)
-    depths.push_back(0.6F + 0.0007F * static_cast<float>(at % 200) + 0.0011F * static_cast<float>(at / 200));
+  std::vector<float> depths(size_t{200} * 200);
+  for (size_t y = 0; y < 200; ++y) {
+    for (size_t x = 0; x < 200; ++x)
+      depths[y * 200 + x] = 0.6F + 0.0007F * static_cast<float>(x) + 0.0011F * static_cast<float>(y);
+  }
   ArrayPacker packer;
   const auto size_as = [&](ArrayShape shape) {
     return packer.pack(std::as_bytes(std::span(depths)), shape, ArrayPacking::kZstd).bytes.size();
