@@ -87,8 +87,8 @@ def test_nothing_else_listens_and_no_command_line_has_the_secret(gears):
         # Helpers such as xkbcomp come and go.
         with contextlib.suppress(FileNotFoundError, ProcessLookupError):
             assert gears.secret not in Path(f"/proc/{pid}/cmdline").read_text()
-    without_cookie = subprocess.run(["glxinfo"], env=direct_environment(gears.x_variables["DISPLAY"]),
-                                    capture_output=True, text=True)
+    env = {**direct_environment(gears.x_variables["DISPLAY"]), "XAUTHORITY": os.devnull}
+    without_cookie = subprocess.run(["glxinfo"], env=env, capture_output=True, text=True)
     assert without_cookie.returncode != 0 and "Authorization required" in without_cookie.stderr
 
 
