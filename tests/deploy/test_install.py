@@ -67,7 +67,7 @@ def test_it_runs_glxgears(installed, display, tmp_path):
 def test_an_outside_project_builds_the_manuals_example_and_draws(installed, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(PROJECT)
     (tmp_path / "blue.cpp").write_text(
-        re.search(r"```cpp\n(.*?)```", (ROOT / "docs" / "usage.md").read_text(), re.DOTALL)[1]
+        re.search(r"```cpp\n(.*?)```", (ROOT / "docs" / "cpp-api.md").read_text(), re.DOTALL)[1]
     )
     installed(
         'cmake -B out -G Ninja -DCMAKE_PREFIX_PATH="$prefix"; ninja -C out; glrelay run -- out/blue', cwd=tmp_path

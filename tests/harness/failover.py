@@ -51,4 +51,6 @@ def pictures_while(command, display, actions):
             actions.get(len(pictures), lambda: None)()
         errors = run.process.stderr.read().splitlines()
         assert any(line.startswith("renderer: glrelay") for line in errors), errors
-        return pictures, run.process.wait(60), [line for line in errors if line.startswith("glrelay: ")]
+        # The advice about round trips depends on how busy the machine is.
+        said = [line for line in errors if line.startswith("glrelay: ") and "time on round trips" not in line]
+        return pictures, run.process.wait(60), said
