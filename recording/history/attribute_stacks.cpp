@@ -15,6 +15,7 @@ bool is_binding_of(const Key& key, ObjectKind kind) {
 }  // namespace
 
 void Follower::push_attributes(int64_t mask, bool is_client) {
+  if (!is_client && (mask & (GL_CURRENT_BIT | GL_LIGHTING_BIT)) != 0) settle_color();
   need_stacks();
   SavedAttributes saved{now(), static_cast<Groups>(mask & 0x7FFFFFFF) << (is_client ? 32 : 0), *context_};
   if ((saved.mask & kClientArrays) != 0) {

@@ -221,6 +221,7 @@ bool Follower::work() {
 }
 
 void Follower::draw() {
+  settle_color();
   // A list has its own copy of the vertices.
   if (call_depth_ != 0) return void(work());
   std::unordered_map<int64_t, Cause>& blocks = context_->blocks;

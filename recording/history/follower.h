@@ -129,6 +129,7 @@ class Follower {
   void set_current(int64_t which);
   void set_attribute(int64_t index);
   int64_t color_material() const;
+  void settle_color();
   void leave_color_in_material();
   void set_material(int64_t face, int64_t pname);
   void choose_color_material(int64_t face, int64_t mode);

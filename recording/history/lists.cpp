@@ -141,6 +141,7 @@ void Follower::begin() {
 }
 
 void Follower::end() {
+  settle_color();
   context_->primitive = {};
   context_->is_primitive_kept = context_->is_primitive_plain = false;
 }

@@ -29,6 +29,7 @@ struct Key {
     kListBase,
     kColorMaterial,
     kMaterialFromColor,
+    kSettledColor,
     kPixelStore,
     kBinding,
     kIndexedBinding,

@@ -1,5 +1,6 @@
 // The state of a context that no object holds.
 #include "proto/state_table.h"
+#include "proto/wire/writer.h"
 #include "recording/history/follower.h"
 
 namespace glrelay::recording {
@@ -79,6 +80,25 @@ int64_t Follower::color_material() const {
              : 0;
 }
 
+// Mesa hands the colour to that part only when it draws or saves attributes, and glColorMaterial does not make
+// up for it. So a command that does either, and is dropped, leaves a glPushAttrib and its pop.
+void Follower::settle_color() {
+  constexpr size_t kLeastStackDepth = 16;
+  if (color_material() == 0 || context_->list || context_->stacks[0].size() >= kLeastStackDepth) return;
+  proto::Writer mask;
+  mask.put(GLbitfield{GL_CURRENT_BIT});
+  const Cause push =
+      ledger_.substitute(serial_, {static_cast<uint16_t>(proto::Opcode::PushAttrib), mask.view()});
+  const Cause settler =
+      std::exchange(now_, ledger_.substitute(serial_, {static_cast<uint16_t>(proto::Opcode::PopAttrib), {}}));
+  need(push);
+  need(context_->vertex);
+  chosen({kEnabled, GL_COLOR_MATERIAL});
+  chosen(kColorMaterial);
+  put(context_->state, kSettledColor, kNever);
+  now_ = settler;
+}
+
 // That part is about to stop following, and keeps the colour that it has.
 void Follower::leave_color_in_material() {
   const int64_t part = color_material();
@@ -87,6 +107,7 @@ void Follower::leave_color_in_material() {
   const Cause material = now_ = ledger_.joint();
   need(context_->vertex);
   chosen({kEnabled, GL_COLOR_MATERIAL});
+  chosen(kSettledColor);
   chosen(kColorMaterial);
   put(context_->state, {kMaterialFromColor, part}, GL_LIGHTING_BIT);
   now_ = leaver;

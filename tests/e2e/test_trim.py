@@ -24,7 +24,7 @@ def calls(path, *flags):
     return [json.loads(line) for line in glrelay("dump", "--json", path, *flags, check=True).stdout.splitlines()]
 
 
-@pytest.mark.parametrize("seed", os.environ.get("TRIM_SEEDS", "1 2 9 14 22 34").split())
+@pytest.mark.parametrize("seed", os.environ.get("TRIM_SEEDS", "1 2 9 14 34 40").split())
 def test_random_programs_give_the_direct_frames_when_trimmed_and_in_a_late_shard(egl_server, seed, tmp_path):
     (command, direct), path = random_frames(seed, 100), tmp_path / "a.glr"
     record_undrawn(egl_server, command, None, path, "--blank-reads")
@@ -88,6 +88,41 @@ def test_a_call_that_is_not_followed_stays_and_is_named(egl_server, tmp_path):
     done = glrelay("trim", "a.glr", "--frames", 39, "--out", "b.glr", cwd=tmp_path, check=True)
     assert "what glMatrixRotatefEXT has done could not be followed" in done.stderr
     assert_same(streamed(tmp_path / "b.glr", egl_server), [direct_pictures(script(UNFOLLOWED))[39][::-1]])
+
+
+TWO_MATERIALS = """
+from headless import *
+make_current(width=16, height=16)
+for cap in GL.GL_LIGHTING, GL.GL_LIGHT0, GL.GL_COLOR_MATERIAL:
+    GL.glEnable(cap)
+GL.glEnableClientState(GL.GL_VERTEX_ARRAY)
+GL.glVertexPointer(2, GL.GL_FLOAT, 0, [-1, -1, 0, -1, 0, 1])
+for frame in range(40):
+    GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+    # This has the diffuse colour of the frame before.
+    GL.glColorMaterial(GL.GL_FRONT_AND_BACK, GL.GL_EMISSION)
+    GL.glColor3ub(0, 0, 3 * frame)
+    GL.glRectf(0, -1, 1, 1)
+    GL.glColorMaterial(GL.GL_FRONT_AND_BACK, GL.GL_DIFFUSE)
+    GL.glColor3ub(5 * frame, 100, 0)
+    if frame % 3 == 0:
+        GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+    elif frame % 3 == 1:
+        GL.glRectf(-1, -1, 0, 0)
+    else:
+        GL.glBegin(GL.GL_POINTS), GL.glVertex2f(-0.5, 0), GL.glEnd()
+    sys.stdout.buffer.write(b"P6 16 16 255\\n" + GL.glReadPixels(0, 0, 16, 16, GL.GL_RGB, GL.GL_UNSIGNED_BYTE))
+"""
+
+
+def test_a_material_keeps_the_colour_that_a_dropped_draw_gave_it(egl_server, tmp_path):
+    record_undrawn(egl_server, script(TWO_MATERIALS), None, tmp_path / "a.glr", "--blank-reads")
+    direct = [picture[::-1] for picture in direct_pictures(script(TWO_MATERIALS))]
+    for frame in (37, 38, 39):
+        once = trimmed(tmp_path / "a.glr", frame, frame)
+        assert_same(streamed(once, egl_server), [direct[frame]])
+        assert_same(streamed(trimmed(once, 0, 0), egl_server), [direct[frame]])
+        assert len(calls(once)) < 50
 
 
 @pytest.mark.parametrize("version", FIXTURES)
