@@ -34,7 +34,8 @@ static GLint integer(GLenum pname) {
 
 static GLuint textures[POOL], buffers[POOL], programs[POOL], samplers[2], ring;
 static float* ring_memory;
-static GLuint lists;
+// Not what glGenLists gives, which differs among drivers: glCallLists also runs with a base of 0.
+static const GLuint lists = 1;
 static float client_vertices[BYTES / 4];
 // Of each context.
 static struct { GLuint framebuffers[2], arrays[2], query; } owned[2], *own = owned;
@@ -329,7 +330,7 @@ int main(int count, char** arguments) {
   fprintf(stderr, "renderer: %s\n", glGetString(GL_RENDERER));
   for (int i = 0; i < POOL; ++i) new_texture(&textures[i]), new_buffer(&buffers[i]), new_program(&programs[i]);
   glGenSamplers(2, samplers);
-  lists = glGenLists(POOL + 1);
+  glGenLists(POOL + 1);
   const GLbitfield persistent = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
   glCreateBuffers(1, &ring);
   glNamedBufferStorage(ring, BYTES, noise(), persistent);
