@@ -49,7 +49,7 @@ void Follower::restore(Slots& slots, const Slots& saved, Groups mask) {
       continue;
     }
     if (is_restored) slot = before;
-    if (slot.groups == kUnsure && slot.cause != before.cause) {
+    if ((slot.groups & kUnsure) != 0 && slot.cause != before.cause) {
       const Cause either = ledger_.joint();
       either.need(slot.cause);
       either.need(before.cause);

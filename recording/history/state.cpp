@@ -38,8 +38,9 @@ void Follower::set_pixel_store(int64_t pname) { put(context_->unpacking, {kPixel
 void Follower::enable(int64_t cap, bool is_on) {
   using proto::StateRow;
   const StateRow* row = proto::find_state(cap);
+  // Mesa does not restore a light for GL_ENABLE_BIT.
   const bool is_light = cap >= GL_LIGHT0 && cap <= GL_LIGHT7;
-  const Groups groups = is_light                                              ? GL_LIGHTING_BIT | GL_ENABLE_BIT
+  const Groups groups = is_light                                              ? GL_LIGHTING_BIT | kUnsure
                         : row == nullptr || row->has(StateRow::kGroupsUnsure) ? kUnsure
                                                                               : row->groups;
   if (cap != GL_COLOR_MATERIAL)
