@@ -53,7 +53,8 @@ def share_that_differs(first, second):
 def visit(driver, url, size):
     resize(driver, *size)
     driver.get(url)
-    wait_until(lambda: "noVNC_connected" in driver.execute_script("return document.documentElement.className"))
+    # noVNC's cover takes the clicks until it has faded.
+    wait_until(lambda: driver.execute_script("return document.elementFromPoint(400, 300)?.tagName") == "CANVAS")
     return driver.find_element("css selector", "#noVNC_container canvas")
 
 
