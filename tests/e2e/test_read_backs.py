@@ -17,7 +17,7 @@ from harness.drivers import STRICT
 from harness.failover import Pool
 from harness.link import Link
 from harness.pictures import rendered, saved_frames
-from harness.processes import BUILD, GLRELAY, Background, Endpoint, Server, relayed_environment, wait_until
+from harness.processes import BUILD, GLRELAY, PRELOAD, Background, Endpoint, Server, relayed_environment, wait_until
 
 pytestmark = pytest.mark.threads
 OBSERVE = [BUILD / "bin" / "observe", 640, 480]
@@ -89,7 +89,7 @@ def test_random_draws_and_reads_give_the_direct_bytes(egl_server, way, tmp_path)
 
 @pytest.mark.parametrize("form", ["ds", "g"])
 def test_guesses_and_pushes_outlive_their_server(form, tmp_path):
-    command = case("buffered_reads"), form, 3000
+    command = case("buffered_reads"), form, 1000 if PRELOAD else 3000
     with Pool() as pool, Background([*pool.run_command("--failover", "--stats", tmp_path / "stats"), *command],
                                     env=relayed_environment(), stdout=subprocess.PIPE) as run:
         wait_until(lambda: any(client["frames"] > 50 for client in pool.servers[0].status()["clients"]))
