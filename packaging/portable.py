@@ -37,7 +37,7 @@ def bundle(tree: Path, prefix: Path) -> None:
     private = tree / "lib" / "glrelay"
     own = {path.name for path in private.iterdir()}
     waiting = [tree / "bin" / "glrelay",
-               *(path for path in private.rglob("*") if path.is_file() and path.suffix != ".json")]
+               *(path for path in private.rglob("*") if path.is_file() and path.read_bytes().startswith(b"\x7fELF"))]
     (private / "libraries" / "run-time").mkdir(parents=True)
     for file in waiting:
         subprocess.run(["strip", "--strip-unneeded", file], check=True)

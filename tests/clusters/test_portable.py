@@ -3,15 +3,18 @@
 import re
 import shutil
 import subprocess
+import urllib.request
 from pathlib import Path
 
 import pytest
 
 from harness.cases import CASES, case, passes
 from harness.drivers import HAS_OSMESA
-from harness.processes import ROOT, Background, Server, descendants, direct_environment, read_line, status_of
+from harness.processes import (ROOT, Background, Server, descendants, direct_environment, read_line, status_of,
+                               wait_until)
 from harness.pictures import program
 from harness.sshd import Sshd
+from harness.web import Web
 
 CONDA = ROOT / "build-conda" / "environment"
 MUJOCO = ROOT / "build" / "mujoco"
@@ -85,6 +88,13 @@ def test_the_hosts_driver_gets_the_hosts_run_time_and_a_program_only_libraries_w
     assert "libstdc++.so.6" in ours["glrelay-bridge"]
     for name in ("glrelay-worker", "guest"):
         assert len(ours[name]) > 3 and all("glrelay" in library for library in ours[name]), ours[name]
+
+
+def test_it_serves_a_program_to_a_browser(unpacked):
+    with Web(["glxgears"], start=[unpacked / "bin" / "glrelay"]) as web:
+        wait_until(lambda: web.screen().any(axis=2).mean() > 0.1)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(web.url + "page.js") as script:
+            assert script.read() == (ROOT / "cli" / "web" / "page.js").read_bytes()
 
 
 def test_it_takes_itself_along_over_ssh_once(unpacked, display):
