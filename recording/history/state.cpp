@@ -1,4 +1,5 @@
 // The state of a context that no object holds.
+#include "proto/opcodes.h"
 #include "proto/state_table.h"
 #include "proto/wire/writer.h"
 #include "recording/history/follower.h"
