@@ -55,7 +55,7 @@ def test_a_journal_that_is_compacted_again_and_again_gives_the_same_frames_and_e
     with Pool() as pool:
         pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "160K"), *command],
                                                  None, disturbances(pool, seed, 150, 2))
-    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert (status, lines) == (0, [])
     assert_same(pictures, direct)
 
 
@@ -66,7 +66,7 @@ def test_a_window_goes_on_from_a_compacted_journal(display, ending, rate, tmp_pa
         flags = ["--failover", "--journal-size", "160K", "--frames-out", tmp_path]
         pictures, status, lines = pictures_while([*Endpoint(link.address).run_command(*flags), *command], display,
                                                  disturbances(pool, 3, 200, 2))
-    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert (status, lines) == (0, [])
     assert_same(pictures, direct_pictures(command, display))
     assert_same([numpy.array(Image.open(path)) for path in saved_files(tmp_path)], pictures)
 
@@ -76,7 +76,7 @@ def test_a_program_that_streams_many_times_its_journals_limit_keeps_its_failover
     with Pool() as pool:
         pictures, status, lines = pictures_while([*pool.run_command("--failover", "--journal-size", "10M"), *command],
                                                  None, {150: lambda: pool.replace(signal.SIGKILL)})
-    assert (status, [line for line in lines if "round trips" not in line]) == (0, [])
+    assert (status, lines) == (0, [])
     assert_same(pictures, direct_pictures(command))
 
 

@@ -184,7 +184,7 @@ def test_any_changed_byte_is_noticed(tmp_path):
         ("is empty", lambda data: b""),
         ("is not a glrelay recording", lambda data: b"\x89PNG\r\n\x1a\n" + data[8:]),
         ("copied as text", lambda data: data.replace(b"\r\n", b"\n")),
-        ("format version 99, and this glrelay reads up to", lambda data: data[:8] + struct.pack("<I", 99) + data[12:]),
+        ("format version 5, and this glrelay reads up to 4", lambda data: data[:8] + struct.pack("<I", 5) + data[12:]),
         ("does not end with its index", lambda data: data + data),
         ("has frames 0-23", lambda data: data),
     ],

@@ -24,7 +24,7 @@ def calls(path, *flags):
     return [json.loads(line) for line in glrelay("dump", "--json", path, *flags, check=True).stdout.splitlines()]
 
 
-@pytest.mark.parametrize("seed", os.environ.get("TRIM_SEEDS", "1 2 9 14 34 40 120").split())
+@pytest.mark.parametrize("seed", os.environ.get("TRIM_SEEDS", "1 2 9 14 22 34 40 120").split())
 def test_random_programs_give_the_direct_frames_when_trimmed_and_in_a_late_shard(egl_server, seed, tmp_path):
     (command, direct), path = random_frames(seed, 100), tmp_path / "a.glr"
     record_undrawn(egl_server, command, None, path, "--blank-reads")
